@@ -1,0 +1,1 @@
+"""Watermark Studio: the window and the command line."""

@@ -1,0 +1,1 @@
+"""State and work that the window and the command line share. No Qt here."""

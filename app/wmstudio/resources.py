@@ -1,0 +1,11 @@
+"""Where the shipped files are: inside the package once installed, beside it in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+RESOURCES = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[1] / "resources"
+FIGURES = RESOURCES / "figures"
+
+
+def sample_pictures() -> list[Path]:
+    return sorted((RESOURCES / "samples").glob("*.png"))

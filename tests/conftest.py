@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=30,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """The folder of public test pictures (photos, graphics, large, formats), if there is one."""
+    folder = os.environ.get("WMSTUDIO_TEST_PICTURES")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("WMSTUDIO_TEST_PICTURES does not name a folder")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The sample photos that ship with the product."""
+    return ROOT / "resources" / "samples"
+
+
+@pytest.fixture(scope="session")
+def fixtures():
+    """Files stored by releases, which every later release must open."""
+    return ROOT / "tests" / "fixtures"

@@ -1,0 +1,34 @@
+"""The outcome of looking for a mark."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Verdict = Literal["read", "present", "damaged", "nothing"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Detection:
+    """What a detector found.
+
+    `verdict` is "read" (the message passed its check), "present" (a mark of a scheme that carries
+    no message), "damaged" (a mark whose message is lost) or "nothing".
+
+    `p_false_alarm` bounds the chance that a random key would give evidence this strong on this
+    very picture. `score` is the detector's response, higher for stronger evidence, and `threshold`
+    is the response that the requested false-alarm probability demands.
+
+    `undone` says in words which geometry the detector had to undo ("rotated 5°, scaled to 85%").
+    """
+
+    scheme: str
+    verdict: Verdict
+    p_false_alarm: float
+    score: float
+    threshold: float
+    message: str | None = None
+    id: str | None = None
+    undone: str = ""
+
+    @property
+    def detected(self) -> bool:
+        return self.verdict != "nothing"
