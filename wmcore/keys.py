@@ -29,6 +29,8 @@ class Key:
     @classmethod
     def of(cls, key: "str | Key") -> "Key":
         """Stretch a key's text with scrypt; a `Key` passes through."""
+        if not isinstance(key, str | Key):
+            raise SettingsError("The key must be text.")
         return key if isinstance(key, Key) else cls(_stretch(key))
 
     @classmethod
@@ -65,8 +67,6 @@ def generate_key() -> str:
 
 @lru_cache(maxsize=8)
 def _stretch(text: str) -> bytes:
-    if not isinstance(text, str):
-        raise SettingsError("The key must be text.")
     if not text.strip():
         raise SettingsError("The key is empty: type one or generate one.")
     try:

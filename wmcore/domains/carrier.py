@@ -1,0 +1,100 @@
+"""The host coefficients of a picture, and the way back to its pixels."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from wmcore import watson
+from wmcore.arrays import Array
+from wmcore.domains import block_dct, dft
+
+DOMAINS = ("dct", "dft")
+# Marks are read with these defaults, so they can never change.
+DEFAULT_POSITIONS = tuple(range(6, 28))
+DEFAULT_RING = (0.12, 0.36)
+# Magnitudes fall with the radius, so a ring is cut into narrower ones that are each fitted alone.
+_RING_BANDS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Carrier:
+    """`host` and `mask` have the shape (bands, n), with n even.
+
+    `to_pixels` turns a change of the host into a change of luminance, whose mean square is
+    `pixel_share` times that of the coefficients' change.
+    """
+
+    host: Array
+    mask: Array
+    magnitudes: bool
+    pixel_share: float
+    to_pixels: Callable[[Array], Array]
+
+
+def carrier_of(
+    plane: Array,
+    *,
+    domain: str = "dct",
+    positions: Sequence[int] = DEFAULT_POSITIONS,
+    ring: tuple[float, float] = DEFAULT_RING,
+    mask: str = "none",
+) -> Carrier:
+    """The chosen coefficients of a luminance plane. A tiny plane gives n = 0."""
+    return _ring_carrier(plane, ring) if domain == "dft" else _block_carrier(plane, positions, mask)
+
+
+def _block_carrier(plane: Array, positions: Sequence[int], mask: str) -> Carrier:
+    shape = plane.shape
+    count = (shape[0] // 8) * (shape[1] // 8)
+    host = np.empty((len(positions), count), np.float32)
+    allowed = np.ones_like(host)
+    mean_dc = block_mean_dc(plane)
+    start = 0
+    for strip in strips(plane):
+        blocks = block_dct.blocks(strip)
+        part = slice(start, start := start + len(blocks))
+        host[:, part] = block_dct.zigzag(blocks, positions).T
+        if mask != "none":
+            thresholds = watson.thresholds(blocks, mask, mean_dc)
+            allowed[:, part] = block_dct.zigzag(thresholds, positions).T
+    # Float32 leaves dust on flat blocks, which rules such as |x|^0.3 would take for texture.
+    host[np.abs(host) < 1e-3] = 0
+    even = count - count % 2
+
+    def to_pixels(change: Array) -> Array:
+        padded = np.pad(change, ((0, 0), (0, count - even)))
+        return block_dct.inverse(padded.T, shape, positions)
+
+    share = len(positions) * even / plane.size
+    return Carrier(host[:, :even], allowed[:, :even], False, share, to_pixels)
+
+
+def _ring_carrier(plane: Array, ring: tuple[float, float]) -> Carrier:
+    shape = plane.shape
+    indices = dft.ring_indices(shape, ring)
+    n = len(indices) // (2 * _RING_BANDS) * 2
+    indices = indices[: n * _RING_BANDS].reshape(_RING_BANDS, n)
+    values = dft.forward(plane - plane.mean()).ravel()[indices]
+    host = np.abs(values)
+    phases = np.exp(1j * np.angle(values)).astype(np.complex64)
+
+    def to_pixels(change: Array) -> Array:
+        spectrum = np.zeros((shape[0], shape[1] // 2 + 1), np.complex64)
+        # A magnitude stops at zero; beyond it, the phase would flip.
+        spectrum.flat[indices] = np.maximum(change, -host) * phases
+        return dft.inverse(spectrum, shape)
+
+    return Carrier(host, np.ones_like(host), True, 2 * host.size / plane.size, to_pixels)
+
+
+def block_mean_dc(plane: Array) -> float:
+    """The mean DC term over the whole blocks."""
+    whole = plane[: plane.shape[0] // 8 * 8, : plane.shape[1] // 8 * 8]
+    return 8 * float(whole.mean(dtype=np.float64)) if whole.size else 0.0
+
+
+def strips(plane: Array) -> list[Array]:
+    """Whole rows of blocks, few enough at a time to stay in the cache."""
+    height = 8 * max(1, 32768 // plane.shape[1])
+    return [plane[top : top + height] for top in range(0, plane.shape[0], height)]
