@@ -1,32 +1,114 @@
 """From a picture to its luminance, and a change of luminance back into the picture."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
 from wmcore.arrays import Array
-from wmcore.pictures.picture import Picture
+from wmcore.pictures.display import cmyk_to_rgb, shown
+from wmcore.pictures.picture import Picture, strips
 
-_WEIGHTS = np.array([0.299, 0.587, 0.114], np.float32)
+# How far the inks are moved, in 8-bit steps, to see how luminance answers.
+_INK_PROBE = 10
+# In deep shadows more ink changes next to nothing; without a floor it would be poured on.
+_LEAST_INK_EFFECT = 0.4
+# The four inks round at different points, which makes their joint steps four times finer.
+_INK_ROUNDING = np.array([0.375, 0.625, 0.875, 0.125], np.float32)
 
 
 def luminance(picture: Picture, size: tuple[int, int] | None = None) -> Array:
     """Unrounded float32 luminance from 0 to 255, as seen on white, area-averaged to `size`."""
-    top = np.iinfo(picture.pixels.dtype).max
-    values = picture.pixels.astype(np.float32) * np.float32(255 / top)
-    plane = values[..., 0] if values.shape[2] == 1 else values[..., :3] @ _WEIGHTS
-    if picture.alpha is not None:
-        plane = 255 + (plane - 255) * (picture.alpha / np.float32(top))
-    if size is None or size == picture.size:
+    width, height = picture.size
+    size = size or picture.size
+    if size[0] <= width and size[1] < height:
+        plane = _with_fewer_rows(picture, size[1])
+    else:
+        plane = np.empty((height, width), np.float32)
+        for rows in strips(picture.size):
+            plane[rows] = _weighted(shown(picture, rows))
+    if plane.shape[::-1] == size:
         return plane
     return cv2.resize(plane, size, interpolation=cv2.INTER_AREA)
 
 
 def add_luminance(picture: Picture, change: Array) -> Picture:
-    """Add `change` (in 8-bit steps; enlarged smoothly to fit) to each channel, round and clip."""
-    if change.shape[::-1] != picture.size:
-        change = cv2.resize(change, picture.size, interpolation=cv2.INTER_CUBIC)
-    top = np.iinfo(picture.pixels.dtype).max
-    pixels = np.rint(picture.pixels + change[..., None] * np.float32(top / 255)).clip(0, top)
-    return replace(picture, pixels=pixels.astype(picture.pixels.dtype))
+    """Add `change` (in 8-bit steps; enlarged smoothly to fit) to each channel, round and clip.
+
+    CMYK inks move by whatever gives that change of luminance. Alpha is kept, so a translucent
+    pixel shows only its share of the change, and a fully transparent one is left alone.
+    """
+    pixels = np.empty_like(picture.pixels)
+    for rows, part in _enlarged(np.asarray(change, np.float32), picture.size):
+        if picture.alpha is not None:
+            part = part * (picture.alpha[rows] > 0)
+        if picture.channels == 4:
+            pixels[rows] = _add_to_inks(picture.pixels[rows], part, picture.metadata.icc)
+        else:
+            pixels[rows] = _add_to_channels(picture.pixels[rows], part)
+    return replace(picture, pixels=pixels)
+
+
+def _weighted(values: Array) -> Array:
+    """0.299 R + 0.587 G + 0.114 B."""
+    values = values.astype(np.float32, copy=False)
+    return values[..., 0] if values.shape[2] == 1 else cv2.cvtColor(values, cv2.COLOR_RGB2GRAY)
+
+
+def _with_fewer_rows(picture: Picture, count: int) -> Array:
+    """Each new row is the mean of the rows it covers, weighted by how much of them it covers."""
+    width, height = picture.size
+    edges = np.arange(count + 1) * height / count
+    plane = np.zeros((count, width), np.float32)
+    for rows in strips(picture.size):
+        first, last = rows.start * count // height, -(-rows.stop * count // height)
+        covered = np.clip(edges[first : last + 1, None] - np.arange(rows.start, rows.stop), 0, 1)
+        weights = (np.diff(covered, axis=0) * (count / height)).astype(np.float32)
+        plane[first:last] += weights @ _weighted(shown(picture, rows))
+    return plane
+
+
+def _enlarged(change: Array, size: tuple[int, int]) -> Iterator[tuple[slice, Array]]:
+    """The strips of OpenCV's bicubic resize, without the whole of it ever being in memory."""
+    width, height = size
+    count = len(change)
+    if change.shape[1] != width:
+        change = cv2.resize(change, (width, count), interpolation=cv2.INTER_CUBIC)
+    for rows in strips(size):
+        if count == height:
+            yield rows, change[rows]
+            continue
+        centres = (np.arange(rows.start, rows.stop) + 0.5) * (count / height) - 0.5
+        taps = np.arange(int(np.floor(centres[0])) - 1, int(centres[-1]) + 3)
+        yield rows, _cubic(np.abs(centres[:, None] - taps)) @ change[taps.clip(0, count - 1)]
+
+
+def _cubic(distance: Array) -> Array:
+    """Keys' kernel with a = -0.75."""
+    near = (1.25 * distance - 2.25) * distance**2 + 1
+    far = -0.75 * (distance - 1) * (distance - 2) ** 2
+    return np.where(distance < 1, near, far * (distance < 2)).astype(np.float32)
+
+
+def _add_to_channels(pixels: Array, change: Array) -> Array:
+    if pixels.dtype == np.uint16:
+        return np.rint(pixels + change[..., None] * np.float32(257)).clip(0, 65535)
+    # Saturating byte arithmetic is several times faster than going through floats.
+    up = cv2.convertScaleAbs(np.maximum(change, 0))
+    down = cv2.convertScaleAbs(np.minimum(change, 0))
+    if pixels.shape[2] == 3:
+        up, down = cv2.cvtColor(up, cv2.COLOR_GRAY2RGB), cv2.cvtColor(down, cv2.COLOR_GRAY2RGB)
+    flat = pixels.reshape(len(pixels), -1)
+    raised = cv2.add(flat, up.reshape(flat.shape))
+    return cv2.subtract(raised, down.reshape(flat.shape)).reshape(pixels.shape)
+
+
+def _add_to_inks(inks: Array, change: Array, icc: bytes) -> Array:
+    top = np.iinfo(inks.dtype).max
+    step = np.float32(top / 255)
+    probe = np.clip(inks - np.sign(change)[..., None] * (_INK_PROBE * step), 0, top)
+    answer = _weighted(cmyk_to_rgb(probe.astype(inks.dtype), icc))
+    effect = np.abs(answer - _weighted(cmyk_to_rgb(inks, icc))) / _INK_PROBE
+    move = change * step / np.maximum(effect, _LEAST_INK_EFFECT)
+    return np.floor(inks - move[..., None] + _INK_ROUNDING).clip(0, top)

@@ -1,0 +1,92 @@
+"""How closely one picture resembles another, both as seen on white."""
+
+import math
+
+import cv2
+import numpy as np
+
+from wmcore.arrays import Array
+from wmcore.errors import PictureError
+from wmcore.pictures.display import shown
+from wmcore.pictures.picture import Picture, strips
+
+_WINDOW = 7
+_MEAN_CONSTANT = (0.01 * 255) ** 2
+_SPREAD_CONSTANT = (0.03 * 255) ** 2
+_EXACT_PIXELS = 2_500_000
+_SAMPLED_ROWS = 96
+
+
+def psnr(a: Picture, b: Picture) -> float:
+    """Peak signal-to-noise ratio in dB over all channels; infinite for equal pictures."""
+    _require_same_size(a, b)
+    error, count = 0.0, 0
+    for rows in strips(a.size):
+        first, second = _comparable(a, b, rows)
+        error += cv2.norm(first, second, cv2.NORM_L2SQR)
+        count += first.size
+    return 10 * math.log10(255**2 * count / error) if error else math.inf
+
+
+def ssim(a: Picture, b: Picture) -> float:
+    """Mean structural similarity (Wang et al., 2004) over channels and uniform 7×7 windows.
+
+    Above 2.5 megapixels the mean is taken over evenly spaced rows of windows instead of all.
+    """
+    _require_same_size(a, b)
+    width, height = a.size
+    side = min(_WINDOW, width, height)
+    tops = height - side + 1
+    if width * height <= _EXACT_PIXELS or tops <= _SAMPLED_ROWS * side:
+        bands = list(strips((width, tops)))
+    else:
+        bands = [slice(top, top + 1) for top in _spread_rows(tops)]
+    total = 0.0
+    for band in bands:
+        first, second = _comparable(a, b, slice(band.start, band.stop + side - 1))
+        total += _mean_similarity(first, second, side) * (band.stop - band.start)
+    return total / sum(band.stop - band.start for band in bands)
+
+
+def _spread_rows(count: int) -> list[int]:
+    """One row from each equal part, at golden-ratio offsets that cannot follow a block grid."""
+    parts = np.arange(_SAMPLED_ROWS)
+    return ((parts + (0.5 + parts * 0.6180339887) % 1) * count / _SAMPLED_ROWS).astype(int).tolist()
+
+
+def _mean_similarity(a: Array, b: Array, side: int) -> float:
+    # With s = a + b and d = a - b, four local means do the work of five.
+    s = np.add(a, b, dtype=np.float32) - np.float32(255)
+    d = np.subtract(a, b, dtype=np.float32)
+    mean_s, mean_d = _window_means(s, side), _window_means(d, side)
+    unbias = side**2 / max(side**2 - 1, 1)
+    spread_s = unbias * (_window_means(s * s, side) - mean_s**2) + 2 * _SPREAD_CONSTANT
+    spread_d = unbias * (_window_means(d * d, side) - mean_d**2)
+    level_s, level_d = (mean_s + 255) ** 2 + 2 * _MEAN_CONSTANT, mean_d**2
+    likeness = (level_s - level_d) * (spread_s - spread_d)
+    return float(np.mean(likeness / ((level_s + level_d) * (spread_s + spread_d)), dtype=float))
+
+
+def _window_means(values: Array, side: int) -> Array:
+    """The mean of each window that lies wholly inside."""
+    height, width = values.shape[:2]
+    if height == side:
+        values = values.mean(axis=0, keepdims=True)
+    means = cv2.blur(values, (side, min(side, len(values))), anchor=(0, 0))
+    return means[: height - side + 1, : width - side + 1]
+
+
+def _comparable(a: Picture, b: Picture, rows: slice) -> tuple[Array, Array]:
+    first, second = shown(a, rows), shown(b, rows)
+    if first.shape == second.shape and first.dtype == second.dtype:
+        return first, second
+    first, second = np.broadcast_arrays(first, second)
+    return first.astype(np.float32, order="C"), second.astype(np.float32, order="C")
+
+
+def _require_same_size(a: Picture, b: Picture) -> None:
+    if a.size != b.size:
+        raise PictureError(
+            f"Pictures of different sizes cannot be compared: {a.size[0]} × {a.size[1]} "
+            f"and {b.size[0]} × {b.size[1]}."
+        )

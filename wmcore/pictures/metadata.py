@@ -1,0 +1,66 @@
+"""What travels with the pixels from the file that was read to the file that is written."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Text(NamedTuple):
+    """A PNG text entry, or a JPEG or GIF comment. Bytes that are not text become surrogates."""
+
+    keyword: str
+    value: str
+    language: str = ""
+    translated_keyword: str = ""
+
+    @classmethod
+    def comment(cls, data: bytes) -> "Text":
+        return cls("Comment", data.decode(errors="surrogateescape"))
+
+    @property
+    def data(self) -> bytes:
+        return self.value.encode(errors="surrogateescape")
+
+    def as_comment(self) -> bytes:
+        """For formats whose comments have no keyword."""
+        return self.data if self.keyword == "Comment" else f"{self.keyword}: ".encode() + self.data
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """How the file was encoded, so that a copy in the same format can be encoded alike.
+
+    `blocks` are the JPEG segments or PNG chunks that mean nothing in any other format.
+    """
+
+    format: str = ""
+    file_size: int = 0
+    bits: int = 8
+    lossless: bool = True
+    compression: str = ""
+    subsampling: str = ""
+    progressive: bool = False
+    tables: tuple[tuple[int, ...], ...] = field(default=(), repr=False)
+    blocks: tuple[tuple[bytes, bytes], ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Metadata:
+    """Each kind of metadata in its own encoding, without any file format's wrapping.
+
+    `exif` starts at its TIFF header. `photoshop` holds the image resources other than `iptc`.
+    `cicp` is the pair of ITU-T H.273 codes for primaries and transfer, as used for HDR.
+    """
+
+    icc: bytes = b""
+    exif: bytes = b""
+    xmp: bytes = b""
+    extended_xmp: bytes = b""
+    iptc: bytes = b""
+    photoshop: bytes = b""
+    dpi: tuple[float, float] | None = None
+    text: tuple[Text, ...] = ()
+    cicp: tuple[int, int] | None = None
+    origin: Origin = Origin()
+
+    def __repr__(self) -> str:
+        return f"<Metadata: {', '.join(name for name, value in vars(self).items() if value)}>"
