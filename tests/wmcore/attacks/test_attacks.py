@@ -1,0 +1,106 @@
+import io
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+from scipy import ndimage, stats
+
+from wmcore.attacks import ATTACKS, PRESETS, Step, apply_chain, attack
+from wmcore.errors import SettingsError
+from wmcore.pictures import Picture, psnr, read
+
+GREY = Picture(np.full((300, 300, 1), 128, np.uint8))
+
+
+@pytest.fixture(scope="module")
+def photo(samples):
+    return read(samples / "coffee.png")
+
+
+def allowed_values(parameter):
+    if parameter.choices:
+        return st.sampled_from(parameter.choices)
+    return (st.integers if parameter.whole else st.floats)(parameter.low, parameter.high)
+
+
+@pytest.mark.parametrize("name", ATTACKS)
+@given(data=st.data(), height=st.integers(1, 20), width=st.integers(1, 20), grey=st.booleans())
+def test_any_allowed_value_gives_a_picture_and_spares_the_input(name, data, height, width, grey):
+    values = {p.name: data.draw(allowed_values(p)) for p in ATTACKS[name].parameters}
+    pixels = np.random.default_rng(0).integers(0, 256, (height, width, 1 if grey else 3), np.uint8)
+    before = pixels.copy()
+    attacked = apply_chain(Picture(pixels), [Step(name, values)], np.random.default_rng(0))
+    assert attacked.pixels.dtype == np.uint8
+    assert min(attacked.size) >= 1
+    np.testing.assert_array_equal(pixels, before)
+
+
+@pytest.mark.parametrize(("step", "kurtosis"), [("noise:sigma=5", 0), ("ggd-noise:shape=1", 3)])
+def test_noise_has_the_asked_law(step, kurtosis):
+    noise = attack(GREY, step).pixels.ravel() - 128.0
+    assert noise.std() == pytest.approx(5, 0.02)
+    assert stats.kurtosis(noise) == pytest.approx(kurtosis, abs=0.4)
+
+
+def test_salt_and_pepper_hits_the_asked_share():
+    pixels = attack(GREY, "salt-pepper:percent=10").pixels
+    assert [(pixels == 0).mean(), (pixels == 255).mean()] == pytest.approx([0.05, 0.05], 0.06)
+
+
+def test_one_seed_gives_one_result():
+    first, again, other = (attack(GREY, "noise", seed=seed).pixels for seed in (1, 1, 2))
+    assert np.array_equal(first, again)
+    assert not np.array_equal(first, other)
+
+
+def test_jpeg_is_the_real_codec(photo):
+    buffer = io.BytesIO()
+    Image.fromarray(photo.pixels).save(buffer, "JPEG", quality=50)
+    np.testing.assert_array_equal(attack(photo, "jpeg:quality=50").pixels, Image.open(buffer))
+
+
+def test_filters_agree_with_scipy(photo):
+    blurred = ndimage.gaussian_filter(photo.pixels.astype(float), (2, 2, 0), mode="mirror")
+    assert np.abs(attack(photo, "blur:sigma=2").pixels - blurred).max() < 2
+    median = ndimage.median_filter(photo.pixels, (3, 3, 1), mode="nearest")
+    np.testing.assert_array_equal(attack(photo, "median:size=3").pixels, median)
+
+
+@pytest.mark.parametrize("degrees", [7, 90])
+def test_rotation_is_anticlockwise_like_pillows(photo, degrees):
+    image = Image.fromarray(photo.pixels)
+    turned = image.rotate(degrees, Image.Resampling.BICUBIC, expand=degrees == 90)
+    assert psnr(attack(photo, f"rotate:degrees={degrees}"), Picture(np.asarray(turned))) > 30
+
+
+@pytest.mark.parametrize(
+    ("step", "size"),
+    [
+        ("resize:scale=0.5", (300, 200)),
+        ("stretch:factor=1.5", (900, 400)),
+        ("crop:area=0.25", (300, 200)),
+    ],
+)
+def test_sizes(photo, step, size):
+    assert attack(photo, step).size == size
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_presets_change_the_size(photo, name):
+    assert attack(photo, *PRESETS[name]).size != photo.size
+
+
+@pytest.mark.parametrize(
+    ("step", "cause"),
+    [
+        ("jpg", "no attack 'jpg'"),
+        ("jpeg:quality=0", "from 1 to 100"),
+        ("jpeg:50", "name=value"),
+        ("noise:sd=1", "takes sigma"),
+    ],
+)
+def test_bad_steps_name_the_cause(step, cause):
+    with pytest.raises(SettingsError, match=cause):
+        Step.parse(step)

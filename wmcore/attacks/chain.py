@@ -1,0 +1,58 @@
+"""Attacks with their values filled in, applied one after another."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from wmcore.attacks.catalogue import ATTACKS, PRESETS, Attack
+from wmcore.parameters import format_spec, look_up, parse_spec, resolve
+from wmcore.pictures import Picture, to_rgb8
+
+
+@dataclass(frozen=True)
+class Step:
+    """One attack of the catalogue. Values that are left out take their defaults."""
+
+    name: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", resolve(self.name, self.attack.parameters, self.values))
+
+    @classmethod
+    def parse(cls, spec: str) -> "Step":
+        """From text such as "jpeg:quality=50"."""
+        return cls(*parse_spec(spec))
+
+    @property
+    def attack(self) -> Attack:
+        return look_up("attack", ATTACKS, self.name)
+
+    def __str__(self) -> str:
+        return format_spec(self.name, self.values)
+
+    def __hash__(self) -> int:
+        return hash(str(self))
+
+
+def chain_of(specs: Iterable[str]) -> tuple[Step, ...]:
+    """Steps from their text; a preset's name stands for its steps."""
+    return tuple(Step.parse(step) for spec in specs for step in PRESETS.get(spec, [spec]))
+
+
+def apply_chain(picture: Picture, steps: Iterable[Step], rng: np.random.Generator) -> Picture:
+    """The picture as others would pass it on: 8 bits, flattened on white, without metadata."""
+    pixels = picture.pixels
+    if pixels.dtype != np.uint8 or pixels.shape[2] == 4 or picture.alpha is not None:
+        pixels = to_rgb8(picture)
+    for step in steps:
+        attacked = step.attack.function(pixels, rng, **step.values)
+        pixels = np.ascontiguousarray(np.atleast_3d(attacked))
+    return Picture(pixels)
+
+
+def attack(picture: Picture, *steps: str, seed: int = 0) -> Picture:
+    """Apply steps such as "noise:sigma=5" and "jpeg:quality=50", in order."""
+    return apply_chain(picture, chain_of(steps), np.random.default_rng(seed))

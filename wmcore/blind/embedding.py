@@ -1,0 +1,109 @@
+"""From a change of coefficients to pixels that still carry it after rounding and clipping."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from wmcore.arrays import Array
+from wmcore.blind.hiding import STEPS, Hider, step_is_searched
+from wmcore.blind.presence import Marker
+from wmcore.blind.site import Site
+from wmcore.errors import SettingsError
+from wmcore.keys import Key
+from wmcore.payload import Payload
+from wmcore.pictures import Picture, add_luminance, psnr
+from wmcore.schemes import Scheme, Tuned
+from wmcore.settings import Settings
+
+_PSNR_TOLERANCE = 0.1
+_ROUNDS = 8
+_RAISES_DB = (2, 4, 6, 9, 12)
+# A multiplicative mark cannot outgrow its host. In a smooth picture a preset therefore takes the
+# first of these shares of the host's power, and is raised no further than the second.
+_HOST_SHARES = (0.25, 0.8)
+# Below this mean square, in grey levels, plain rounding would erase most of the change.
+_DITHERED_POWER = 0.3
+
+
+def embed(
+    picture: Picture,
+    key: Key,
+    payload: Payload,
+    scheme: Scheme,
+    settings: Settings,
+    reads_back: Callable[[Picture], bool],
+) -> tuple[Picture, tuple[str, ...]]:
+    """The marked picture and any warnings. A preset grows until the mark can be read back."""
+    site = Site.of(picture, scheme, settings)
+    writer = Hider(site, key, payload) if scheme.hides_data else Marker(site, key)
+    if scheme.rule.multiplicative and not site.power:
+        raise SettingsError(
+            f"{scheme.name} scales a picture's detail, and this one is flat: "
+            "choose an additive scheme."
+        )
+    canvas = _Canvas(picture, site, writer)
+    if settings.dwr is not None or settings.amplitude is not None:
+        return canvas.paint(site.tune_as_stated(writer.length)), ()
+    if settings.psnr is not None:
+        return canvas.paint_at(settings.psnr), ()
+
+    def paint_preset(raised_by: float) -> Picture:
+        share = min(_HOST_SHARES[0] * 10 ** (raised_by / 10), _HOST_SHARES[1])
+        ceiling = share * site.power if scheme.rule.multiplicative else math.inf
+        return canvas.paint_at(site.psnr - raised_by, ceiling)
+
+    first = paint_preset(0)
+    if reads_back(first):
+        return first, ()
+    for stronger in map(paint_preset, _RAISES_DB):
+        if reads_back(stronger):
+            return stronger, (
+                f"The mark was made stronger than {settings.strength}, to a PSNR of "
+                f"{psnr(picture, stronger):.0f} dB, so that it can be read from this picture.",
+            )
+    return first, ()
+
+
+class _Canvas:
+    def __init__(self, picture: Picture, site: Site, writer: Marker | Hider) -> None:
+        self._picture, self._site, self._writer = picture, site, writer
+        self._is_searched = step_is_searched(site.scheme, site.settings)
+
+    def paint(self, tuned: Tuned) -> Picture:
+        if self._is_searched:
+            index = max(int(np.searchsorted(STEPS, tuned.amplitude, side="right")) - 1, 0)
+            tuned = tuned.with_amplitude(float(STEPS[index]))
+        change = self._site.carrier.to_pixels(self._writer.change(tuned))
+        if self._picture.bits == 8 and np.mean(np.square(change)) < _DITHERED_POWER:
+            change = _dithered(change)
+        return add_luminance(self._picture, change)
+
+    def paint_at(self, target: float, ceiling: float = math.inf) -> Picture:
+        """The strongest mark tried whose measured PSNR is not under the target.
+
+        The distortion of the coefficients never exceeds `ceiling`.
+        """
+        tolerance = 20 * math.log10(STEPS[1]) if self._is_searched else _PSNR_TOLERANCE
+        asked = aim = target + _PSNR_TOLERANCE / 2
+        too_strong, too_weak = -math.inf, math.inf
+        best: Picture | None = None
+        for _ in range(_ROUNDS):
+            distortion = min(self._site.distortion_for(asked), ceiling)
+            marked = self.paint(self._site.tune(self._writer.length, distortion=distortion))
+            measured = psnr(self._picture, marked)
+            if measured < target:
+                too_strong = asked
+            else:
+                best, too_weak = marked, asked
+                if distortion == ceiling or measured - target <= tolerance:
+                    break
+            asked += float(np.clip(aim - measured, -6, 6))
+            if not too_strong < asked < too_weak:
+                asked = (too_strong + too_weak) / 2
+        return best or marked
+
+
+def _dithered(change: Array) -> Array:
+    """Rounded at random, so that on average each pixel moves by its fraction of a level."""
+    return np.floor(change + np.random.default_rng(0).random(change.shape, np.float32))

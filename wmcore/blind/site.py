@@ -1,0 +1,108 @@
+"""Where in a picture a scheme works, and how strongly."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wmcore.arrays import Array
+from wmcore.domains import Carrier, carrier_of
+from wmcore.errors import SettingsError
+from wmcore.hosts import Observed, observe
+from wmcore.pictures import Picture, luminance
+from wmcore.schemes import Scheme, Tuned
+from wmcore.settings import Settings, mask_of, positions_of, ring_of
+
+PRESET_PSNR = {"subtle": 45.0, "balanced": 42.0, "strong": 38.0}
+# What every file suffers: rounding to 8 bits, and perhaps a fine JPEG.
+_FILE_NOISE_POWER = 1.0
+# A coefficient that JPEG set to zero comes back from 8-bit pixels as dust below this size.
+# Fitted as if it were the host, it would tune every detector to the dust.
+_DUST = 0.8
+
+
+@dataclass(frozen=True)
+class Site:
+    """A picture's coefficients, as a scheme with these settings sees them."""
+
+    scheme: Scheme
+    settings: Settings
+    carrier: Carrier
+
+    @classmethod
+    def of(cls, picture: Picture, scheme: Scheme, settings: Settings) -> "Site":
+        carrier = carrier_of(
+            luminance(picture),
+            domain=settings.domain,
+            positions=positions_of(settings),
+            ring=ring_of(settings),
+            mask=mask_of(settings, scheme),
+        )
+        return cls(scheme, settings, carrier)
+
+    @cached_property
+    def bands(self) -> tuple[Observed, ...]:
+        host, magnitudes = self.carrier.host, self.carrier.magnitudes
+        return observe(host if magnitudes else host * (abs(host) > _DUST), magnitudes=magnitudes)
+
+    @cached_property
+    def power(self) -> float:
+        """E(X²) of the host."""
+        return float(np.mean(np.square(self.carrier.host), dtype=np.float64))
+
+    @property
+    def mask(self) -> Array | None:
+        """All bands' masks as one vector."""
+        masked = mask_of(self.settings, self.scheme) != "none"
+        return self.carrier.mask.ravel() if masked else None
+
+    @property
+    def psnr(self) -> float:
+        """What to aim for, if the strength is given neither as a DWR nor as an amplitude."""
+        return self.settings.psnr or PRESET_PSNR[self.settings.strength]
+
+    def side_for(self, coefficients: int) -> int:
+        """The side of a square picture that surely has this many coefficients."""
+        if self.carrier.magnitudes:
+            inner, outer = ring_of(self.settings)
+            per_pixel = math.pi * (outer**2 - inner**2) / 2
+        else:
+            per_pixel = len(self.carrier.host) / 64
+        return 8 * math.ceil(math.sqrt(coefficients / per_pixel) / 8 + 1)
+
+    def distortion_for(self, psnr: float) -> float:
+        """The distortion of each coefficient that gives this PSNR, rounding and clipping aside."""
+        return 255**2 / 10 ** (psnr / 10) / self.carrier.pixel_share
+
+    def tune(self, length: int, **strength: float) -> Tuned:
+        """For vectors of `length`, with a `distortion` or an `amplitude`."""
+        return self.scheme.tune(
+            self.bands,
+            length,
+            parameters=self.settings.parameters,
+            mask=self.mask,
+            noise_power=_FILE_NOISE_POWER,
+            **strength,
+        )
+
+    def tune_as_stated(self, length: int) -> Tuned:
+        if self.settings.amplitude is not None:
+            return self.tune(length, amplitude=self.settings.amplitude)
+        if self.settings.dwr is None:
+            return self.tune(length, distortion=self.distortion_for(self.psnr))
+        if not self.power:
+            raise SettingsError("This picture is flat, so it has no DWR: give a PSNR instead.")
+        return self.tune(length, distortion=self.power / 10 ** (self.settings.dwr / 10))
+
+    def tune_to_read(self, length: int) -> Tuned:
+        """The embedder's numbers, as far as the received picture tells them.
+
+        A wrong guess costs power but never validity, because it does not depend on the key.
+        """
+        try:
+            if "amplitude" in self.scheme.detector_needs:
+                return self.tune_as_stated(length)
+        except SettingsError:
+            pass
+        return self.tune(length, amplitude=0.5)

@@ -1,0 +1,162 @@
+"""How a picture is marked: everything but the key and the message."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from wmcore.domains import DEFAULT_POSITIONS, DEFAULT_RING, DOMAINS
+from wmcore.errors import SettingsError
+from wmcore.parameters import Parameter, look_up, resolve
+from wmcore.schemes import DETECTION, HIDING, Scheme
+from wmcore.watson import MASKS
+
+ROBUST = "robust"
+SCHEME_NAMES = (ROBUST, *(DETECTION | HIDING))
+
+STRENGTH = Parameter(
+    "strength", "How much change is allowed", "balanced", choices=("subtle", "balanced", "strong")
+)
+# Three ways to state the strength as a number, each in place of the preset.
+MEASURES = (
+    Parameter(
+        "psnr", "Likeness of the result to the original; higher is subtler", None, 20, 70, "dB"
+    ),
+    Parameter("dwr", "The host's power over the mark's; higher is subtler", None, -20, 80, "dB"),
+    Parameter("amplitude", "The scheme's own a, l or Δ; lower is subtler", None, 1e-4, 1000),
+)
+_DOMAIN = Parameter("domain", "Which transform carries the mark", "dct", choices=DOMAINS)
+_MASK = Parameter("mask", "How much of Watson's model shapes the mark", None, choices=MASKS)
+_POSITION = Parameter("Each position", "Zigzag index within a block", 0, 0, 63, whole=True)
+_RADIUS = Parameter("Each radius of the ring", "", 0, 0, 0.5, "cycles a pixel")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """A scheme and its options, checked when they are made.
+
+    The strength is the preset `strength`, unless one of `psnr`, `dwr` and `amplitude` is given.
+    `positions` are zigzag positions of the 8×8 DCT; `ring` is the inner and outer radius in the
+    DFT, in cycles a pixel; `parameters` are the scheme's own. None means the scheme's default.
+    The robust scheme takes only `strength` and `psnr`.
+    """
+
+    scheme: str = ROBUST
+    domain: str = "dct"
+    mask: str | None = None
+    positions: Sequence[int] | None = None
+    ring: tuple[float, float] | None = None
+    strength: str = "balanced"
+    psnr: float | None = None
+    dwr: float | None = None
+    amplitude: float | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        look_up("scheme", dict.fromkeys(SCHEME_NAMES), self.scheme)
+        checked = {p.name: p.check(getattr(self, p.name)) for p in (_DOMAIN, _MASK, STRENGTH)}
+        checked |= {p.name: p.check(getattr(self, p.name)) for p in MEASURES}
+        checked["positions"] = _checked_positions(self.positions)
+        checked["ring"] = _checked_ring(self.ring)
+        checked["parameters"] = _checked_parameters(self.scheme, self.parameters)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if sum(checked[p.name] is not None for p in MEASURES) > 1:
+            raise SettingsError("Give the strength in one way only: psnr, dwr or amplitude.")
+        if self.scheme == ROBUST:
+            self._require_suited_to_robust()
+        else:
+            self._require_suited_to_domain()
+
+    def __hash__(self) -> int:
+        return hash(repr(self.to_dict()))
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> "Settings":
+        """The inverse of `to_dict`. Unknown names are an error."""
+        names = dict.fromkeys(each.name for each in fields(cls))
+        for name in values:
+            look_up("setting", names, name)
+        return cls(**values)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The settings that are not None, as plain numbers, text, lists and tables."""
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        values["parameters"] = dict(self.parameters) or None
+        return {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in values.items()
+            if value is not None
+        }
+
+    def _require_suited_to_robust(self) -> None:
+        given = self.to_dict()
+        if self.domain == "dct":
+            del given["domain"]
+        for name in given.keys() - {"scheme", "strength", "psnr"}:
+            raise SettingsError(
+                f"The robust scheme has no {name} to set: leave it out, or choose another scheme."
+            )
+
+    def _require_suited_to_domain(self) -> None:
+        magnitudes, masked = self.domain == "dft", self.mask not in (None, "none")
+        forms(self.scheme)[0].require_suited(magnitudes=magnitudes, masked=masked)
+        if magnitudes and self.positions is not None:
+            raise SettingsError("Positions belong to the DCT; in the DFT, give a ring.")
+        if not magnitudes and self.ring is not None:
+            raise SettingsError("A ring belongs to the DFT; in the DCT, give positions.")
+
+
+def forms(name: str) -> list[Scheme]:
+    """A scheme's detection form, its data-hiding form, or both. The robust scheme has neither."""
+    return [table[name] for table in (DETECTION, HIDING) if name in table]
+
+
+def form_of(name: str, *, hiding: bool) -> Scheme:
+    """The form to use. A scheme that only hides data does so without being asked."""
+    if hiding and name not in HIDING:
+        raise SettingsError(
+            f"{name} carries no message: choose {ROBUST}, or one of {', '.join(HIDING)}."
+        )
+    return HIDING[name] if hiding or name not in DETECTION else DETECTION[name]
+
+
+def mask_of(settings: Settings, scheme: Scheme) -> str:
+    """The chosen mask, or the one that suits the scheme."""
+    if settings.mask is not None or not scheme.suits_masks:
+        return settings.mask or "none"
+    # Contrast masking crowds the mark onto a few large coefficients, too few for every bit.
+    return "luminance" if scheme.hides_data else "contrast"
+
+
+def positions_of(settings: Settings) -> Sequence[int]:
+    return settings.positions or DEFAULT_POSITIONS
+
+
+def ring_of(settings: Settings) -> tuple[float, float]:
+    return settings.ring or DEFAULT_RING
+
+
+def _checked_positions(positions: object) -> tuple[int, ...] | None:
+    if positions is None:
+        return None
+    if not isinstance(positions, list | tuple | range | set | frozenset) or not positions:
+        raise SettingsError("positions must be a list of at least one number from 0 to 63.")
+    return tuple(sorted({_POSITION.check(position) for position in positions}))
+
+
+def _checked_ring(ring: object) -> tuple[float, float] | None:
+    if ring is None:
+        return None
+    if isinstance(ring, list | tuple) and len(ring) == 2:
+        inner, outer = (_RADIUS.check(radius) for radius in ring)
+        if inner < outer:
+            return inner, outer
+    raise SettingsError("ring must be two radii from 0 to 0.5, the smaller one first.")
+
+
+def _checked_parameters(name: str, given: object) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise SettingsError("parameters must be a table of names and values.")
+    declared = [parameter for scheme in forms(name) for parameter in scheme.parameters]
+    values = resolve(name, declared, given)
+    return {key: values[key] for key in sorted(given) if values[key] is not None}
