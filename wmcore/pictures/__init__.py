@@ -6,10 +6,11 @@ from wmcore.pictures.luminance import add_luminance, luminance
 from wmcore.pictures.metadata import Metadata
 from wmcore.pictures.picture import Picture
 from wmcore.pictures.reading import MAX_MEGAPIXELS, decode, read
-from wmcore.pictures.writing import write
+from wmcore.pictures.writing import SUFFIXES, suffix_for, write
 
 __all__ = [
     "MAX_MEGAPIXELS",
+    "SUFFIXES",
     "Metadata",
     "Picture",
     "add_luminance",
@@ -18,6 +19,7 @@ __all__ = [
     "psnr",
     "read",
     "ssim",
+    "suffix_for",
     "to_rgb8",
     "write",
 ]

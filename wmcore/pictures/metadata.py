@@ -3,6 +3,14 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+SRGB = (1, 13)
+
+
+def named_colours(primaries: int, transfer: int) -> tuple[int, int] | None:
+    """The H.273 codes, unless they mean what every viewer assumes anyway."""
+    ordinary = primaries in (1, 2) and transfer in (1, 2, 6, 13)
+    return None if ordinary or max(primaries, transfer) > 255 else (primaries, transfer)
+
 
 class Text(NamedTuple):
     """A PNG text entry, or a JPEG or GIF comment. Bytes that are not text become surrogates."""

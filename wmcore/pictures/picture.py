@@ -75,6 +75,10 @@ class Picture:
         alpha = "" if self.alpha is None else " with alpha"
         return f"{self.size[0]} × {self.size[1]}, {self.bits}-bit {colours}{alpha}"
 
+    def interleaved(self) -> Array:
+        """The pixels, with alpha as one more channel if there is any."""
+        return self.pixels if self.alpha is None else np.dstack((self.pixels, self.alpha))
+
 
 def strips(size: tuple[int, int]) -> Iterator[slice]:
     """Ranges of rows, so that no step needs a floating-point copy of a whole picture."""

@@ -1,0 +1,114 @@
+"""A picture cut down to what a format can hold, with a warning for each thing that goes."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wmcore.pictures import exif, formats, xmp
+from wmcore.pictures.contents import profile_suits
+from wmcore.pictures.display import flattened
+from wmcore.pictures.formats import Format
+from wmcore.pictures.metadata import Metadata, Origin
+from wmcore.pictures.picture import Picture, to_8_bits
+
+_NAMES = {
+    "icc": "the colour profile",
+    "exif": "the EXIF",
+    "xmp": "the XMP",
+    "iptc": "the IPTC",
+    "photoshop": "Photoshop's settings and paths",
+    "dpi": "the resolution",
+    "text": "the text and comments",
+    "cicp": "the HDR or wide-gamut colour space, so the colours will look different",
+}
+_LONGEST_JPEG_EXIF = 65_527
+_LONGEST_JPEG_PROFILE = 255 * 65_519
+_USUAL_GAMMAS = range(45_000, 46_000)
+
+
+def fitted(picture: Picture, format: Format) -> Picture:
+    """Its warnings are those of the fitting alone."""
+    warnings: list[str] = []
+    plain = _fitted_pixels(picture, format, warnings)
+    metadata = _fitted_metadata(plain, format, warnings)
+    return replace(plain, metadata=metadata, warnings=tuple(warnings))
+
+
+def _fitted_pixels(picture: Picture, format: Format, warnings: list[str]) -> Picture:
+    name, metadata = format.name, picture.metadata
+    flatten = picture.alpha is not None and not format.can_hold("alpha")
+    if flatten and picture.alpha is not None and picture.alpha.min() == 2**picture.bits - 1:
+        picture, flatten = replace(picture, alpha=None), False
+    if picture.bits > format.bits and not 8 < metadata.origin.bits <= format.bits:
+        warnings.append(f"{name} holds {format.bits} bits a sample, so the depth was reduced.")
+    if picture.channels == 4 and (flatten or not format.can_hold("cmyk")):
+        warnings.append(f"The CMYK picture was converted to sRGB for {name}.")
+        colours = flattened(replace(picture, alpha=None))
+        alpha = None if picture.alpha is None else to_8_bits(picture.alpha)
+        picture = Picture(colours, alpha, metadata=replace(metadata, icc=b""))
+    if flatten:
+        warnings.append(f"{name} has no transparency, so the picture was flattened on white.")
+        picture = Picture(flattened(picture), metadata=picture.metadata)
+    if format.bits == 8 and picture.bits == 16:
+        alpha = None if picture.alpha is None else to_8_bits(picture.alpha)
+        picture = replace(picture, pixels=to_8_bits(picture.pixels), alpha=alpha)
+    holds_grey = format.can_hold("grey") and not (
+        format is formats.BMP and picture.alpha is not None
+    )
+    if picture.channels == 1 and not holds_grey:
+        picture = replace(picture, pixels=np.repeat(picture.pixels, 3, axis=2))
+    if format is formats.GIF and picture.channels == 3:
+        warnings.append("GIF holds only 256 colours; save as PNG to keep full colour.")
+    if format is formats.GIF and picture.alpha is not None and (picture.alpha % 255).any():
+        warnings.append("GIF has no partial transparency, so each pixel became opaque or clear.")
+    return picture
+
+
+def _fitted_metadata(picture: Picture, format: Format, warnings: list[str]) -> Metadata:
+    metadata, is_jpeg = picture.metadata, format is formats.JPEG
+    changes: dict[str, Any] = {}
+    # EXIF can carry the resolution for a format that has no place of its own for it.
+    in_exif = not format.can_hold("dpi") or (is_jpeg and picture.channels == 4)
+    if format.can_hold("exif"):
+        limit = _LONGEST_JPEG_EXIF if is_jpeg else 2**31
+        changes["exif"] = exif.for_writing(picture, with_dpi=in_exif, limit=limit)
+        if len(changes["exif"]) > limit:
+            warnings.append("The EXIF exceeds JPEG's 64 kB, so some programs will not read it all.")
+    if not is_jpeg:
+        changes |= {"xmp": xmp.merged(metadata.xmp, metadata.extended_xmp), "extended_xmp": b""}
+    for part, name in _NAMES.items():
+        carried = format.can_hold(part) or (part == "dpi" and format.can_hold("exif"))
+        if getattr(metadata, part) and not carried:
+            warnings.append(f"Not kept in {format.name}: {name}.")
+            changes[part] = getattr(Metadata(), part)
+    if icc := changes.get("icc", metadata.icc):
+        # Other formats' readers ignore a profile that does not suit; libpng takes it as an error.
+        kept_as_found = metadata.origin.format == format.name != "PNG"
+        suits = profile_suits(icc, picture.channels) or kept_as_found
+        if not suits or (is_jpeg and len(icc) > _LONGEST_JPEG_PROFILE):
+            warnings.append(
+                f"Not kept: the colour profile, which does not suit this {format.name}."
+            )
+            changes["icc"] = b""
+    origin = metadata.origin
+    if origin.format != format.name:
+        if _matter(origin, has_profile=bool(metadata.icc)):
+            warnings.append(f"Not kept in {format.name}: data that only {origin.format} can hold.")
+        changes["origin"] = Origin(
+            bits=origin.bits, lossless=origin.lossless, subsampling=origin.subsampling
+        )
+    return replace(metadata, **changes)
+
+
+def _matter(origin: Origin, *, has_profile: bool) -> bool:
+    """Whether any of a format's own blocks says more than every viewer assumes."""
+    usual = {b"sRGB", b"tIME", b"bKGD", b"pHYs"}
+    blocks = dict(origin.blocks)
+    if (
+        has_profile
+        or b"sRGB" in blocks
+        or int.from_bytes(blocks.get(b"gAMA", b"")) in _USUAL_GAMMAS
+    ):
+        usual |= {b"gAMA", b"cHRM"}
+    return not usual.issuperset(blocks)

@@ -1,0 +1,112 @@
+"""AVIF. Pillow would cut 10 and 12 bits to 8 and blur the alpha, so libavif is used directly."""
+
+import io
+import struct
+from typing import BinaryIO
+
+import imagecodecs
+
+from wmcore.arrays import Array
+from wmcore.pictures import xmp
+from wmcore.pictures.contents import Contents, UnreadableError
+from wmcore.pictures.formats import boxes
+from wmcore.pictures.header import Header
+from wmcore.pictures.metadata import SRGB, Origin, named_colours
+from wmcore.pictures.picture import Picture, rescale
+
+# EXIF's orientation for each number of quarter turns, then no mirror or one about axis 0 or 1.
+_ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
+_IDENTITY, _BT601, _BT2020 = 0, 6, 9
+_UNSPECIFIED = (2, 2)
+_SPEED = 8
+
+
+def measure(file: BinaryIO) -> Header:
+    return boxes.Meta(file).header()
+
+
+def decode(data: bytes) -> Contents:
+    found, meta = Contents(), boxes.Meta(io.BytesIO(data))
+    names = [name for name, *_ in boxes.spans(meta.file)]
+    _read_items(found, meta)
+    if b"moov" in names:
+        found.drop_frames()
+    matrix = _BT601
+    for name, body in meta.primary_properties():
+        if name == b"colr" and body[:4] == b"nclx":
+            primaries, transfer, matrix = struct.unpack_from(">3H", body, 4)
+            found.cicp = named_colours(primaries, transfer)
+        elif name == b"colr":
+            found.icc = body[4:]
+    own = dict(meta.primary_properties())
+    # A grid has no coding of its own; its tiles have.
+    flags = (own.get(b"av1C") or next(b for name, b in meta.properties if name == b"av1C"))[2]
+    bits = (12 if flags & 0x20 else 10) if flags & 0x40 else 8
+    samples = imagecodecs.avif_decode(_without_exif(data, meta), index=0, numthreads=1)
+    if b"clap" in own:
+        samples = _cropped(samples, own[b"clap"])
+    found.take(rescale(samples, bits, 8 * samples.itemsize))
+    mirror = 1 + (own[b"imir"][0] & 1) if b"imir" in own else 0
+    found.orientation = _ORIENTATIONS[own.get(b"irot", b"\0")[0] & 3][mirror]
+    subsampling = {0: "4:4:4", 2: "4:2:2"}.get(flags >> 2 & 3, "4:2:0")
+    found.origin = Origin(bits=bits, lossless=matrix == _IDENTITY, subsampling=subsampling)
+    return found
+
+
+def encode(picture: Picture, quality: int | None) -> bytes:
+    metadata = picture.metadata
+    bits = 8 if picture.bits == 8 else 10 if metadata.origin.bits == 10 else 12
+    primaries, transfer = metadata.cicp or (_UNSPECIFIED if metadata.icc else SRGB)
+    layout = (quality and metadata.origin.subsampling) or "4:4:4"
+    matrix = _BT2020 if primaries == _BT2020 else _BT601
+    data = imagecodecs.avif_encode(
+        rescale(picture.interleaved(), picture.bits, bits),
+        min(quality, 99) if quality else 100,
+        speed=_SPEED,
+        bitspersample=bits,
+        pixelformat="yuv" + layout.replace(":", ""),
+        primaries=primaries,
+        transfer=transfer,
+        matrix=matrix if quality or picture.channels == 1 else _IDENTITY,
+        numthreads=1,
+    )
+    return boxes.with_metadata(bytes(data), metadata.icc, metadata.exif, metadata.xmp)
+
+
+def _read_items(found: Contents, meta: boxes.Meta) -> None:
+    for item in meta.items().values():
+        try:
+            if item.kind == b"Exif" and not found.exif:
+                content = meta.content(item)
+                found.exif = content[4 + int.from_bytes(content[:4]) :] or content
+            elif item.is_xmp and not found.xmp:
+                found.xmp = meta.content(item)
+            elif item.kind == b"tmap":
+                found.dropped.append(xmp.GAIN_MAP)
+            elif item.kind == b"sato":
+                found.dropped.append("the extension to 16 bits")
+        except UnreadableError:
+            found.damaged.append("metadata")
+    if any(name == b"auxC" and b"depth" in body for name, body in meta.properties):
+        found.dropped.append(xmp.DEPTH_MAP)
+
+
+def _without_exif(data: bytes, meta: boxes.Meta) -> bytes:
+    """libavif refuses a picture whose EXIF is damaged, but skips an item of unknown kind."""
+    listing = meta.boxes[b"iinf"]
+    return data.replace(listing, listing.replace(b"\0\0Exif", b"\0\0skip"), 1)
+
+
+def _cropped(samples: Array, aperture: bytes) -> Array:
+    """The aperture is four fractions: a width, a height, and its centre's offsets."""
+    width, height, x, y = (a / (b or 1) for a, b in struct.iter_unpack(">iI", aperture))
+    rows, columns = samples.shape[:2]
+    left, top = round(x + (columns - width) / 2), round(y + (rows - height) / 2)
+    if (
+        min(left, top) < 0
+        or min(width, height) < 1
+        or left + width > columns
+        or top + height > rows
+    ):
+        return samples
+    return samples[top : top + round(height), left : left + round(width)]

@@ -1,0 +1,170 @@
+"""JPEG. Pillow sees only the pixels' segments, so no metadata can trip it up."""
+
+import io
+import math
+import re
+import struct
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import BinaryIO, NamedTuple
+
+from PIL.JpegImagePlugin import JpegImageFile
+
+from wmcore.pictures.contents import Contents, CutShortError, UnreadableError
+from wmcore.pictures.formats import jpeg_metadata
+from wmcore.pictures.formats.pillow import image_of, samples_of, saved
+from wmcore.pictures.header import Header, bytes_at
+from wmcore.pictures.metadata import Origin
+from wmcore.pictures.picture import Picture, rescale
+
+_HUFFMAN, _END, _SCAN, _JFIF, _ADOBE = 0xC4, 0xD9, 0xDA, 0xE0, 0xEE
+_FRAMES = set(range(0xC0, 0xD0)) - {_HUFFMAN, 0xC8, 0xCC}
+_SEQUENTIAL, _LOSSLESS = (0xC0, 0xC1), 0xC3
+_MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
+_SEARCHED_AT_ONCE = 4096
+_STANDARD_HUFFMAN_BYTES = 208
+_SUBSAMPLINGS = {(2, 1): "4:2:2", (2, 2): "4:2:0", (4, 1): "4:2:2", (4, 2): "4:2:0"}
+# Progressive and optimised coding hold every coefficient in memory.
+_MOST_PIXELS_FOR_TWO_PASSES = 64_000_000
+
+
+class _Segment(NamedTuple):
+    marker: int
+    body: memoryview
+    whole: memoryview
+
+
+def measure(file: BinaryIO) -> Header:
+    start = 2
+    while True:
+        file.seek(start)
+        block = file.read(_SEARCHED_AT_ONCE)
+        if not (match := _MARKER.search(block)):
+            if len(block) < _SEARCHED_AT_ONCE:
+                raise CutShortError
+            start += len(block) - 1
+            continue
+        start += match.end()
+        if match[0][1] in _FRAMES:
+            bits, height, width, channels = struct.unpack(">BHHB", bytes_at(file, start + 2, 6))
+            return Header(width, height, channels * (1 if bits <= 8 else 2))
+        if match[0][1] in (_SCAN, _END):
+            raise UnreadableError("its JPEG header is damaged")
+        start += int.from_bytes(bytes_at(file, start, 2))
+
+
+def decode(data: bytes, least_pixels: int | None = None) -> Contents:
+    """With `least_pixels`, only the luminance, shrunk in decoding as far as that number allows."""
+    found = Contents()
+    coding, extras, end = [], [], len(data)
+    for segment, end in _segments(data):  # noqa: B007
+        is_extra = segment.marker >= _JFIF and not _describes_colour(segment)
+        if not is_extra:
+            coding.append(segment)
+        if is_extra or segment.marker == _JFIF:
+            extras.append((segment.marker, bytes(segment.body)))
+    blocks = jpeg_metadata.read(found, extras, data[end:])
+    frame = next(segment for segment in coding if segment.marker in _FRAMES)
+    if frame.body[0] != 8 or frame.marker == _LOSSLESS:
+        _decode_unusual(found, coding, frame.body[0])
+    else:
+        image = JpegImageFile(io.BytesIO(_stream(coding, frame)))
+        found.origin = _origin(image, coding)
+        if least_pixels:
+            factor = max(math.isqrt(image.width * image.height // least_pixels), 1)
+            image.draft("L", (max(image.width // factor, 1), max(image.height // factor, 1)))
+        found.pixels = samples_of(image, image.mode)
+    found.origin = replace(found.origin, blocks=blocks)
+    return found
+
+
+def encode(picture: Picture, quality: int | None) -> bytes:
+    """Without a quality, the quantisation tables are those of the picture's origin."""
+    origin = picture.metadata.origin
+    options: dict[str, object] = {"quality": quality}
+    if quality is None:
+        options = {"qtables": origin.tables[: 3 if picture.channels == 3 else 1]}
+    if picture.channels == 3:
+        options["subsampling"] = origin.subsampling or "4:4:4"
+    image = image_of(picture)
+    data = b""
+    if (
+        image.width * image.height <= _MOST_PIXELS_FOR_TWO_PASSES
+        and origin.compression != "standard"
+    ):
+        try:
+            data = saved(image, "JPEG", optimize=True, progressive=origin.progressive, **options)
+        except OSError:
+            # Pillow's buffer for two passes is too small for pictures that hardly compress.
+            data = b""
+    data = data or saved(image, "JPEG", **options)
+    start = 4 + int.from_bytes(data[4:6]) if data[3] == _JFIF else 2
+    return b"".join((data[:2], *jpeg_metadata.write(picture), memoryview(data)[start:]))
+
+
+def _segments(data: bytes) -> Iterator[tuple[_Segment, int]]:
+    """Each segment, a scan with its coded data, and where it ends."""
+    view, start = memoryview(data), 2
+    while match := _MARKER.search(data, start):
+        marker, body = match[0][1], match.end() + 2
+        if marker == _END:
+            yield _Segment(marker, view[:0], view[match.start() : match.end()]), match.end()
+            return
+        start = body_end = match.end() + max(int.from_bytes(data[match.end() : body]), 2)
+        if body_end > len(data):
+            raise CutShortError
+        if marker == _SCAN:
+            following = _MARKER.search(data, body_end)
+            start = following.start() if following else len(data)
+        yield _Segment(marker, view[body:body_end], view[match.start() : start]), start
+
+
+def _describes_colour(segment: _Segment) -> bool:
+    if segment.marker == _JFIF:
+        return segment.body[:5] == b"JFIF\0" and len(segment.body) >= 14
+    return segment.marker == _ADOBE and segment.body[:5] == b"Adobe" and len(segment.body) >= 12
+
+
+def _stream(coding: list[_Segment], frame: _Segment) -> bytes:
+    scans = sum(segment.marker == _SCAN for segment in coding)
+    if not scans:
+        raise CutShortError
+    parts: list[bytes | memoryview] = [b"\xff\xd8", *(segment.whole for segment in coding)]
+    if scans == 1 and frame.marker in _SEQUENTIAL:
+        # At an early end marker libjpeg paints the rest grey in silence. Without the marker it
+        # asks for more data instead, and the zeros satisfy no more than its reading ahead.
+        parts[-1:] = [bytes(16)] if coding[-1].marker == _END else [parts[-1], bytes(16)]
+    return b"".join(parts)
+
+
+def _decode_unusual(found: Contents, coding: list[_Segment], bits: int) -> None:
+    """12-bit and lossless JPEG, which Pillow does not open."""
+    import imagecodecs
+
+    if coding[-1].marker != _END:
+        raise CutShortError
+    samples = imagecodecs.jpeg8_decode(b"".join([b"\xff\xd8", *(s.whole for s in coding)]))
+    found.pixels = rescale(samples, bits, 8 * samples.itemsize)
+    found.origin = Origin(bits=bits)
+
+
+def _origin(image: JpegImageFile, coding: list[_Segment]) -> Origin:
+    tables = [
+        tuple(min(max(step, 1), 255) for step in image.quantization[table])
+        for *_, table in image.layer
+    ]
+    sampling = ""
+    if len(image.layer) == 3:
+        (_, across, down, _), (_, colour_across, colour_down, _), _ = image.layer
+        ratios = across // max(colour_across, 1), down // max(colour_down, 1)
+        sampling = _SUBSAMPLINGS.get(ratios, "4:4:4")
+    huffman = sum(len(segment.body) for segment in coding if segment.marker == _HUFFMAN)
+    progressive = bool(image.info.get("progressive"))
+    standard = huffman % _STANDARD_HUFFMAN_BYTES == 0 and not progressive
+    return Origin(
+        lossless=False,
+        compression="standard" if standard else "optimised",
+        subsampling=sampling,
+        progressive=progressive,
+        tables=tuple(tables[:2] if tables[1:2] == tables[2:3] else tables),
+    )

@@ -1,0 +1,167 @@
+"""XMP that tells the truth about the copy: upright, and silent about parts that are gone."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+from xml.dom import minidom
+from xml.parsers.expat import ExpatError
+
+GAIN_MAP = "the HDR gain map"
+DEPTH_MAP = "the depth map"
+VIDEO = "the motion photo's video"
+PREVIEW = "an embedded preview, which would show the picture unmarked"
+
+_RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+_NOTE = "http://ns.adobe.com/xmp/note/"
+_TIFF = "http://ns.adobe.com/tiff/1.0/"
+_GOOGLE = "http://ns.google.com/photos/"
+_ATTACHMENTS = "the list of attached pictures and videos"
+# (how the namespace begins, how the property's name begins, the part that it announces or holds)
+_DROPPED = (
+    ("http://ns.adobe.com/hdr-gain-map/", "", GAIN_MAP),
+    ("http://ns.apple.com/HDRGainMap/", "", GAIN_MAP),
+    (_GOOGLE + "1.0/container/", "", _ATTACHMENTS),
+    (_GOOGLE + "1.0/camera/", "MotionPhoto", VIDEO),
+    (_GOOGLE + "1.0/camera/", "MicroVideo", VIDEO),
+    (_GOOGLE + "1.0/depthmap/", "", DEPTH_MAP),
+    (_GOOGLE + "dd/1.0/", "", DEPTH_MAP),
+    (_GOOGLE + "1.0/image/", "", PREVIEW),
+    ("http://ns.adobe.com/xap/1.0/", "Thumbnails", PREVIEW),
+)
+_STUB = (
+    f'<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="{_RDF}">'
+    f'<rdf:Description rdf:about="" xmlns:xmpNote="{_NOTE}" xmpNote:HasExtendedXMP=""/>'
+    "</rdf:RDF></x:xmpmeta>"
+).encode()
+_FAULTS = (ExpatError, ValueError, LookupError, RecursionError)
+
+
+class Cleaned(NamedTuple):
+    data: bytes
+    dropped: tuple[str, ...] = ()
+    damaged: bool = False
+
+
+def cleaned(data: bytes) -> Cleaned:
+    """The same bytes unless something must change. Damaged XMP is kept if it announces nothing."""
+    if not data:
+        return Cleaned(b"")
+    try:
+        document = _parse(data)
+        dropped, changed = [], False
+        for node in list(_properties(document)):
+            if part := _part_named_by(node):
+                dropped.append(part)
+                _remove(node)
+            elif (node.namespaceURI, node.localName) == (_TIFF, "Orientation"):
+                changed |= _set(node, "1")
+        if dropped:
+            _forget_namespaces(document)
+        result = _serialise(document) if dropped or changed else data
+    except _FAULTS:
+        announces = any(space.encode() in data for space, name, _ in _DROPPED if not name)
+        upright = re.sub(rb"(tiff:Orientation(?:=[\"']|>))[2-8]", rb"\g<1>1", data)
+        return Cleaned(b"" if announces else upright, damaged=True)
+    return Cleaned(result, tuple(part for part in dropped if part != _ATTACHMENTS))
+
+
+def merged(main: bytes, extension: bytes) -> bytes:
+    """One packet, for the formats that do not split XMP as JPEG must."""
+    if not extension and b"HasExtendedXMP" not in main:
+        return main
+    try:
+        document = _parse(main or _STUB)
+        for node in list(_properties(document)):
+            if node.namespaceURI == _NOTE:
+                _remove(node)
+        if extension:
+            root = document.getElementsByTagNameNS(_RDF, "RDF")[0]
+            for description in _descriptions(_parse(extension)):
+                copy = root.appendChild(document.importNode(description, True))
+                _declare_inherited(copy, description)
+        return _serialise(document)
+    except _FAULTS:
+        return main
+
+
+def split(main: bytes, extension: bytes, limit: int) -> tuple[bytes, bytes, bytes]:
+    """A packet of at most `limit` bytes, its extension, and the digest that ties them together."""
+    if len(main) > limit:
+        body, closing, rest = main.rpartition(b"<?xpacket end")
+        main = body.rstrip() + closing + rest
+    if len(main) > limit or (extension and b"HasExtendedXMP" not in main):
+        whole = merged(main, extension)
+        main, extension = _STUB, re.sub(rb"<\?xpacket[^>]{0,200}>", b"", whole).strip()
+    if not extension:
+        return merged(main, b""), b"", b""
+    digest = hashlib.md5(extension, usedforsecurity=False).hexdigest().upper().encode()
+    main = re.sub(rb"(HasExtendedXMP(?:=[\"']|>))\w*", rb"\g<1>" + digest, main, count=1)
+    return main, extension, digest
+
+
+def _parse(data: bytes) -> Any:
+    if b"<!DOCTYPE" in data.replace(b"\0", b""):
+        raise ValueError("XMP has no document type, whose entities could expand without end")
+    return minidom.parseString(data if b"\0" in data[:4] else data.rstrip(b"\0 \r\n\t"))
+
+
+def _serialise(document: Any) -> bytes:
+    return "".join(node.toxml() for node in document.childNodes).encode()
+
+
+def _descriptions(document: Any) -> list[Any]:
+    roots = document.getElementsByTagNameNS(_RDF, "RDF")
+    return [node for root in roots for node in _elements(root)]
+
+
+def _elements(parent: Any) -> list[Any]:
+    return [node for node in parent.childNodes if node.nodeType == node.ELEMENT_NODE]
+
+
+def _properties(document: Any) -> Iterator[Any]:
+    """A property may be written as an attribute or as an element."""
+    for description in _descriptions(document):
+        yield from description.attributes.values()
+        yield from _elements(description)
+
+
+def _part_named_by(node: Any) -> str | None:
+    for space, name, part in _DROPPED:
+        if (node.namespaceURI or "").startswith(space) and node.localName.startswith(name):
+            return part
+    return None
+
+
+def _remove(node: Any) -> None:
+    if node.nodeType == node.ATTRIBUTE_NODE:
+        node.ownerElement.removeAttributeNode(node)
+    else:
+        node.parentNode.removeChild(node)
+
+
+def _set(node: Any, value: str) -> bool:
+    """Whether that changed anything."""
+    holder = node if node.nodeType == node.ATTRIBUTE_NODE else node.firstChild
+    if holder is None or holder.nodeValue == value:
+        return False
+    holder.nodeValue = value
+    return True
+
+
+def _forget_namespaces(document: Any) -> None:
+    """Some viewers take a mere declaration as the announcement."""
+    spaces = tuple(space for space, name, _ in _DROPPED if not name)
+    elements = document.getElementsByTagName("*")
+    nodes = [node for element in elements for node in (element, *element.attributes.values())]
+    used = {node.namespaceURI for node in nodes}
+    for node in nodes:
+        if node.prefix == "xmlns" and node.value.startswith(spaces) and node.value not in used:
+            _remove(node)
+
+
+def _declare_inherited(copy: Any, original: Any) -> None:
+    while (original := original.parentNode).nodeType == original.ELEMENT_NODE:
+        for name, value in original.attributes.items():
+            if name.startswith("xmlns:") and not copy.hasAttribute(name):
+                copy.setAttribute(name, value)
