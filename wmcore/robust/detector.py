@@ -1,0 +1,140 @@
+"""Look for the mark, read its message, and bound the chance that the evidence is luck.
+
+Every try compares measured lines with the pilots' signs, which nothing before it has used. So one
+try reaches a response z with probability at most 2·exp(−z²/2) on any picture, and the bound is
+that times the number of tries that the detector would ever make. A message that passes its tag
+multiplies the bound by the chance of that, since the tag's stream is independent too.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from wmcore.arrays import Array
+from wmcore.detection import Detection
+from wmcore.errors import SettingsError
+from wmcore.keys import Key
+from wmcore.pictures import Picture
+from wmcore.robust import code, layout, message, pattern, pilots, search, tiles, wording
+from wmcore.robust.message import Frame
+from wmcore.robust.residual import FLOORS
+from wmcore.robust.search import SYMMETRIES, Guess, Views
+
+_MOST_GUESSES = 40
+_MOST_CELLS = 2
+# The bound is shared equally among three kinds of try, each with and without a passed tag.
+_SHARES = 6
+_FIRST_TRIES = 1
+_IN_PLACE_TRIES = _MOST_CELLS * len(SYMMETRIES) * len(FLOORS)
+_SEARCHED_TRIES = _MOST_GUESSES * pilots.POSES * len(FLOORS)
+_TAG_LUCK = code.LIST_SIZE / 2**message.TAG_BITS
+
+# Responses below these are not worth a second look, or the decoder's time.
+_PROMISING_IN_PLACE = 3.5
+_PROMISING_SEARCHED = 5.4
+_DECODABLE = 5.5
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    guess: Guess
+    match: pilots.Match
+    tries: int
+    frame: Frame | None = None
+
+    @property
+    def score(self) -> float:
+        """The response that would be as unlikely on a single try."""
+        chances = self.tries * (_TAG_LUCK if self.frame else 1)
+        return math.sqrt(max(self.match.response**2 - 2 * math.log(chances), 0))
+
+
+def detect(
+    picture: Picture, key: Key, *, p_false_alarm: float = 1e-6, quick: bool = False
+) -> Detection:
+    """Look for `key`'s mark. `quick` tries only a picture that is whole, though perhaps resized."""
+    if not 0 < p_false_alarm < 1:
+        raise SettingsError("The false-alarm probability must lie between 0 and 1.")
+    threshold = math.sqrt(2 * (math.log(2 * _SHARES) - math.log(p_false_alarm)))
+    seen = []
+    for evidence in _gather(Views(picture), key, quick):
+        if evidence.match.response >= _DECODABLE:
+            evidence = replace(evidence, frame=_decoded(evidence.match.values, key))
+        seen.append(evidence)
+        if evidence.frame and evidence.score > threshold:
+            break
+    best = max(seen, key=lambda one: (bool(one.frame) and one.score > threshold, one.score))
+    nothing = Detection(
+        scheme="robust",
+        verdict="nothing",
+        p_false_alarm=min(2 * _SHARES * math.exp(-(best.score**2) / 2), 1),
+        score=best.score,
+        threshold=threshold,
+    )
+    if best.score <= threshold:
+        return nothing
+    found = replace(nothing, verdict="damaged", undone=_undone(best, key, picture.size))
+    if best.frame is None:
+        return found
+    payload = best.frame.payload
+    return replace(found, verdict="read", message=payload.message, id=payload.id)
+
+
+def wrong_key_scores(picture: Picture, key: Key, count: int, rng: np.random.Generator) -> Array:
+    """The scores of `count` wrong keys that share `key`'s lattice, on the detector's first try.
+
+    Later tries pay for their number, so they seldom raise a wrong key's score.
+    """
+    guess = search.in_place(picture.size, pattern.lattice(key), layout.layer_cells(picture.size)[0])
+    values = _measured(Views(picture), guess, FLOORS[0])
+    wrong = pattern.values_of(rng.integers(0, 2, (count, 2 * pattern.PILOT_COUNT)))
+    return np.abs(pilots.response(values, wrong))
+
+
+def _gather(views: Views, key: Key, quick: bool) -> Iterator[_Evidence]:
+    size, lattice, expected = views.picture.size, pattern.lattice(key), pattern.pilot_values(key)
+    cells = search.original_cells(size)[:_MOST_CELLS]
+
+    def in_place(turn: Array, cell: float, first: bool = False) -> Iterator[_Evidence]:
+        guess = search.in_place(size, turn @ lattice, cell)
+        for floor in FLOORS:
+            match = pilots.match_in_place(_measured(views, guess, floor), expected)
+            is_first = first and floor == FLOORS[0]
+            yield _Evidence(guess, match, _FIRST_TRIES if is_first else _IN_PLACE_TRIES)
+            if match.response < _PROMISING_IN_PLACE:
+                return
+
+    yield from in_place(SYMMETRIES[0], cells[0], first=True)
+    if not quick:
+        for turn in SYMMETRIES[1:]:
+            yield from in_place(turn, cells[0])
+    for cell in cells[1:]:
+        yield from in_place(SYMMETRIES[0], cell)
+    if quick:
+        return
+    for guess in islice(search.anywhere(views), _MOST_GUESSES):
+        for floor in FLOORS:
+            match = pilots.match_anywhere(_measured(views, guess, floor), expected)
+            yield _Evidence(guess, match, _SEARCHED_TRIES)
+            if match.response < _PROMISING_SEARCHED:
+                break
+
+
+def _measured(views: Views, guess: Guess, floor: float) -> Array:
+    return tiles.fold(tiles.cut(views.residual(guess.size, floor), guess.placement))
+
+
+def _decoded(values: Array, key: Key) -> Frame | None:
+    words = code.decode(pattern.code_bit_signs(key, values), message.FRAME_BITS)
+    return next(filter(None, (message.unpack(word, key) for word in words)), None)
+
+
+def _undone(evidence: _Evidence, key: Key, size: layout.Size) -> str:
+    guess, match = evidence.guess, evidence.match
+    placement = layout.resizing(guess.size, size) @ guess.placement @ match.pose
+    cell = evidence.frame.cell if evidence.frame else None
+    words = wording.undone(placement, pattern.lattice(key), cell, size)
+    return ", ".join(words + ["made negative"] * match.negative)

@@ -1,0 +1,76 @@
+"""How large the pattern is on a picture, and where it lies.
+
+A placement is a 3×3 matrix from tiles to pixels, whose centres have whole coordinates.
+"""
+
+import cv2
+import numpy as np
+
+from wmcore.arrays import Array
+from wmcore.pictures import Picture, luminance
+
+Size = tuple[int, int]
+
+SMALLEST_CELL = 0.7
+_CELLS_ACROSS = 694
+_FINE_RATIO = 2.2
+
+
+def proportional_cell(size: Size) -> float:
+    """Pixels in a cell: 1 at 768×512. The long side counts most, as it limits a web copy."""
+    return max(size) ** 0.75 * min(size) ** 0.25 / _CELLS_ACROSS
+
+
+def layer_cells(size: Size) -> list[float]:
+    """The cell of the main layer and, where there is room, of a finer one that survives crops."""
+    cell = max(proportional_cell(size), SMALLEST_CELL)
+    return [cell, cell / _FINE_RATIO] if cell / _FINE_RATIO >= SMALLEST_CELL else [cell]
+
+
+def size_in_cells(size: Size, cell: float) -> Size:
+    return max(round(size[0] / cell), 1), max(round(size[1] / cell), 1)
+
+
+def reading_size(size: Size) -> Size:
+    """The fewest pixels across and down that hold all of an untouched picture's main layer."""
+    return size_in_cells(size, max(proportional_cell(size), 1))
+
+
+def plane(picture: Picture, size: Size) -> Array:
+    """The picture's luminance at any size."""
+    if size[0] > picture.size[0] or size[1] > picture.size[1]:
+        return resized(luminance(picture), size)
+    return luminance(picture, size)
+
+
+def resized(values: Array, size: Size) -> Array:
+    shrinks = size[0] * size[1] < values.size
+    return cv2.resize(values, size, interpolation=cv2.INTER_AREA if shrinks else cv2.INTER_CUBIC)
+
+
+def size_of(values: Array) -> Size:
+    return values.shape[1], values.shape[0]
+
+
+def centred(basis: Array, size: Size) -> Array:
+    """The placement whose tiles have the sides `basis` (columns) and start at the centre."""
+    placement = np.eye(3)
+    placement[:2, :2] = basis
+    placement[:2, 2] = (np.array(size) - 1) / 2
+    return placement
+
+
+def resizing(size: Size, new_size: Size) -> Array:
+    """The 3×3 matrix from a picture's pixels to those of its resized copy."""
+    x, y = new_size[0] / size[0], new_size[1] / size[1]
+    return np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])
+
+
+def shifting(offset: Array | tuple[float, float]) -> Array:
+    return np.array([[1, 0, offset[0]], [0, 1, offset[1]], [0, 0, 1]])
+
+
+def mapped(matrix: Array, points: Array) -> Array:
+    """Points (..., 2) through a 3×3 matrix."""
+    result = points @ matrix[:, :2].T + matrix[:, 2]
+    return result[..., :2] / result[..., 2:]

@@ -1,0 +1,91 @@
+"""The pattern: 336 sinusoids ("lines") that repeat on a lattice whose shape the key chooses.
+
+A position u is measured in tiles, so the pattern Σ Re(value · exp(2πi · line · u)) has period 1
+along both coordinates. Everything here is part of the stored format.
+"""
+
+import cv2
+import numpy as np
+from scipy import fft
+
+from wmcore.arrays import Array
+from wmcore.keys import Key
+from wmcore.robust import code
+from wmcore.robust.message import Frame, pack
+
+TILE_CELLS = 64
+LINE_COUNT = 336
+PILOT_COUNT = 80
+_LOWEST_RADIUS = 5
+_DRAWING_SAMPLES = 256
+
+
+def _lines() -> Array:
+    """The whole-number frequencies (x, y) of one half-plane, from the lowest radius outwards."""
+    half_plane = [(x, y) for x in range(32) for y in range(-31, 32) if x > 0 or y > 0]
+    ranked = sorted((x * x + y * y, x, y) for x, y in half_plane)
+    return np.array([(x, y) for r2, x, y in ranked if r2 >= _LOWEST_RADIUS**2][:LINE_COUNT])
+
+
+LINES = _lines()
+RADII = np.hypot(*LINES.T)
+IS_PILOT = np.arange(LINE_COUNT) * PILOT_COUNT % LINE_COUNT < PILOT_COUNT
+
+
+def lattice(key: Key) -> Array:
+    """The 2×2 matrix from tiles to cells. It keeps different keys' lines apart."""
+    turn, size, stretch, shear = key.uniform("robust/1/lattice", 4)
+    cos, sin = np.cos(2 * np.pi * turn), np.sin(2 * np.pi * turn)
+    size, stretch, shear = 0.06 * (np.array([size, stretch, shear]) - 0.5)
+    shape = np.array([[1 + size + stretch, shear], [shear, 1 + size - stretch]])
+    return TILE_CELLS * np.array([[cos, -sin], [sin, cos]]) @ shape
+
+
+def pilot_values(key: Key) -> Array:
+    return values_of(key.bits("robust/1/pilots", 2 * PILOT_COUNT))
+
+
+def line_values(key: Key, frame: Frame) -> Array:
+    """Every line's complex value, (±1 ± i) / √2."""
+    order, flips = _scrambling(key)
+    values = np.empty(LINE_COUNT, complex)
+    values[IS_PILOT] = pilot_values(key)
+    values[~IS_PILOT] = values_of(code.encode(pack(frame, key))[order] ^ flips)
+    return values
+
+
+def code_bit_signs(key: Key, values: Array) -> Array:
+    """Undo the scrambling of measured lines: one number for each code bit, positive for a 0."""
+    order, flips = _scrambling(key)
+    data = values[~IS_PILOT]
+    signs = np.empty(code.CODE_BITS)
+    signs[order] = np.column_stack([data.real, data.imag]).ravel() * (1.0 - 2.0 * flips)
+    return signs
+
+
+def tile(values: Array, samples: int, lines: Array = LINES) -> Array:
+    """One period of Σ Re(value · exp(2πi · line · u)), for each row of `values`."""
+    spectrum = np.zeros((*values.shape[:-1], samples, samples // 2 + 1), np.complex64)
+    x, y = lines.T
+    spectrum[..., y, x] = np.where(x == 0, values, values / 2)
+    return fft.irfft2(spectrum, (samples, samples), norm="forward")
+
+
+def draw(values: Array, placement: Array, size: tuple[int, int]) -> Array:
+    """The pattern on a plane of `size`, where the affine `placement` maps tiles to pixels."""
+    to_pixels = placement @ np.diag([1 / _DRAWING_SAMPLES, 1 / _DRAWING_SAMPLES, 1])
+    return cv2.warpAffine(
+        tile(values, _DRAWING_SAMPLES), to_pixels[:2], size, borderMode=cv2.BORDER_WRAP
+    )
+
+
+def _scrambling(key: Key) -> tuple[Array, Array]:
+    return (
+        key.permutation("robust/1/order", code.CODE_BITS),
+        key.bits("robust/1/flips", code.CODE_BITS),
+    )
+
+
+def values_of(bits: Array) -> Array:
+    signs = (1.0 - 2.0 * bits) / np.sqrt(2)
+    return signs[..., 0::2] + 1j * signs[..., 1::2]

@@ -1,0 +1,72 @@
+"""Test measured lines against the key's pilots, and find the tile's origin and orientation."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from wmcore.arrays import Array
+from wmcore.robust.layout import shifting
+from wmcore.robust.pattern import IS_PILOT, LINES, tile
+from wmcore.robust.search import SYMMETRIES
+
+_SHIFTS = 64
+POSES = len(SYMMETRIES) * _SHIFTS**2
+_PILOT_LINES = LINES[IS_PILOT]
+
+
+@dataclass(frozen=True)
+class Match:
+    """`values` are the lines as embedded; `pose` maps the embedded tile to the measured one."""
+
+    response: float
+    values: Array
+    pose: Array
+    negative: bool
+
+
+def response(values: Array, pilots: Array) -> Array:
+    """Σ ±x / √(Σ x²) over the pilots' real and imaginary parts, for each row of `pilots`.
+
+    For random signs it exceeds z in size with probability at most 2·exp(−z²/2) (Hoeffding).
+    """
+    return (pilots.conj() @ _normalised(values[IS_PILOT])).real
+
+
+def match_in_place(values: Array, pilots: Array) -> Match:
+    signed = float(response(values, pilots))
+    return Match(abs(signed), values if signed >= 0 else -values, np.eye(3), signed < 0)
+
+
+def match_anywhere(values: Array, pilots: Array) -> Match:
+    """The best of all `POSES`, of either sign."""
+    turned = np.concatenate([values, values.conj()])[_turned_lines()]
+    products = _normalised(turned[:, IS_PILOT]) * pilots.conj()
+    responses = tile(products, _SHIFTS, _PILOT_LINES)
+    turn, y, x = np.unravel_index(np.abs(responses).argmax(), responses.shape)
+    best = float(responses[turn, y, x])
+    sign = -1 if best < 0 else 1
+    shift = _polished(sign * products[turn], np.array([x, y]) / _SHIFTS)
+    pose = np.eye(3)
+    pose[:2, :2] = SYMMETRIES[turn]
+    values = sign * turned[turn] * np.exp(2j * np.pi * LINES @ shift)
+    return Match(abs(best), values, pose @ shifting(shift), best < 0)
+
+
+def _polished(products: Array, shift: Array) -> Array:
+    """One Newton step to the top of the peak. The response stays that of the counted grid."""
+    turned = products * np.exp(2j * np.pi * _PILOT_LINES @ shift)
+    curvature = 2 * np.pi * (_PILOT_LINES.T * turned.real) @ _PILOT_LINES + 1e-6 * np.eye(2)
+    step = np.linalg.solve(curvature, turned.imag @ _PILOT_LINES)
+    return shift - step.clip(-1 / _SHIFTS, 1 / _SHIFTS)
+
+
+def _normalised(values: Array) -> Array:
+    return values * np.sqrt(2) / (np.linalg.norm(values, axis=-1, keepdims=True) + 1e-30)
+
+
+@cache
+def _turned_lines() -> Array:
+    """Where each symmetry takes each line, as an index into the lines and then their opposites."""
+    places = {(x, y): index for index, (x, y) in enumerate(np.vstack([LINES, -LINES]).tolist())}
+    return np.array([[places[x, y] for x, y in (LINES @ turn.T).tolist()] for turn in SYMMETRIES])

@@ -1,0 +1,165 @@
+"""Where the pattern may lie, cheapest and likeliest first.
+
+The guesses depend on the picture and on the key's lattice, never on the pilots or the message.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from wmcore.arrays import Array
+from wmcore.pictures import Picture
+from wmcore.robust import layout, repeats, tiles
+from wmcore.robust.layout import Size
+from wmcore.robust.residual import FLOORS, residual
+
+# The eight ways to turn and mirror a square; each odd one is the one before it, half turned.
+SYMMETRIES = [
+    sign * np.array(matrix)
+    for matrix in ([[1, 0], [0, 1]], [[-1, 0], [0, 1]], [[0, 1], [-1, 0]], [[0, 1], [1, 0]])
+    for sign in (1, -1)
+]
+
+# Cell sizes to try, in half-octaves from the one that the picture's size suggests.
+_NEAR_LEVELS = (0, 1, -1, 2, 3)
+_FAR_LEVELS = (-2, 4, -3, 5, -4)
+_FINEST_CELL = 0.45
+_FEWEST_CELLS = 100**2
+_WINDOW_CELLS = 700
+_CONVINCING = 7.5
+_WEAK_GUESSES = 4
+_TILT_STEP = 0.045
+_TILTS = sorted(
+    ((x, y) for x in range(-4, 5) for y in range(-4, 5) if 0 < x * x + y * y <= 10),
+    key=lambda tilt: math.hypot(*tilt),
+)
+
+
+@dataclass(frozen=True)
+class Guess:
+    """A placement on the picture's plane of `size`."""
+
+    size: Size
+    placement: Array
+    score: float = 0.0
+
+
+class Views:
+    """One picture's luminance and residuals at several sizes, each computed once."""
+
+    def __init__(self, picture: Picture) -> None:
+        self.picture = picture
+        self._planes: dict[Size, Array] = {}
+        self._residuals: dict[tuple[Size, float], Array] = {}
+
+    def residual(self, size: Size, floor: float = FLOORS[0]) -> Array:
+        if (size, floor) not in self._residuals:
+            self._residuals[size, floor] = residual(self._plane(size), floor)
+        return self._residuals[size, floor]
+
+    def _plane(self, size: Size) -> Array:
+        if size not in self._planes:
+            ample = [have for have in self._planes if have[0] >= 1.9 * size[0]]
+            self._planes[size] = (
+                layout.resized(self._planes[min(ample)], size)
+                if ample
+                else layout.plane(self.picture, size)
+            )
+        return self._planes[size]
+
+
+def in_place(size: Size, basis: Array, cell: float) -> Guess:
+    """The pattern as the embedder centres it, for a `basis` in cells of `cell` pixels."""
+    reduced = layout.size_in_cells(size, cell)
+    return Guess(reduced, layout.resizing(size, reduced) @ layout.centred(basis * cell, size))
+
+
+def original_cells(size: Size) -> list[float]:
+    """The cells of a picture that was marked at this size, or marked larger and shrunk to it."""
+    cells, shrunk = layout.layer_cells(size), layout.proportional_cell(size)
+    return [*cells, shrunk] if 0.25 < shrunk < cells[0] else cells
+
+
+def anywhere(views: Views) -> Iterator[Guess]:
+    """Lattices found in the picture, aligned but for a shift and a symmetry of the tile."""
+    for guess in _rough_guesses(views):
+        for placement in _with_other_sides(guess.placement):
+            found = tiles.aligned(views.residual(guess.size), placement)
+            yield Guess(guess.size, found.placement, guess.score)
+
+
+def _rough_guesses(views: Views) -> Iterator[Guess]:
+    """Convincing lattices as soon as they are seen; the best of the others after each stage."""
+    for stage in (_flat(views, _NEAR_LEVELS), _tilted(views), _flat(views, _FAR_LEVELS)):
+        weak: list[Guess] = []
+        for guesses in stage:
+            guesses.sort(key=lambda guess: -guess.score)
+            taken = sum(guess.score >= _CONVINCING for guess in guesses[:2])
+            yield from guesses[:taken]
+            weak += guesses[taken:]
+        yield from sorted(weak, key=lambda guess: -guess.score)[:_WEAK_GUESSES]
+
+
+def _flat(views: Views, levels: tuple[int, ...]) -> Iterator[list[Guess]]:
+    for size in _level_sizes(views.picture.size, levels):
+        whole = views.residual(size)
+        yield [
+            guess
+            for top, bottom in _spans(size[1])
+            for left, right in _spans(size[0])
+            for guess in _guesses(whole[top:bottom, left:right], layout.shifting((left, top)), size)
+        ]
+
+
+def _tilted(views: Views) -> Iterator[list[Guess]]:
+    """Perspective blurs the repeats, so undo a grid of perspectives and look again."""
+    for size in _level_sizes(views.picture.size, (0,)):
+        whole, centre = views.residual(size), layout.centred(np.eye(2), size)
+        guesses = []
+        for tilt in _TILTS:
+            lean = np.eye(3)
+            lean[2, :2] = _TILT_STEP * np.array(tilt) / size
+            matrix = centre @ lean @ np.linalg.inv(centre)
+            upright = cv2.warpPerspective(
+                whole, matrix, size, flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+            )
+            guesses += _guesses(upright, matrix, size)[:1]
+        yield guesses
+
+
+def _guesses(window: Array, to_plane: Array, size: Size) -> list[Guess]:
+    return [
+        Guess(size, to_plane @ layout.centred(basis, layout.size_of(window)), score)
+        for score, basis in repeats.lattices(window, 2)
+    ]
+
+
+def _level_sizes(size: Size, levels: tuple[int, ...]) -> list[Size]:
+    cells = [layout.layer_cells(size)[0] * 2 ** (level / 2) for level in levels]
+    sizes = [layout.size_in_cells(size, cell) for cell in cells if cell >= _FINEST_CELL]
+    return [size for size in sizes if size[0] * size[1] >= _FEWEST_CELLS and min(size) >= 16]
+
+
+def _spans(length: int) -> list[tuple[int, int]]:
+    """Overlapping windows, so that a marked picture among others fills most of one."""
+    if length <= 1.3 * _WINDOW_CELLS:
+        return [(0, length)]
+    count = math.ceil((length - _WINDOW_CELLS) / (0.65 * _WINDOW_CELLS)) + 1
+    starts = np.linspace(0, length - _WINDOW_CELLS, count).astype(int)
+    return [(start, start + _WINDOW_CELLS) for start in starts.tolist()]
+
+
+def _with_other_sides(placement: Array) -> Iterator[Array]:
+    """Under a strong shear, the tile's true sides are not the lattice's two shortest vectors."""
+    yield placement
+    sides = placement[:2, :2] - np.outer(placement[:2, 2], placement[2, :2])
+    products = sides.T @ sides
+    short = int(products[1, 1] < products[0, 0])
+    lean = products[0, 1] / products[short, short]
+    if abs(lean) > 0.35:
+        change = np.eye(3)
+        change[short, 1 - short] = -np.sign(lean)
+        yield placement @ change
