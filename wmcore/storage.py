@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import errno
 import os
+import re
 import secrets
 import stat
 import tomllib
@@ -17,6 +18,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 TEXT_LIMIT = 1 << 20
 TEMPORARY_PATTERN = ".wmstudio-*.part"
+_TEMPORARY_OWNER = re.compile(r"\.wmstudio-([0-9]{1,9})-[0-9a-f]{16}\.part")
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -83,9 +85,14 @@ def read_text(path: PathLike, *, limit: int = TEXT_LIMIT) -> str:
 
 def read_document(path: PathLike, kind: str, version: int) -> dict[str, Any]:
     """A TOML file that says `format = "wmstudio-<kind>"`, less its `format` and `version`."""
+    return parse_document(read_text(path), path, kind, version)
+
+
+def parse_document(text: str, path: PathLike, kind: str, version: int) -> dict[str, Any]:
+    """Like `read_document`, for text that has been read from `path` already."""
     failure = f"Cannot read {path}"
     try:
-        document = tomllib.loads(read_text(path))
+        document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         # The parser may quote the file, which could be a key file given by mistake.
         _, found, place = str(error).rpartition(" (at ")
@@ -104,13 +111,40 @@ def read_document(path: PathLike, kind: str, version: int) -> dict[str, Any]:
 
 
 def write_document(
-    path: PathLike, kind: str, version: int, content: Mapping[str, Any], *, overwrite: bool = False
+    path: PathLike,
+    kind: str,
+    version: int,
+    content: Mapping[str, Any],
+    *,
+    overwrite: bool = False,
+    private: bool = False,
 ) -> None:
     """The inverse of `read_document`. TOML has no null, so entries that are None are left out."""
     import tomli_w
 
     document = {"format": f"wmstudio-{kind}", "version": version, **_without_none(content)}
-    write_bytes(path, tomli_w.dumps(document).encode(errors="replace"), overwrite=overwrite)
+    data = tomli_w.dumps(document).encode(errors="replace")
+    write_bytes(path, data, overwrite=overwrite, private=private)
+
+
+def is_same_file(a: PathLike, b: PathLike) -> bool:
+    """Whether two names, through links or a disk that ignores case, are one existing file."""
+    try:
+        return Path(a).samefile(b)
+    except (OSError, ValueError):
+        return False
+
+
+def remove_abandoned(folder: PathLike) -> None:
+    """Delete the temporary files that killed processes left in a folder."""
+    import psutil
+
+    with contextlib.suppress(OSError, ValueError):
+        for path in Path(folder).glob(TEMPORARY_PATTERN):
+            if (owned := _TEMPORARY_OWNER.fullmatch(path.name)) and not psutil.pid_exists(
+                int(owned[1])
+            ):
+                path.unlink(missing_ok=True)
 
 
 def require_writable(path: PathLike, *, overwrite: bool = False) -> None:
@@ -126,6 +160,8 @@ def require_writable(path: PathLike, *, overwrite: bool = False) -> None:
         folder = next(parent for parent in target.absolute().parents if parent.exists())
         if not folder.is_dir():
             raise NotADirectoryError(errno.ENOTDIR, "")
+        if not os.access(folder, os.W_OK | os.X_OK):
+            raise StorageError(f"Cannot write {path}: the folder {folder} is not writable.")
     except (OSError, ValueError) as error:
         raise StorageError(f"Cannot write {path}: {cause_of(error)}.") from None
 
@@ -141,7 +177,8 @@ def write_bytes(
     """
     require_writable(path, overwrite=overwrite)
     target = Path(os.path.realpath(path))
-    temporary = target.with_name(TEMPORARY_PATTERN.replace("*", secrets.token_hex(8)))
+    unique = f"{os.getpid()}-{secrets.token_hex(8)}"
+    temporary = target.with_name(TEMPORARY_PATTERN.replace("*", unique))
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         _write_and_compare(temporary, data, 0o600 if private else 0o666)

@@ -38,10 +38,12 @@ class Origin:
     """How the file was encoded, so that a copy in the same format can be encoded alike.
 
     `blocks` are the JPEG segments or PNG chunks that mean nothing in any other format.
+    `reduction` is 2, 4 or 8 if the file was decoded that many times smaller than it is.
     """
 
     format: str = ""
     file_size: int = 0
+    reduction: int = 1
     bits: int = 8
     lossless: bool = True
     compression: str = ""

@@ -48,7 +48,8 @@ class Meta:
     def header(self) -> Header:
         """The largest of the file's pictures, since any of them may be decoded."""
         sizes = [struct.unpack(">4xII", body) for name, body in self.properties if name == b"ispe"]
-        return Header(*max(sizes, key=lambda size: size[0] * size[1]), 12)
+        width, height = max(sizes, key=lambda size: size[0] * size[1])
+        return Header(width, height, 12)
 
     def items(self) -> dict[int, Item]:
         places, items = _locations(self.boxes[b"iloc"]), {}

@@ -24,8 +24,9 @@ _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
 _SEARCHED_AT_ONCE = 4096
 _STANDARD_HUFFMAN_BYTES = 208
 _SUBSAMPLINGS = {(2, 1): "4:2:2", (2, 2): "4:2:0", (4, 1): "4:2:2", (4, 2): "4:2:0"}
-# Progressive and optimised coding hold every coefficient in memory.
-_MOST_PIXELS_FOR_TWO_PASSES = 64_000_000
+# Progressive and optimised coding take two passes and hold every coefficient in memory. For a
+# large file with the standard Huffman tables, as cameras write, they gain 1% for thrice the time.
+_TWO_PASS_PIXELS, _TWO_PASS_CAMERA_PIXELS = 64_000_000, 6_000_000
 
 
 class _Segment(NamedTuple):
@@ -71,8 +72,7 @@ def decode(data: bytes, least_pixels: int | None = None) -> Contents:
         image = JpegImageFile(io.BytesIO(_stream(coding, frame)))
         found.origin = _origin(image, coding)
         if least_pixels:
-            factor = max(math.isqrt(image.width * image.height // least_pixels), 1)
-            image.draft("L", (max(image.width // factor, 1), max(image.height // factor, 1)))
+            found.origin = replace(found.origin, reduction=_reduce(image, least_pixels))
         found.pixels = samples_of(image, image.mode)
     found.origin = replace(found.origin, blocks=blocks)
     return found
@@ -88,10 +88,8 @@ def encode(picture: Picture, quality: int | None) -> bytes:
         options["subsampling"] = origin.subsampling or "4:4:4"
     image = image_of(picture)
     data = b""
-    if (
-        image.width * image.height <= _MOST_PIXELS_FOR_TWO_PASSES
-        and origin.compression != "standard"
-    ):
+    limit = _TWO_PASS_CAMERA_PIXELS if origin.compression == "standard" else _TWO_PASS_PIXELS
+    if image.width * image.height <= limit:
         try:
             data = saved(image, "JPEG", optimize=True, progressive=origin.progressive, **options)
         except OSError:
@@ -135,6 +133,14 @@ def _stream(coding: list[_Segment], frame: _Segment) -> bytes:
         # asks for more data instead, and the zeros satisfy no more than its reading ahead.
         parts[-1:] = [bytes(16)] if coding[-1].marker == _END else [parts[-1], bytes(16)]
     return b"".join(parts)
+
+
+def _reduce(image: JpegImageFile, least_pixels: int) -> int:
+    """Ask for the luminance alone, at the least size; the answer is how many times smaller."""
+    width, height = image.size
+    factor = max(math.isqrt(width * height // least_pixels), 1)
+    image.draft("L", (max(width // factor, 1), max(height // factor, 1)))
+    return round(max(width, height) / max(image.size))
 
 
 def _decode_unusual(found: Contents, coding: list[_Segment], bits: int) -> None:

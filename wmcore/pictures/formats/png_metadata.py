@@ -115,8 +115,7 @@ def _take_text(found: Contents, text: Text) -> None:
     if text.keyword == _XMP:
         found.xmp = xmp.merged(found.xmp, text.data) if found.xmp else text.data
     elif kind in (*_RAW_FIELDS, "iptc", "8bim"):
-        # The declared length is often wrong, so the digits decide.
-        data = bytes.fromhex("".join(text.value.lstrip("\n").split("\n", 1)[1].split()[1:]))
+        data = _raw_profile(text.value)
         field = _RAW_FIELDS.get(kind) or ("iptc" if data.startswith(b"\x1c") else "photoshop")
         if data.startswith(b"http://ns.adobe.com/xap/"):
             field, data = "xmp", data.partition(b"\0")[2]
@@ -125,6 +124,12 @@ def _take_text(found: Contents, text: Text) -> None:
         found.text.append(text._replace(value="1"))
     else:
         found.text.append(text)
+
+
+def _raw_profile(text: str) -> bytes:
+    """A line with its name, its length, then hexadecimal digits and sometimes rubbish."""
+    length, digits = text.lstrip("\n").split("\n", 1)[1].split(maxsplit=1)
+    return bytes.fromhex("".join(digits.split())[: 2 * int(length)])
 
 
 def _text_chunk(text: Text) -> tuple[bytes, bytes]:

@@ -1,0 +1,138 @@
+"""A batch on the command line: a line for each input, progress, the report and the exit code."""
+
+import contextlib
+import os
+import signal
+import sys
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from wmcore.errors import SettingsError
+from wmstudio.cli import output
+
+if TYPE_CHECKING:
+    from wmstudio.model.batch import Outcome, Plan
+
+_INTERRUPTED = 130
+_TOTALS = {
+    "marked": "marked",
+    "skipped": "already done",
+    "found": "with the mark",
+    "nothing": "without it",
+    "failed": "failed",
+}
+
+
+def prepare(inputs: list[str]) -> None:
+    """For several pictures, let the workers load their libraries while this process does."""
+    if not all(inputs):
+        raise SettingsError("An input's name is empty.")
+    if len(inputs) > 1 or os.path.isdir(inputs[0]):  # noqa: PTH112
+        from wmstudio.model.batch_machine import warm_up
+
+        warm_up()
+
+
+def require_spare(written: list[Path | str | None], needed: list[Path | str | None]) -> None:
+    """A report or a recipe must not take the place of a picture or a key, even on --overwrite."""
+    from wmcore.storage import is_same_file
+
+    for target in filter(None, written):
+        if any(Path(target) == Path(name) or is_same_file(target, name) for name in needed if name):
+            raise SettingsError(f"{target} has another use in this command: choose another name.")
+
+
+def carry_out(
+    plan: "Plan",
+    describe: Callable[["Outcome"], str],
+    *,
+    jobs: int | None,
+    as_json: bool,
+    report_path: Path | None,
+    replace_report: bool,
+    after_interruption: str = "",
+) -> None:
+    from wmstudio.model import batch, report
+    from wmstudio.model.wording import counted
+
+    outcomes, cancel, alone = [], threading.Event(), len(plan) == 1
+    with (
+        contextlib.nullcontext() if alone else _cancelled_by_signals(cancel),
+        contextlib.closing(batch.run(plan, cancel=cancel, jobs=jobs, here=alone)) as running,
+        _progress(len(plan)) as pause,
+    ):
+        for outcome in running:
+            outcomes.append(outcome)
+            with pause():
+                if as_json:
+                    output.print_json(report.record(outcome))
+                elif outcome.error is None:
+                    output.say(describe(outcome))
+                _remark_on(outcome)
+    counts = Counter(outcome.status for outcome in outcomes)
+    if not alone and not as_json:
+        totals = (f"{count:,} {_TOTALS[status]}" for status, count in counts.items())
+        output.note(f"{counted(len(plan), 'input')}: {', '.join(totals) or 'none done'}.")
+    if plan.ignored:
+        output.note(f"Passed over {counted(plan.ignored, 'other file')} in the folders.")
+    if report_path is not None:
+        report.write_report(outcomes, report_path, overwrite=replace_report)
+    if len(outcomes) < len(plan):
+        output.fail(f"Interrupted after {len(outcomes):,} of {len(plan):,}{after_interruption}.")
+        raise typer.Exit(_INTERRUPTED)
+    raise typer.Exit(2 if counts["failed"] else 1 if counts["nothing"] else 0)
+
+
+def _remark_on(outcome: "Outcome") -> None:
+    if outcome.error is not None:
+        output.fail(outcome.error)
+    for warning in outcome.saved.warnings if outcome.saved else ():
+        output.warn(f"{outcome.input}: {warning}")
+
+
+@contextlib.contextmanager
+def _cancelled_by_signals(cancel: threading.Event) -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                stack.callback(
+                    signal.signal, number, signal.signal(number, lambda *_: cancel.set())
+                )
+        yield
+
+
+@contextlib.contextmanager
+def _progress(total: int) -> Iterator[Callable[[], contextlib.AbstractContextManager[None]]]:
+    """Gives a context in which to print about one more finished input, with the bar put aside."""
+    if total == 1 or not sys.stderr.isatty():
+        yield contextlib.nullcontext
+        return
+    from rich import progress as rich
+    from rich.console import Console
+
+    # Left to redirect, Rich would send the results to the bar's stream.
+    bar = rich.Progress(
+        rich.BarColumn(),
+        rich.MofNCompleteColumn(),
+        rich.TimeRemainingColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    task = bar.add_task("", total=total)
+
+    @contextlib.contextmanager
+    def pause() -> Iterator[None]:
+        bar.stop()
+        yield
+        bar.advance(task)
+        bar.start()
+
+    with bar:
+        yield pause

@@ -1,0 +1,86 @@
+"""`wmstudio detect`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from wmstudio.cli import batches
+from wmstudio.cli import marking_options as options
+
+if TYPE_CHECKING:
+    from wmstudio.model.batch import Outcome
+
+
+def detect(
+    inputs: options.Inputs,
+    key: options.KeyText = None,
+    key_file: options.KeyFile = None,
+    pfa: Annotated[
+        float, Option("--pfa", metavar="P", help="The chance of a false alarm to accept.")
+    ] = 1e-6,
+    decode: Annotated[
+        bool, Option("--decode", help="Read the message of a scheme other than robust.")
+    ] = False,
+    scheme: options.Scheme = None,
+    domain: options.Domain = None,
+    mask: options.Mask = None,
+    positions: options.Positions = None,
+    ring: options.Ring = None,
+    strength: options.Strength = None,
+    psnr: options.Psnr = None,
+    dwr: options.Dwr = None,
+    amplitude: options.Amplitude = None,
+    parameters: options.Parameters = None,
+    recipe: options.Recipe = None,
+    max_megapixels: options.MaxMegapixels = 250,
+    jobs: options.Jobs = None,
+    report: options.Report = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing report.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Look for a key's mark in pictures.
+
+    The exit code is 0 if every input has the mark, 1 if one has not, and 2 if one failed.
+    Schemes other than robust need the settings with which they were embedded.
+    """
+    secret = options.key_from(key, key_file)
+    batches.prepare(inputs)
+    from wmstudio.model.batch import plan_checking
+    from wmstudio.model.report import require_report_path
+
+    settings = options.settings_from(
+        recipe,
+        parameters,
+        positions,
+        ring,
+        scheme=scheme,
+        domain=domain,
+        mask=mask,
+        strength=strength,
+        psnr=psnr,
+        dwr=dwr,
+        amplitude=amplitude,
+    )
+    plan = plan_checking(
+        inputs,
+        secret,
+        settings=settings,
+        decode=decode,
+        p_false_alarm=pfa,
+        max_megapixels=max_megapixels,
+    )
+    batches.require_spare([report], [*plan.inputs, key_file, recipe])
+    if report is not None:
+        require_report_path(report, overwrite=overwrite)
+    batches.carry_out(
+        plan, _describe, jobs=jobs, as_json=as_json, report_path=report, replace_report=overwrite
+    )
+
+
+def _describe(outcome: "Outcome") -> str:
+    from wmstudio.model.wording import explanation, headline
+
+    found = outcome.detection
+    assert found is not None
+    detail = f" {explanation(found)}" if found.detected else ""
+    return f"{outcome.input}: {headline(found)}.{detail}"

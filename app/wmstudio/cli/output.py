@@ -1,0 +1,53 @@
+"""Printing. File names and decoded messages are strangers' text, so nothing in them can act."""
+
+import json
+import math
+import re
+import sys
+from collections.abc import Mapping
+from typing import Any, TextIO
+
+# Control characters, the marks that reorder text, and the bytes of a name that is not UTF-8.
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """One line, with a visible escape such as \\x1b for each control character."""
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def say(text: str = "") -> None:
+    """One line of results."""
+    _write(sys.stdout, text)
+
+
+def note(text: str) -> None:
+    """One line that is not a result."""
+    _write(sys.stderr, text)
+
+
+def warn(text: str) -> None:
+    note(f"Warning: {text}")
+
+
+def fail(text: str) -> None:
+    note(f"Error: {text}")
+
+
+def print_json(value: object) -> None:
+    """One line of ASCII. JSON has no infinity and no NaN, so they become null."""
+    say(json.dumps(_finite(value)))
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _finite(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _write(stream: TextIO, text: str) -> None:
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    line = printable(text).encode(encoding, "backslashreplace").decode(encoding)
+    print(line, file=stream, flush=True)

@@ -1,0 +1,105 @@
+"""Which pictures a list of files and folders means."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from wmcore.pictures import formats
+from wmcore.storage import PathLike, cause_of, is_same_file
+
+# Most of these begin like a TIFF, and some would open as their own small preview.
+_RAW_SUFFIXES = ".3fr .arw .cr2 .cr3 .dcr .dng .erf .iiq .kdc .mef .mos .nef .nrw .pef .sr2 .srw"
+
+
+class Input(NamedTuple):
+    """`relative` is its path within the folder that was named. With an `error` it is a folder."""
+
+    path: Path
+    relative: Path
+    error: str | None = None
+
+
+@dataclass
+class Inputs:
+    """`ignored` counts the files in the folders that are not pictures."""
+
+    found: list[Input] = field(default_factory=list)
+    ignored: int = 0
+
+
+def find(names: Iterable[PathLike], *, avoid: Path | None = None) -> Inputs:
+    """Named files as they are; the pictures of named folders in natural order, outside `avoid`."""
+    inputs = Inputs()
+    for path in dict.fromkeys(map(Path, names)):
+        if not is_folder(path):
+            inputs.found.append(Input(path, Path(path.name)))
+            continue
+        before = len(inputs.found)
+        _search(path, avoid, inputs)
+        if len(inputs.found) == before:
+            inputs.found.append(Input(path, Path(), f"There are no pictures in {path}."))
+    return inputs
+
+
+def is_folder(path: PathLike) -> bool:
+    # Path.is_dir raises for a name that is too long or a parent that is closed to us.
+    return os.path.isdir(path)  # noqa: PTH112
+
+
+def identity(path: Path) -> tuple[int, int] | None:
+    """The same for every name of one file."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if status.st_ino else None
+
+
+def _search(root: Path, avoid: Path | None, inputs: Inputs) -> None:
+    # Links to folders are followed, but never back into a folder that they lie in.
+    pending: list[tuple[Path, frozenset[object]]] = [(root, frozenset())]
+    while pending:
+        folder, above = pending.pop()
+        own = identity(folder) or folder.resolve()
+        if own in above or (above and avoid and is_same_file(folder, avoid)):
+            continue
+        try:
+            entries = sorted(folder.iterdir(), key=_natural_order)
+        except OSError as error:
+            inputs.found.append(Input(folder, Path(), f"Cannot read {folder}: {cause_of(error)}."))
+            continue
+        folders = []
+        for path in entries:
+            if is_folder(path):
+                folders.append((path, above | {own}))
+            elif _is_picture(path):
+                inputs.found.append(Input(path, path.relative_to(root)))
+            else:
+                inputs.ignored += 1
+        pending += reversed(folders)
+
+
+def _natural_order(path: Path) -> tuple[list[str | int], str]:
+    """So that 2.jpg comes before 10.jpg, as in a file manager."""
+    parts = re.split(r"([0-9]+)", path.name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name
+
+
+def _is_picture(path: Path) -> bool:
+    """By its name, so that a broken picture is reported, or else by its content."""
+    suffix = path.suffix.lower()
+    if path.name.startswith(".wmstudio-") or suffix in _RAW_SUFFIXES.split():
+        return False
+    # macOS leaves a "._" companion beside each file on other systems' disks.
+    if suffix in formats.BY_SUFFIX and not path.name.startswith("._"):
+        return True
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return formats.recognise(file.read(formats.SIGNATURE_LENGTH)) is not None
+    except OSError:
+        return False

@@ -1,0 +1,81 @@
+"""How much of the machine a batch may use, and how its worker processes start.
+
+This imports nothing heavy, so that a command can set the workers' imports going before its own.
+"""
+
+import contextlib
+import math
+import multiprocessing
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+_PRELOADED = ["wmstudio.model.batch_pool", "wmcore.pictures.formats.jpeg"]
+# Each worker has one core; and a script in the current folder must not pass for a library.
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"}
+_ENVIRONMENT_LOCK = threading.Lock()
+_CONTAINER = Path("/sys/fs/cgroup")
+
+
+def cores() -> int:
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    quota = _container_numbers("cpu.max")
+    return min(count or 1, math.ceil(quota[0] / quota[1])) if len(quota) == 2 else count or 1
+
+
+def memory_budget() -> int:
+    """Half of the memory that is free, or of a container's limit."""
+    import psutil
+
+    return min([psutil.virtual_memory().available, *_container_numbers("memory.max")]) // 2
+
+
+@contextlib.contextmanager
+def starting() -> Iterator[Any]:
+    """A multiprocessing context, under the environment that workers should inherit.
+
+    On Linux one server imports the libraries once and forks every worker. Forking this process
+    instead would not be safe, since it may have threads and a window.
+    """
+    with _ENVIRONMENT_LOCK:
+        usual = {name: os.environ.get(name) for name in _ENVIRONMENT}
+        os.environ.update(_ENVIRONMENT)
+        try:
+            yield multiprocessing.get_context("forkserver" if _server_runs() else "spawn")
+        finally:
+            for name, value in usual.items():
+                if value is None:
+                    del os.environ[name]
+                else:
+                    os.environ[name] = value
+
+
+def warm_up() -> None:
+    """Start the server now, without waiting for it."""
+    with starting():
+        pass
+
+
+def _server_runs() -> bool:
+    if sys.platform != "linux":
+        return False
+    from multiprocessing import forkserver
+
+    forkserver.set_forkserver_preload(_PRELOADED)
+    try:
+        forkserver.ensure_running()
+    except OSError:
+        # Its socket needs a temporary folder that is writable and has a short name.
+        return False
+    return True
+
+
+def _container_numbers(name: str) -> list[int]:
+    """Empty where there is no such limit."""
+    try:
+        return [int(word) for word in (_CONTAINER / name).read_text().split()]
+    except (OSError, ValueError):
+        return []

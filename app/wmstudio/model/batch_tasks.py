@@ -1,0 +1,178 @@
+"""The work on one input, as it is sent to a worker, and what comes of it."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from wmcore import files, pictures
+from wmcore.detection import Detection
+from wmcore.errors import SettingsError, WatermarkError
+from wmcore.files import Saved
+from wmcore.keys import Key
+from wmcore.payload import Payload
+from wmcore.pictures.reading import read_header, read_reduced
+from wmcore.settings import ROBUST, Settings
+from wmcore.storage import AlreadyExistsError
+
+Status = Literal["marked", "skipped", "found", "nothing", "failed"]
+
+_FIXED_BYTES = 100 << 20
+# The dissertation's schemes hold several floating-point planes at full size.
+_GRID_BYTES_PER_PIXEL = 48
+_LIKENESS_SIZE, _LIKENESS_PIXELS, _MOST_LEVELS_APART = (24, 24), 40_000, 6
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """`message` and `id` are what was embedded. If skipped, `detection` is of the output."""
+
+    input: Path
+    output: Path | None = None
+    saved: Saved | None = None
+    detection: Detection | None = None
+    message: str | None = None
+    id: str | None = None
+    error: str | None = None
+
+    @property
+    def status(self) -> Status:
+        if self.error is not None:
+            return "failed"
+        if self.output is not None:
+            return "marked" if self.saved else "skipped"
+        return "found" if self.detection and self.detection.detected else "nothing"
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Task:
+    input: Path
+    key: Key
+    settings: Settings
+    max_megapixels: float
+
+    def _memory(self, copies: int) -> int:
+        try:
+            header = read_header(self.input, self.max_megapixels)
+        except WatermarkError:
+            return _FIXED_BYTES
+        planes = 0 if self.settings.scheme == ROBUST else _GRID_BYTES_PER_PIXEL
+        return _FIXED_BYTES + header.pixels * (copies * header.bytes_per_pixel + planes)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checking(_Task):
+    decode: bool
+    p_false_alarm: float
+
+    def memory(self) -> int:
+        """About the most bytes that `perform` will need."""
+        return self._memory(copies=3)
+
+    def perform(self) -> Outcome:
+        found = files.detect_file(
+            self.input,
+            self.key,
+            settings=self.settings,
+            decode=self.decode,
+            p_false_alarm=self.p_false_alarm,
+            max_megapixels=self.max_megapixels,
+        )
+        return Outcome(input=self.input, detection=found)
+
+    def failure(self, cause: str) -> Outcome:
+        return Outcome(input=self.input, error=files.about("check", self.input, cause))
+
+    def again(self) -> "Checking":
+        return self
+
+
+@dataclass(frozen=True, kw_only=True)
+class Marking(_Task):
+    output: Path
+    message: str | None
+    id: str | None
+    overwrite: bool
+    resume: bool
+    quality: int | None
+
+    def memory(self) -> int:
+        """About the most bytes that `perform` will need."""
+        return self._memory(copies=5)
+
+    def perform(self) -> Outcome:
+        payload = Payload.of(self.message, self.id)
+        outcome = Outcome(input=self.input, output=self.output, message=self.message, id=payload.id)
+        if self.resume and self.output.is_file():
+            if found := self._earlier_mark(payload):
+                return replace(outcome, detection=found)
+            if not self.overwrite:
+                raise AlreadyExistsError(
+                    f"{self.output} already exists, and is not {self.input} with this mark: "
+                    "choose another name, or overwrite it."
+                )
+        saved = files.embed_file(
+            self.input,
+            self.output,
+            self.key,
+            message=self.message,
+            id=self.id,
+            settings=self.settings,
+            overwrite=self.overwrite,
+            quality=self.quality,
+            max_megapixels=self.max_megapixels,
+        )
+        return replace(outcome, saved=saved)
+
+    def failure(self, cause: str) -> Outcome:
+        error = files.about("mark", self.input, cause)
+        return Outcome(input=self.input, output=self.output, error=error)
+
+    def again(self) -> "Marking":
+        """The worker that died may have finished its file first."""
+        return replace(self, resume=self.resume or not self.overwrite)
+
+    def _earlier_mark(self, payload: Payload) -> Detection | None:
+        """The output itself is the record of what was done: it must be this picture and mark."""
+        carries = self.message is not None or self.id is not None
+        try:
+            found = files.detect_file(
+                self.output,
+                self.key,
+                settings=self.settings,
+                decode=carries,
+                max_megapixels=self.max_megapixels,
+            )
+            same_picture = found.detected and self._looks_like_input()
+        except WatermarkError:
+            return None
+        read = (found.verdict, found.message, found.id) == ("read", payload.message, payload.id)
+        return found if same_picture and (read or found.verdict == "present") else None
+
+    def _looks_like_input(self) -> bool:
+        first, second = (
+            pictures.luminance(
+                read_reduced(path, _LIKENESS_PIXELS, self.max_megapixels), _LIKENESS_SIZE
+            )
+            for path in (self.input, self.output)
+        )
+        return bool(np.abs(first - second).max() <= _MOST_LEVELS_APART)
+
+
+Task: TypeAlias = Marking | Checking
+
+
+def attempt(task: Task) -> Outcome:
+    """Whatever goes wrong with one input, the batch goes on."""
+    try:
+        return task.perform()
+    except SettingsError as error:
+        return task.failure(str(error))
+    except WatermarkError as error:
+        return replace(task.failure(""), error=str(error))
+    except Exception as error:
+        if isinstance(error, MemoryError) or "Insufficient memory" in str(error):
+            return task.failure("There is not enough memory.")
+        detail = " ".join(f"{type(error).__name__}: {error}".split())
+        return task.failure(f"Something unexpected went wrong ({detail}).")

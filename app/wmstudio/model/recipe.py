@@ -1,0 +1,33 @@
+"""Settings in a file, to mark and check alike another day. A recipe never holds the key."""
+
+from pathlib import Path
+
+from wmcore import storage
+from wmcore.errors import SettingsError, WatermarkError
+from wmcore.settings import Settings
+from wmcore.storage import PathLike
+
+_KIND, _VERSION = "recipe", 1
+
+
+def load_recipe(path: PathLike) -> Settings:
+    values = storage.read_document(path, _KIND, _VERSION)
+    try:
+        if "scheme" not in values:
+            raise SettingsError('It lacks a line such as scheme = "robust".')
+        return Settings.from_dict(values)
+    except SettingsError as error:
+        text = str(error)
+        raise SettingsError(f"Cannot use {path}: {text[:1].lower()}{text[1:]}") from None
+
+
+def save_recipe(settings: Settings, path: PathLike, *, overwrite: bool = False) -> None:
+    storage.write_document(path, _KIND, _VERSION, settings.to_dict(), overwrite=overwrite)
+
+
+def holds(path: PathLike, settings: Settings) -> bool:
+    """Whether the file is a recipe of these very settings."""
+    try:
+        return Path(path).is_file() and load_recipe(path) == settings
+    except (WatermarkError, OSError):
+        return False

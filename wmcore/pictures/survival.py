@@ -1,0 +1,55 @@
+"""How much of a faint change survives lossy coding, and JPEG tables under which it does."""
+
+import numpy as np
+from scipy.fft import dctn
+
+from wmcore.arrays import Array
+from wmcore.pictures.luminance import luminance
+from wmcore.pictures.picture import Picture
+
+_BLOCK = 8
+_SAMPLED_BLOCKS = 12_000
+# Rounding to whole grey levels alone puts a spread of 0.29 on every coefficient.
+_LEAST_SPREAD = 0.5
+_MEDIAN_TO_SPREAD = 1.48
+
+
+class Change:
+    """The difference that marking made, on evenly spaced rows of JPEG's 8×8 blocks."""
+
+    def __init__(self, original: Picture, marked: Picture) -> None:
+        across, down = (side // _BLOCK for side in original.size)
+        count = min(down, max(_SAMPLED_BLOCKS // max(across, 1), 16))
+        tops = ((np.arange(count) + 0.5) * down / max(count, 1)).astype(int) * _BLOCK
+        self._rows = (tops[:, None] + np.arange(_BLOCK)).ravel() if count else np.arange(1)
+        self._original = self._sample(original)
+        self._change = self._sample(marked) - self._original
+
+    def share_kept_in(self, copy: Picture) -> float:
+        """The copy's difference from the original, projected on the change: 1 if all is there."""
+        energy = float(np.sum(np.square(self._change), dtype=float))
+        kept = float(np.sum((self._sample(copy) - self._original) * self._change, dtype=float))
+        return kept / energy if energy else 1.0
+
+    def finer_table(self, table: tuple[int, ...], coarseness: float) -> tuple[int, ...]:
+        """A JPEG table whose steps are at most `coarseness` times the change's spread.
+
+        A JPEG's coefficients sit in the middle of their steps, so the same steps would round a
+        small change away. Frequencies that the change does not use keep their steps and cost.
+        """
+        down, across = (side // _BLOCK for side in self._change.shape)
+        covered = self._change[: down * _BLOCK, : across * _BLOCK]
+        if not covered.any():
+            return table
+        blocks = covered.reshape(down, _BLOCK, across, _BLOCK)
+        coefficients = dctn(blocks.swapaxes(1, 2), axes=(2, 3), norm="ortho").reshape(-1, _BLOCK**2)
+        changed = coefficients[coefficients.any(axis=1)]
+        # The median follows the flat areas, where the mark is faintest and is read best.
+        spread = _MEDIAN_TO_SPREAD * np.median(np.abs(changed), axis=0)
+        used = spread >= min(_LEAST_SPREAD, spread.max() / 2)
+        steps = np.minimum(table, np.maximum(np.rint(coarseness * spread), 1))
+        return tuple(np.where(used, steps, table).astype(int).tolist())
+
+    def _sample(self, picture: Picture) -> Array:
+        alpha = None if picture.alpha is None else picture.alpha[self._rows]
+        return luminance(Picture(picture.pixels[self._rows], alpha, metadata=picture.metadata))
