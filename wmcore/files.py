@@ -20,9 +20,9 @@ from wmcore.settings import ROBUST, Settings
 from wmcore.storage import PathLike, StorageError, is_same_file, require_writable, write_bytes
 
 # A mark that only just reads back would not survive the next edit.
-_LEAST_SHARE_KEPT = 0.7
-# JPEG steps, in units of the mark's spread; 2.5 keeps nine tenths of a Gaussian mark.
-_COARSENESS = (2.5, 1.25)
+_LEAST_SHARE_KEPT = 0.75
+# JPEG steps, in units of the mark's spread in flat areas. The first keeps 80 to 95% in photos.
+_COARSENESS = (4.0, 2.5, 1.25)
 # The robust search looks at about 0.4 megapixels, and at finer levels for a picture within a page.
 _DETECTION_PIXELS = 2_500_000
 _NOTABLE_GROWTH, _NOTABLE_BYTES = 3, 100_000
@@ -99,6 +99,7 @@ def detect_file(
     settings: Settings | None = None,
     decode: bool = False,
     p_false_alarm: float = 1e-6,
+    quick: bool = False,
     max_megapixels: float = MAX_MEGAPIXELS,
 ) -> Detection:
     """Read and `detect`. For the robust scheme a large JPEG is decoded only as finely as needed."""
@@ -108,7 +109,7 @@ def detect_file(
         picture = pictures.read(path, max_megapixels=max_megapixels)
     try:
         return marking.detect(
-            picture, key, settings=settings, decode=decode, p_false_alarm=p_false_alarm
+            picture, key, settings=settings, decode=decode, p_false_alarm=p_false_alarm, quick=quick
         )
     except PictureError as error:
         raise PictureError(about("check", path, error)) from None

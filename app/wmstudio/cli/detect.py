@@ -21,6 +21,9 @@ def detect(
     decode: Annotated[
         bool, Option("--decode", help="Read the message of a scheme other than robust.")
     ] = False,
+    quick: Annotated[
+        bool, Option("--quick", help="Skip the search for crops and rotation, which takes longest.")
+    ] = False,
     scheme: options.Scheme = None,
     domain: options.Domain = None,
     mask: options.Mask = None,
@@ -67,6 +70,7 @@ def detect(
         settings=settings,
         decode=decode,
         p_false_alarm=pfa,
+        quick=quick,
         max_megapixels=max_megapixels,
     )
     batches.require_spare([report], [*plan.inputs, key_file, recipe])

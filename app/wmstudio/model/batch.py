@@ -48,6 +48,7 @@ def plan_checking(
     settings: Settings | None = None,
     decode: bool = False,
     p_false_alarm: float = 1e-6,
+    quick: bool = False,
     max_megapixels: float = MAX_MEGAPIXELS,
 ) -> Plan:
     settings, key = settings or Settings(), Key.of(key)
@@ -66,6 +67,7 @@ def plan_checking(
             max_megapixels=max_megapixels,
             decode=decode,
             p_false_alarm=p_false_alarm,
+            quick=quick,
         )
         for each in listing.found
     )

@@ -65,6 +65,7 @@ class _Task:
 class Checking(_Task):
     decode: bool
     p_false_alarm: float
+    quick: bool
 
     def memory(self) -> int:
         """About the most bytes that `perform` will need."""
@@ -77,6 +78,7 @@ class Checking(_Task):
             settings=self.settings,
             decode=self.decode,
             p_false_alarm=self.p_false_alarm,
+            quick=self.quick,
             max_megapixels=self.max_megapixels,
         )
         return Outcome(input=self.input, detection=found)
@@ -142,6 +144,7 @@ class Marking(_Task):
                 self.key,
                 settings=self.settings,
                 decode=carries,
+                quick=True,
                 max_megapixels=self.max_megapixels,
             )
             same_picture = found.detected and self._looks_like_input()

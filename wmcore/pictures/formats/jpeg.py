@@ -8,12 +8,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import BinaryIO, NamedTuple
 
+import cv2
+from PIL import Image
 from PIL.JpegImagePlugin import JpegImageFile
 
+from wmcore.arrays import Array
 from wmcore.pictures.contents import Contents, CutShortError, UnreadableError
 from wmcore.pictures.formats import jpeg_metadata
 from wmcore.pictures.formats.pillow import image_of, samples_of, saved
 from wmcore.pictures.header import Header, bytes_at
+from wmcore.pictures.luminance import luminance
 from wmcore.pictures.metadata import Origin
 from wmcore.pictures.picture import Picture, rescale
 
@@ -21,6 +25,7 @@ _HUFFMAN, _END, _SCAN, _JFIF, _ADOBE = 0xC4, 0xD9, 0xDA, 0xE0, 0xEE
 _FRAMES = set(range(0xC0, 0xD0)) - {_HUFFMAN, 0xC8, 0xCC}
 _SEQUENTIAL, _LOSSLESS = (0xC0, 0xC1), 0xC3
 _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
+_MIDDLE_GREY = 128
 _SEARCHED_AT_ONCE = 4096
 _STANDARD_HUFFMAN_BYTES = 208
 _SUBSAMPLINGS = {(2, 1): "4:2:2", (2, 2): "4:2:0", (4, 1): "4:2:2", (4, 2): "4:2:0"}
@@ -73,7 +78,8 @@ def decode(data: bytes, least_pixels: int | None = None) -> Contents:
         found.origin = _origin(image, coding)
         if least_pixels:
             found.origin = replace(found.origin, reduction=_reduce(image, least_pixels))
-        found.pixels = samples_of(image, image.mode)
+        fast = None if least_pixels or image.mode == "CMYK" else _decode_fast(coding)
+        found.pixels = samples_of(image, image.mode) if fast is None else fast
     found.origin = replace(found.origin, blocks=blocks)
     return found
 
@@ -86,7 +92,7 @@ def encode(picture: Picture, quality: int | None) -> bytes:
         options = {"qtables": origin.tables[: 3 if picture.channels == 3 else 1]}
     if picture.channels == 3:
         options["subsampling"] = origin.subsampling or "4:4:4"
-    image = image_of(picture)
+    image = _padded(picture) if picture.channels == 3 else image_of(picture)
     data = b""
     limit = _TWO_PASS_CAMERA_PIXELS if origin.compression == "standard" else _TWO_PASS_PIXELS
     if image.width * image.height <= limit:
@@ -98,6 +104,12 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     data = data or saved(image, "JPEG", **options)
     start = 4 + int.from_bytes(data[4:6]) if data[3] == _JFIF else 2
     return b"".join((data[:2], *jpeg_metadata.write(picture), memoryview(data)[start:]))
+
+
+def _padded(picture: Picture) -> Image.Image:
+    """Pillow uses four bytes a pixel in place, and would take longer to copy three."""
+    padded = cv2.cvtColor(picture.pixels, cv2.COLOR_RGB2RGBA)
+    return Image.frombuffer("RGBX", picture.size, padded, "raw", "RGBX", 0, 1)
 
 
 def _segments(data: bytes) -> Iterator[tuple[_Segment, int]]:
@@ -143,13 +155,32 @@ def _reduce(image: JpegImageFile, least_pixels: int) -> int:
     return round(max(width, height) / max(image.size))
 
 
-def _decode_unusual(found: Contents, coding: list[_Segment], bits: int) -> None:
-    """12-bit and lossless JPEG, which Pillow does not open."""
+def _by_libjpeg(coding: list[_Segment]) -> Array:
     import imagecodecs
 
+    return imagecodecs.jpeg8_decode(b"".join([b"\xff\xd8", *(part.whole for part in coding)]))
+
+
+def _decode_fast(coding: list[_Segment]) -> Array | None:
+    """Twice as fast as Pillow, but blind to missing data: None if some may be missing.
+
+    Where the data runs out, libjpeg paints the rest of the picture in middle grey.
+    """
+    if coding[-1].marker != _END:
+        return None
+    try:
+        samples = _by_libjpeg(coding)
+    except RuntimeError:
+        return None
+    corner = luminance(Picture(samples[-1:, -1:]))
+    return None if abs(corner.item() - _MIDDLE_GREY) < 4 else samples
+
+
+def _decode_unusual(found: Contents, coding: list[_Segment], bits: int) -> None:
+    """12-bit and lossless JPEG, which Pillow does not open."""
     if coding[-1].marker != _END:
         raise CutShortError
-    samples = imagecodecs.jpeg8_decode(b"".join([b"\xff\xd8", *(s.whole for s in coding)]))
+    samples = _by_libjpeg(coding)
     found.pixels = rescale(samples, bits, 8 * samples.itemsize)
     found.origin = Origin(bits=bits)
 
