@@ -1,0 +1,127 @@
+"""One curve at one value of the sweep: its theory, its exact law and its trials so far."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from wmcore.analysis import fields, simulation
+from wmcore.analysis.best import best_model
+from wmcore.analysis.end_to_end import Bench
+from wmcore.analysis.fields import Values
+from wmcore.analysis.laws import Hypotheses
+from wmcore.analysis.model import Model, model_of
+from wmcore.analysis.quantities import Quantity
+from wmcore.analysis.tallies import Estimate, Mean, Rate, Scores
+from wmcore.arrays import Array
+from wmcore.errors import SettingsError
+from wmcore.pictures import Picture
+
+# Work for any thread. It returns the step that records its result, which is taken in order.
+Task: TypeAlias = Callable[[], Callable[[], None]]
+
+_USUAL_TRIALS, _USUAL_COEFFICIENTS, _USUAL_KEYS = 100_000, 1_000_000_000, 40
+
+
+class Case:
+    def __init__(self, values: Values, quantity: Quantity, pictures: Sequence[Picture]) -> None:
+        self.values, self.quantity = values, quantity
+        self.sources = fields.sources_of(values)
+        self.subject = _subject(values, quantity, pictures)
+        self.predictions: dict[str, Hypotheses | float | None] = {}
+        if isinstance(self.subject, Model) and "theory" in self.sources:
+            self.predictions["theory"] = quantity.theory(self.subject)
+        self.trials, self.planned = 0, self._planned()
+        self.tally: Scores | Mean = Rate() if quantity.rate else Mean()
+        if quantity.detects:
+            self.tally = Scores(self.score, keep_statistics=not quantity.swept)
+        self._thresholds: dict[tuple[str, bytes], Array] = {}
+
+    def score(self, statistics: Array) -> Array:
+        return (
+            self.subject.detector.score(statistics)
+            if isinstance(self.subject, Model)
+            else statistics
+        )
+
+    def laws(self, source: str) -> Hypotheses | None:
+        prediction = self.predictions.get(source)
+        return prediction if isinstance(prediction, Hypotheses) else None
+
+    def thresholds(self, source: str, p_false_alarm: Array) -> Array | None:
+        laws, key = self.laws(source), (source, p_false_alarm.tobytes())
+        if laws and key not in self._thresholds:
+            self._thresholds[key] = laws.threshold(p_false_alarm)
+        return self._thresholds.get(key)
+
+    def predicted(self, source: str, p_false_alarm: Array) -> Array | None:
+        """The quantity by "theory" or by the "exact" law, at each false-alarm probability."""
+        prediction = self.predictions.get(source)
+        if prediction is None or source not in self.sources:
+            return None
+        if not isinstance(prediction, Hypotheses):
+            return np.array([prediction])
+        thresholds = self.thresholds(source, p_false_alarm)
+        return None if thresholds is None else prediction.miss(thresholds)
+
+    def simulated(self, p_false_alarm: Array) -> Estimate | None:
+        if not self.trials:
+            return None
+        if isinstance(self.tally, Scores):
+            return self.tally.miss(p_false_alarm, self.thresholds("exact", p_false_alarm))
+        return self.tally.estimate()
+
+    def exact_tasks(self) -> Iterator[Task]:
+        """The exact law, which also gives a simulation its thresholds for rare false alarms."""
+        exact, model = self.quantity.exact, self.subject
+        wanted = "exact" in self.sources or (self.planned and self.quantity.detects)
+        if exact and wanted and isinstance(model, Model):
+            yield lambda: partial(self.predictions.__setitem__, "exact", exact(model))
+
+    def trial_tasks(self, stopped: Callable[[], bool]) -> Iterator[Task]:
+        size = simulation.chunk_size(self.subject) if isinstance(self.subject, Model) else 1
+        for index, done in enumerate(range(0, self.planned, size)):
+            yield partial(self._chunk, index, min(size, self.planned - done), stopped)
+
+    def _chunk(self, index: int, count: int, stopped: Callable[[], bool]) -> Callable[[], None]:
+        seed = np.random.SeedSequence(self.values["seed"], spawn_key=(index,))
+        rng, subject = np.random.Generator(np.random.SFC64(seed)), self.subject
+        if isinstance(subject, Bench):
+            outcome = (
+                subject.scores(rng, stopped) if self.quantity.detects else subject.bit_errors(rng)
+            )
+        else:
+            assert self.quantity.trial
+            outcome = simulation.in_batches(self.quantity.trial, subject, rng, count)
+
+        def record() -> None:
+            self.tally.add(outcome)
+            self.trials += count
+
+        return record
+
+    def _planned(self) -> int:
+        trials = self.values["trials"]
+        if isinstance(self.subject, Bench):
+            if (trials or 0) > fields.MOST_KEYS:
+                raise SettingsError(
+                    f"End to end, trials can be at most {fields.MOST_KEYS:,}, not {trials:,}."
+                )
+            trials = trials or _USUAL_KEYS
+        if "simulated" not in self.sources or not self.quantity.trial:
+            return 0
+        return trials or min(_USUAL_TRIALS, _USUAL_COEFFICIENTS // self.values["length"])
+
+
+def _subject(values: Values, quantity: Quantity, pictures: Sequence[Picture]) -> Model | Bench:
+    picture = None
+    if values["host"] in ("picture", fields.END_TO_END):
+        if not pictures:
+            raise SettingsError("This experiment needs a picture: open one first.")
+        picture = pictures[(values["picture"] - 1) % len(pictures)]
+    if picture is None or values["host"] == "picture":
+        return (best_model if values["best"] else model_of)(values, picture, hiding=quantity.hides)
+    if not (quantity.detects or quantity.rate):
+        raise SettingsError("End to end, only misses and bit errors can be measured.")
+    return Bench.of(values, picture, hiding=quantity.hides)

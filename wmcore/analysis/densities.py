@@ -1,0 +1,73 @@
+"""The statistic's densities under H0 and H1, with the rates that each threshold gives."""
+
+from typing import Any
+
+import numpy as np
+
+from wmcore.analysis.case import Case
+from wmcore.analysis.model import Model
+from wmcore.analysis.snapshot import Axis
+from wmcore.analysis.tallies import Scores
+from wmcore.arrays import Array
+
+_POINTS = 241
+_SIGMAS = 4.5
+
+
+def densities_of(case: Case, source: str) -> dict[str, Any] | None:
+    """The numeric fields of `Densities`, if this source knows both hypotheses."""
+    laws, tally = case.laws(source), case.tally
+    if laws and laws.marked and source in case.sources:
+        x, edges = _grid([laws.null.span(_SIGMAS), laws.marked.span(_SIGMAS)])
+        h0, h1 = (
+            law.between(edges[:-1], edges[1:]) / np.diff(edges) for law in (laws.null, laws.marked)
+        )
+        score = case.score(x)
+        false_alarm, miss = laws.false_alarm(score), laws.miss(score)
+    elif source == "simulated" and case.trials and isinstance(tally, Scores):
+        samples = tally.statistics()
+        x, _ = _grid([np.quantile(sample[:20_000], [1e-4, 1 - 1e-4]) for sample in samples])
+        h0, h1 = (_histogram(sample, x) for sample in samples)
+        score = case.score(x)
+        false_alarm = 1 - tally.null.count_up_to(score) / tally.null.size
+        miss = tally.marked.count_up_to(score) / tally.marked.size
+    else:
+        return None
+    label = "Statistic L" if isinstance(case.subject, Model) else "Detector's response"
+    return {
+        "axis": Axis(label, False, float(x[0]), float(x[-1])),
+        "x": x,
+        "h0": h0,
+        "h1": h1,
+        "start": _position(x, false_alarm, case.values["p_false_alarm"]),
+        "score": score,
+        "p_false_alarm": false_alarm,
+        "p_miss": miss,
+    }
+
+
+def _grid(spans: list[Any]) -> tuple[Array, Array]:
+    """Points that cover the spans with a margin, and the edges of the cells around them."""
+    low, high = np.min(spans), np.max(spans)
+    margin = 0.04 * (high - low) or 0.5 * abs(high) or 1.0
+    edges = np.linspace(low - margin, high + margin, _POINTS + 1)
+    return (edges[:-1] + edges[1:]) / 2, edges
+
+
+def _histogram(sample: Array, x: Array) -> Array:
+    """Its bins are as wide as the sample's size and spread allow (Freedman and Diaconis)."""
+    width = 2 * np.ptp(np.quantile(sample[:20_000], [0.25, 0.75])) / np.cbrt(sample.size)
+    bins = int(np.clip((x[-1] - x[0]) / (width or np.inf), 12, _POINTS // 2)) if width else _POINTS
+    counts, edges = np.histogram(sample, bins, (x[0], x[-1]))
+    return np.interp(x, (edges[:-1] + edges[1:]) / 2, counts / sample.size / np.diff(edges))
+
+
+def _position(x: Array, false_alarm: Array, wanted: float) -> float:
+    """Where, right of the likeliest false alarms, their rate first falls to the wanted one."""
+    middle = int(np.searchsorted(x, 0.0)) if x[0] < 0 < x[-1] else 0
+    x, false_alarm = x[middle:], false_alarm[middle:]
+    met = np.flatnonzero(false_alarm <= wanted)
+    if not met.size or not met[0]:
+        return float(x[np.argmin(np.abs(false_alarm - wanted))])
+    pair = [met[0], met[0] - 1]
+    return float(np.interp(wanted, false_alarm[pair], x[pair]))

@@ -1,0 +1,137 @@
+"""Trials through real pixels: each marks the picture with a fresh key, attacks it and reads it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wmcore import marking
+from wmcore.analysis import fields
+from wmcore.analysis.fields import Values
+from wmcore.analysis.model import scheme_of
+from wmcore.analysis.simulation import Outcome, random_bits
+from wmcore.arrays import Array
+from wmcore.attacks import Step, apply_chain
+from wmcore.domains import Carrier, carrier_of
+from wmcore.errors import SettingsError
+from wmcore.hosts import observe
+from wmcore.keys import Key
+from wmcore.pictures import Picture, add_luminance, luminance
+from wmcore.schemes import Tuned
+from wmcore.settings import Settings, mask_of, positions_of, ring_of
+
+WRONG_KEYS = 25
+
+
+class Stopped(Exception):
+    """Nobody waits for this trial any more."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bench:
+    """A picture, a way to mark it and the attacks to put it through."""
+
+    picture: Picture
+    settings: Settings
+    steps: tuple[Step, ...]
+    message: str | None
+    length: int
+
+    @classmethod
+    def of(cls, values: Values, picture: Picture, *, hiding: bool) -> "Bench":
+        for name in ("wnr", "watson", "best"):
+            if values[name] is not None:
+                raise SettingsError(f"{name} applies to coefficients, so it has no use end to end.")
+        if values["noise"] not in (None, "gaussian"):
+            raise SettingsError("End to end, give noise that is not Gaussian in the chain.")
+        where = "ring" if values["domain"] == "dft" else "positions"
+        names = ("scheme", "domain", "mask", "strength", "psnr", "dwr", "amplitude")
+        own = fields.given_parameters(values, fields.scheme_parameters(values["scheme"]).values())
+        given = {name: values[name] for name in names}
+        given |= {where: fields.numbers_in(values[where]), "parameters": own}
+        steps = [Step.parse(spec) for spec in (values["chain"] or "").split()]
+        if values["noise_sigma"]:
+            steps.append(Step("noise", {"sigma": values["noise_sigma"]}))
+        if values["jpeg"]:
+            steps.append(Step("jpeg", {"quality": values["jpeg"]}))
+        if hiding:
+            scheme_of(values["scheme"], hiding=True)
+        return cls(picture, Settings(**given), tuple(steps), values["message"], values["length"])
+
+    def scores(self, rng: np.random.Generator, stopped: Callable[[], bool]) -> Outcome:
+        """The responses of some wrong keys, and that of the right one."""
+
+        def go_on() -> None:
+            if stopped():
+                raise Stopped
+
+        key, settings, decode = Key.random(rng), self.settings, self.message is not None
+        marked = marking.embed(self.picture, key, message=self.message, settings=settings)
+        go_on()
+        attacked = apply_chain(marked.picture, self.steps, rng)
+        go_on()
+        right = marking.detect(attacked, key, settings=settings, decode=decode).score
+        go_on()
+        wrong = marking.wrong_key_scores(
+            attacked, key, WRONG_KEYS, rng, settings=settings, decode=decode
+        )
+        return np.asarray(wrong, float), np.array([right], float)
+
+    def bit_errors(self, rng: np.random.Generator) -> Outcome:
+        """Which bits come back wrong when the picture is filled with bits of N coefficients each.
+
+        The bits have no error correction, and the decoder is told the scheme's numbers.
+        """
+        carrier, tuned = self._hiding
+        count = carrier.host.size // self.length
+        places = rng.permutation(carrier.host.size)[: count * self.length].reshape(count, -1)
+        w, bits = np.tile(np.float32([1, -1]), self.length // 2), random_bits(rng, count)
+
+        def vectors(source: Carrier) -> tuple[Array, Array | None]:
+            masked = tuned.target.mask is not None
+            return source.host.take(places), source.mask.take(places) if masked else None
+
+        host, mask = vectors(carrier)
+        change = np.zeros(carrier.host.shape, np.float32)
+        change.put(places, tuned.embed(host, w, bits=bits, mask=mask) - host)
+        marked = add_luminance(self.picture, carrier.to_pixels(change))
+        attacked = apply_chain(marked, self.steps, rng)
+        if attacked.size != self.picture.size:
+            raise SettingsError("These attacks change the picture's size, so no bit can be found.")
+        received, mask = vectors(self._carrier(attacked))
+        return ((tuned.decode(received, w, mask=mask) != bits).astype(float),)
+
+    def _carrier(self, picture: Picture) -> Carrier:
+        settings = self.settings
+        return carrier_of(
+            luminance(picture),
+            domain=settings.domain,
+            positions=positions_of(settings),
+            ring=ring_of(settings),
+            mask=mask_of(settings, scheme_of(settings.scheme, hiding=True)),
+        )
+
+    @cached_property
+    def _hiding(self) -> tuple[Carrier, Tuned]:
+        settings, carrier = self.settings, self._carrier(self.picture)
+        scheme = scheme_of(settings.scheme, hiding=True)
+        if self.length % 2 or self.length > carrier.host.size:
+            raise SettingsError(
+                f"N must be even and at most the {carrier.host.size:,} coefficients that this "
+                f"picture has, and {self.length:,} is not."
+            )
+        (host,) = observe(carrier.host.reshape(1, -1), magnitudes=carrier.magnitudes)
+        distortion = None
+        if settings.psnr is not None:
+            distortion = 255**2 / 10 ** (settings.psnr / 10) / carrier.pixel_share
+        elif settings.amplitude is None:
+            distortion = host.power / 10 ** ((20 if settings.dwr is None else settings.dwr) / 10)
+        return carrier, scheme.tune(
+            host,
+            self.length,
+            distortion=distortion,
+            amplitude=settings.amplitude,
+            parameters=settings.parameters,
+            mask=None if mask_of(settings, scheme) == "none" else carrier.mask,
+        )

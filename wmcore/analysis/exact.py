@@ -1,0 +1,58 @@
+"""True laws of the statistic, without the assumption that it is Gaussian.
+
+They follow from a scheme's own rule and statistic, so a new scheme gets them for nothing.
+"""
+
+import numpy as np
+
+from wmcore.analysis.draws import Synthetic
+from wmcore.analysis.laws import Hypotheses, Law, Smooth, moved
+from wmcore.analysis.model import Model
+from wmcore.analysis.sums import Terms, law_of_mean
+from wmcore.analysis.terms import terms_of
+from wmcore.arrays import Array
+from wmcore.schemes import Tuned
+from wmcore.schemes.parts import Reach
+from wmcore.schemes.statistics import Correlator
+
+_NODES = 32_768
+
+
+def exact_of(model: Model) -> Hypotheses | None:
+    """H0 for every drawn host, and H1 where it is a sum of independent terms or a function of two.
+
+    A picture's permuted coefficients are not independent, so they have no exact law.
+    """
+    if not isinstance(model.source, Synthetic):
+        return None
+    if model.scheme.hides_data:
+        null = _marked(model, -1)
+    else:
+        null = law_of_mean(terms_of(model, None, fine=True))
+    return null and Hypotheses(model.detector, null, _marked(model, 1))
+
+
+def projection_goal(embedder: Tuned, projections: Array, bit: int) -> Array:
+    """s̄ for each x̄, under a rule that looks at nothing else."""
+    bits = np.full(projections.size, bit)
+    return embedder.embed(projections[:, None], np.ones(1), bits=bits)[:, 0]
+
+
+def _marked(model: Model, bit: int) -> Law | None:
+    reach, noise = model.scheme.rule.reach, model.channel.noise
+    if reach is Reach.COEFFICIENT:
+        return law_of_mean(terms_of(model, bit, fine=True))
+    linear = isinstance(model.scheme.statistic, Correlator) and not model.channel.steps
+    if reach is not Reach.PROJECTION or not linear:
+        return None
+    host = _projection(*model.bands[0].nodes(_NODES), model)
+    blur = _projection(*noise.nodes(_NODES), model) if noise else None
+    return moved(host, lambda x: projection_goal(model.embedder, x, bit), blur)
+
+
+def _projection(values: Array, weights: Array, model: Model) -> Smooth:
+    if model.random_watermark:
+        return law_of_mean(
+            [Terms(np.r_[values, -values], np.r_[weights, weights] / 2, model.length)]
+        )
+    return law_of_mean([Terms(w * values, weights, model.length // 2) for w in (1, -1)])

@@ -1,0 +1,32 @@
+"""Snapshots as a table."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+from wmcore.analysis.snapshot import Snapshot
+
+_HEADER = "panel,curve,scheme,source,hypothesis,x_label,x,y_label,y,low,high,bound".split(",")
+
+
+def to_csv(snapshots: Iterable[Snapshot]) -> str:
+    """One row for each point of each line. `bound` is 1 where no error was seen."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(_HEADER)
+    for number, snapshot in enumerate(snapshots, 1):
+        for series in snapshot.series:
+            names = [_inert(snapshot.title or str(number)), _inert(series.label)]
+            names += [series.scheme, series.source, series.hypothesis]
+            columns = (series.x, series.y, series.low, series.high, series.bound)
+            for point in range(series.x.size):
+                x, *rest = ("" if each is None else f"{float(each[point]):.8g}" for each in columns)
+                writer.writerow([*names, snapshot.x.label, x, snapshot.y.label, *rest])
+    return text.getvalue()
+
+
+def _inert(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return (
+        f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[0] in "\t\r" else text
+    )

@@ -1,0 +1,202 @@
+"""Every setting of an experiment, declared once for forms, files and the command line."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+from wmcore.attacks import Step
+from wmcore.domains import DOMAINS
+from wmcore.errors import SettingsError
+from wmcore.parameters import Parameter, look_up
+from wmcore.schemes import DETECTION, HIDING
+from wmcore.settings import MEASURES, ROBUST, STRENGTH, Settings, forms
+from wmcore.watson import MASKS
+
+Values: TypeAlias = Mapping[str, Any]
+
+END_TO_END = "end-to-end"
+MOST_COEFFICIENTS = 1_000_000
+MOST_TRIALS = 30_000_000
+MOST_KEYS = 10_000
+# TOML has no null, so a file writes this where a value is None.
+UNSET = ""
+SOURCES = ("theory", "exact", "simulated")
+STRENGTHS = ("dwr", "amplitude", "psnr", "watson")
+# Setting one of a group clears the others.
+_RIVALS = (STRENGTHS, ("wnr", "noise_sigma"))
+_LONGEST_TEXT = 2000
+
+
+@dataclass(frozen=True)
+class TextParameter(Parameter):
+    """A setting that is a line of text."""
+
+    @property
+    def allowed(self) -> str:
+        return f"text of at most {_LONGEST_TEXT:,} characters"
+
+    def check(self, value: object) -> str | None:
+        if value is None or (isinstance(value, str) and len(value) <= _LONGEST_TEXT):
+            return value or None
+        raise SettingsError(f"{self.name} must be {self.allowed}.")
+
+
+_DECLARED = (
+    Parameter("scheme", "The scheme", "ds-ass", choices=(*(DETECTION | HIDING), ROBUST)),
+    Parameter(
+        "host",
+        "Drawn DCT coefficients (ggd) or DFT magnitudes (weibull), a picture's coefficients "
+        "permuted (picture), or many keys through its pixels (end-to-end)",
+        "ggd",
+        choices=("ggd", "weibull", "picture", END_TO_END),
+    ),
+    Parameter("shape", "The host's shape, c or δ", 1.0, 0.1, 8),
+    Parameter("sigma", "The host's standard deviation σ", 10.0, 1e-6, 1e6),
+    Parameter("scale", "The Weibull scale θ", 0.05, 1e-6, 1e6),
+    Parameter(
+        "picture", "Which picture: the current one is first, then samples", 1, 1, 9, "", True
+    ),
+    Parameter("domain", "The picture's transform", "dct", choices=DOMAINS),
+    TextParameter("positions", "Zigzag positions in the 8×8 DCT, such as 5 15", None),
+    TextParameter("ring", "The DFT ring's radii in cycles a pixel, such as 0.12 0.36", None),
+    Parameter("mask", "How much of Watson's model shapes the mark", None, choices=MASKS),
+    Parameter(
+        "length", "N, the coefficients of a mark or bit", 1000, 2, MOST_COEFFICIENTS, "", True
+    ),
+    STRENGTH,
+    *MEASURES,
+    Parameter("watson", "The mark's Watson distance; lower is subtler", None, 0.01, 1e4),
+    TextParameter("message", "A message for each key to carry", None),
+    Parameter("wnr", "The mark's power over the noise's; lower is harsher", None, -60, 60, "dB"),
+    Parameter("noise_sigma", "The noise's standard deviation σ_V", None, 0, 1e6),
+    Parameter(
+        "noise",
+        "The noise's law; automatic is Gaussian, made absolute on DFT magnitudes",
+        None,
+        choices=("gaussian", "ggd", "absolute"),
+    ),
+    Parameter("noise_shape", "The shape of GGD noise", 1.0, 0.3, 8),
+    Parameter("jpeg", "The quality of JPEG compression, after any noise", None, 1, 100, "", True),
+    TextParameter("chain", "Attacks, such as rotate:degrees=3 jpeg:quality=50", None),
+    Parameter(
+        "watermark",
+        "One balanced w for all trials, or fresh random signs in each (§3.4)",
+        "fixed",
+        choices=("fixed", "random"),
+    ),
+    Parameter(
+        "fit",
+        "Whether the detector's parameters are fitted to the host or to what it receives",
+        "host",
+        choices=("host", "received"),
+    ),
+    Parameter(
+        "best",
+        "Search for the order ξ, or both ξ and γ, at which theory gives the fewest errors",
+        None,
+        choices=("order", "orders"),
+    ),
+    Parameter("p_false_alarm", "The false-alarm probability to work at", 1e-3, 1e-12, 0.999),
+    Parameter("lowest_false_alarm", "Where the ROC begins", 1e-6, 1e-12, 0.01),
+    Parameter(
+        "show",
+        "Which curves to compute",
+        "all",
+        choices=("all", *SOURCES, "theory and exact", "theory and simulated"),
+    ),
+    Parameter("trials", "How many hosts, bits or keys to simulate", None, 1, MOST_TRIALS, "", True),
+    Parameter("seed", "The same seed gives the same result", 0, 0, 2**53, "", True),
+)
+FIELDS = {parameter.name: parameter for parameter in _DECLARED}
+
+_PICTURE_FIELDS = {"picture", "domain", "positions", "ring", "mask", "psnr"}
+_PIXEL_FIELDS = {"strength", "message", "chain"}
+_COEFFICIENT_FIELDS = {"wnr", "noise", "noise_shape", "watermark", "fit", "best", "watson"}
+_UNUSED = {
+    "ggd": _PICTURE_FIELDS | _PIXEL_FIELDS | {"scale", "watson"},
+    "weibull": _PICTURE_FIELDS | _PIXEL_FIELDS | {"sigma", "watson", "jpeg"},
+    "picture": _PIXEL_FIELDS | {"shape", "sigma", "scale"},
+    END_TO_END: _COEFFICIENT_FIELDS | {"shape", "sigma", "scale"},
+}
+
+
+def declarations() -> dict[str, Parameter]:
+    """`FIELDS` and the parameters of every scheme, which are automatic unless they are set."""
+    schemes = (*DETECTION.values(), *HIDING.values())
+    own = {p.name: replace(p, default=None) for scheme in schemes for p in scheme.parameters}
+    names = (*(DETECTION | HIDING), ROBUST)
+    return own | FIELDS | {"scheme": replace(FIELDS["scheme"], choices=names)}
+
+
+def checked(values: object) -> dict[str, Any]:
+    """The given settings in their proper types. Unknown names are an error."""
+    if not isinstance(values, Mapping):
+        raise SettingsError("Settings must be a table of names and values.")
+    declared, result = declarations(), {}
+    for name, value in values.items():
+        parameter = look_up("setting", declared, name)
+        result[name] = parameter.check(None if value == UNSET else value)
+    for group in _RIVALS:
+        if len(given := [name for name in group if result.get(name) is not None]) > 1:
+            raise SettingsError(f"Give only one of {' and '.join(given)}.")
+    return result
+
+
+def layered(*layers: Values) -> dict[str, Any]:
+    """Settings of which the later override the earlier."""
+    result: dict[str, Any] = {}
+    for layer in layers:
+        for group in _RIVALS:
+            if any(layer.get(name) is not None for name in group):
+                result = {name: value for name, value in result.items() if name not in group}
+        result |= layer
+    return result
+
+
+def completed(*layers: Values) -> dict[str, Any]:
+    """A value for every field. Without a strength, coefficients are marked at a DWR of 20 dB."""
+    values = layered(*layers)
+    values = {name: values.get(name, p.default) for name, p in declarations().items()}
+    if values["host"] != END_TO_END and all(values[name] is None for name in STRENGTHS):
+        values["dwr"] = 20.0
+    return values
+
+
+def usable(values: Values) -> list[Parameter]:
+    """The fields that have an effect with this host and scheme."""
+    unused = set(_UNUSED[values["host"]])
+    unused.add("positions" if values["domain"] == "dft" else "ring")
+    if values["noise"] != "ggd":
+        unused.add("noise_shape")
+    return [parameter for name, parameter in FIELDS.items() if name not in unused]
+
+
+def scheme_parameters(name: str) -> dict[str, Parameter]:
+    declared = declarations()
+    return {p.name: declared[p.name] for scheme in forms(name) for p in scheme.parameters}
+
+
+def given_parameters(values: Values, declared: Iterable[Parameter]) -> dict[str, Any]:
+    """Those of a scheme's parameters that are set."""
+    return {p.name: values[p.name] for p in declared if values[p.name] is not None}
+
+
+def sources_of(values: Values) -> tuple[str, ...]:
+    return SOURCES if values["show"] == "all" else tuple(values["show"].split(" and "))
+
+
+def marking_settings(
+    settings: Settings, steps: Iterable[Step] = (), *, message: str | None = None
+) -> dict[str, Any]:
+    """The experiment's settings that put this very mark through these attacks, end to end."""
+    values = settings.to_dict()
+    for name in values.keys() & {"positions", "ring"}:
+        values[name] = " ".join(map(str, values[name]))
+    own = values.pop("parameters", {})
+    chain = " ".join(map(str, steps))
+    return checked(values | own | {"host": END_TO_END, "chain": chain, "message": message})
+
+
+def numbers_in(text: str | None) -> list[str] | None:
+    """The items of `positions` or `ring`."""
+    return text.replace(",", " ").split() if text else None

@@ -1,0 +1,235 @@
+"""From an experiment's settings to a host, a tuned scheme and an attack on coefficients."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from wmcore.analysis import fields
+from wmcore.analysis.channel import Channel, Noise
+from wmcore.analysis.draws import Permuted, Synthetic
+from wmcore.analysis.fields import Values
+from wmcore.arrays import Array
+from wmcore.domains import block_dct, carrier_of
+from wmcore.errors import SettingsError
+from wmcore.hosts import GGD, Host, Weibull, observe
+from wmcore.pictures import Picture, luminance
+from wmcore.schemes import DETECTION, HIDING, Scheme, Tuned
+from wmcore.settings import ROBUST, Settings, ring_of
+
+# The coefficient on which the dissertation experiments.
+_POSITION = 5
+_PILOT_COEFFICIENTS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Everything that theory, exact laws and simulation need to know."""
+
+    source: Synthetic | Permuted
+    embedder: Tuned
+    detector: Tuned
+    channel: Channel
+    random_watermark: bool
+
+    @property
+    def scheme(self) -> Scheme:
+        return self.embedder.scheme
+
+    @property
+    def bands(self) -> tuple[Host, ...]:
+        return self.embedder.target.bands
+
+    @property
+    def length(self) -> int:
+        return self.embedder.target.length
+
+    @cached_property
+    def precision(self) -> type:
+        """float32, unless it would overflow or lose the mark in rounding."""
+        tuning, power = self.detector.tuning, self.embedder.target.power
+        orders = [np.max(value) for name, value in tuning.values.items() if "order" in name]
+        order = max([2.0, *orders])
+        reach = max(np.abs(band.nodes(64)[0]).max() for band in self.bands)
+        if self.channel.noise:
+            reach += self.channel.noise.nodes(64)[0].max()
+        in_range = order * math.log10(reach) < 30 and order * math.log10(power) / 2 > -20
+        return np.float32 if in_range and self.embedder.distortion > 1e-6 * power else np.float64
+
+    @cached_property
+    def _balanced(self) -> Array:
+        return np.tile(np.array([1, -1], self.precision), self.length // 2)
+
+    def draw(self, rng: np.random.Generator, rows: int) -> tuple[Array, Array, Array | None]:
+        """Hosts, their watermark and their masks."""
+        host, mask = self.source.draw(rng, rows, self.length, self.precision)
+        if not self.random_watermark:
+            return host, self._balanced, mask
+        return host, self._balanced.take(rng.integers(2, size=host.shape, dtype=np.uint8)), mask
+
+
+def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
+    """The model that these settings describe. Impossible ones are refused with the reason."""
+    scheme = scheme_of(values["scheme"], hiding=hiding)
+    _refuse_unused(values)
+    source: Synthetic | Permuted
+    if picture is None:
+        law = _law_of(values)
+        source, bands, mask = Synthetic(law), (law,), None
+    else:
+        scheme.require_suited(magnitudes=values["domain"] == "dft", masked=False)
+        source, bands = _coefficients(picture, *_selection(values), values["mask"] or "none")
+        mask = source.mask
+    _check_length(values["length"], source)
+    parameters = fields.given_parameters(values, scheme.parameters)
+
+    def tuned(strength: Values, noise_power: float = 0.0) -> Tuned:
+        return scheme.tune(
+            bands,
+            values["length"],
+            parameters=parameters,
+            mask=mask,
+            noise_power=noise_power,
+            **strength,
+        )
+
+    def model_at(strength: Values) -> Model:
+        distortion = strength.get("distortion") or tuned(strength).distortion
+        channel = _channel_of(values, distortion, bands[0].magnitudes)
+        embedder = tuned(strength, channel.noise.law.power if channel.noise else 0.0)
+        return Model(source, embedder, embedder, channel, values["watermark"] == "random")
+
+    power = sum(band.power for band in bands) / len(bands)
+    model = model_at(_strength_of(values, power, picture))
+    if picture is not None and values["watson"] is not None:
+        visible = _coefficients(picture, *_selection(values), "contrast")[0]
+        # The distance is in step with the mark's size, or nearly so where the host is rejected.
+        for _ in range(6):
+            ratio = values["watson"] / _watson_distance(model, visible)
+            model = model_at({"distortion": model.embedder.distortion * ratio**2})
+    return _refitted(model, values) if values["fit"] == "received" else model
+
+
+def scheme_of(name: str, *, hiding: bool) -> Scheme:
+    table = HIDING if hiding else DETECTION
+    if name in table:
+        return table[name]
+    if name == ROBUST:
+        raise SettingsError("The robust scheme works on pixels: it has an ROC end to end only.")
+    task = "carries no bits" if hiding else "only hides data, so it has no ROC"
+    raise SettingsError(f"{name} {task}: choose from {', '.join(table)}.")
+
+
+def _refuse_unused(values: Values) -> None:
+    """Settings that would silently change nothing, although they were meant to."""
+    if values["chain"]:
+        raise SettingsError("An attack chain needs pixels: choose the host end-to-end.")
+    if values["host"] != "picture":
+        for name in ("mask", "psnr", "watson"):
+            if values[name] not in (None, "none"):
+                raise SettingsError(f"A drawn host has no {name}: choose a picture as the host.")
+    elif values["domain"] == "dft" and (values["watson"] or values["mask"] not in (None, "none")):
+        raise SettingsError("Watson's model belongs to the DCT, so the DFT cannot use it.")
+
+
+def _law_of(values: Values) -> GGD | Weibull:
+    if values["host"] == "weibull":
+        return Weibull(values["shape"], values["scale"])
+    return GGD(values["shape"], values["sigma"])
+
+
+def _selection(values: Values) -> tuple[str, tuple[int, ...], tuple[float, float]]:
+    """The domain, positions and ring, checked as they are for marking."""
+    dft = values["host"] == "picture" and values["domain"] == "dft"
+    where = {name: fields.numbers_in(values[name]) for name in ["ring" if dft else "positions"]}
+    settings = Settings.from_dict({"scheme": "mss", "domain": "dft" if dft else "dct", **where})
+    return settings.domain, tuple(settings.positions or [_POSITION]), ring_of(settings)
+
+
+@lru_cache(maxsize=8)
+def _coefficients(
+    picture: Picture, domain: str, positions: tuple[int, ...], ring: tuple[float, float], mask: str
+) -> tuple[Permuted, tuple[Host, ...]]:
+    carrier = carrier_of(
+        luminance(picture), domain=domain, positions=positions, ring=ring, mask=mask
+    )
+    host = np.ascontiguousarray(carrier.host.reshape(1, -1) if domain == "dft" else carrier.host)
+    if not host.any():
+        raise SettingsError("This picture is too small or too flat to have these coefficients.")
+    masks = None if mask == "none" else np.ascontiguousarray(carrier.mask)
+    return Permuted(host, masks), observe(host, magnitudes=carrier.magnitudes)
+
+
+def _check_length(length: int, source: Synthetic | Permuted) -> None:
+    bands = len(source.host) if isinstance(source, Permuted) else 1
+    if length % (2 * bands):
+        need = "even" if bands == 1 else f"a multiple of {2 * bands} for {bands} positions"
+        raise SettingsError(f"N must be {need}, so that w is balanced, and {length:,} is not.")
+    if isinstance(source, Permuted) and length > source.host.size:
+        raise SettingsError(
+            f"N = {length:,} is more than the {source.host.size:,} such coefficients that this "
+            "picture has: lower N, or take more of them."
+        )
+
+
+def _strength_of(values: Values, power: float, picture: Picture | None) -> Values:
+    if values["amplitude"] is not None:
+        return {"amplitude": values["amplitude"]}
+    if values["psnr"] is not None and picture is not None:
+        # Each DFT magnitude has a conjugate twin, which changes with it.
+        changed = values["length"] * (2 if values["domain"] == "dft" else 1)
+        return {
+            "distortion": 255**2 / 10 ** (values["psnr"] / 10) * math.prod(picture.size) / changed
+        }
+    # A Watson distance is approached from a strength that every scheme can reach.
+    return {"distortion": power / 10 ** ((10 if values["dwr"] is None else values["dwr"]) / 10)}
+
+
+def _channel_of(values: Values, distortion: float, magnitudes: bool) -> Channel:
+    sigma, kind = values["noise_sigma"], values["noise"]
+    if values["wnr"] is not None:
+        sigma = math.sqrt(distortion / 10 ** (values["wnr"] / 10))
+    shape = values["noise_shape"] if kind == "ggd" else 2.0
+    absolute = kind == "absolute" or (kind is None and magnitudes)
+    noise = Noise(GGD(shape, sigma), absolute) if sigma else None
+    if values["jpeg"] is None:
+        return Channel(noise)
+    if magnitudes:
+        raise SettingsError(
+            "JPEG quantises the DCT, so on DFT magnitudes it works end to end only."
+        )
+    steps = block_dct.jpeg_steps(values["jpeg"])[list(_selection(values)[1])]
+    return Channel(noise, tuple(steps.tolist() if values["host"] == "picture" else steps[:1]))
+
+
+def _pilot(model: Model) -> tuple[Array, Array]:
+    """Some hosts and their marked versions, the same whatever the seed."""
+    host, w, mask = model.draw(np.random.default_rng(0), _pilot_rows(model))
+    return host, model.embedder.embed(host, w, mask=mask)
+
+
+def _pilot_rows(model: Model) -> int:
+    return max(_PILOT_COEFFICIENTS // model.length, 4)
+
+
+def _watson_distance(model: Model, visible: Permuted) -> float:
+    """The root mean fourth power, over hosts, of the distance that the mark has."""
+    host, marked = _pilot(model)
+    _, thresholds = visible.draw(np.random.default_rng(0), len(host), model.length, np.float64)
+    return float(np.mean(np.sum(((marked - host) / thresholds) ** 4, axis=-1)) ** 0.25)
+
+
+def _refitted(model: Model, values: Values) -> Model:
+    """With a detector that takes its parameters from marked and attacked data (§8.5.1)."""
+    _, received = _pilot(model)
+    model.channel.pass_through(np.random.default_rng(1), received)
+    count, target = len(model.bands), model.embedder.target
+    in_bands = received.reshape(len(received), count, -1).swapaxes(0, 1).reshape(count, -1)
+    target = replace(target, bands=observe(in_bands, magnitudes=target.magnitudes))
+    statistic, fitted = model.scheme.statistic, dict(model.embedder.tuning.values)
+    for parameter in statistic.parameters:
+        if values[parameter.name] is None and parameter.default is None:
+            fitted[parameter.name] = statistic.automatic(parameter.name, target, fitted)
+    tuning = replace(model.embedder.tuning, values=fitted)
+    return replace(model, detector=replace(model.embedder, tuning=tuning))

@@ -1,0 +1,181 @@
+"""Turns the cases of a panel into a snapshot."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from wmcore.analysis import fields
+from wmcore.analysis.case import Case
+from wmcore.analysis.densities import densities_of
+from wmcore.analysis.experiment import Panel
+from wmcore.analysis.quantities import QUANTITIES
+from wmcore.analysis.snapshot import Axis, Densities, Series, Snapshot
+from wmcore.analysis.tallies import Estimate
+from wmcore.arrays import Array
+
+_POINTS_A_DECADE = 16
+_MOST_POINTS = 129
+_SYMBOLS = {
+    "dwr": "DWR",
+    "wnr": "WNR",
+    "psnr": "PSNR",
+    "watson": "Watson distance",
+    "length": "Coefficients N",
+    "shape": "Host's shape",
+    "order": "Order ξ",
+    "embedding_order": "Embedding order γ",
+    "rejection": "Rejection λ",
+    "noise_sigma": "Noise σ_V",
+    "jpeg": "JPEG quality",
+    "p_false_alarm": "Probability of a false alarm",
+}
+
+
+@dataclass
+class _Drawn:
+    """A line and its densities, kept until what they were drawn from changes."""
+
+    state: object
+    series: Sequence[Series] = ()
+    densities: Densities | None = None
+
+
+@dataclass
+class Plot:
+    """`cases` holds, for each curve, its cases in the order of the sweep."""
+
+    panel: Panel
+    cases: list[list[Case]]
+    notes: list[str] = field(default_factory=list)
+    _drawn: dict[tuple[int, str], _Drawn] = field(default_factory=dict)
+
+    def snapshot(self, *, done: bool) -> Snapshot:
+        drawn = [
+            self._line(index, source)
+            for index in range(len(self.cases))
+            for source in fields.SOURCES
+        ]
+        series = tuple(series for each in drawn for series in each.series)
+        cases = [case for curve in self.cases for case in curve]
+        return Snapshot(
+            self.panel.title,
+            self.panel.quantity,
+            self._x_axis(series),
+            self._y_axis(series, max((case.planned for case in cases), default=0)),
+            series,
+            tuple(each.densities for each in drawn if each.densities),
+            sum(case.trials for case in cases),
+            sum(case.planned for case in cases),
+            done,
+            (*self.notes, *(self._missing(series) if done else ())),
+        )
+
+    def _line(self, index: int, source: str) -> _Drawn:
+        cases = self.cases[index]
+        if source == "simulated":
+            state: object = [(case.trials, len(case.predictions)) for case in cases]
+        else:
+            state = [source in case.predictions for case in cases]
+        drawn = self._drawn.get((index, source))
+        if drawn is None or drawn.state != state:
+            drawn = self._drawn[index, source] = _Drawn(state)
+            if cases:
+                self._draw(drawn, index, source)
+        return drawn
+
+    def _draw(self, drawn: _Drawn, index: int, source: str) -> None:
+        cases, quantity = self.cases[index], self.panel.quantity
+        names = (
+            index,
+            self.panel.label(self.panel.curves[index]),
+            cases[0].values["scheme"],
+            source,
+        )
+        if not self.panel.sweep and (numbers := densities_of(cases[0], source)):
+            drawn.densities = Densities(*names, **numbers)
+        if quantity == "densities":
+            if both := drawn.densities:
+                heights = {"H0": both.h0, "H1": both.h1}
+                drawn.series = [Series(*names, both.x, y, hypothesis=h) for h, y in heights.items()]
+            return
+        points = [each for case in cases if (each := self._points(case, source)) is not None]
+        if not points:
+            return
+        table = np.hstack(points)
+        x, y, *band = table[:, ~np.isnan(table[1])]
+        low = high = bound = None
+        if band:
+            low, high = band
+            bound = (y == 0) & (quantity == "detection" or QUANTITIES[quantity].rate)
+            y = np.where(bound, high, y)
+        if quantity == "detection":
+            y, low, high = 1 - y, *((1 - band[1], 1 - band[0]) if band else (None, None))
+        if x.size:
+            drawn.series = [Series(*names, x, y, low, high, bound)]
+
+    def _points(self, case: Case, source: str) -> Array | None:
+        """Rows of x and y, and for a simulation the ends of its band."""
+        sweep = self.panel.sweep
+        rates = np.array([case.values["p_false_alarm"]]) if sweep else self._false_alarms()
+        x = np.array([case.values[sweep.name]], float) if sweep else rates
+        y: Estimate | Array | None
+        y = case.simulated(rates) if source == "simulated" else case.predicted(source, rates)
+        return None if y is None else np.vstack([x, y])
+
+    def _false_alarms(self) -> Array:
+        if self.panel.quantity == "detection":
+            return np.r_[np.geomspace(1e-4, 0.02, 24, endpoint=False), np.linspace(0.02, 0.99, 98)]
+        decades = -math.log10(self.panel.values()["lowest_false_alarm"])
+        count = min(round(decades * _POINTS_A_DECADE) + 1, _MOST_POINTS)
+        return np.minimum(np.logspace(-decades, 0, count), 0.99)
+
+    def _x_axis(self, series: Sequence[Series]) -> Axis:
+        sweep, label = self.panel.sweep, _SYMBOLS["p_false_alarm"]
+        if sweep:
+            parameter = fields.declarations()[sweep.name]
+            label = _SYMBOLS.get(sweep.name, parameter.label)
+            label += f" ({parameter.unit})" if parameter.unit else ""
+            return Axis(label, sweep.log, *_widened(sweep.values[0], sweep.values[-1]))
+        if self.panel.quantity == "densities":
+            ends = [end for each in series for end in each.x[[0, -1]]] or [0, 1]
+            return Axis("Statistic L", False, float(min(ends)), float(max(ends)))
+        if self.panel.quantity == "detection":
+            return Axis(label, False, 0.0, 1.0)
+        return Axis(label, True, self.panel.values()["lowest_false_alarm"], 1.0)
+
+    def _y_axis(self, series: Sequence[Series], trials: int) -> Axis:
+        quantity = QUANTITIES[self.panel.quantity]
+        values = np.concatenate([each.y for each in series] or [np.ones(1)])
+        if self.panel.quantity == "detection":
+            return Axis(quantity.label, False, 0.0, 1.0)
+        if self.panel.quantity == "densities":
+            # A law that is one spike must not flatten the others.
+            peaks = [float(each.y.max()) for each in series] or [1.0]
+            return Axis(quantity.label, False, 0.0, 1.05 * min(max(peaks), 8 * min(peaks)) or 1.0)
+        if not quantity.rate:
+            low, high = _widened(float(values.min()), float(values.max()))
+            return Axis(quantity.label, False, low - (high - low) / 20, high + (high - low) / 20)
+        if not self.panel.sweep:
+            predicted = any(each.source != "simulated" for each in series)
+            floor = 1e-6 if predicted or not trials else 10.0 ** -math.ceil(math.log10(trials + 1))
+            return Axis(quantity.label, True, floor, 1.0)
+        values = np.clip(values, 1e-12, 1)
+        low, high = math.floor(np.log10(values.min())), math.ceil(np.log10(values.max()))
+        return Axis(quantity.label, True, 10.0 ** min(low, high - 1), 10.0**high)
+
+    def _missing(self, series: Sequence[Series]) -> Iterator[str]:
+        shown = {each.curve for each in series}
+        for index, curve in enumerate(self.panel.curves):
+            if index not in shown:
+                yield (
+                    f"{self.panel.label(curve)} has nothing to show: no formula covers it, "
+                    "and it was not simulated for enough trials."
+                )
+
+
+def _widened(low: float, high: float) -> tuple[float, float]:
+    """A range that is never empty."""
+    margin = 0.0 if high - low > 1e-9 * abs(high) else abs(high) / 10 or 1.0
+    return low - margin, high + margin

@@ -1,0 +1,98 @@
+"""The one runner behind the Lab, the gallery and `wmstudio figure`."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+
+from wmcore.analysis import fields
+from wmcore.analysis.case import Case
+from wmcore.analysis.experiment import Curve, Panel
+from wmcore.analysis.plot import Plot
+from wmcore.analysis.quantities import QUANTITIES
+from wmcore.analysis.snapshot import Snapshot
+from wmcore.analysis.workers import advance
+from wmcore.errors import SettingsError
+from wmcore.pictures import Picture
+
+_FIRST_SECONDS = 0.06
+_SHORTEST_PAUSE = 0.15
+# The pause between snapshots, as a multiple of the time that the last one took.
+_PAUSE_FACTOR = 12
+
+
+def run(
+    panel: Panel,
+    pictures: Sequence[Picture] = (),
+    *,
+    cancelled: Callable[[], bool] = lambda: False,
+    threads: int | None = None,
+) -> Iterator[Snapshot]:
+    """Ever better snapshots of a panel: theory, the first trials, exact laws, more trials.
+
+    The last one is `done`, and is the same for the same seed whatever the threads. The run ends
+    early once `cancelled` returns true. The setting `picture` picks from `pictures`.
+    """
+    plot = Plot(panel, [[] for _ in panel.curves])
+    due = time.perf_counter() + _FIRST_SECONDS
+    for _ in _prepare(plot, pictures):
+        if cancelled():
+            return
+        if time.perf_counter() > due:
+            yield plot.snapshot(done=False)
+            due = time.perf_counter() + _SHORTEST_PAUSE
+    cases = [case for curve in plot.cases for case in curve]
+    _check_memory(cases)
+    yield plot.snapshot(done=False)
+
+    first_round = sum(case.planned > 0 for case in cases)
+    due = time.perf_counter() + _SHORTEST_PAUSE
+    for step, _ in enumerate(advance(cases, cancelled, threads), 1):
+        if step == first_round or time.perf_counter() > due:
+            started = time.perf_counter()
+            snapshot = plot.snapshot(done=False)
+            pause = max(_SHORTEST_PAUSE, _PAUSE_FACTOR * (time.perf_counter() - started))
+            if not cancelled():
+                yield snapshot
+            due = time.perf_counter() + min(pause, 1.0)
+    if not cancelled():
+        yield plot.snapshot(done=True)
+
+
+def finish(
+    panel: Panel, pictures: Sequence[Picture] = (), *, threads: int | None = None
+) -> Snapshot:
+    """The last snapshot of `run`."""
+    return deque(run(panel, pictures, threads=threads), maxlen=1)[0]
+
+
+def _prepare(plot: Plot, pictures: Sequence[Picture]) -> Iterator[None]:
+    """Add the cases one by one. A sweep leaves out its impossible values, unless all are."""
+    panel = plot.panel
+    for curve, cases in zip(panel.curves, plot.cases, strict=True):
+        refusals = []
+        for values in _swept(panel, curve):
+            try:
+                cases.append(Case(values, QUANTITIES[panel.quantity], pictures))
+            except SettingsError as error:
+                refusals.append(error)
+            yield
+        label = panel.label(curve)
+        if not cases:
+            raise SettingsError(f"{label}: {refusals[0]}") if len(panel.curves) > 1 else refusals[0]
+        if refusals:
+            plot.notes.append(f"{label} lacks {len(refusals)} of its points. {refusals[0]}")
+
+
+def _swept(panel: Panel, curve: Curve) -> list[fields.Values]:
+    sweep = panel.sweep
+    steps = [{sweep.name: value} for value in sweep.values] if sweep else [{}]
+    return [fields.completed(panel.settings, curve.settings, step) for step in steps]
+
+
+def _check_memory(cases: Sequence[Case]) -> None:
+    kept = sum(case.planned for case in cases if case.quantity.detects)
+    if kept > fields.MOST_TRIALS:
+        raise SettingsError(
+            f"This panel needs {kept:,} trials in all, and the limit is {fields.MOST_TRIALS:,}: "
+            "lower the trials, or plot fewer curves or points."
+        )

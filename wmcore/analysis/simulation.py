@@ -1,0 +1,65 @@
+"""Trials: the product's own rules and statistics, run on batches of drawn hosts.
+
+Each function returns arrays with one entry for each trial.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from wmcore.analysis.model import Model
+from wmcore.arrays import Array
+from wmcore.hosts import shape_by_moments
+
+Outcome: TypeAlias = tuple[Array, ...]
+Trial: TypeAlias = Callable[[Model, np.random.Generator, int], Outcome]
+
+# A batch stays in the cache, and a chunk of batches takes some milliseconds.
+_BATCH = 1 << 16
+_CHUNK = 1 << 20
+
+
+def chunk_size(model: Model) -> int:
+    """How many trials share one random stream. It depends on N alone, never on the machine."""
+    return min(max(_CHUNK // model.length, 1), 1 << 15)
+
+
+def in_batches(trial: Trial, model: Model, rng: np.random.Generator, count: int) -> Outcome:
+    rows = max(_BATCH // model.length, 1)
+    batches = [trial(model, rng, min(rows, count - done)) for done in range(0, count, rows)]
+    return tuple(np.concatenate(column, dtype=float) for column in zip(*batches, strict=True))
+
+
+def statistics(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
+    """The statistic without and with the mark, for the same host and noise."""
+    host, w, mask = model.draw(rng, rows)
+    marked = model.embedder.embed(host, w, mask=mask)
+    model.channel.pass_through(rng, host, marked)
+    return tuple(model.detector.statistic(each, w, mask=mask) for each in (host, marked))
+
+
+def bit_errors(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
+    host, w, mask = model.draw(rng, rows)
+    bits = random_bits(rng, rows)
+    marked = model.embedder.embed(host, w, bits=bits, mask=mask)
+    model.channel.pass_through(rng, marked)
+    return (model.detector.decode(marked, w, mask=mask) != bits,)
+
+
+def distortions(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
+    """(2.3)."""
+    host, w, mask = model.draw(rng, rows)
+    return (np.square(model.embedder.embed(host, w, mask=mask) - host).mean(axis=-1),)
+
+
+def shapes(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
+    """The shape of the attacked data, by moments (§3.2.7)."""
+    host, w, mask = model.draw(rng, rows)
+    marked = model.embedder.embed(host, w, bits=random_bits(rng, rows), mask=mask)
+    model.channel.pass_through(rng, marked)
+    return (shape_by_moments(marked),)
+
+
+def random_bits(rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
+    return np.where(rng.random(size) < 0.5, 1, -1)

@@ -1,0 +1,92 @@
+"""What a running experiment shows: plain arrays and labels, ready to draw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wmcore.arrays import Array
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A label, a scale and the range worth showing."""
+
+    label: str
+    log: bool
+    low: float
+    high: float
+
+    def visible(self, values: Array) -> Array:
+        """Values that can be drawn: on a log scale, zeros move to just below the range."""
+        return np.maximum(values, self.low / 10) if self.log else values
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One line of the curve with index `curve`, from "theory", "exact" or "simulated".
+
+    A simulation has a 95% band from `low` to `high`. Where it saw no error, `bound` is true and
+    `y` is the band's far end rather than an estimate. A density's `hypothesis` is "H0" or "H1".
+    """
+
+    curve: int
+    label: str
+    scheme: str
+    source: str
+    x: Array
+    y: Array
+    low: Array | None = None
+    high: Array | None = None
+    bound: Array | None = None
+    hypothesis: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Densities:
+    """The statistic's densities under H0 and H1, and the rates of a threshold at each `x`.
+
+    `start` is where a threshold meets the panel's false-alarm probability.
+    """
+
+    curve: int
+    label: str
+    scheme: str
+    source: str
+    axis: Axis
+    x: Array
+    h0: Array
+    h1: Array
+    start: float
+    score: Array
+    p_false_alarm: Array
+    p_miss: Array
+
+    def point(self, position: float) -> tuple[float, float]:
+        """The false-alarm and miss probabilities with the threshold at this position."""
+        false_alarm, miss = (
+            np.interp(position, self.x, p) for p in (self.p_false_alarm, self.p_miss)
+        )
+        return float(false_alarm), float(miss)
+
+    def accepted(self, position: float) -> Array:
+        """For each `x`, whether the detector says "marked" with the threshold at this position."""
+        return self.score > np.interp(position, self.x, self.score)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A panel as far as it is known. `trials` of `planned` are done, over all curves and points.
+
+    `notes` are sentences on what was left out, and why.
+    """
+
+    title: str
+    quantity: str
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    densities: tuple[Densities, ...]
+    trials: int
+    planned: int
+    done: bool
+    notes: tuple[str, ...]

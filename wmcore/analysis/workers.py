@@ -1,0 +1,49 @@
+"""Runs the work of several cases on threads, with the same result for any number of them."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent import futures
+from itertools import chain, islice, zip_longest
+
+from wmcore.analysis.case import Case, Task
+
+_POLL_SECONDS = 0.01
+_GRACE_SECONDS = 0.04
+_MOST_THREADS = 8
+
+
+def advance(
+    cases: Sequence[Case], cancelled: Callable[[], bool], threads: int | None
+) -> Iterator[None]:
+    """Yields after each piece of work is recorded, until all is done or `cancelled` says so.
+
+    Every case gets its first trials, then its exact law, and then the trials take turns.
+    """
+    stop = threading.Event()
+    rounds = zip_longest(*(case.trial_tasks(stop.is_set) for case in cases))
+    exact = chain.from_iterable(case.exact_tasks() for case in cases)
+    first: Sequence[Task | None] = next(rounds, ())
+    tasks = filter(None, chain(first, exact, chain.from_iterable(rounds)))
+    threads = threads or _processors()
+    pool = futures.ThreadPoolExecutor(threads, "simulation")
+    running: deque[futures.Future[Callable[[], None]]] = deque()
+    try:
+        while not cancelled():
+            running.extend(pool.submit(task) for task in islice(tasks, 3 * threads - len(running)))
+            if not running:
+                return
+            if futures.wait([running[0]], _POLL_SECONDS).done:
+                running.popleft().result()()
+                yield
+    finally:
+        stop.set()
+        started = [future for future in running if not future.cancel()]
+        # A long step, such as marking a large picture, is left to end by itself.
+        pool.shutdown(wait=not futures.wait(started, _GRACE_SECONDS).not_done)
+
+
+def _processors() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, _MOST_THREADS)
