@@ -51,6 +51,7 @@ def _log_error(model: Model, p_false_alarm: float) -> float:
     theory = theory_of(model)
     if theory is None:
         raise SettingsError("The best order is found by theory, and there is none for this case.")
+    error: Array | float | None
     if model.scheme.hides_data:
         error = theory.bit_error()
     else:

@@ -10,6 +10,7 @@ from wmcore.arrays import Array
 from wmcore.hosts import GGD, Weibull
 
 _CELLS = 1 << 16
+_MOST_SORTED = 1 << 14
 # This share of all draws, the largest, comes from the continuous law instead of the table.
 _TAIL = 2.0**-11
 
@@ -73,13 +74,24 @@ class Permuted:
         places = np.hstack(
             [band * n + _dealt(rng, n, rows, length // bands) for band in range(bands)]
         )
-        mask = None if self.mask is None else self.mask.take(places).astype(dtype, copy=False)
+        mask: Array | None = None
+        if self.mask is not None:
+            mask = self.mask.take(places).astype(dtype, copy=False)
         return self.host.take(places).astype(dtype, copy=False), mask
 
 
 def _dealt(rng: np.random.Generator, n: int, rows: int, length: int) -> Array:
     """Rows of distinct indices below n. One shuffle deals as many rows as it can fill."""
     most = n // length
+    if n <= min(_MOST_SORTED, 4 * rows * length):
+        # Sorting random words that end in their own index is the fastest shuffle.
+        count = -(-rows // most)
+        words = rng.bit_generator.random_raw(count * n // 2).view(np.uint32).reshape(count, n)
+        low_bits = np.uint32((1 << (n - 1).bit_length()) - 1)
+        words &= ~low_bits
+        words |= np.arange(n, dtype=np.uint32)
+        words.sort()
+        return (words[:, : most * length] & low_bits).reshape(-1, length)[:rows]
     deals = [
         rng.choice(n, (min(most, rows - done), length), replace=False)
         for done in range(0, rows, most)

@@ -12,7 +12,7 @@ from wmcore.analysis.fields import Values
 from wmcore.analysis.model import scheme_of
 from wmcore.analysis.simulation import Outcome, random_bits
 from wmcore.arrays import Array
-from wmcore.attacks import Step, apply_chain
+from wmcore.attacks import Step, apply_chain, chain_of
 from wmcore.domains import Carrier, carrier_of
 from wmcore.errors import SettingsError
 from wmcore.hosts import observe
@@ -50,7 +50,7 @@ class Bench:
         own = fields.given_parameters(values, fields.scheme_parameters(values["scheme"]).values())
         given = {name: values[name] for name in names}
         given |= {where: fields.numbers_in(values[where]), "parameters": own}
-        steps = [Step.parse(spec) for spec in (values["chain"] or "").split()]
+        steps = list(chain_of((values["chain"] or "").split()))
         if values["noise_sigma"]:
             steps.append(Step("noise", {"sigma": values["noise_sigma"]}))
         if values["jpeg"]:
@@ -86,7 +86,7 @@ class Bench:
         carrier, tuned = self._hiding
         count = carrier.host.size // self.length
         places = rng.permutation(carrier.host.size)[: count * self.length].reshape(count, -1)
-        w, bits = np.tile(np.float32([1, -1]), self.length // 2), random_bits(rng, count)
+        w, bits = np.tile(np.array([1, -1], np.float32), self.length // 2), random_bits(rng, count)
 
         def vectors(source: Carrier) -> tuple[Array, Array | None]:
             masked = tuned.target.mask is not None

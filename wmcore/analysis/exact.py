@@ -29,7 +29,7 @@ def exact_of(model: Model) -> Hypotheses | None:
         null = _marked(model, -1)
     else:
         null = law_of_mean(terms_of(model, None, fine=True))
-    return null and Hypotheses(model.detector, null, _marked(model, 1))
+    return Hypotheses(model.detector, null, _marked(model, 1)) if null else None
 
 
 def projection_goal(embedder: Tuned, projections: Array, bit: int) -> Array:

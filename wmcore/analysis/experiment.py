@@ -18,6 +18,19 @@ MOST_CURVES = 24
 SWEEP_COUNT = Parameter("count", "How many values the sweep takes", 11, 1, 200, whole=True)
 _KIND, _VERSION = "experiment", 1
 _PANEL_KEYS = ("title", "quantity", "sweep", "settings", "curves")
+_SYMBOLS = {
+    "amplitude": "a",
+    "dwr": "DWR",
+    "embedding_order": "γ",
+    "jpeg": "JPEG",
+    "length": "N",
+    "noise_shape": "noise shape",
+    "noise_sigma": "noise σ",
+    "order": "ξ",
+    "psnr": "PSNR",
+    "rejection": "λ",
+    "wnr": "WNR",
+}
 
 
 @dataclass(frozen=True)
@@ -101,7 +114,7 @@ class Panel:
     def label(self, curve: Curve) -> str:
         """The curve's label, or else its scheme and what sets it apart."""
         own = [
-            f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
+            f"{_SYMBOLS.get(name, name)} {format(value, 'g' if isinstance(value, float) else '')}"
             for name, value in curve.settings.items()
             if name not in ("scheme", "show", "trials") and value is not None
         ]

@@ -6,7 +6,20 @@ from collections.abc import Iterable
 
 from wmcore.analysis.snapshot import Snapshot
 
-_HEADER = "panel,curve,scheme,source,hypothesis,x_label,x,y_label,y,low,high,bound".split(",")
+_HEADER = [
+    "panel",
+    "curve",
+    "scheme",
+    "source",
+    "hypothesis",
+    "x_label",
+    "x",
+    "y_label",
+    "y",
+    "low",
+    "high",
+    "bound",
+]
 
 
 def to_csv(snapshots: Iterable[Snapshot]) -> str:

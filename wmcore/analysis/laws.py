@@ -175,7 +175,7 @@ class Hypotheses:
         return self._chance(self.null, thresholds, accepted=True)
 
     def miss(self, thresholds: Array) -> Array | None:
-        return self.marked and self._chance(self.marked, thresholds, accepted=False)
+        return self._chance(self.marked, thresholds, accepted=False) if self.marked else None
 
     def threshold(self, p_false_alarm: Array) -> Array:
         """The lowest thresholds that keep to these false-alarm probabilities."""

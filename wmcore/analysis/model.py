@@ -74,6 +74,7 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
     scheme = scheme_of(values["scheme"], hiding=hiding)
     _refuse_unused(values)
     source: Synthetic | Permuted
+    bands: tuple[Host, ...]
     if picture is None:
         law = _law_of(values)
         source, bands, mask = Synthetic(law), (law,), None

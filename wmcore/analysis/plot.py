@@ -17,7 +17,7 @@ from wmcore.arrays import Array
 
 _POINTS_A_DECADE = 16
 _MOST_POINTS = 129
-_SYMBOLS = {
+_AXIS_LABELS = {
     "dwr": "DWR",
     "wnr": "WNR",
     "psnr": "PSNR",
@@ -111,7 +111,9 @@ class Plot:
             bound = (y == 0) & (quantity == "detection" or QUANTITIES[quantity].rate)
             y = np.where(bound, high, y)
         if quantity == "detection":
-            y, low, high = 1 - y, *((1 - band[1], 1 - band[0]) if band else (None, None))
+            y = 1 - y
+            if band:
+                low, high = 1 - band[1], 1 - band[0]
         if x.size:
             drawn.series = [Series(*names, x, y, low, high, bound)]
 
@@ -132,10 +134,10 @@ class Plot:
         return np.minimum(np.logspace(-decades, 0, count), 0.99)
 
     def _x_axis(self, series: Sequence[Series]) -> Axis:
-        sweep, label = self.panel.sweep, _SYMBOLS["p_false_alarm"]
+        sweep, label = self.panel.sweep, _AXIS_LABELS["p_false_alarm"]
         if sweep:
             parameter = fields.declarations()[sweep.name]
-            label = _SYMBOLS.get(sweep.name, parameter.label)
+            label = _AXIS_LABELS.get(sweep.name, parameter.label)
             label += f" ({parameter.unit})" if parameter.unit else ""
             return Axis(label, sweep.log, *_widened(sweep.values[0], sweep.values[-1]))
         if self.panel.quantity == "densities":

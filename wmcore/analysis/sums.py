@@ -70,10 +70,10 @@ def law_of_mean(parts: Sequence[Terms]) -> Smooth:
     pieces.append(_piece(parts, None))
 
     knots = np.unique(np.concatenate([edges for edges, _ in pieces]))
-    below = sum(np.interp(knots, edges, np.r_[0, mass.cumsum()]) for edges, mass in pieces)
-    above = sum(
-        np.interp(knots, edges, np.r_[mass[::-1].cumsum()[::-1], 0]) for edges, mass in pieces
-    )
+    below, above = np.zeros((2, knots.size))
+    for edges, masses in pieces:
+        below += np.interp(knots, edges, np.r_[0, masses.cumsum()])
+        above += np.interp(knots, edges, np.r_[masses[::-1].cumsum()[::-1], 0])
     return Tabulated(knots / count, _rising(below), _rising(above[::-1])[::-1].copy())
 
 
@@ -136,7 +136,7 @@ def _spectrum(spectra: Sequence[Sequence[Array]], counts: Sequence[int], *, whol
 
 
 def _reach(parts: Sequence[Terms], side: int) -> tuple[float, float]:
-    """Chernoff's bound on how far the centred sum strays to one side, and the tilt that gives it."""
+    """Chernoff's bound on how far the centred sum strays to one side, and the tilt behind it."""
     largest = max(float(np.abs(part.values).max()) for part in parts)
     grid = np.linspace(-largest, largest, 1025)
     tilts = np.geomspace(1e-3, 600, 60) / largest

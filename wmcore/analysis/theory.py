@@ -35,7 +35,7 @@ def theory_of(model: Model) -> Hypotheses | None:
 def _correlator(model: Model) -> tuple[Gaussian, Gaussian]:
     """(3.20), (3.71), §6.4.1, (7.3) and §8.4.1: the mark moves the mean and nothing else."""
     embedder, noise = model.embedder, model.channel.noise
-    exponent = embedder.tuning.values.get("exponent", 0.0)
+    exponent = embedder.tuning.in_band("exponent") if model.scheme.rule.multiplicative else 0.0
     envelope = embedder.target.mask_mean * _over_bands(model, lambda band, _: band.moment(exponent))
     variance = _host_variance(model) + _noise_variance(model)
     if model.random_watermark and noise and noise.absolute and embedder.target.magnitudes:
