@@ -24,11 +24,11 @@ from wmcore.robust.residual import FLOORS
 from wmcore.robust.search import SYMMETRIES, Guess, Views
 
 _MOST_GUESSES = 40
-_MOST_CELLS = 2
+_MOST_CELLS = 3
 # The bound is shared equally among three kinds of try, each with and without a passed tag.
 _SHARES = 6
 _FIRST_TRIES = 1
-_IN_PLACE_TRIES = _MOST_CELLS * len(SYMMETRIES) * len(FLOORS)
+_IN_PLACE_TRIES = (_MOST_CELLS + len(SYMMETRIES) - 1) * len(FLOORS)
 _SEARCHED_TRIES = _MOST_GUESSES * pilots.POSES * len(FLOORS)
 _TAG_LUCK = code.LIST_SIZE / 2**message.TAG_BITS
 
@@ -76,7 +76,7 @@ def detect(
     )
     if best.score <= threshold:
         return nothing
-    found = replace(nothing, verdict="damaged", undone=_undone(best, key, picture.size))
+    found = replace(nothing, verdict="damaged", undone=_undone(best, key, picture))
     if best.frame is None:
         return found
     payload = best.frame.payload
@@ -132,9 +132,9 @@ def _decoded(values: Array, key: Key) -> Frame | None:
     return next(filter(None, (message.unpack(word, key) for word in words)), None)
 
 
-def _undone(evidence: _Evidence, key: Key, size: layout.Size) -> str:
-    guess, match = evidence.guess, evidence.match
+def _undone(evidence: _Evidence, key: Key, picture: Picture) -> str:
+    guess, match, size = evidence.guess, evidence.match, picture.size
     placement = layout.resizing(guess.size, size) @ guess.placement @ match.pose
-    cell = evidence.frame.cell if evidence.frame else None
+    cell = evidence.frame.cell / picture.metadata.origin.reduction if evidence.frame else None
     words = wording.undone(placement, pattern.lattice(key), cell, size)
     return ", ".join(words + ["made negative"] * match.negative)

@@ -22,7 +22,10 @@ _SHORTEST_SIDE = 24
 # The share of the picture's own response that is cancelled (the dissertation's λ, eq. 4.4).
 _REJECTION = 0.4
 _TRIAL_QUALITY = 25
-_FINE_GAIN = 0.55
+_WEB_SCALE = 0.75
+_WEB_QUALITY = 70
+_GAIN_RANGE = (0.65, 1.5)
+_FINE_SHARE = 0.45
 # Just to be readable at all, a small busy picture may go below its preset's PSNR, down to this.
 _LAST_RESORT_PSNR = 34.0
 _READABLE = 1.0
@@ -33,15 +36,15 @@ _PSNR_WINDOW = (-0.01, 0.06)
 class _Strength:
     """The signal-to-noise ratio wanted on each line after the trials, and what it may cost."""
 
-    margin_db: float
-    gains: tuple[float, float]
+    ratio: float
+    usual_gain: float
     lowest_psnr: float
 
 
 _STRENGTHS = {
-    "subtle": _Strength(-1.0, (0.55, 0.9), 44.0),
-    "balanced": _Strength(2.3, (0.8, 1.5), 40.4),
-    "strong": _Strength(6.0, (1.4, 2.4), 37.0),
+    "subtle": _Strength(0.6, 0.65, 44.0),
+    "balanced": _Strength(1.2, 1.0, 40.4),
+    "strong": _Strength(3.0, 1.8, 37.0),
 }
 STRENGTHS = tuple(_STRENGTHS)
 
@@ -89,11 +92,11 @@ class _Layer:
         self.values = pattern.line_values(key, frame)
         self.opacity = _opacity(picture, layout.size_of(plane))
 
-    def change(self, gain: float, correction: Array | float = 0.0) -> Array:
+    def change(self, gain: float, correction: Array | float = 0.0, texture: bool = True) -> Array:
         values = self.values - correction
         values = values * math.sqrt(2) / np.linalg.norm(values)
         drawn = pattern.draw(values, self.placement, layout.size_of(self.plane))
-        return self.mask.shaped(drawn, gain)
+        return self.mask.shaped(drawn, gain, texture)
 
     def marked(self, change: Array) -> Array:
         return (self.plane + change * self.opacity).clip(0, 255)
@@ -106,50 +109,76 @@ class _Layer:
         agreement = spectra.sum(axis=0) * self.values.conj()
         return max(agreement.real.mean(), 1e-6) ** 2 / (agreement.var() + 1e-9)
 
-    def gain_at(self, psnr: float, trial: Array, other_error: float) -> float:
-        """The gain that costs `psnr`, judged by the `trial` marked at gain 1."""
-        error = np.square(trial - self.plane).mean() + other_error + 1e-9
-        return math.sqrt((255**2 / 10 ** (psnr / 10) - 1 / 12) / error)
+    def error(self, change: Array) -> float:
+        """The mean squared error that the change causes."""
+        return float(np.square(self.marked(change) - self.plane).mean())
 
 
 def _change(picture: Picture, key: Key, payload: Payload, strength: _Strength) -> Array:
     cells = layout.layer_cells(picture.size)
-    finest = layout.plane(picture, layout.size_in_cells(picture.size, cells[-1]))
-    plane = layout.resized(finest, layout.size_in_cells(picture.size, cells[0]))
-    main = _Layer(picture, plane, key, Frame(payload, cells[0]))
-    if len(cells) == 1:
-        return main.change(*_tuned(main, strength, 0.0))
-    fine = _Layer(picture, finest, key, Frame(payload, cells[1]))
-    change = fine.change(_FINE_GAIN * strength.gains[0] / 0.8)
-    error = float(np.square(change * fine.opacity).mean())
-    return change + layout.resized(
-        main.change(*_tuned(main, strength, error)), layout.size_of(finest)
-    )
+    size = layout.size_in_cells(picture.size, cells[-1])
+    finest = layout.plane(picture, size)
+
+    def layer(cell: float) -> _Layer:
+        plane = layout.resized(finest, layout.size_in_cells(picture.size, cell))
+        return _Layer(picture, plane, key, Frame(payload, cell))
+
+    extra, error = np.zeros_like(finest), 0.0
+    if len(cells) > 1:
+        fine = layer(cells[1])
+        extra = fine.change(_FINE_SHARE * strength.usual_gain)
+        error = fine.error(extra)
+    main = layer(cells[0])
+    change = main.change(*_tuned(main, strength, error))
+    cell = layout.coarse_cell(picture.size)
+    if cell and main.ratio(main.tiles(_web_copy(main.marked(change))).spectra) < strength.ratio:
+        coarse = layer(cell)
+        addition = coarse.change(strength.usual_gain, texture=False)
+        addition = layout.resized(addition, layout.size_of(change))
+        if error + main.error(change + addition) < _error_at(strength.lowest_psnr):
+            change += addition
+    return extra + layout.resized(change, size)
 
 
 def _tuned(layer: _Layer, strength: _Strength, other_error: float) -> tuple[float, Array]:
     """The gain, and what to take off each line to cancel part of the picture's own response."""
-    trial = layer.marked(layer.change(1.0))
+    change = layer.change(1.0)
+    trial, error = layer.marked(change), layer.error(change) + 1e-9
+
+    def gain_at(psnr: float) -> float:
+        return math.sqrt(max(_error_at(psnr) - other_error, 0.1) / error)
+
     host, clean = layer.tiles(layer.plane), layer.tiles(trial)
     middle = np.argsort(np.hypot(*clean.centres.T))[: max(len(clean.centres) // 5, 1)]
     cropped = layer.ratio(clean.spectra[middle])
-    compressed = layer.ratio(layer.tiles(_compressed(trial)).spectra)
-    wanted = math.sqrt(10 ** (strength.margin_db / 10) / min(cropped, compressed))
-    gain = min(max(wanted, strength.gains[0]), strength.gains[1])
-    gain = min(gain, layer.gain_at(strength.lowest_psnr, trial, other_error))
+    compressed = layer.ratio(layer.tiles(_compressed(trial, _TRIAL_QUALITY)).spectra)
+    wanted = math.sqrt(strength.ratio / min(cropped, compressed))
+    gain = float(np.clip(wanted, *strength.usual_gain * np.array(_GAIN_RANGE)))
+    gain = min(gain, gain_at(strength.lowest_psnr))
 
     own = host.spectra.sum(axis=0)
     answer = ((clean.spectra.sum(axis=0) - own) * layer.values.conj()).real
     answer = np.polyval(np.polyfit(pattern.RADII, answer, 2), pattern.RADII)
     own = own / np.maximum(answer, 0.3 * abs(answer.mean()) + 1e-6)
     readable = math.sqrt(_READABLE * np.mean(np.abs(own) ** 2))
-    gain = max(gain, min(readable, layer.gain_at(_LAST_RESORT_PSNR, trial, other_error)))
+    gain = max(gain, min(readable, gain_at(_LAST_RESORT_PSNR)))
     return gain, _REJECTION * own / max(gain, readable)
 
 
-def _compressed(plane: Array) -> Array:
+def _error_at(psnr: float) -> float:
+    """The mean squared error that `psnr` allows, less what rounding takes."""
+    return 255**2 / 10 ** (psnr / 10) - 1 / 12
+
+
+def _web_copy(plane: Array) -> Array:
+    size = layout.size_of(plane)
+    small = layout.resized(plane, layout.size_in_cells(size, 1 / _WEB_SCALE))
+    return layout.resized(_compressed(small, _WEB_QUALITY), size)
+
+
+def _compressed(plane: Array, quality: int) -> Array:
     """Through JPEG, as a stand-in for any harsh codec."""
-    options = [cv2.IMWRITE_JPEG_QUALITY, _TRIAL_QUALITY]
+    options = [cv2.IMWRITE_JPEG_QUALITY, quality]
     _, data = cv2.imencode(".jpg", cv2.convertScaleAbs(plane), options)
     return np.asarray(cv2.imdecode(data, cv2.IMREAD_GRAYSCALE), np.float32)
 

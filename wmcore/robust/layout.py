@@ -3,6 +3,8 @@
 A placement is a 3×3 matrix from tiles to pixels, whose centres have whole coordinates.
 """
 
+import math
+
 import cv2
 import numpy as np
 
@@ -11,9 +13,10 @@ from wmcore.pictures import Picture, luminance
 
 Size = tuple[int, int]
 
-SMALLEST_CELL = 0.7
+_SMALLEST_CELL = 0.7
+_FEWEST_CELLS_ACROSS = 300
 _CELLS_ACROSS = 694
-_FINE_RATIO = 2.2
+_LAYER_RATIO = 2.2
 
 
 def proportional_cell(size: Size) -> float:
@@ -23,8 +26,16 @@ def proportional_cell(size: Size) -> float:
 
 def layer_cells(size: Size) -> list[float]:
     """The cell of the main layer and, where there is room, of a finer one that survives crops."""
-    cell = max(proportional_cell(size), SMALLEST_CELL)
-    return [cell, cell / _FINE_RATIO] if cell / _FINE_RATIO >= SMALLEST_CELL else [cell]
+    # Cells under a pixel suffer from compression, so only tiny pictures, short of tiles, get them.
+    least = min(max(math.sqrt(size[0] * size[1]) / _FEWEST_CELLS_ACROSS, _SMALLEST_CELL), 1)
+    cell = max(proportional_cell(size), least)
+    return [cell, cell / _LAYER_RATIO] if cell / _LAYER_RATIO >= _SMALLEST_CELL else [cell]
+
+
+def coarse_cell(size: Size) -> float | None:
+    """The cell of the layer that flat graphics get as well, if it is apart from the main one."""
+    cell = _LAYER_RATIO * proportional_cell(size)
+    return cell if cell > 1.2 * layer_cells(size)[0] else None
 
 
 def size_in_cells(size: Size, cell: float) -> Size:

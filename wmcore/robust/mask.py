@@ -9,6 +9,7 @@ from wmcore.arrays import Array
 
 # Beyond this activity more mark buys little: the picture drowns it faster than it hides it.
 _BUSIEST = 4.0
+_NEAREST = np.ones((3, 3), np.uint8)
 _TEXTURE_GAIN = 0.7
 _FLAT_GAIN = 0.66
 # Large cells mottle where small ones only add grain, and the eye finds mottle sooner.
@@ -24,15 +25,18 @@ class Mask:
     @classmethod
     def of(cls, plane: Array, cell: float) -> "Mask":
         detail = cv2.absdiff(plane, cv2.GaussianBlur(plane, (9, 9), 1.5))
-        activity = cv2.GaussianBlur(detail, (7, 7), 1.3)
-        # Eroding keeps an edge from casting a halo on its flat neighbours.
-        activity = cv2.erode(np.minimum(activity, _BUSIEST), np.ones((5, 5), np.uint8))
-        return cls(plane, cv2.GaussianBlur(activity, (5, 5), 1.0), cell)
+        # An edge's detail spills onto its flat neighbours, where the mark would show as a halo.
+        # The range of the nearest pixels does not, and eroding takes back what blurring spreads.
+        spread = cv2.morphologyEx(plane, cv2.MORPH_GRADIENT, _NEAREST) / np.float32(3)
+        activity = np.minimum(cv2.GaussianBlur(detail, (7, 7), 1.3), np.minimum(spread, _BUSIEST))
+        return cls(plane, cv2.erode(cv2.GaussianBlur(activity, (5, 5), 0.8), _NEAREST), cell)
 
-    def shaped(self, pattern: Array, gain: float) -> Array:
+    def shaped(self, pattern: Array, gain: float, texture: bool) -> Array:
         """The change for a pattern of unit variance. Texture takes most of any extra `gain`."""
-        flat = _FLAT_GAIN * max(self.cell, 1) ** _FLAT_CELL_EXPONENT * min(gain, gain**0.5)
-        amplitude = np.maximum(self.activity * np.float32(_TEXTURE_GAIN * gain), np.float32(flat))
+        flat = _FLAT_GAIN * max(self.cell, 1) ** _FLAT_CELL_EXPONENT * gain**0.5
+        amplitude = np.maximum(
+            self.activity * np.float32(_TEXTURE_GAIN * gain * texture), np.float32(flat)
+        )
         # Pure white and black would clip half the pattern, so they step back to make room.
-        room = np.float32(flat)
+        room = np.float32(0.8 * flat)
         return pattern * amplitude + (self.plane.clip(room, 255 - room) - self.plane)

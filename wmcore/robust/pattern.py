@@ -4,9 +4,7 @@ A position u is measured in tiles, so the pattern Σ Re(value · exp(2πi · lin
 along both coordinates. Everything here is part of the stored format.
 """
 
-import cv2
 import numpy as np
-from scipy import fft
 
 from wmcore.arrays import Array
 from wmcore.keys import Key
@@ -17,7 +15,6 @@ TILE_CELLS = 64
 LINE_COUNT = 336
 PILOT_COUNT = 80
 _LOWEST_RADIUS = 5
-_DRAWING_SAMPLES = 256
 
 
 def _lines() -> Array:
@@ -63,20 +60,18 @@ def code_bit_signs(key: Key, values: Array) -> Array:
     return signs
 
 
-def tile(values: Array, samples: int, lines: Array = LINES) -> Array:
-    """One period of Σ Re(value · exp(2πi · line · u)), for each row of `values`."""
-    spectrum = np.zeros((*values.shape[:-1], samples, samples // 2 + 1), np.complex64)
-    x, y = lines.T
-    spectrum[..., y, x] = np.where(x == 0, values, values / 2)
-    return fft.irfft2(spectrum, (samples, samples), norm="forward")
-
-
 def draw(values: Array, placement: Array, size: tuple[int, int]) -> Array:
     """The pattern on a plane of `size`, where the affine `placement` maps tiles to pixels."""
-    to_pixels = placement @ np.diag([1 / _DRAWING_SAMPLES, 1 / _DRAWING_SAMPLES, 1])
-    return cv2.warpAffine(
-        tile(values, _DRAWING_SAMPLES), to_pixels[:2], size, borderMode=cv2.BORDER_WRAP
-    )
+    across, down, start = (LINES @ np.linalg.inv(placement)[:2]).T
+    rows = waves(np.arange(size[1])[:, None] * down + start) * values.astype(np.complex64)
+    columns = waves(-np.arange(size[0])[:, None] * across)
+    return rows.view(np.float32) @ columns.view(np.float32).T
+
+
+def waves(turns: Array) -> Array:
+    """exp(2πi · turns), in single precision, which is many times faster."""
+    angles = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+    return np.stack([np.cos(angles), np.sin(angles)], axis=-1).view(np.complex64)[..., 0]
 
 
 def _scrambling(key: Key) -> tuple[Array, Array]:

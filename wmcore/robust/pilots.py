@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy import fft
 
 from wmcore.arrays import Array
 from wmcore.robust.layout import shifting
-from wmcore.robust.pattern import IS_PILOT, LINES, tile
+from wmcore.robust.pattern import IS_PILOT, LINES
 from wmcore.robust.search import SYMMETRIES
 
 _SHIFTS = 64
@@ -42,7 +43,7 @@ def match_anywhere(values: Array, pilots: Array) -> Match:
     """The best of all `POSES`, of either sign."""
     turned = np.concatenate([values, values.conj()])[_turned_lines()]
     products = _normalised(turned[:, IS_PILOT]) * pilots.conj()
-    responses = tile(products, _SHIFTS, _PILOT_LINES)
+    responses = _at_every_shift(products)
     turn, y, x = np.unravel_index(np.abs(responses).argmax(), responses.shape)
     best = float(responses[turn, y, x])
     sign = -1 if best < 0 else 1
@@ -51,6 +52,14 @@ def match_anywhere(values: Array, pilots: Array) -> Match:
     pose[:2, :2] = SYMMETRIES[turn]
     values = sign * turned[turn] * np.exp(2j * np.pi * LINES @ shift)
     return Match(abs(best), values, pose @ shifting(shift), best < 0)
+
+
+def _at_every_shift(products: Array) -> Array:
+    """Σ Re(product · exp(2πi · line · shift)) on the grid of shifts, for each row."""
+    spectrum = np.zeros((len(products), _SHIFTS, _SHIFTS // 2 + 1), np.complex64)
+    x, y = _PILOT_LINES.T
+    spectrum[:, y, x] = np.where(x == 0, products, products / 2)
+    return fft.irfft2(spectrum, (_SHIFTS, _SHIFTS), norm="forward")
 
 
 def _polished(products: Array, shift: Array) -> Array:

@@ -17,9 +17,9 @@ _LONGEST_LAG = 200
 _BAND = (0.06, 0.09, 0.24, 0.31)
 _AXIS_WIDTH = 0.004
 _STRONGEST_LINE = 6.0
-_PEAKS = 120
-_PEAK_LAGS = (0.6 * TILE_CELLS, 2.3 * TILE_CELLS)
-_AREAS = (0.55 * TILE_CELLS**2, 1.7 * TILE_CELLS**2)
+_PEAKS = 90
+_PEAK_LAGS = (0.4 * TILE_CELLS, 2.3 * TILE_CELLS)
+_AREAS = (0.22 * TILE_CELLS**2, 1.7 * TILE_CELLS**2)
 _LONGEST_SIDE_RATIO = 2.0
 _POLISHED = 12
 _POINTS = np.array([(x, y) for x in range(3) for y in range(-2, 3) if x > 0 or y > 0], np.float32)
@@ -106,7 +106,10 @@ def _proposals(peaks: Array) -> Array:
 
 def _scores(likeness: Array, bases: Array) -> Array:
     x, y = (bases[..., axis] @ _POINTS.T + np.float32(_LONGEST_LAG) for axis in (0, 1))
-    return cv2.remap(likeness, x, y, cv2.INTER_LINEAR) @ _POINT_WEIGHTS
+    heights = cv2.remap(likeness, x, y, cv2.INTER_LINEAR)
+    # The mark raises all points alike; what repeats in a picture raises a few very high.
+    typical = np.sort(heights, axis=1)[:, len(_POINTS) // 3, None]
+    return np.minimum(heights, 1.3 * typical + 1.5) @ _POINT_WEIGHTS
 
 
 def _same(basis: Array, other: Array) -> bool:

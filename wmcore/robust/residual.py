@@ -20,7 +20,7 @@ _WINDOWS_AT_ONCE = 1024
 
 # Power below which a window is not trusted more. The first suits most pictures; the second those
 # whose flat areas a codec has wiped; the third a faint mark on a clean picture.
-FLOORS = (3.0, 25.0, 0.2)
+FLOORS = (10.0, 50.0, 1.0)
 
 
 def residual(plane: Array, floor: float = FLOORS[0]) -> Array:
@@ -45,9 +45,7 @@ def residual(plane: Array, floor: float = FLOORS[0]) -> Array:
 def _whitened(windows: Array, floor: float) -> Array:
     analysis, pooling, synthesis = _transforms()
     spectra = windows.reshape(-1, _WINDOW**2) @ analysis
-    root = np.sqrt(np.square(spectra) @ pooling + np.float32(floor))
-    # Power^(3/4), not power: the mark itself is stronger where the picture is.
-    return (spectra / (root * np.sqrt(root))) @ synthesis
+    return (spectra / (np.square(spectra) @ pooling + np.float32(floor))) @ synthesis
 
 
 @cache

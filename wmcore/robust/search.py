@@ -5,7 +5,8 @@ The guesses depend on the picture and on the key's lattice, never on the pilots 
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 
 import cv2
 import numpy as np
@@ -14,6 +15,7 @@ from wmcore.arrays import Array
 from wmcore.pictures import Picture
 from wmcore.robust import layout, repeats, tiles
 from wmcore.robust.layout import Size
+from wmcore.robust.pattern import TILE_CELLS
 from wmcore.robust.residual import FLOORS, residual
 
 # The eight ways to turn and mirror a square; each odd one is the one before it, half turned.
@@ -25,12 +27,15 @@ SYMMETRIES = [
 
 # Cell sizes to try, in half-octaves from the one that the picture's size suggests.
 _NEAR_LEVELS = (0, 1, -1, 2, 3)
-_FAR_LEVELS = (-2, 4, -3, 5, -4)
+_FAR_LEVELS = (-2, 4, -3, 5, -4.5)
 _FINEST_CELL = 0.45
+_FINEST_COSTLY_CELL = 0.7
+_COSTLY_CELLS = 4_000_000
+_SMALLEST_SHRUNK_CELL = 0.25
 _FEWEST_CELLS = 100**2
 _WINDOW_CELLS = 700
 _CONVINCING = 7.5
-_WEAK_GUESSES = 4
+_WEAK_GUESSES = 3
 _TILT_STEP = 0.045
 _TILTS = sorted(
     ((x, y) for x in range(-4, 5) for y in range(-4, 5) if 0 < x * x + y * y <= 10),
@@ -80,30 +85,40 @@ def in_place(size: Size, basis: Array, cell: float) -> Guess:
 def original_cells(size: Size) -> list[float]:
     """The cells of a picture that was marked at this size, or marked larger and shrunk to it."""
     cells, shrunk = layout.layer_cells(size), layout.proportional_cell(size)
-    return [*cells, shrunk] if 0.25 < shrunk < cells[0] else cells
+    if _SMALLEST_SHRUNK_CELL < shrunk < cells[0]:
+        cells.append(shrunk)
+    coarse = layout.coarse_cell(size)
+    return [*cells, coarse] if coarse else cells
 
 
 def anywhere(views: Views) -> Iterator[Guess]:
     """Lattices found in the picture, aligned but for a shift and a symmetry of the tile."""
-    for guess in _rough_guesses(views):
+    for rough in _rough_guesses(views):
+        guess = _at_best_size(rough, views.picture.size)
         for placement in _with_other_sides(guess.placement):
-            found = tiles.aligned(views.residual(guess.size), placement)
-            yield Guess(guess.size, found.placement, guess.score)
+            yield replace(guess, placement=tiles.aligned(views.residual(guess.size), placement))
 
 
 def _rough_guesses(views: Views) -> Iterator[Guess]:
-    """Convincing lattices as soon as they are seen; the best of the others after each stage."""
-    for stage in (_flat(views, _NEAR_LEVELS), _tilted(views), _flat(views, _FAR_LEVELS)):
-        weak: list[Guess] = []
-        for guesses in stage:
-            guesses.sort(key=lambda guess: -guess.score)
-            taken = sum(guess.score >= _CONVINCING for guess in guesses[:2])
-            yield from guesses[:taken]
-            weak += guesses[taken:]
-        yield from sorted(weak, key=lambda guess: -guess.score)[:_WEAK_GUESSES]
+    """Convincing lattices as soon as they are seen, and at last the best of the others."""
+    weak: list[Guess] = []
+    for guesses in chain(_flat(views, _NEAR_LEVELS), _tilted(views), _flat(views, _FAR_LEVELS)):
+        guesses.sort(key=lambda guess: -guess.score)
+        taken = sum(guess.score >= _CONVINCING for guess in guesses[:2])
+        yield from guesses[:taken]
+        weak += guesses[taken:]
+    yield from sorted(weak, key=lambda guess: -guess.score)[:_WEAK_GUESSES]
 
 
-def _flat(views: Views, levels: tuple[int, ...]) -> Iterator[list[Guess]]:
+def _at_best_size(guess: Guess, size: Size) -> Guess:
+    """The guess on the plane where its cells are nearest to one pixel."""
+    cell = math.sqrt(abs(np.linalg.det(guess.placement))) / TILE_CELLS
+    sizes = _level_sizes(size, _NEAR_LEVELS + _FAR_LEVELS)
+    best = min(sizes, key=lambda other: abs(math.log(cell * other[0] / guess.size[0])))
+    return replace(guess, size=best, placement=layout.resizing(guess.size, best) @ guess.placement)
+
+
+def _flat(views: Views, levels: tuple[float, ...]) -> Iterator[list[Guess]]:
     for size in _level_sizes(views.picture.size, levels):
         whole = views.residual(size)
         yield [
@@ -137,10 +152,15 @@ def _guesses(window: Array, to_plane: Array, size: Size) -> list[Guess]:
     ]
 
 
-def _level_sizes(size: Size, levels: tuple[int, ...]) -> list[Size]:
-    cells = [layout.layer_cells(size)[0] * 2 ** (level / 2) for level in levels]
-    sizes = [layout.size_in_cells(size, cell) for cell in cells if cell >= _FINEST_CELL]
-    return [size for size in sizes if size[0] * size[1] >= _FEWEST_CELLS and min(size) >= 16]
+def _level_sizes(size: Size, levels: tuple[float, ...]) -> list[Size]:
+    sizes = []
+    for level in levels:
+        cell = layout.layer_cells(size)[0] * 2 ** (level / 2)
+        width, height = layout.size_in_cells(size, cell)
+        finest = _FINEST_COSTLY_CELL if width * height > _COSTLY_CELLS else _FINEST_CELL
+        if cell >= finest and width * height >= _FEWEST_CELLS and min(width, height) >= 16:
+            sizes.append((width, height))
+    return sizes
 
 
 def _spans(length: int) -> list[tuple[int, int]]:

@@ -9,14 +9,16 @@ from functools import cache
 
 import cv2
 import numpy as np
-from scipy import fft
 
 from wmcore.arrays import Array
 from wmcore.robust.layout import mapped, shifting, size_of
-from wmcore.robust.pattern import LINES, RADII
+from wmcore.robust.pattern import LINES, RADII, waves
 
-_SAMPLES = 48
+_SAMPLES = 40
+_FARTHEST = 60
 _MOST_TILES = 400
+_ALIGNED_TILES = 130
+_PROBES = (np.mgrid[0:3, 0:3].reshape(2, -1).T + 0.5) / 3
 _TINY = 1e-12
 # How far apart, in tiles, two tiles may be and still be compared, step by step.
 _ROUGH_REACHES = (1.0, 1.0, 1.5, 2.0, 3.0)
@@ -34,29 +36,29 @@ class Tiles:
     spectra: Array
 
 
-def cut(residual: Array, placement: Array) -> Tiles:
-    """The tiles that touch the residual; of very many, those nearest the placement's origin."""
+def cut(residual: Array, placement: Array, most: int = _MOST_TILES) -> Tiles:
+    """The tiles that lie on the residual; of very many, those nearest the placement's origin."""
     width, height = size_of(residual)
     corners = np.array([(0, 0), (width, 0), (0, height), (width, height)])
-    outline = mapped(np.linalg.inv(placement), corners).clip(-_MOST_TILES / 4, _MOST_TILES / 4)
+    outline = mapped(np.linalg.inv(placement), corners).clip(-_FARTHEST, _FARTHEST)
     low, high = np.floor(outline.min(axis=0)), np.ceil(outline.max(axis=0))
     origins = np.mgrid[low[0] : high[0], low[1] : high[1]].reshape(2, -1).T
-    probes = mapped(placement, origins[:, None] + np.mgrid[0:5, 0:5].reshape(2, -1).T / 4)
+    probes = mapped(placement, origins[:, None] + _PROBES)
     origins = origins[((probes >= 0) & (probes < (width, height))).all(axis=2).any(axis=1)]
-    origins = origins[np.argsort(np.hypot(*(origins + 0.5).T), kind="stable")[:_MOST_TILES]]
+    origins = origins[np.argsort(np.hypot(*(origins + 0.5).T), kind="stable")[:most]]
+    matrices = np.tile(np.diag([1 / _SAMPLES, 1 / _SAMPLES, 1]), (len(origins), 1, 1))
+    matrices[:, :2, 2] = origins
     samples = np.empty((len(origins), _SAMPLES, _SAMPLES), np.float32)
-    to_tile = np.diag([1 / _SAMPLES, 1 / _SAMPLES, 1])
-    for origin, target in zip(origins, samples, strict=True):
-        matrix = placement @ shifting(origin) @ to_tile
-        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    for matrix, target in zip(placement @ matrices, samples, strict=True):
         cv2.warpPerspective(residual, matrix, (_SAMPLES, _SAMPLES), target, flags)
-    return Tiles(placement, origins + 0.5, fft.rfft2(samples)[:, LINES[:, 1], LINES[:, 0]])
+    return Tiles(placement, origins + 0.5, _spectra(samples))
 
 
-def aligned(residual: Array, placement: Array) -> Tiles:
-    """The tiles under the projective map, near `placement`, that makes them most alike."""
-    rough = _refined(cut(residual, placement), _ROUGH_REACHES)
-    return _refined(cut(residual, rough.placement), _FINE_REACHES)
+def aligned(residual: Array, placement: Array) -> Array:
+    """The projective map near `placement` under which the tiles are most alike."""
+    rough = _refined(cut(residual, placement, _ALIGNED_TILES), _ROUGH_REACHES)
+    return _refined(cut(residual, rough.placement, _ALIGNED_TILES), _FINE_REACHES).placement
 
 
 def fold(tiles: Tiles) -> Array:
@@ -73,6 +75,15 @@ def fold(tiles: Tiles) -> Array:
     excess = _neighbourhoods() @ (power / noise) - 1
     ratio = np.maximum(0.7 * excess + 0.3 * excess.mean(), 0.1)
     return total * np.sqrt(8 * ratio / noise)
+
+
+def _spectra(samples: Array) -> Array:
+    """The DFT at the lines. For so few frequencies, two matrix products beat an FFT."""
+    top = int(LINES.max())
+    basis = waves(-np.outer(np.arange(_SAMPLES), np.arange(-top, top + 1)) / _SAMPLES)
+    across = samples.reshape(-1, _SAMPLES) @ np.ascontiguousarray(basis[:, top:]).view(np.float32)
+    both = basis.T @ across.view(np.complex64).reshape(-1, _SAMPLES, top + 1)
+    return np.ascontiguousarray(both[:, LINES[:, 1] + top, LINES[:, 0]])
 
 
 def _refined(tiles: Tiles, reaches: tuple[float, ...]) -> Tiles:
@@ -103,17 +114,16 @@ def _stepped(tiles: Tiles, reach: float) -> Tiles:
     step = -np.linalg.solve(spread + 0.02 * np.eye(6), gradient) / (_CURVATURE * likeness)
     step *= _LONGEST_STEP / max(np.sqrt(max(2 * step @ spread @ step, 0)), _LONGEST_STEP)
     change = np.eye(3) + np.array([[*step[:2], 0], [*step[2:4], 0], [*-step[4:], 0]])
-    angles = (2 * np.pi * (moves @ step).T @ LINES.T).astype(np.float32)
     return replace(
         tiles,
         placement=tiles.placement @ shifting(middle) @ change @ shifting(-middle),
-        spectra=tiles.spectra * (np.cos(angles) + 1j * np.sin(angles)),
+        spectra=tiles.spectra * waves((moves @ step).T @ LINES.T),
     )
 
 
 def _trust(tiles: Tiles, reach: float) -> Array:
     """A weight for each tile: high where the tiles around it resemble others within `reach`."""
-    parts = np.ascontiguousarray(tiles.spectra).view(np.float32)
+    parts = tiles.spectra.view(np.float32)
     energy = np.square(parts).sum(axis=1)
     likeness = (parts * (_nearness(tiles.centres, reach) @ parts)).sum(axis=1)
     around = _nearness(tiles.centres, 0.8) + np.eye(len(parts), dtype=np.float32)
@@ -131,7 +141,7 @@ def _nearness(centres: Array, reach: float) -> Array:
 
 
 def _mixed(weights: Array, spectra: Array) -> Array:
-    return (weights @ np.ascontiguousarray(spectra).view(np.float32)).view(np.complex64)
+    return (weights @ spectra.view(np.float32)).view(np.complex64)
 
 
 @cache
