@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
+import cv2
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -32,7 +33,7 @@ class Sampler:
     def draw(self, rng: np.random.Generator, rows: int, length: int) -> Array:
         count = rows * length
         cells = rng.bit_generator.random_raw(-(-count // 4)).view(np.uint16)[:count]
-        values = self._table.take(cells, mode="wrap")
+        values = _look_up(self._table, cells)
         where, depth = rng.random((2, rng.binomial(count, _TAIL)))
         places = (where * count).astype(np.intp)
         values[places] = np.copysign(self._size_exceeded(_TAIL * (1 - depth)), values[places])
@@ -78,6 +79,14 @@ class Permuted:
         if self.mask is not None:
             mask = self.mask.take(places).astype(dtype, copy=False)
         return self.host.take(places).astype(dtype, copy=False), mask
+
+
+def _look_up(table: Array, cells: Array) -> Array:
+    """OpenCV is faster, since it does not widen the indices, but its older versions refuse."""
+    try:
+        return cv2.LUT(cells.reshape(1, -1), table).ravel()
+    except cv2.error:
+        return table.take(cells, mode="wrap")
 
 
 def _dealt(rng: np.random.Generator, n: int, rows: int, length: int) -> Array:

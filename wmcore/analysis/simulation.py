@@ -4,6 +4,7 @@ Each function returns arrays with one entry for each trial.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -15,9 +16,9 @@ from wmcore.hosts import shape_by_moments
 Outcome: TypeAlias = tuple[Array, ...]
 Trial: TypeAlias = Callable[[Model, np.random.Generator, int], Outcome]
 
-# A batch stays in the cache, and a chunk of batches takes some milliseconds.
-_BATCH = 1 << 16
-_CHUNK = 1 << 20
+# A batch is long enough to hide the cost of each call, and a chunk takes some milliseconds.
+_BATCH = 1 << 18
+_CHUNK = 1 << 21
 
 
 def chunk_size(model: Model) -> int:
@@ -26,9 +27,19 @@ def chunk_size(model: Model) -> int:
 
 
 def in_batches(trial: Trial, model: Model, rng: np.random.Generator, count: int) -> Outcome:
+    _keep_freed_memory()
     rows = max(_BATCH // model.length, 1)
     batches = [trial(model, rng, min(rows, count - done)) for done in range(0, count, rows)]
     return tuple(np.concatenate(column, dtype=float) for column in zip(*batches, strict=True))
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Once glibc has freed one large block, it reuses smaller ones instead of unmapping them.
+
+    Without this, page faults on each batch's arrays take longer than the arithmetic.
+    """
+    np.empty(30 << 20, np.uint8)
 
 
 def statistics(model: Model, rng: np.random.Generator, rows: int) -> Outcome:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import TypeAlias
 
+import cv2
 import numpy as np
 
 from wmcore.arrays import Array
@@ -17,6 +18,7 @@ from wmcore.parameters import Parameter
 Value: TypeAlias = float | tuple[float, ...]
 # The bit b of each vector as a (..., 1) array of ±1; plain 1 where a mark carries no bit.
 Bit: TypeAlias = Array | int
+_FEWEST_FOR_OPENCV = 256
 
 
 @dataclass(frozen=True)
@@ -160,12 +162,17 @@ class Correlation(Statistic):
 
 def project(vectors: Array, w: Array) -> Array:
     """x̄ of (2.27)."""
-    return np.einsum("...i,...i->...", vectors, w) / vectors.shape[-1]
+    return np.vecdot(vectors, w) / vectors.shape[-1]
 
 
 def size_power(values: Array, order: Array | float) -> Array:
     """|x|^order, as a new array."""
+    if isinstance(order, np.ndarray):
+        return np.abs(values) ** order
+    if order == 2:
+        return np.square(values)
     sizes = np.abs(values)
-    if isinstance(order, np.ndarray) or order != 1:
-        sizes **= order
-    return sizes
+    if order in (0.5, 1) or sizes.dtype != np.float32 or sizes.size < _FEWEST_FOR_OPENCV:
+        return sizes if order == 1 else sizes**order
+    # Five times faster than NumPy, except on processors with AVX-512.
+    return cv2.pow(sizes.reshape(1, -1), order).reshape(sizes.shape)

@@ -1,0 +1,114 @@
+"""The simulation's speed, memory and latency, beside a plain float64 NumPy simulation.
+
+python benchmarks/simulation.py [--quick]     (--quick leaves out the ten million trials)
+"""
+
+import math
+import multiprocessing
+import resource
+import statistics
+import sys
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+
+from wmcore.analysis import Curve, Panel, finish, run
+
+LENGTH, DWR, WNR, SIGMA = 2000, 25.0, -10.0, 10.0
+MILLION = 1_000_000
+BASELINE_TRIALS, BASELINE_BATCH = 20_000, 500
+P_FALSE_ALARM = 0.01
+
+
+def baseline(scheme, shape):
+    """Seconds for a million trials, scaled up from fewer, and the miss rate found."""
+    rng, w = np.random.default_rng(0), np.tile([1.0, -1.0], LENGTH // 2)
+    width = SIGMA * math.sqrt(math.gamma(1 / shape) / math.gamma(3 / shape))
+    a = 10 ** (-DWR / 20)
+
+    def correlation(y):
+        return (y if scheme == "ds-ass" else np.abs(y) ** shape) @ w / LENGTH
+
+    null, marked = [], []
+    started = time.perf_counter()
+    for _ in range(BASELINE_TRIALS // BASELINE_BATCH):
+        size = (BASELINE_BATCH, LENGTH)
+        x = width * rng.gamma(1 / shape, 1, size) ** (1 / shape) * rng.choice([-1.0, 1.0], size)
+        noise = rng.normal(0, a * SIGMA * 10 ** (-WNR / 20), size)
+        mark = a * np.sign(correlation(x))[:, None] * w * (SIGMA if scheme == "ds-ass" else x)
+        null.append(np.abs(correlation(x + noise)))
+        marked.append(np.abs(correlation(x + mark + noise)))
+    miss = np.mean(np.array(marked) <= np.quantile(null, 1 - P_FALSE_ALARM))
+    return (time.perf_counter() - started) * MILLION / BASELINE_TRIALS, miss
+
+
+def panel_of(schemes, **settings):
+    shared = {"length": LENGTH, "dwr": DWR, "wnr": WNR, "sigma": SIGMA}
+    return Panel([Curve({"scheme": scheme}) for scheme in schemes], shared | settings)
+
+
+def product(scheme, shape, trials):
+    """Seconds, the miss rate found and this process's peak memory in MB."""
+    started = time.perf_counter()
+    snapshot = finish(panel_of([scheme], shape=shape, trials=trials))
+    seconds = time.perf_counter() - started
+    line = snapshot.series[-1]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return seconds, np.interp(P_FALSE_ALARM, line.x, line.y), megabytes
+
+
+def in_fresh_process(function, *arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def latencies(schemes, shape):
+    """Milliseconds until all theory is drawn, until the first simulated curve, and to stop."""
+    stop, seen = threading.Event(), {}
+
+    def stop_now():
+        seen["asked"] = time.perf_counter()
+        stop.set()
+
+    started = time.perf_counter()
+    for snapshot in run(panel_of(schemes, shape=shape, trials=MILLION), cancelled=stop.is_set):
+        if not snapshot.trials:
+            seen["theory"] = time.perf_counter()
+        elif "simulated" not in seen:
+            seen["simulated"] = time.perf_counter()
+            threading.Timer(shape / 2, stop_now).start()
+    stopping = time.perf_counter() - seen["asked"]
+    return [1e3 * t for t in (seen["theory"] - started, seen["simulated"] - started, stopping)]
+
+
+def main():
+    print(
+        "| Scheme | Shape | Trials | Plain NumPy, s | Ours, s | Faster by | Peak MB | Misses: plain, ours |"
+    )
+    print("|---|---|---|---|---|---|---|---|")
+    runs = [(scheme, shape, MILLION) for shape in (1.0, 0.7) for scheme in ("ds-ass", "ds-mss")]
+    if "--quick" not in sys.argv:
+        runs.append(("ds-ass", 1.0, 10 * MILLION))
+    for scheme, shape, trials in runs:
+        plain, plain_miss = in_fresh_process(baseline, scheme, shape)
+        plain *= trials / MILLION
+        seconds, miss, megabytes = in_fresh_process(product, scheme, shape, trials)
+        print(
+            f"| {scheme} | {shape:g} | {trials:,} | {plain:.0f} | {seconds:.1f} "
+            f"| {plain / seconds:.1f} | {megabytes:.0f} | {plain_miss:.3f}, {miss:.3f} |",
+            flush=True,
+        )
+    print("\n| Curves | Theory, ms | First simulated curve, ms | Stop, ms |\n|---|---|---|---|")
+    for schemes in (["ds-ass"], ["ds-mss"], ["ass-opt"], ["ass-cor", "ds-ass", "mss", "stdm"]):
+        # Each shape is new, so nothing cached helps.
+        shapes = np.linspace(0.6, 1.4, 5) + np.random.default_rng().uniform(0, 0.01)
+        times = zip(*(latencies(schemes, float(shape)) for shape in shapes), strict=True)
+        cells = [f"{statistics.median(each):.0f} (at most {max(each):.0f})" for each in times]
+        print(f"| {', '.join(schemes)} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
