@@ -85,9 +85,7 @@ def latencies(schemes, shape):
 
 
 def main():
-    print(
-        "| Scheme | Shape | Trials | Plain NumPy, s | Ours, s | Faster by | Peak MB | Misses: plain, ours |"
-    )
+    print("| Scheme | Shape | Trials | Plain, s | Ours, s | Faster by | Peak MB | Misses of both |")
     print("|---|---|---|---|---|---|---|---|")
     runs = [(scheme, shape, MILLION) for shape in (1.0, 0.7) for scheme in ("ds-ass", "ds-mss")]
     if "--quick" not in sys.argv:

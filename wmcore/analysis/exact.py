@@ -6,7 +6,7 @@ They follow from a scheme's own rule and statistic, so a new scheme gets them fo
 import numpy as np
 
 from wmcore.analysis.draws import Synthetic
-from wmcore.analysis.laws import Hypotheses, Law, Smooth, moved
+from wmcore.analysis.laws import Hypotheses, Law, Smooth, Tabulated, moved
 from wmcore.analysis.model import Model
 from wmcore.analysis.sums import Terms, law_of_mean
 from wmcore.analysis.terms import terms_of
@@ -16,6 +16,7 @@ from wmcore.schemes.parts import Reach
 from wmcore.schemes.statistics import Correlator
 
 _NODES = 32_768
+_LARGEST_LUMP = 0.005
 
 
 def exact_of(model: Model) -> Hypotheses | None:
@@ -29,13 +30,23 @@ def exact_of(model: Model) -> Hypotheses | None:
         null = _marked(model, -1)
     else:
         null = law_of_mean(terms_of(model, None, fine=True))
-    return Hypotheses(model.detector, null, _marked(model, 1)) if null else None
+    if null is None:
+        return None
+    marked = _marked(model, 1)
+    if model.channel.steps and any(_is_lumpy(law) for law in (null, marked) if law):
+        return None
+    return Hypotheses(model.detector, null, marked)
 
 
 def projection_goal(embedder: Tuned, projections: Array, bit: int) -> Array:
     """s̄ for each x̄, under a rule that looks at nothing else."""
     bits = np.full(projections.size, bit)
     return embedder.embed(projections[:, None], np.ones(1), bits=bits)[:, 0]
+
+
+def _is_lumpy(law: Law) -> bool:
+    """Coarse quantisation can leave so few values that rates hang on how ties are broken."""
+    return not isinstance(law, Tabulated) or np.diff(law.below).max() > _LARGEST_LUMP
 
 
 def _marked(model: Model, bit: int) -> Law | None:

@@ -122,8 +122,12 @@ _UNUSED = {
 
 def declarations() -> dict[str, Parameter]:
     """`FIELDS` and the parameters of every scheme, which are automatic unless they are set."""
-    schemes = (*DETECTION.values(), *HIDING.values())
-    own = {p.name: replace(p, default=None) for scheme in schemes for p in scheme.parameters}
+    own: dict[str, Parameter] = {}
+    for scheme in (*DETECTION.values(), *HIDING.values()):
+        for parameter in scheme.parameters:
+            first = own.get(parameter.name, parameter)
+            low, high = min(first.low, parameter.low), max(first.high, parameter.high)
+            own[parameter.name] = replace(first, default=None, low=low, high=high)
     names = (*(DETECTION | HIDING), ROBUST)
     return own | FIELDS | {"scheme": replace(FIELDS["scheme"], choices=names)}
 

@@ -16,6 +16,8 @@ from wmcore.analysis.laws import Gaussian, Smooth, Tabulated
 from wmcore.arrays import Array
 
 _SIZE_RATIO = 8.0
+# Sums of smaller terms get a finer grid of their own as long as they are this likely.
+_LEAST_PIECE = 1e-3
 # A grid leaves out a probability of e^-80, so that the tilted law fits on it too.
 _LEFT_OUT = 80.0
 _TILT = 0.35
@@ -42,9 +44,6 @@ class Terms:
         kept = np.abs(self.values) <= size
         return Terms(self.values[kept], self.weights[kept], self.count)
 
-    def expected_above(self, size: float) -> float:
-        return self.count * float(self.weights[np.abs(self.values) > size].sum())
-
 
 def gaussian_of_mean(parts: Sequence[Terms]) -> Gaussian:
     """What the central limit theorem makes of it."""
@@ -62,8 +61,8 @@ def law_of_mean(parts: Sequence[Terms]) -> Smooth:
     while True:
         size /= _SIZE_RATIO
         smaller = [part.up_to(size) for part in parts]
-        rare = sum(part.expected_above(size) for part in parts) < 0.5
-        if not rare or not any(np.ptp(part.values) for part in smaller):
+        chance = math.prod(float(part.weights.sum()) ** part.count for part in smaller)
+        if chance < _LEAST_PIECE or not any(np.ptp(part.values) for part in smaller):
             break
         pieces.append(_piece(parts, size))
         parts = smaller
@@ -104,7 +103,8 @@ def _piece(parts: Sequence[Terms], floor: float | None) -> tuple[Array, Array]:
     wrapped = (term_first + np.arange(term_grid.size)) % cells
     counts = [part.count for part in parts]
     masses, errors = np.zeros(cells), np.full(cells, np.inf)
-    for tilt in (0.0, _TILT * tilt_down, _TILT * tilt_up):
+    # Bounded terms would ask for a tilt that is steep even between neighbouring cells.
+    for tilt in np.clip(_TILT * np.array([0, tilt_down, tilt_up]), -0.2 / step, 0.2 / step):
         gain, spectra, log_scale = np.exp(tilt * term_grid), [], 0.0
         for (small, large), count in zip(lattices, counts, strict=True):
             total = float(np.sum((small + large) * gain))
