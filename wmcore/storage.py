@@ -151,6 +151,8 @@ def require_writable(path: PathLike, *, overwrite: bool = False) -> None:
     """Raise now what `write_bytes` would foreseeably raise after the work is done."""
     target = Path(path)
     try:
+        if "\0" in str(target):
+            raise ValueError("embedded null byte")
         if target.is_dir():
             raise IsADirectoryError(errno.EISDIR, "")
         if target.exists() and not target.is_file():

@@ -24,6 +24,7 @@ _NAMES = {
 }
 _LONGEST_JPEG_EXIF = 65_527
 _LONGEST_JPEG_PROFILE = 255 * 65_519
+_MOST_NAMED = 8
 _USUAL_GAMMAS = range(45_000, 46_000)
 
 
@@ -93,16 +94,16 @@ def _fitted_metadata(picture: Picture, format: Format, warnings: list[str]) -> M
             changes["icc"] = b""
     origin = metadata.origin
     if origin.format != format.name:
-        if _matter(origin, has_profile=bool(metadata.icc)):
-            warnings.append(f"Not kept in {format.name}: data that only {origin.format} can hold.")
+        if names := _own_blocks(origin, has_profile=bool(metadata.icc)):
+            warnings.append(f"Not kept in {format.name}: the {origin.format}'s {', '.join(names)}.")
         changes["origin"] = Origin(
             bits=origin.bits, lossless=origin.lossless, subsampling=origin.subsampling
         )
     return replace(metadata, **changes)
 
 
-def _matter(origin: Origin, *, has_profile: bool) -> bool:
-    """Whether any of a format's own blocks says more than every viewer assumes."""
+def _own_blocks(origin: Origin, *, has_profile: bool) -> list[str]:
+    """The names of those of a format's own blocks that say more than every viewer assumes."""
     usual = {b"sRGB", b"tIME", b"bKGD", b"pHYs"}
     blocks = dict(origin.blocks)
     if (
@@ -111,4 +112,10 @@ def _matter(origin: Origin, *, has_profile: bool) -> bool:
         or int.from_bytes(blocks.get(b"gAMA", b"")) in _USUAL_GAMMAS
     ):
         usual |= {b"gAMA", b"cHRM"}
-    return not usual.issuperset(blocks)
+    return [_block_name(name) for name in blocks if name not in usual][:_MOST_NAMED]
+
+
+def _block_name(name: bytes) -> str:
+    if len(name) == 1:
+        return f"APP{name[0] - 0xE0} segment"
+    return {b"gAMA": "gamma", b"cHRM": "primary colours"}.get(name, f"{name.decode()} chunk")

@@ -39,7 +39,8 @@ class Picture:
                 "Pixels must have the shape (height, width) or (height, width, 1, 3 or 4), "
                 f"not {self.pixels.shape}."
             )
-        object.__setattr__(self, "pixels", np.ascontiguousarray(pixels))
+        # Besides packing the array, this mends the odd stride of a lone channel.
+        object.__setattr__(self, "pixels", pixels.ravel().reshape(pixels.shape))
         object.__setattr__(self, "warnings", tuple(self.warnings))
         if alpha is None:
             return

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from wmcore.errors import SettingsError
+from wmcore.errors import PictureError, SettingsError
 from wmstudio.cli import output
 
 if TYPE_CHECKING:
@@ -28,14 +28,18 @@ _TOTALS = {
 }
 
 
-def prepare(inputs: list[str]) -> None:
-    """For several pictures, let the workers load their libraries while this process does."""
+def prepare(inputs: list[str], max_megapixels: float, *, as_json: bool, has_report: bool) -> None:
+    """What is best done before the mathematics is imported, which takes most of a second."""
     if not all(inputs):
         raise SettingsError("An input's name is empty.")
+    # The matrices are small: more threads would only spin, and reserve memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if len(inputs) > 1 or os.path.isdir(inputs[0]):  # noqa: PTH112
         from wmstudio.model.batch_machine import warm_up
 
         warm_up()
+    elif not has_report:
+        _require_header(Path(inputs[0]), max_megapixels, as_json)
 
 
 def require_spare(written: list[Path | str | None], needed: list[Path | str | None]) -> None:
@@ -86,6 +90,17 @@ def carry_out(
         output.fail(f"Interrupted after {len(outcomes):,} of {len(plan):,}{after_interruption}.")
         raise typer.Exit(_INTERRUPTED)
     raise typer.Exit(2 if counts["failed"] else 1 if counts["nothing"] else 0)
+
+
+def _require_header(path: Path, max_megapixels: float, as_json: bool) -> None:
+    from wmcore.pictures.reading import read_header
+
+    try:
+        read_header(path, max_megapixels)
+    except PictureError as error:
+        if as_json:
+            output.print_json({"input": str(path), "error": str(error)})
+        raise
 
 
 def _remark_on(outcome: "Outcome") -> None:

@@ -47,7 +47,7 @@ def detect(
     Schemes other than robust need the settings with which they were embedded.
     """
     secret = options.key_from(key, key_file)
-    batches.prepare(inputs)
+    batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
     from wmstudio.model.batch import plan_checking
     from wmstudio.model.report import require_report_path
 

@@ -76,7 +76,7 @@ def embed(
 ) -> None:
     """Mark pictures, and read each mark back before its file is saved."""
     secret = options.key_from(key, key_file)
-    batches.prepare(inputs)
+    batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
     from wmstudio.model.batch import plan_marking
     from wmstudio.model.recipe import holds, save_recipe
     from wmstudio.model.report import require_report_path

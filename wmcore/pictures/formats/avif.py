@@ -42,7 +42,7 @@ def decode(data: bytes) -> Contents:
     # A grid has no coding of its own; its tiles have.
     flags = (own.get(b"av1C") or next(b for name, b in meta.properties if name == b"av1C"))[2]
     bits = (12 if flags & 0x20 else 10) if flags & 0x40 else 8
-    samples = imagecodecs.avif_decode(_without_exif(data, meta), index=0, numthreads=1)
+    samples = imagecodecs.avif_decode(_bare_still(data, meta), numthreads=1)
     if b"clap" in own:
         samples = _cropped(samples, own[b"clap"])
     found.take(rescale(samples, bits, 8 * samples.itemsize))
@@ -91,10 +91,22 @@ def _read_items(found: Contents, meta: boxes.Meta) -> None:
         found.dropped.append(xmp.DEPTH_MAP)
 
 
-def _without_exif(data: bytes, meta: boxes.Meta) -> bytes:
-    """libavif refuses a picture whose EXIF is damaged, but skips an item of unknown kind."""
+def _bare_still(data: bytes, meta: boxes.Meta) -> bytearray:
+    """The file with its EXIF and animation renamed, so that libavif skips them.
+
+    It refuses a picture whose EXIF is damaged, and imagecodecs overruns its buffer when it is
+    asked for one frame of several.
+    """
     listing = meta.boxes[b"iinf"]
-    return data.replace(listing, listing.replace(b"\0\0Exif", b"\0\0skip"), 1)
+    bare = bytearray(data.replace(listing, listing.replace(b"\0\0Exif", b"\0\0skip"), 1))
+    for name, start, length in boxes.spans(meta.file):
+        if name == b"ftyp":
+            bare[start : start + length] = b"avif" + data[start + 4 : start + length].replace(
+                b"avis", b"avif"
+            )
+        elif name == b"moov":
+            bare[start - 12 : start] = data[start - 12 : start].replace(b"moov", b"free")
+    return bare
 
 
 def _cropped(samples: Array, aperture: bytes) -> Array:

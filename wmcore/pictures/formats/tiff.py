@@ -1,6 +1,7 @@
 """TIFF. tifffile codes the pixels; the tags are copied as they were."""
 
 import io
+import struct
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,12 +12,13 @@ from wmcore.arrays import Array
 from wmcore.pictures import exif, ifd, xmp
 from wmcore.pictures.contents import Contents, CutShortError, UnreadableError
 from wmcore.pictures.formats.pillow import opened, quietly, take_image
-from wmcore.pictures.header import Header, length_of
+from wmcore.pictures.header import Header, bytes_at
 from wmcore.pictures.metadata import Origin
 from wmcore.pictures.picture import Picture, rescale
 
 _FIELDS = {700: "xmp", 33723: "iptc", 34377: "photoshop", 34675: "icc"}
 _STRIP_OFFSETS, _SUB_DIRECTORIES, _DESCRIPTION, _LAYERS, _DNG = 273, 330, 270, 37724, 50706
+_SUBFILE_TYPE, _FULL_PICTURE = 254, 0
 # Tags that say how the pixels are laid out and coded, or point into the file.
 _LAYOUT = {
     *range(254, 260), 262, 263, 264, 265, 266, 273, *range(277, 282), 284, 288, 289, 290, 291,
@@ -42,11 +44,12 @@ _LARGEST_TILE = 1 << 24
 
 
 def measure(file: BinaryIO) -> Header:
-    length = length_of(file)
-    file.seek(0)
-    start = file.read(16)
-    if len(start) < 16 or (b"*" in start[2:4] and _first_directory(start) + 2 > length):
-        raise CutShortError
+    start = bytes_at(file, 0, 16)
+    if b"*" in start[2:4]:
+        order = "<" if start[:2] == b"II" else ">"
+        (directory,) = struct.unpack_from(order + "I", start, 4)
+        (entries,) = struct.unpack(order + "H", bytes_at(file, directory, 2))
+        bytes_at(file, directory + 2, 12 * entries)
     file.seek(0)
     with tifffile.TiffFile(file) as tiff:
         page = tiff.pages.first
@@ -90,7 +93,8 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     coded = _coded(picture, quality, tags.order)
     layout = ifd.parse(coded, follow=False)
     tags.main |= {code: tag for code, tag in layout.main.items() if code in _LAYOUT}
-    if metadata.dpi:
+    tags.main[_SUBFILE_TYPE] = tags.make(ifd.LONG, _FULL_PICTURE)
+    if metadata.dpi and metadata.dpi != exif.resolution(tags):
         exif.set_resolution(tags, metadata.dpi)
     for code, name in _FIELDS.items():
         if value := getattr(metadata, name):
@@ -102,10 +106,6 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     start = -(-len(ifd.serialise(tags)) // 16) * 16
     tags.main[_STRIP_OFFSETS] = tags.make(ifd.LONG, *(o - offsets[0] + start for o in offsets))
     return b"".join((ifd.serialise(tags).ljust(start, b"\0"), memoryview(coded)[offsets[0] :]))
-
-
-def _first_directory(start: bytes) -> int:
-    return int.from_bytes(start[4:8], "little" if start[:2] == b"II" else "big")
 
 
 def _read_tags(found: Contents, data: bytes) -> None:
@@ -129,9 +129,9 @@ def _suits_tifffile(page: Any) -> bool:
 
 def _take_by_pillow(found: Contents, data: bytes, page: Any) -> None:
     with quietly(), opened(data, "TIFF", page.imagewidth * page.imagelength) as image:
-        # Pillow would turn the pixels itself.
-        image.getexif().pop(exif.ORIENTATION, None)
         take_image(found, image)
+    # Pillow has turned the pixels already.
+    found.orientation = 1
     if image.mode == "LAB":
         found.icc = b""
         found.warnings.append("The Lab picture was converted to 8-bit sRGB.")
