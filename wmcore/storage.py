@@ -71,13 +71,15 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     return data
 
 
-def read_text(path: PathLike, *, limit: int = TEXT_LIMIT) -> str:
+def read_text(path: PathLike, *, limit: int = TEXT_LIMIT, errors: str = "strict") -> str:
     """Text in UTF-8, UTF-16 or UTF-32, without its byte-order mark and with "\\n" for line ends."""
     data = read_bytes(path, limit)
     try:
-        text = data.decode(_encoding_of(data))
+        text = data.decode(_encoding_of(data), errors)
     except UnicodeDecodeError:
-        raise StorageError(f"Cannot read {path}: it is not UTF-8 or UTF-16 text.") from None
+        raise StorageError(
+            f"Cannot read {path}: it is not UTF-8 or UTF-16 text, so save it as UTF-8."
+        ) from None
     if "\0" in text:
         raise StorageError(f"Cannot read {path}: it is not a text file.")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

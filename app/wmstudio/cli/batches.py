@@ -17,6 +17,7 @@ from wmstudio.cli import output
 
 if TYPE_CHECKING:
     from wmstudio.model.batch import Outcome, Plan
+    from wmstudio.model.batch_journal import Journal
 
 _INTERRUPTED = 130
 _TOTALS = {
@@ -59,7 +60,8 @@ def carry_out(
     as_json: bool,
     report_path: Path | None,
     replace_report: bool,
-    after_interruption: str = "",
+    journal: "Journal | None" = None,
+    resumable: bool,
 ) -> None:
     from wmstudio.model import batch, report
     from wmstudio.model.wording import counted
@@ -72,6 +74,8 @@ def carry_out(
     ):
         for outcome in running:
             outcomes.append(outcome)
+            if journal:
+                journal.note(outcome)
             with pause():
                 if as_json:
                     output.print_json(report.record(outcome))
@@ -87,8 +91,11 @@ def carry_out(
     if report_path is not None:
         report.write_report(outcomes, report_path, overwrite=replace_report)
     if len(outcomes) < len(plan):
-        output.fail(f"Interrupted after {len(outcomes):,} of {len(plan):,}{after_interruption}.")
+        advice = ": add --resume to go on" if resumable else ""
+        output.fail(f"Interrupted after {len(outcomes):,} of {len(plan):,}{advice}.")
         raise typer.Exit(_INTERRUPTED)
+    if journal:
+        journal.discard()
     raise typer.Exit(2 if counts["failed"] else 1 if counts["nothing"] else 0)
 
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from wmcore.errors import SettingsError
 from wmstudio.cli import batches
 from wmstudio.cli import marking_options as options
 
@@ -39,6 +40,9 @@ def detect(
     jobs: options.Jobs = None,
     report: options.Report = None,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace an existing report.")] = False,
+    resume: Annotated[
+        bool, Option("--resume", help="Go on with the interrupted check that had this --report.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Look for a key's mark in pictures.
@@ -46,9 +50,12 @@ def detect(
     The exit code is 0 if every input has the mark, 1 if one has not, and 2 if one failed.
     Schemes other than robust need the settings with which they were embedded.
     """
+    if resume and report is None:
+        raise SettingsError("--resume needs the --report of the check that was interrupted.")
     secret = options.key_from(key, key_file)
     batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
     from wmstudio.model.batch import plan_checking
+    from wmstudio.model.batch_journal import Journal
     from wmstudio.model.report import require_report_path
 
     settings = options.settings_from(
@@ -74,10 +81,19 @@ def detect(
         max_megapixels=max_megapixels,
     )
     batches.require_spare([report], [*plan.inputs, key_file, recipe])
+    journal = None
     if report is not None:
-        require_report_path(report, overwrite=overwrite)
+        require_report_path(report, overwrite=overwrite or resume)
+        journal = Journal(report, plan)
     batches.carry_out(
-        plan, _describe, jobs=jobs, as_json=as_json, report_path=report, replace_report=overwrite
+        journal.remaining() if journal and resume else plan,
+        _describe,
+        jobs=jobs,
+        as_json=as_json,
+        report_path=report,
+        replace_report=overwrite or resume,
+        journal=journal,
+        resumable=journal is not None,
     )
 
 

@@ -120,7 +120,7 @@ def embed(
         as_json=as_json,
         report_path=report,
         replace_report=overwrite or resume,
-        after_interruption=": add --resume to go on",
+        resumable=True,
     )
 
 

@@ -25,7 +25,7 @@ __all__ = ["Outcome", "Plan", "plan_checking", "plan_marking", "run"]
 
 @dataclass(frozen=True)
 class Plan:
-    """A task for each input, or its outcome if it is bound to fail.
+    """A task for each input, or its outcome if that is known already.
 
     `ignored` counts the files in the folders that are not pictures.
     """

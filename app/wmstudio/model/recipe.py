@@ -11,7 +11,10 @@ _KIND, _VERSION = "recipe", 1
 
 
 def load_recipe(path: PathLike) -> Settings:
-    values = storage.read_document(path, _KIND, _VERSION)
+    # Every valid name and value is ASCII, so a legacy code page can garble only comments.
+    values = storage.parse_document(
+        storage.read_text(path, errors="replace"), path, _KIND, _VERSION
+    )
     try:
         if "scheme" not in values:
             raise SettingsError('It lacks a line such as scheme = "robust".')

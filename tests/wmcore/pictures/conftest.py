@@ -45,8 +45,8 @@ def magick():
 
     def run(path, size, layout="rgba"):
         command = [program, f"{path}[0]", "-auto-orient", "-depth", "16", "-endian", "LSB"]
-        # Otherwise it would convert a PNG that declares another gamma.
-        command += ["-set", "colorspace", "sRGB"] if path.suffix == ".png" else []
+        # Otherwise it would convert a PNG with another gamma, and old JPEG-in-TIFF twice.
+        command += ["-set", "colorspace", "sRGB"] if layout == "rgba" else []
         done = subprocess.run([*command, f"{layout}:-"], capture_output=True, check=True)
         return np.frombuffer(done.stdout, "<u2").reshape(size[1], size[0], 4)
 

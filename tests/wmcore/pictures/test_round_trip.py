@@ -125,6 +125,26 @@ def test_tiff_sample_kinds():
         tiff_of(ramp * 9)
 
 
+def test_a_24_bit_tiff_keeps_its_brightness(tmp_path):
+    tifffile.imwrite(tmp_path / "a.tif", np.uint32([[0xFFFFFFFF]]), byteorder="<")
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
+        tiff.pages[0].tags["BitsPerSample"].overwrite(24)
+        tiff.pages[0].tags["StripByteCounts"].overwrite(3)
+    assert read(tmp_path / "a.tif").pixels.item() == 65535
+
+
+def test_jpeg_in_tiff_with_alpha(tmp_path, photo):
+    picture = replace(photo, alpha=photo.pixels[..., 1])
+    Image.fromarray(picture.interleaved()).save(tmp_path / "a.tif", compression="jpeg", quality=95)
+    assert psnr(picture, read(tmp_path / "a.tif")) > 38
+
+
+def test_a_gif_is_clear_around_its_frame():
+    Image.new("L", (2, 1), 9).save(buffer := io.BytesIO(), "GIF")
+    widened = buffer.getvalue().replace(b"\2\0\1\0", b"\3\0\1\0", 1)
+    assert to_rgb8(decode(widened))[0, :, 0].tolist() == [9, 9, 255]
+
+
 def test_a_raw_file_is_not_taken_for_its_preview(photo):
     with pytest.raises(PictureError, match="raw file"):
         tiff_of(photo.pixels, extratags=[(50706, "B", 4, (1, 4, 0, 0))])

@@ -1,3 +1,4 @@
+import itertools
 import json
 import os
 import signal
@@ -12,6 +13,7 @@ from PIL import Image
 
 import wmcore
 from wmstudio.cli import main
+from wmstudio.model import batch
 
 KEY = "--key=s3cret"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
@@ -102,6 +104,7 @@ def test_a_recipe_carries_the_settings_but_not_the_key(wmstudio):
         ("embed a.png -o b.png --key k --scheme ass-cor --positions 9-3", "--positions"),
         ("embed a.png -o b.png --key k --scheme ass-cor --set nope=1", "no parameter"),
         ("embed a.png -o b.png --key k --max-megapixels 0.1", "above the limit"),
+        ("detect a.png --key k --resume", "--report"),
         ("detect a.png --key k --pfa 2", "false-alarm"),
         ("detect a.png --key k --scheme nope", "no scheme"),
         ("detect a.png --key k --recipe a.png", "Cannot read a.png"),
@@ -113,6 +116,22 @@ def test_wrong_usage_gets_one_line_and_writes_nothing(wmstudio, command, cause):
     assert (result.code, result.out, len(result.err.splitlines())) == (2, "", 1)
     assert cause in result.err
     assert [path.read_bytes() for path in Path().iterdir()] == [before]
+
+
+def test_an_interrupted_check_goes_on_where_it_stopped(wmstudio, monkeypatch):
+    Path("b.png").write_bytes(Path("a.png").read_bytes())
+    planned, run = [], batch.run
+
+    def interrupted(plan, **_):
+        planned.append([isinstance(step, batch.Outcome) for step in plan.steps])
+        yield from itertools.islice(run(plan, here=True), len(planned))
+
+    monkeypatch.setattr(batch, "run", interrupted)
+    assert wmstudio("detect a.png b.png --quick --report r.json", KEY).code == 130
+    assert wmstudio("detect a.png b.png --quick --report r.json --resume", KEY).code == 1
+    assert planned == [[False, False], [True, False]]
+    assert len(json.loads(Path("r.json").read_text())) == 2
+    assert sorted(path.name for path in Path().iterdir()) == ["a.png", "b.png", "r.json"]
 
 
 @posix

@@ -12,6 +12,7 @@ from PIL import Image
 from wmcore import Detection, WatermarkError, detect_file
 from wmstudio.model import batch_pool
 from wmstudio.model.batch import Outcome, plan_checking, plan_marking, run
+from wmstudio.model.batch_journal import Journal
 from wmstudio.model.batch_tasks import Marking
 from wmstudio.model.report import write_report
 
@@ -136,6 +137,26 @@ def test_resuming_trusts_no_output_with_another_mark_or_picture(source, tmp_path
     assert marking("2.jpg", "John", resume=True) == ["failed"]
     assert marking("10.PNG", "Jane", resume=True) == ["failed"]
     assert marking("2.jpg", "John", resume=True, overwrite=True) == ["marked"]
+
+
+def test_a_check_resumes_only_with_the_same_file_key_and_settings(source, tmp_path):
+    def journal(key=KEY, **options):
+        return Journal(tmp_path / "r.csv", plan_checking([source], key, quick=True, **options))
+
+    def known(plan):
+        return [step for step in plan.steps if isinstance(step, Outcome)]
+
+    first, second, _ = run(journal().remaining(), here=True)
+    journal().note(first)
+    (notes,) = tmp_path.glob(".*journal")
+    notes.write_bytes(notes.read_bytes() + b'\n["cut sho\xff')
+    journal().note(second)
+    assert known(journal().remaining()) == [first, second]
+    assert (
+        known(journal("other").remaining()) == known(journal(p_false_alarm=0.1).remaining()) == []
+    )
+    os.utime(first.input, (1, 1))
+    assert known(journal().remaining()) == [second]
 
 
 @pytest.fixture

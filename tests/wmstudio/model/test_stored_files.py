@@ -41,6 +41,11 @@ def test_files_as_editors_save_them(tmp_path, fixtures, encoding, ending):
     assert load_recipe(recipe) == RECIPES["dft.toml"]
 
 
+def test_a_recipes_comments_may_be_in_any_code_page(tmp_path):
+    (tmp_path / "a").write_bytes(f'{HEADER}# Zoë\nscheme = "ds-ass"'.encode("cp1252"))
+    assert load_recipe(tmp_path / "a") == Settings(scheme="ds-ass")
+
+
 @given(key=st.text(min_size=1).filter(str.strip))
 def test_any_key_comes_back(tmp_path, key):
     write_key_file(path := tmp_path / "key", key, overwrite=True)

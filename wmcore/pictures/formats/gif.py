@@ -32,8 +32,13 @@ def decode(data: bytes) -> Contents:
             found.text.append(Text.comment(comment))
         take_image(found, image)
     frames = _frames(io.BytesIO(data))
+    left, top, width, height = struct.unpack_from("<4H", data, next(frames))
+    if (height, width) != found.pixels.shape[:2] and found.alpha is None:
+        # Browsers leave the screen clear around the frame; Pillow paints it.
+        found.alpha = np.zeros(found.pixels.shape[:2], np.uint8)
+        found.alpha[top : top + height, left : left + width] = 255
     try:
-        if next(frames) and next(frames, None):
+        if next(frames, None):
             found.drop_frames()
     except CutShortError:
         found.damaged.append("end")

@@ -6,12 +6,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
+from PIL import Image
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from wmcore.arrays import Array
 from wmcore.pictures import exif, ifd, xmp
 from wmcore.pictures.contents import Contents, CutShortError, UnreadableError
-from wmcore.pictures.formats.pillow import opened, quietly, take_image
+from wmcore.pictures.formats.pillow import opened, quietly, samples_of, take_image
 from wmcore.pictures.header import Header, bytes_at
 from wmcore.pictures.metadata import Origin
 from wmcore.pictures.picture import Picture, rescale
@@ -31,6 +32,7 @@ _COLOURS = {
     PHOTOMETRIC.PALETTE: 1,
     PHOTOMETRIC.RGB: 3,
     PHOTOMETRIC.YCBCR: 3,
+    PHOTOMETRIC.CIELAB: 3,
     PHOTOMETRIC.SEPARATED: 4,
 }
 _COMPRESSIONS: dict[int, str] = {
@@ -121,8 +123,10 @@ def _read_tags(found: Contents, data: bytes) -> None:
 
 
 def _suits_tifffile(page: Any) -> bool:
+    if page.compression == COMPRESSION.JPEG and (page.extrasamples or page.planarconfig != 1):
+        return False
     if page.photometric == PHOTOMETRIC.YCBCR:
-        return page.compression == COMPRESSION.JPEG and page.planarconfig == 1
+        return page.compression == COMPRESSION.JPEG
     is_fax = COMPRESSION.CCITTRLE <= page.compression <= COMPRESSION.CCITTFAX4
     return page.photometric in _COLOURS and page.compression != COMPRESSION.OJPEG and not is_fax
 
@@ -132,9 +136,6 @@ def _take_by_pillow(found: Contents, data: bytes, page: Any) -> None:
         take_image(found, image)
     # Pillow has turned the pixels already.
     found.orientation = 1
-    if image.mode == "LAB":
-        found.icc = b""
-        found.warnings.append("The Lab picture was converted to 8-bit sRGB.")
 
 
 def _take_page(found: Contents, page: Any) -> None:
@@ -149,7 +150,10 @@ def _take_page(found: Contents, page: Any) -> None:
         found.pixels = colours.astype(np.uint8)[samples[..., 0].astype(np.uint16)]
         found.promote("palette")
     samples = _full_range(found, samples, page.bitspersample)
-    if page.photometric != PHOTOMETRIC.PALETTE:
+    if page.photometric == PHOTOMETRIC.CIELAB:
+        found.pixels, found.icc = _from_lab(samples[..., :count]), b""
+        found.warnings.append("The Lab picture was converted to 8-bit sRGB.")
+    elif page.photometric != PHOTOMETRIC.PALETTE:
         pixels = samples[..., :count]
         found.pixels = ~pixels if page.photometric == PHOTOMETRIC.MINISWHITE else pixels
         if isinstance(page.bitspersample, int) and page.bitspersample < 8:
@@ -162,6 +166,12 @@ def _take_page(found: Contents, page: Any) -> None:
         found.dropped.append("the extra channels")
 
 
+def _from_lab(samples: Array) -> Array:
+    """Two of the channels are signed, so 16 bits are cut to their upper byte, not rescaled."""
+    upper = (samples >> 8 * (samples.itemsize - 1)).astype(np.uint8)
+    return samples_of(Image.frombytes("LAB", upper.shape[1::-1], upper.tobytes()), "RGB")
+
+
 def _full_range(found: Contents, samples: Array, bits: Any) -> Array:
     """Any kind of samples as 8 or 16 bits."""
     if samples.dtype.kind == "b":
@@ -169,7 +179,7 @@ def _full_range(found: Contents, samples: Array, bits: Any) -> Array:
     if samples.dtype.kind == "u" and samples.itemsize <= 2:
         # Of samples with unequal depths, tifffile has already stretched each.
         return rescale(samples, bits, 8 * samples.itemsize) if isinstance(bits, int) else samples
-    top = 1 if samples.dtype.kind == "f" else np.iinfo(samples.dtype).max
+    top = 1 if samples.dtype.kind == "f" else 2 ** (bits - (samples.dtype.kind == "i")) - 1
     if not (samples.min() >= -0.01 * top and samples.max() <= 1.01 * top):
         raise UnreadableError("its values go beyond black and white, so export it at 16 bits first")
     found.warnings.append(f"The picture's {samples.dtype.name} samples were converted to 16 bits.")
