@@ -9,7 +9,7 @@ import numpy as np
 from wmcore.arrays import Array
 from wmcore.domains import Carrier, carrier_of
 from wmcore.errors import SettingsError
-from wmcore.hosts import Observed, observe
+from wmcore.hosts import Cauchy, Observed
 from wmcore.pictures import Picture, luminance
 from wmcore.schemes import Scheme, Tuned
 from wmcore.settings import Settings, mask_of, positions_of, ring_of
@@ -18,8 +18,14 @@ PRESET_PSNR = {"subtle": 45.0, "balanced": 42.0, "strong": 38.0}
 # What every file suffers: rounding to 8 bits, and perhaps a fine JPEG.
 _FILE_NOISE_POWER = 1.0
 # A coefficient that JPEG set to zero comes back from 8-bit pixels as dust below this size.
-# Fitted as if it were the host, it would tune every detector to the dust.
 _DUST = 0.8
+
+
+class _Band(Observed):
+    @cached_property
+    def cauchy_scale(self) -> float:
+        # Fitted to the dust, the Cauchy detector would listen to nothing else.
+        return max(Cauchy.fit(self.values * (abs(self.values) > _DUST)).scale, _DUST)
 
 
 @dataclass(frozen=True)
@@ -43,8 +49,7 @@ class Site:
 
     @cached_property
     def bands(self) -> tuple[Observed, ...]:
-        host, magnitudes = self.carrier.host, self.carrier.magnitudes
-        return observe(host if magnitudes else host * (abs(host) > _DUST), magnitudes=magnitudes)
+        return tuple(_Band(row, magnitudes=self.carrier.magnitudes) for row in self.carrier.host)
 
     @cached_property
     def power(self) -> float:

@@ -1,0 +1,75 @@
+"""The commands, gathered under one program."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from wmcore.errors import WatermarkError
+from wmstudio.cli import attack, detect, embed, figure, listings, output, rates, window
+
+_COMMANDS = (
+    embed.embed,
+    detect.detect,
+    attack.attack,
+    rates.roc,
+    rates.ber,
+    figure.figure,
+    listings.schemes,
+    listings.attacks,
+    listings.figures,
+    listings.keygen,
+    window.window,
+)
+
+# Plain help, because Rich alone would double the time that --help takes.
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in _COMMANDS:
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        output.say(f"wmstudio {version('wmstudio')}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Hide a keyed, invisible mark in a picture, attack it, and see how surely it is detected.
+
+    With no command, or with just a picture, the window opens.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        app(
+            [window.window.__name__, *arguments] if _means_window(arguments) else arguments,
+            "wmstudio",
+        )
+    except WatermarkError as error:
+        output.fail(str(error))
+        sys.exit(2)
+    except MemoryError:
+        output.fail("There is not enough memory for this.")
+        sys.exit(2)
+
+
+def _means_window(arguments: list[str]) -> bool:
+    """A mistyped command should get its suggestion, so a bare word is no picture."""
+    if not arguments:
+        return True
+    first = arguments[0]
+    if first.startswith("-") or first in (command.__name__ for command in _COMMANDS):
+        return False
+    return "." in first or os.sep in first or os.path.lexists(first)

@@ -1,0 +1,22 @@
+"""`wmstudio [PICTURE]`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wmcore.errors import WatermarkError
+from wmstudio.system import window_obstacle
+
+
+def window(
+    picture: Annotated[
+        Path | None, typer.Argument(metavar="[PICTURE]", help="A picture to open.")
+    ] = None,
+) -> None:
+    """Open the window."""
+    if obstacle := window_obstacle():
+        raise WatermarkError(obstacle)
+    from wmstudio.gui.launch import launch
+
+    raise typer.Exit(launch(picture))

@@ -1,0 +1,1 @@
+"""The window. It presents; all mathematics is in `wmcore`."""

@@ -1,0 +1,1 @@
+"""The Attack page: edit the marked picture and watch the detector."""

@@ -1,0 +1,91 @@
+"""Every attack against the chosen schemes, in one table."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QProgressBar, QWidget
+
+from wmcore.attacks import Step
+from wmcore.detection import Detection
+from wmcore.settings import ROBUST, SCHEME_NAMES
+from wmcore.stress import Subject, is_intact
+from wmstudio.gui.jobs import Lane
+from wmstudio.gui.theme import Theme
+from wmstudio.gui.widgets.basics import column, label, row, section, tooltip
+from wmstudio.gui.widgets.table import Cell, Table
+from wmstudio.model import attacking, wording
+from wmstudio.model.schemes import describe
+
+_CHOSEN_AT_FIRST = (ROBUST, "ds-ass", "ds-mss")
+_INVITATION = "Tick the schemes to compare, then Run all."
+_MARKS = {"read": "✓ read", "present": "✓ found", "damaged": "◐ damaged", "nothing": "✗ lost"}
+
+
+class SurvivalView(QWidget):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.lane = Lane(self)
+        self.table, self.schemes = Table("Survival table", theme), QListWidget()
+        self.schemes.setAccessibleName("Schemes to compare")
+        self.schemes.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 18))
+        for name in SCHEME_NAMES:
+            item = QListWidgetItem(name, self.schemes)
+            item.setToolTip(tooltip(describe(name).summary))
+            item.setCheckState(
+                Qt.CheckState.Checked if name in _CHOSEN_AT_FIRST else Qt.CheckState.Unchecked
+            )
+        self.hint = label(role="hint", wrap=True)
+        self._progress = QProgressBar(textVisible=False)
+        self._progress.hide()
+        self._survived: list[int] = []
+        self.lane.busy_changed.connect(self._progress.setVisible)
+        results = column(self.table, self._progress, self.hint, grow=self.table)
+        self.setLayout(row(results, section("Schemes", self.schemes), grow=results))
+        self.clear()
+
+    def clear(self) -> None:
+        self.lane.stop()
+        self.table.start({"Attack": ""})
+        self.hint.setText(_INVITATION)
+
+    def run(self, subject: Subject, chain: Sequence[Step]) -> None:
+        items = map(self.schemes.item, range(self.schemes.count()))
+        ticked = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
+        schemes, rows = (
+            list(dict.fromkeys([subject.scheme, *ticked])),
+            attacking.survival_rows(chain),
+        )
+        self.table.start(
+            {"Attack": max(rows, key=len)}
+            | dict.fromkeys(schemes, "" if len(schemes) < 6 else "◐ damaged")
+        )
+        self.table.add(Cell("Survived"))
+        for title, steps in rows.items():
+            self.table.add(Cell(title, tip=" ".join(map(str, steps))))
+        self._survived = [0] * len(schemes)
+        self._progress.setRange(0, len(rows) * len(schemes))
+        self._progress.setValue(0)
+        self.hint.setText(
+            f"{subject.scheme} has your settings. The others have their defaults, your key and the "
+            "same PSNR. Point at a cell for its response."
+        )
+        self.lane.submit(
+            lambda _: attacking.survival(subject, schemes, list(rows.values())),
+            self._show,
+            self.hint.setText,
+        )
+
+    def _show(self, result: tuple[int, int, Detection | str]) -> None:
+        line, place, found = result
+        if isinstance(found, str):
+            cell = Cell("cannot", "error", found)
+        else:
+            tip = f"Response {found.score:.1f}, threshold {found.threshold:.1f}. "
+            tip += wording.explanation(found, "")
+            cell = Cell(
+                _MARKS[found.verdict], wording.tone(found) if found.detected else "error", tip
+            )
+            self._survived[place] += is_intact(found)
+        self.table.put(line + 1, place + 1, cell)
+        self.table.put(0, place + 1, Cell(f"{self._survived[place]} of {line + 1}"))
+        self._progress.setValue(self._progress.value() + 1)

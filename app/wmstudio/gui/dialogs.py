@@ -1,0 +1,65 @@
+"""The questions that the window asks."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from wmcore.pictures import SUFFIXES
+
+PICTURES = f"Pictures ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
+PICTURE_KINDS = {".jpg": "JPEG", ".png": "PNG", ".tif": "TIFF", ".webp": "WebP", ".avif": "AVIF"}
+
+
+def choose_file(parent: QWidget, title: str, kinds: str, start: Path | None = None) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(start or ""), kinds)
+    return Path(name) if name else None
+
+
+def choose_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
+    return [Path(name) for name in QFileDialog.getOpenFileNames(parent, title, "", kinds)[0]]
+
+
+def choose_folder(parent: QWidget, title: str) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title)
+    return Path(name) if name else None
+
+
+def choose_target(
+    parent: QWidget, title: str, suggested: Path, kinds: Mapping[str, str]
+) -> Path | None:
+    """Where to save; `kinds` maps suffixes to titles. An existing file is one the user gave up."""
+    own = suggested.suffix.lower()
+    kinds = kinds if own in kinds else {own: own[1:].upper(), **kinds}
+    filters = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
+    dialog = QFileDialog(parent, title, str(suggested))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setNameFilters(list(filters))
+    # The dialog itself completes the name, so that its question is about the real target.
+    dialog.filterSelected.connect(lambda text: dialog.setDefaultSuffix(filters.get(text, "")))
+    dialog.setDefaultSuffix(suggested.suffix)
+    for text, suffix in filters.items():
+        if suffix == own:
+            dialog.selectNameFilter(text)
+    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    dialog.deleteLater()
+    return chosen
+
+
+def inform(parent: QWidget, text: str) -> None:
+    box = QMessageBox(QMessageBox.Icon.NoIcon, "Watermark Studio", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setIconPixmap(parent.windowIcon().pixmap(56, 56))
+    box.exec()
+    box.deleteLater()
+
+
+def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> bool:
+    box = QMessageBox(QMessageBox.Icon.Question, "Watermark Studio", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    agreed = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is agreed

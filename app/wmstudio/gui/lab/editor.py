@@ -1,0 +1,167 @@
+"""The forms that edit one panel of an experiment."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QIcon, QPixmap
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+
+from wmcore.analysis import QUANTITIES, Panel, Sweep
+from wmcore.analysis.experiment import SWEEP_COUNT
+from wmcore.errors import WatermarkError
+from wmcore.parameters import Parameter
+from wmstudio.gui.plotting.pens import colour_of
+from wmstudio.gui.theme import LARGE, SMALL, Theme
+from wmstudio.gui.widgets.basics import (
+    Choice,
+    Fold,
+    button,
+    column,
+    fill_menu,
+    menu_button,
+    row,
+    section,
+)
+from wmstudio.gui.widgets.parameter_form import ParameterForm, title_of
+from wmstudio.model import lab_edits
+from wmstudio.model.lab_plots import curve_inks
+
+_SPACING = Parameter(
+    "spacing", "How the values are spread", "even", choices=("even", "logarithmic")
+)
+_LISTED_CURVES = 5
+
+
+class PanelEditor(QWidget):
+    edited = Signal(object)
+    refused = Signal(str)
+    curve_chosen = Signal(int)
+
+    def __init__(self, theme: Theme, panel: Panel) -> None:
+        super().__init__()
+        self._theme, self._panel = theme, panel
+        self.quantity = Choice("Plot", {name: each.title for name, each in QUANTITIES.items()})
+        self.sweep, self.shared = ParameterForm(), ParameterForm()
+        self.more, self.curve = ParameterForm(), ParameterForm()
+        self.curves = QListWidget()
+        self.curves.setAccessibleName("Curves")
+        self.curves.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.add = button("Add", self._add_curve, "quiet", "Overlay another scheme.")
+        self.remove = button("Remove", self._remove_curve, "quiet", "Remove the selected curve.")
+        self.override = menu_button("Set for this curve only", {})
+        self.setLayout(
+            column(
+                section("Plot", self.quantity, self.sweep),
+                section("All curves", self.shared, Fold("More settings", self.more)),
+                section(
+                    "Curves",
+                    self.curves,
+                    self.curve,
+                    row(self.override, None),
+                    beside=row(self.add, self.remove, spacing=SMALL),
+                ),
+                spacing=LARGE,
+            )
+        )
+        self.quantity.currentIndexChanged.connect(
+            lambda: self._edit(lab_edits.with_quantity, self.quantity.value)
+        )
+        self.sweep.changed.connect(lambda name: self._edit(self._swept, name))
+        for form in (self.shared, self.more):
+            form.changed.connect(partial(self._set_shared, form))
+        self.curve.changed.connect(lambda name: self._set_own(name, self.curve.values[name]))
+        self.curves.currentRowChanged.connect(self._choose_curve)
+        theme.changed.connect(self._list_curves)
+
+    @property
+    def chosen_curve(self) -> int:
+        return min(max(self.curves.currentRow(), 0), len(self._panel.curves) - 1)
+
+    def present(self, panel: Panel, *, afresh: bool = False) -> None:
+        """`afresh` is for another panel; otherwise no field leaves the place where it is edited."""
+        self._panel = panel
+        self.quantity.show_value(panel.quantity)
+        self._present_sweep()
+        first, rest = lab_edits.shared_fields(panel)
+        if not afresh:
+            rest += [each for each in first if each.name in self.more.fields]
+            first = [each for each in first if each not in rest]
+        self.shared.present(first, panel.values())
+        self.more.present(rest, panel.values())
+        self._list_curves()
+        self._present_curve()
+
+    def _edit(self, change: Callable[..., Panel], *arguments: object, **keywords: object) -> None:
+        try:
+            panel = change(self._panel, *arguments, **keywords)
+        except WatermarkError as error:
+            self.refused.emit(str(error))
+            return
+        self.present(panel)
+        self.edited.emit(panel)
+
+    def _set_shared(self, form: ParameterForm, name: str) -> None:
+        self._edit(Panel.with_settings, **{name: form.values[name]})
+
+    def _set_own(self, name: str, value: object) -> None:
+        self._edit(lab_edits.with_curve, self.chosen_curve, **{name: value})
+
+    def _add_curve(self) -> None:
+        self._edit(lab_edits.with_added_curve)
+        self.curves.setCurrentRow(self.curves.count() - 1)
+
+    def _remove_curve(self) -> None:
+        self._edit(lab_edits.without_curve, self.chosen_curve)
+
+    def _choose_curve(self) -> None:
+        self._present_curve()
+        self.curve_chosen.emit(self.chosen_curve)
+
+    def _swept(self, panel: Panel, edited: str) -> Panel:
+        values = self.sweep.values
+        if edited == "against":
+            return replace(panel, sweep=lab_edits.usual_sweep(panel, values["against"]))
+        numbers = (values[name] for name in ("against", "from", "to", "count"))
+        return replace(panel, sweep=Sweep.between(*numbers, log=values["spacing"] != "even"))  # type: ignore[misc]
+
+    def _present_sweep(self) -> None:
+        sweep = self._panel.sweep
+        if sweep is None:
+            self.sweep.present([], {})
+            return
+        options = {each.name: each for each in self._panel.sweepable()}
+        swept = options.get(sweep.name, Parameter(sweep.name, "The swept setting", None))
+        names = tuple(dict.fromkeys([*options, sweep.name]))
+        against = Parameter(
+            "against", "The setting along the horizontal axis", names[0], choices=names
+        )
+        ends = [replace(swept, name=name, default=0) for name in ("from", "to")]
+        values = {"against": sweep.name, "from": sweep.values[0], "to": sweep.values[-1]}
+        values |= {"count": len(sweep.values), "spacing": _SPACING.choices[sweep.log]}
+        self.sweep.present([against, *ends, SWEEP_COUNT, _SPACING], values)
+
+    def _list_curves(self) -> None:
+        panel, chosen = self._panel, self.chosen_curve
+        self.curves.blockSignals(True)
+        self.curves.clear()
+        for curve, ink in zip(panel.curves, curve_inks(panel), strict=True):
+            swatch = QPixmap(12, 12)
+            swatch.fill(colour_of(ink, self._theme.colours))
+            icon = QIcon(swatch)
+            icon.addPixmap(swatch, QIcon.Mode.Selected)
+            QListWidgetItem(icon, panel.label(curve), self.curves)
+        self.curves.setCurrentRow(chosen)
+        self.curves.blockSignals(False)
+        rows = min(len(panel.curves), _LISTED_CURVES)
+        self.curves.setFixedHeight(rows * self.curves.sizeHintForRow(0) + 2 * SMALL)
+        self.remove.setEnabled(len(panel.curves) > 1)
+
+    def _present_curve(self) -> None:
+        curve = self._panel.curves[self.chosen_curve]
+        values = self._panel.values(curve)
+        own, others = lab_edits.curve_fields(self._panel, curve)
+        self.curve.present(own, values)
+        actions = {title_of(p): partial(self._set_own, p.name, values[p.name]) for p in others}
+        fill_menu(self.override.menu(), actions)

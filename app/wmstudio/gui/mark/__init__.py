@@ -1,0 +1,1 @@
+"""The Mark page: choose a key and a message, see the result, save."""

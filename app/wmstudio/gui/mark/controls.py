@@ -1,0 +1,86 @@
+"""The message and the strength: all that a photographer needs besides the key."""
+
+from PySide6.QtWidgets import QWidget
+
+from wmcore import robust
+from wmcore.settings import MEASURES, ROBUST, STRENGTH
+from wmstudio.gui.studio import Studio
+from wmstudio.gui.widgets.basics import LineEdit, Segments, label, restyle, section, tooltip
+from wmstudio.model import wording
+from wmstudio.model.schemes import describe
+
+_STRENGTH_TIPS = {
+    "subtle": "The least change; survives light edits.",
+    "balanced": "Invisible in most pictures, and survives everyday edits.",
+    "strong": "Survives the most, and may show as faint grain.",
+}
+
+
+class MessageField(QWidget):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio = studio
+        self._capacity: int | None = None
+        self.edit = LineEdit()
+        self.edit.setAccessibleName("Message")
+        self.edit.textEdited.connect(lambda text: studio.change(text=text))
+        self.count, self.hint = label(role="hint"), label(role="hint", wrap=True)
+        self.count.setToolTip(tooltip("Accented letters take two bytes, most other scripts three."))
+        self.setLayout(section("Message", self.edit, self.hint, beside=self.count))
+        self.setFocusProxy(self.edit)
+        studio.request_changed.connect(self._follow)
+        self._follow()
+
+    def show_capacity(self, capacity: int | None) -> None:
+        """That of one of the dissertation's schemes in the present picture."""
+        self._capacity = capacity
+        self._follow()
+
+    def _follow(self) -> None:
+        request = self._studio.request
+        scheme = describe(request.settings.scheme)
+        limit = robust.CAPACITY if scheme.name == ROBUST else self._capacity
+        size = len(request.text.encode(errors="replace"))
+        counts = scheme.hides_data and not request.is_id
+        excess = size - limit if counts and limit is not None else 0
+        self.edit.setEnabled(scheme.hides_data)
+        self.edit.setPlaceholderText(
+            "32 hex digits or a UUID" if request.is_id else "Your name, say; optional"
+        )
+        self.count.setVisible(counts)
+        self.count.setText(
+            wording.counted(size, "byte") if limit is None else f"{size} of {limit} bytes"
+        )
+        if excess > 0:
+            self.hint.setText(f"Too long: take out {wording.counted(excess, 'byte')}.")
+        else:
+            self.hint.setText(f"{scheme.name} only tells whether the mark is there.")
+        self.hint.setVisible(excess > 0 or not scheme.hides_data)
+        for each in (self.count, self.hint):
+            restyle(each, "role", "error" if excess > 0 else "hint")
+        restyle(self.edit, "invalid", excess > 0)
+
+
+class StrengthField(QWidget):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio = studio
+        self.presets = Segments("Strength", {name: name.capitalize() for name in STRENGTH.choices})
+        for name, each in self.presets.buttons.items():
+            each.setToolTip(tooltip(_STRENGTH_TIPS[name]))
+        self._hint = label(role="hint", wrap=True)
+        self.presets.chosen.connect(self._choose)
+        self.setLayout(section("Strength", self.presets, self._hint))
+        studio.request_changed.connect(self._follow)
+        self._follow()
+
+    def _choose(self, name: str) -> None:
+        self._studio.change_settings(strength=name, **{measure.name: None for measure in MEASURES})
+
+    def _follow(self) -> None:
+        settings = self._studio.request.settings
+        stated = any(getattr(settings, measure.name) is not None for measure in MEASURES)
+        self.presets.show_value(None if stated else settings.strength)
+        self._hint.setText(
+            "Set as a number under Advanced." if stated else _STRENGTH_TIPS[settings.strength]
+        )

@@ -1,0 +1,143 @@
+"""Marking many pictures at once."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from wmstudio.gui import dialogs
+from wmstudio.gui.studio import Studio
+from wmstudio.gui.theme import LARGE, MEDIUM
+from wmstudio.gui.widgets.basics import Choice, LineEdit, button, column, frame, label, row, tooltip
+from wmstudio.gui.widgets.batch_view import BatchView, running
+from wmstudio.gui.widgets.parameter_form import form_layout
+from wmstudio.gui.widgets.table import Cell
+from wmstudio.model import batch, wording
+from wmstudio.model.batch import Outcome
+
+_COLUMNS = {
+    "File": "IMG_20261221_000000.jpg",
+    "Result": "Already marked",
+    "Message": "0" * 16,
+    "PSNR": "00.0 dB",
+    "Notes": "",
+}
+_MESSAGES = {
+    "": "The same message in every picture",
+    "{name}": "The message, then each file's name",
+    "{n:04}": "The message, then a counter: 0001, 0002…",
+}
+
+
+class FolderView(QWidget):
+    changed = Signal()
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio = studio
+        self._files: Sequence[Path] = ()
+        self.source = LineEdit(
+            placeholderText="A folder of pictures; its subfolders are marked too"
+        )
+        self.target = LineEdit(placeholderText="A folder for the marked copies")
+        self.messages = Choice("Message of each picture", _MESSAGES)
+        self.messages.setToolTip(tooltip("A message of its own lets you trace each copy."))
+        self.replace = QCheckBox("Replace files that are already in that folder")
+        self.results = BatchView(studio.theme, _COLUMNS, _cells)
+        form = form_layout()
+        form.setVerticalSpacing(MEDIUM)
+        form.setContentsMargins(LARGE, LARGE, LARGE, LARGE)
+        for title, edit, choose in (
+            ("Mark", self.source, self.choose_source),
+            ("Save to", self.target, self._choose_target),
+        ):
+            edit.setAccessibleName(title)
+            edit.textEdited.connect(self._forget_results)
+            form.addRow(label(title), row(edit, button("Choose…", choose)))
+        form.addRow(label("With"), self.messages)
+        form.addRow(label(), self.replace)
+        self._form = frame(form, "card")
+        self.setLayout(column(self._form, self.results, grow=self.results))
+        self.source.textEdited.connect(lambda: setattr(self, "_files", ()))
+        self.results.lane.busy_changed.connect(self._show_busy)
+
+    @property
+    def action(self) -> str:
+        """What starting now would do."""
+        if self.results.lane.busy:
+            return "Marking…"
+        return "Resume" if self.results.was_cut_short else "Mark these pictures"
+
+    def take(self, paths: Sequence[Path]) -> None:
+        if self.results.lane.busy:
+            return
+        is_folder = len(paths) == 1
+        folder = paths[0] if is_folder else paths[0].parent
+        self._files = () if is_folder else paths
+        self.source.setText(str(folder) if is_folder else f"{len(paths)} items in {folder}")
+        self.target.setText(f"{folder}-marked" if is_folder else str(folder / "marked"))
+        self._forget_results()
+
+    def choose_source(self) -> None:
+        if folder := dialogs.choose_folder(self, "Choose the folder to mark"):
+            self.take([folder])
+
+    def start(self) -> None:
+        source, target = self.source.text().strip(), self.target.text().strip()
+        if not source or not target:
+            missing = "a folder for the marked copies" if source else "the folder to mark"
+            self.results.summary.fail(f"Choose {missing} first.")
+            return
+        request, field = self._studio.request, self.messages.value
+        prefix = (request.message or "").replace("{", "{{").replace("}", "}}")
+        plan = partial(
+            batch.plan_marking,
+            self._files or [Path(source).expanduser()],
+            f"{Path(target).expanduser()}/",
+            request.key,
+            message=None if field else request.message,
+            id=request.id,
+            template=prefix + field if field else None,
+            settings=request.settings,
+            overwrite=self.replace.isChecked(),
+            resume=self.results.was_cut_short or not self.replace.isChecked(),
+        )
+        self.results.start(running(plan))
+
+    def _choose_target(self) -> None:
+        if folder := dialogs.choose_folder(self, "Choose where the marked copies go"):
+            self.target.setText(str(folder))
+            self._forget_results()
+
+    def _forget_results(self) -> None:
+        self.results.clear()
+        self.changed.emit()
+
+    def _show_busy(self, busy: bool) -> None:
+        self._form.setEnabled(not busy)
+        self.changed.emit()
+
+
+def _cells(outcome: Outcome) -> list[Cell]:
+    name = Cell(outcome.input.name, tip=str(outcome.input))
+    if outcome.error is not None:
+        return [
+            name,
+            Cell("Failed", "error"),
+            Cell(),
+            Cell(),
+            Cell(wording.cause(outcome.error, outcome.input), "error", outcome.error),
+        ]
+    message = Cell(outcome.message or outcome.id or "")
+    if outcome.saved is None:
+        return [name, Cell("Already marked"), message]
+    notes = Cell(" ".join(outcome.saved.warnings), "warning")
+    return [
+        name,
+        Cell("Marked", "good"),
+        message,
+        Cell(wording.decibels(outcome.saved.psnr)),
+        notes,
+    ]

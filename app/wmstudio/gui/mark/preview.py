@@ -1,0 +1,129 @@
+"""The picture beside its marked copy, the other views of it, and how alike the two are."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from wmcore import inspection, marking
+from wmcore.marking import Marked
+from wmstudio.gui.jobs import Lane
+from wmstudio.gui.studio import Studio
+from wmstudio.gui.theme import LARGE
+from wmstudio.gui.widgets.basics import Choice, ElidedLabel, button, column, label, row, tooltip
+from wmstudio.gui.widgets.colour_bar import ColourBar
+from wmstudio.gui.widgets.picture_view import PictureView
+from wmstudio.model import scenes, wording
+
+_FIGURES = {
+    "PSNR": "Peak signal-to-noise ratio. Above 40 dB, a change is rarely seen.",
+    "SSIM": "Structural similarity; 1 means identical.",
+    "Watson distance": "Watson's perceptual distance. Lower is less visible; it grows with size.",
+}
+
+
+class Preview(QWidget):
+    # The capacity in bytes, and whether the mark can be read.
+    checked = Signal(int, bool)
+    failed = Signal(str)
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio = studio
+        self._drawing, self._measuring = Lane(self), Lane(self)
+        self.views = Choice("View", {name: view.title for name, view in scenes.VIEWS.items()})
+        self.views.setMinimumContentsLength(18)
+        self.view, self._bar, self._about = PictureView("Preview"), ColourBar(), ElidedLabel("hint")
+        self._zoom = label(role="hint")
+        self.figures = {name: label("–", "figure") for name in _FIGURES}
+        fit = button("Fit", self.view.fit, tip="Show the whole picture (Ctrl+0).")
+        actual = button("100%", partial(self.view.zoom_to, 1), tip="One pixel for one (Ctrl+9).")
+        figures = row(spacing=LARGE)
+        for name, figure in self.figures.items():
+            title = label(name, "hint")
+            for each in (title, figure):
+                each.setToolTip(tooltip(_FIGURES[name]))
+            figure.setAccessibleName(name)
+            figure.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 10))
+            figures.addLayout(row(title, figure))
+        figures.addStretch(1)
+        tools = row(self.views, self._about, self._zoom, fit, actual, grow=self._about)
+        self.setLayout(column(tools, self.view, self._bar, figures, grow=self.view))
+        self.views.currentIndexChanged.connect(self._draw)
+        self.view.zoom_changed.connect(lambda: self._zoom.setText(f"{self.view.zoom:.0%}"))
+        self._drawing.busy_changed.connect(self._show_status)
+        studio.picture_changed.connect(self._show_picture)
+        studio.mark_changed.connect(self._follow)
+
+    def _show_picture(self) -> None:
+        picture, path = self._studio.picture, self._studio.path
+        assert picture is not None
+        self._about.setText(f"{path.name if path else 'Pasted picture'} · {picture.description}")
+        self.view.show_scene(scenes.original_scene(picture))
+        self.view.fit()
+
+    def _follow(self) -> None:
+        self._measuring.stop()
+        for figure in self.figures.values():
+            figure.setText("–")
+        if subject := self._studio.subject:
+            self._measuring.submit(
+                lambda _: self._measure(subject.marked), self._show_figure, self.failed.emit
+            )
+        self._draw()
+
+    def _draw(self) -> None:
+        studio, draw = self._studio, scenes.VIEWS[self.views.value].draw
+        picture, settings, subject = (
+            studio.picture,
+            studio.request.settings,
+            studio.subject or studio.draft,
+        )
+        if picture is None or (studio.is_marking and not subject):
+            # The last scene stays under a tag until there is a newer one.
+            self._drawing.stop()
+        else:
+            original, marked = (
+                (subject.marked.original, subject.marked.picture) if subject else (picture, picture)
+            )
+
+            def work(_: object) -> scenes.Scene:
+                scene = draw(original, marked, settings)
+                return scene if original is picture else scenes.drafted(scene, picture)
+
+            self._drawing.submit(work, self._show_scene, self.failed.emit)
+        self._show_status()
+
+    def _show_scene(self, scene: scenes.Scene) -> None:
+        self.view.show_scene(scene)
+        self._bar.show_scale(scene.scale)
+
+    def _show_status(self) -> None:
+        studio = self._studio
+        if studio.draft and not self._drawing.busy:
+            status = "Draft; marking at full size…"
+        elif studio.is_marking or self._drawing.busy:
+            status = "Updating…"
+        elif studio.error:
+            status = "Not marked"
+        else:
+            status = "" if studio.subject else "Not marked yet: enter a key"
+        self.view.show_status(status)
+
+    @staticmethod
+    def _measure(marked: Marked) -> Iterator[tuple[str, str] | tuple[int, bool]]:
+        yield "PSNR", wording.decibels(marked.psnr)
+        yield "SSIM", f"{marked.ssim:.4f}"
+        yield marking.capacity(marked.original, marked.settings), marked.reads_back(marked.picture)
+        yield (
+            "Watson distance",
+            f"{inspection.watson_distance(marked.original, marked.picture):.1f}",
+        )
+
+    def _show_figure(self, figure: tuple[str, str] | tuple[int, bool]) -> None:
+        name, value = figure
+        if isinstance(name, str):
+            self.figures[name].setText(str(value))
+        else:
+            self.checked.emit(name, value)

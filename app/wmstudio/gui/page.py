@@ -1,0 +1,48 @@
+"""What the window asks of each of its pages."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from wmstudio.gui import dialogs
+from wmstudio.gui.studio import Studio
+from wmstudio.gui.transfer import Loader
+
+
+class Page(QWidget):
+    """By default, a picture that is opened, dropped or pasted becomes the shared one."""
+
+    # The title of the page that should come to the front.
+    page_wanted = Signal(str)
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self.studio = studio
+
+    @property
+    def unfinished(self) -> str:
+        """What quitting now would cut short, if anything."""
+        return ""
+
+    def open(self) -> None:
+        start = self.studio.path.parent if self.studio.path else None
+        if path := dialogs.choose_file(self, "Open a picture", dialogs.PICTURES, start):
+            self.receive([path])
+
+    def receive(self, paths: Sequence[Path]) -> None:
+        self.studio.open(paths[0])
+
+    def receive_pasted(self, loader: Loader) -> None:
+        self.studio.load(loader)
+
+    def save(self) -> None:
+        """Save whatever this page makes."""
+        raise NotImplementedError
+
+    def complain(self, sentence: str) -> None:
+        raise NotImplementedError
+
+    def stop(self) -> None:
+        """Cancel the long job, if one runs."""

@@ -1,0 +1,177 @@
+"""A drawing on the screen, with a crosshair that reads its values."""
+
+import html
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QColor, QPen
+from PySide6.QtWidgets import QFrame, QGraphicsPathItem, QSizePolicy, QWidget
+
+from wmstudio.gui.plotting.legend import Legend
+from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
+from wmstudio.gui.plotting.scales import Scale, placed, value_at
+from wmstudio.gui.theme import LIGHT, MEDIUM, SMALL, Colours, Theme
+from wmstudio.gui.widgets.basics import ElidedLabel, column
+from wmstudio.model.drawing import Band, Drawing, Line, Style
+
+_SNAP_PIXELS = 24
+
+
+class Chart(QFrame):
+    def __init__(self, name: str, theme: Theme | None = None) -> None:
+        """Without a theme, the chart is light."""
+        super().__init__()
+        self.setObjectName("card")
+        self.setAccessibleName(name)
+        self.drawing: Drawing | None = None
+        self._theme = theme
+        self.title, self.legend = ElidedLabel("heading"), Legend()
+        self._scales = {side: Scale(side) for side in ("bottom", "left")}
+        self.plot = pg.PlotWidget(axisItems=self._scales, enableMenu=False)
+        self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.plot.setMinimumSize(120, 90)
+        self.plot.setAntialiasing(True)
+        self.plot.hideButtons()
+        self.plot.showGrid(True, True, 0.13)
+        self.plot.getPlotItem().setContentsMargins(0, MEDIUM, 2 * MEDIUM, 0)
+        self.view = self.plot.getViewBox()
+        self.view.setMouseEnabled(False, False)
+        self.view.disableAutoRange()
+        # Items are reused from drawing to drawing, so that redraws leave nothing to collect.
+        self._items: dict[type, list[Any]] = defaultdict(list)
+        self._used: dict[type, int] = defaultdict(int)
+        self._hairs = [pg.InfiniteLine(angle=angle) for angle in (90, 0)]
+        for hair in self._hairs:
+            self.view.addItem(hair, ignoreBounds=True)
+            hair.hide()
+        self.plot.scene().sigMouseMoved.connect(self.read_at)
+        self._caption, self._labels = "", ("", "")
+        self._parts = column(
+            self.title, self.plot, self.legend, spacing=SMALL, margin=MEDIUM, grow=self.plot
+        )
+        self.setLayout(self._parts)
+        if theme:
+            theme.changed.connect(self._recolour)
+        self._recolour()
+        self.wait(name)
+
+    @property
+    def colours(self) -> Colours:
+        return self._theme.colours if self._theme else LIGHT
+
+    def add_footer(self, footer: QWidget) -> None:
+        self._parts.addWidget(footer)
+
+    def _recolour(self) -> None:
+        colours = self.colours
+        self.plot.setBackground(colours.panel)
+        for scale in self._scales.values():
+            scale.setPen(colours.muted)
+            scale.setTextPen(colours.text)
+        for hair in self._hairs:
+            hair.setPen(pen_of(Style("muted", "dotted"), colours))
+        if self.drawing:
+            self.present(self.drawing)
+
+    def present(self, drawing: Drawing) -> None:
+        self.drawing = drawing
+        self._entitle(drawing.title)
+        self._frame(drawing)
+        self._used.clear()
+        for mark in drawing.marks:
+            self._draw_band(mark, drawing) if isinstance(mark, Band) else self._draw_line(
+                mark, drawing
+            )
+        self._hide_unused()
+        self.legend.present(drawing.legend, self.colours)
+
+    def wait(self, caption: str) -> None:
+        """Take the data away, because it is out of date; the axes stay, so that nothing jumps."""
+        self.drawing = None
+        self._used.clear()
+        self._hide_unused()
+        self._entitle(caption)
+        self.legend.present((), self.colours)
+
+    def read_at(self, point: QPointF) -> None:
+        """Show the nearest value to a point of the scene, or else the point's own."""
+        drawing = self.drawing
+        inside = drawing is not None and self.view.sceneBoundingRect().contains(point)
+        for hair in self._hairs:
+            hair.setVisible(inside)
+        if not inside or drawing is None:
+            self.title.setText(self._caption)
+            return
+        at = self.view.mapSceneToView(point)
+        x, y, name, nearest = at.x(), at.y(), "", float(_SNAP_PIXELS)
+        across, down = self.view.viewPixelSize()
+        for line in drawing.marks:
+            if isinstance(line, Line) and line.name and len(line.x):
+                xs, ys = placed(line.x, drawing.x), placed(line.y, drawing.y)
+                away = np.nan_to_num(
+                    np.hypot((xs - at.x()) / across, (ys - at.y()) / down), nan=np.inf
+                )
+                if away[index := int(away.argmin())] < nearest:
+                    x, y, name, nearest = xs[index], ys[index], f"{line.name}: ", away[index]
+        for hair, place in zip(self._hairs, (x, y), strict=True):
+            hair.setPos(place)
+        self.title.setText(f"{name}{value_at(y, drawing.y):.3g} at {value_at(x, drawing.x):.3g}")
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.read_at(QPointF(-1, -1))
+
+    def _entitle(self, caption: str) -> None:
+        self._caption = caption
+        self.title.setText(caption)
+
+    def _frame(self, drawing: Drawing) -> None:
+        axes = (drawing.x, drawing.y)
+        for scale, axis, old in zip(self._scales.values(), axes, self._labels, strict=True):
+            if scale.logarithmic != axis.log:
+                scale.logarithmic, scale.picture = axis.log, None
+            if axis.label != old:
+                scale.setLabel(html.escape(axis.label))
+        self._labels = (drawing.x.label, drawing.y.label)
+        across, down = (tuple(placed([axis.low, axis.high], axis)) for axis in axes)
+        self.view.setRange(xRange=across, yRange=down, padding=0)
+
+    def _draw_line(self, line: Line, drawing: Drawing) -> None:
+        x, y = placed(line.x, drawing.x), placed(line.y, drawing.y)
+        if line.style.stroke != "none":
+            pen = pen_of(line.style, self.colours)
+            self._item(pg.PlotCurveItem, 1).setData(x, y, pen=pen, connect="finite", antialias=True)
+        if line.style.symbol and len(x):
+            symbol, size, pen, brush = symbol_of(line.style, self.colours)
+            dots = self._item(pg.ScatterPlotItem, 2)
+            # Without the cache of bitmaps, symbols stay sharp in an SVG.
+            dots.setData(
+                x, y, symbol=symbol, size=size, pen=pen, brush=brush, useCache=False, antialias=True
+            )
+
+    def _draw_band(self, band: Band, drawing: Drawing) -> None:
+        x = placed(np.r_[band.x, band.x[::-1]], drawing.x)
+        y = placed(np.r_[band.low, band.high[::-1]], drawing.y)
+        area = self._item(QGraphicsPathItem, 0)
+        area.setPath(pg.arrayToQPath(x, y))
+        area.setPen(QPen(Qt.PenStyle.NoPen))
+        area.setBrush(QColor(colour_of(band.ink, self.colours, 0.2)))
+
+    def _item(self, kind: type, depth: int) -> Any:
+        if self._used[kind] == len(self._items[kind]):
+            item = kind()
+            self.view.addItem(item, ignoreBounds=True)
+            item.setZValue(depth)
+            self._items[kind].append(item)
+        self._used[kind] += 1
+        item = self._items[kind][self._used[kind] - 1]
+        item.show()
+        return item
+
+    def _hide_unused(self) -> None:
+        for kind, items in self._items.items():
+            for item in items[self._used[kind] :]:
+                item.hide()

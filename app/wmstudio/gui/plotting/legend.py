@@ -1,0 +1,63 @@
+"""A legend that flows in rows under its plot, so that it never covers the data."""
+
+from collections.abc import Iterator, Sequence
+
+from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from wmstudio.gui.plotting.pens import pen_of, symbol_of
+from wmstudio.gui.theme import LARGE, LIGHT, SMALL, Colours
+from wmstudio.model.drawing import Style
+
+_SAMPLE = 22
+
+
+class Legend(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.entries: Sequence[tuple[str, Style]] = ()
+        self._colours = LIGHT
+
+    def present(self, entries: Sequence[tuple[str, Style]], colours: Colours) -> None:
+        self.entries, self._colours = entries, colours
+        self.setAccessibleName("; ".join(text for text, _ in entries))
+        self._fit()
+        self.update()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for box, (text, style) in zip(self._boxes(), self.entries, strict=True):
+                middle = QPointF(box.left() + _SAMPLE / 2, box.center().y())
+                painter.setPen(pen_of(style, self._colours))
+                painter.drawLine(middle - QPointF(_SAMPLE / 2, 0), middle + QPointF(_SAMPLE / 2, 0))
+                if style.symbol:
+                    painter.save()
+                    painter.translate(middle)
+                    drawSymbol(painter, *symbol_of(style, self._colours))
+                    painter.restore()
+                box.adjust(_SAMPLE + SMALL, 0, 0, 0)
+                text = self.fontMetrics().elidedText(
+                    text, Qt.TextElideMode.ElideMiddle, int(box.width())
+                )
+                painter.setPen(QColor(self._colours.text))
+                painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+
+    def _fit(self) -> None:
+        line = self.fontMetrics().height()
+        self.setFixedHeight(int(max((box.bottom() for box in self._boxes()), default=line)))
+
+    def _boxes(self) -> Iterator[QRectF]:
+        metrics = self.fontMetrics()
+        x = y = 0
+        for text, _ in self.entries:
+            width = min(_SAMPLE + 2 * SMALL + metrics.horizontalAdvance(text), self.width())
+            if x and x + width > self.width():
+                x, y = 0, y + metrics.height()
+            yield QRectF(x, y, width, metrics.height())
+            x += width + LARGE - SMALL

@@ -1,0 +1,42 @@
+"""How a drawing's styles look in a theme."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QBrush, QColor, QPen
+
+from wmstudio.gui.theme import Colours
+from wmstudio.model.drawing import Ink, Style
+
+# From the colour-blind-safe palettes of Okabe and Ito and of Paul Tol, lightened for dark panels.
+_ON_LIGHT = "0072b2 d55e00 009e73 332288 cc79a7 e69f00 882255 56b4e9 999933 555555".split()  # noqa: SIM905
+_ON_DARK = "4da6e8 f5813a 2cc69b a596f5 e8a0c8 f0c230 e05c8a a8dcf7 bcbc55 d0d0d0".split()  # noqa: SIM905
+_STROKES = {
+    "solid": (Qt.PenStyle.SolidLine, 1.8),
+    "dashed": (Qt.PenStyle.DashLine, 1.5),
+    "dotted": (Qt.PenStyle.DotLine, 1.2),
+    "thin": (Qt.PenStyle.SolidLine, 1.0),
+    "none": (Qt.PenStyle.NoPen, 1.0),
+}
+_SYMBOL_SIZES = {"star": 15, ".": 3, "x": 9}
+
+
+def colour_of(ink: Ink, colours: Colours, opacity: float = 1.0) -> QColor:
+    if isinstance(ink, str):
+        colour = QColor(getattr(colours, ink))
+    else:
+        colour = QColor("#" + (_ON_DARK if colours.dark else _ON_LIGHT)[ink])
+    colour.setAlphaF(opacity)
+    return colour
+
+
+def pen_of(style: Style, colours: Colours) -> QPen:
+    kind, width = _STROKES[style.stroke]
+    pen = QPen(colour_of(style.ink, colours), width, kind)
+    pen.setCosmetic(True)
+    return pen
+
+
+def symbol_of(style: Style, colours: Colours) -> tuple[str, int, QPen, QBrush]:
+    """Its shape, size, outline and filling."""
+    outline = pen_of(Style(style.ink, "thin"), colours)
+    filling = QBrush(QColor(colours.panel) if style.hollow else outline.color())
+    return style.symbol.replace(".", "o"), _SYMBOL_SIZES.get(style.symbol, 7), outline, filling

@@ -1,0 +1,57 @@
+"""Axes. Values are put on a log scale here, because pyqtgraph's own drops zeros and some items."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+
+from wmcore.analysis import Axis
+from wmcore.arrays import Array
+from wmstudio.model.wording import power_of_ten
+
+_DECADE_STEPS = (1, 2, 3, 5, 10, 20, 50, 100, 200)
+
+
+def placed(values: Any, axis: Axis) -> Array:
+    """Where values lie along an axis."""
+    values = np.asarray(values, float)
+    return np.log10(axis.visible(values)) if axis.log else values
+
+
+def value_at(place: float, axis: Axis) -> float:
+    return 10**place if axis.log else place
+
+
+class Scale(pg.AxisItem):
+    def __init__(self, side: str) -> None:
+        super().__init__(side, maxTickLength=4)
+        self.logarithmic = False
+        self.enableAutoSIPrefix(False)
+        self.setStyle(maxTickLevel=0, maxTextLevel=0)
+        self._room = 52 if side == "bottom" else 30
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        most = max(size / self._room, 2)
+        if self.logarithmic and high - low >= 1.9:
+            step: float = next((s for s in _DECADE_STEPS if (high - low) / s <= most), 300)
+            return [(step, _multiples(step, low, high))]
+        if self.logarithmic:
+            decades = np.arange(math.floor(low), high + 1)[:, None]
+            places = (decades + np.log10([1, 2, 5])).ravel()
+            return [(0, [float(each) for each in places if low - 1e-9 <= each <= high + 1e-9])]
+        rough = (high - low) / most or 1
+        unit = 10 ** math.floor(math.log10(rough))
+        step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
+        return [(step, _multiples(step, low, high))]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if not self.logarithmic:
+            return [f"{value:.6g}".replace("-", "−") for value in values]
+        plain = not spacing or min(values, default=0) >= 0
+        return [f"{10**v:.6g}" if plain or not v else power_of_ten(round(v)) for v in values]
+
+
+def _multiples(step: float, low: float, high: float) -> list[float]:
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    return [index * step for index in range(first, last + 1)]

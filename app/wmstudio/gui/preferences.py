@@ -1,0 +1,58 @@
+"""What the window remembers between runs. The key and the message are never among it."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QSettings
+
+from wmcore.errors import WatermarkError
+from wmcore.settings import Settings
+from wmstudio.gui.theme import THEMES
+
+_MOST_RECENT = 8
+
+
+class Preferences:
+    """Values are stored as JSON text; any that is missing or damaged gives its default."""
+
+    def __init__(self, store: QSettings | None = None) -> None:
+        self._store = store or QSettings(
+            QSettings.Format.IniFormat, QSettings.Scope.UserScope, "wmstudio", "window"
+        )
+
+    def get(self, name: str, default: Any) -> Any:
+        try:
+            value = json.loads(str(self._store.value(name, "")))
+        except ValueError:
+            return default
+        return value if isinstance(value, type(default)) else default
+
+    def put(self, name: str, value: object) -> None:
+        self._store.setValue(name, json.dumps(value))
+
+    def get_layout(self, name: str) -> QByteArray:
+        return QByteArray.fromHex(self.get(name, "").encode())
+
+    def put_layout(self, name: str, state: QByteArray) -> None:
+        self.put(name, bytes(state.data()).hex())
+
+    @property
+    def theme(self) -> str:
+        choice = self.get("theme", "")
+        return choice if choice in THEMES else THEMES[0]
+
+    @property
+    def settings(self) -> Settings:
+        try:
+            return Settings.from_dict(self.get("settings", {}))
+        except WatermarkError:
+            return Settings()
+
+    @property
+    def recent(self) -> list[Path]:
+        return [Path(name) for name in self.get("recent", []) if isinstance(name, str)]
+
+    def add_recent(self, path: Path) -> None:
+        paths = dict.fromkeys([path.absolute(), *self.recent])
+        self.put("recent", [str(each) for each in paths][:_MOST_RECENT])

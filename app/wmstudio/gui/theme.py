@@ -1,0 +1,123 @@
+"""Colours and spacing, light and dark."""
+
+from dataclasses import asdict, dataclass
+from string import Template
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
+
+from wmstudio.resources import ICONS, RESOURCES
+
+SMALL, MEDIUM, LARGE = 4, 8, 16
+SIDE_PANEL_WIDTH = 336
+THEMES = ("system", "light", "dark")
+
+
+@dataclass(frozen=True)
+class Colours:
+    dark: bool
+    window: str
+    panel: str
+    canvas: str
+    line: str
+    text: str
+    muted: str
+    accent: str
+    link: str
+    tint: str
+    good: str
+    good_tint: str
+    warning: str
+    warning_tint: str
+    error: str
+    error_tint: str
+
+
+LIGHT = Colours(
+    dark=False,
+    window="#f3f5f8",
+    panel="#ffffff",
+    canvas="#e3e7ec",
+    line="#cfd6de",
+    text="#1b2229",
+    muted="#5a6673",
+    accent="#1565c0",
+    link="#1565c0",
+    tint="#e4eefa",
+    good="#14663a",
+    good_tint="#e0f3e8",
+    warning="#7a4e00",
+    warning_tint="#fdf1d6",
+    error="#a8231b",
+    error_tint="#fde7e5",
+)
+DARK = Colours(
+    dark=True,
+    window="#191d22",
+    panel="#23282f",
+    canvas="#111418",
+    line="#3d4550",
+    text="#e7ebef",
+    muted="#a0abb8",
+    accent="#2b72cc",
+    link="#7fb6ff",
+    tint="#22364f",
+    good="#82dba8",
+    good_tint="#1a3527",
+    warning="#f1c76d",
+    warning_tint="#3b3116",
+    error="#ff9d94",
+    error_tint="#44211f",
+)
+
+
+class Theme(QObject):
+    """Applies one of `THEMES` to the application, and follows the system's changes."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QObject, choice: str) -> None:
+        super().__init__(parent)
+        self.choice = choice
+        self.colours = LIGHT
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
+        self._apply()
+
+    def choose(self, choice: str) -> None:
+        self.choice = choice
+        self._apply()
+
+    def _apply(self) -> None:
+        system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        dark = system_is_dark if self.choice == "system" else self.choice == "dark"
+        self.colours = DARK if dark else LIGHT
+        app = QApplication.instance()
+        assert isinstance(app, QApplication)
+        template = Template((RESOURCES / "style.qss").read_text(encoding="utf-8"))
+        sheet = template.substitute(asdict(self.colours), icons=ICONS.as_posix())
+        if sheet != app.styleSheet():
+            app.setPalette(_palette(self.colours))
+            app.setStyleSheet(sheet)
+            self.changed.emit()
+
+
+def _palette(colours: Colours) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(colours.panel), QColor(colours.window))
+    for roles, colour in (
+        ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), colours.text),
+        ((role.Base, role.Button, role.ToolTipBase), colours.panel),
+        ((role.AlternateBase,), colours.window),
+        ((role.Dark,), colours.canvas),
+        ((role.Mid,), colours.line),
+        ((role.PlaceholderText,), colours.muted),
+        ((role.Highlight, role.Accent), colours.accent),
+        ((role.HighlightedText,), "#ffffff"),
+        ((role.Link,), colours.link),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(colours.muted))
+    return palette

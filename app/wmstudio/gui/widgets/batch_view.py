@@ -1,0 +1,116 @@
+"""A running batch: its progress, a row for each file, and the report."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from wmcore.errors import WatermarkError
+from wmstudio.gui import dialogs
+from wmstudio.gui.jobs import Lane
+from wmstudio.gui.theme import Theme
+from wmstudio.gui.widgets.basics import button, column, row
+from wmstudio.gui.widgets.notice import Notice
+from wmstudio.gui.widgets.table import Cell, Table
+from wmstudio.model import batch, wording
+from wmstudio.model.batch import Outcome, Plan
+from wmstudio.model.report import write_report
+
+# Starting worker processes takes longer than this many files do.
+_FILES_IN_THREAD = 1
+Run = Callable[[threading.Event], Iterator[Plan | Outcome]]
+
+
+def running(make_plan: Callable[[], Plan]) -> Run:
+    def run(cancel: threading.Event) -> Iterator[Plan | Outcome]:
+        yield (plan := make_plan())
+        yield from batch.run(plan, cancel=cancel, here=len(plan) <= _FILES_IN_THREAD)
+
+    return run
+
+
+class BatchView(QWidget):
+    added = Signal(int)
+
+    def __init__(
+        self, theme: Theme, columns: dict[str, str], cells: Callable[[Outcome], Sequence[Cell]]
+    ) -> None:
+        super().__init__()
+        self.outcomes: list[Outcome] = []
+        self.lane = Lane(self, lossless=True)
+        self.table, self.summary = Table("Results", theme), Notice()
+        self._columns, self._cells = columns, cells
+        self._total, self._ignored, self._failure = 1, 0, ""
+        self._progress = QProgressBar(textVisible=False)
+        self._progress.setAccessibleName("Progress")
+        self.cancel = button("Cancel", self.lane.stop, tip="What is finished stays (Esc).")
+        self.export = button("Export…", self.export_report, tip="Save the table as CSV or JSON.")
+        footer = row(self.summary, self.cancel, self.export, grow=self.summary)
+        footer.insertStretch(1, 0)
+        self.setLayout(column(self.table, self._progress, footer, grow=self.table))
+        self.lane.busy_changed.connect(self._refresh)
+        self.clear()
+
+    @property
+    def was_cut_short(self) -> bool:
+        return not self.lane.busy and not self._failure and len(self.outcomes) < self._total
+
+    def clear(self) -> None:
+        self.lane.abandon()
+        self.outcomes, self._total, self._ignored, self._failure = [], 0, 0, ""
+        self.table.start(self._columns)
+        self._refresh()
+
+    def start(self, run: Run) -> None:
+        self.clear()
+        self._total = 1
+        self.lane.submit(run, self._receive, self._fail)
+
+    def export_report(self) -> None:
+        if not self.outcomes:
+            self.summary.fail("There are no results to export yet.")
+            return
+        kinds = {".csv": "Spreadsheet", ".json": "JSON"}
+        if path := dialogs.choose_target(self, "Export the results", Path("results.csv"), kinds):
+            try:
+                write_report(self.outcomes, path, overwrite=True)
+                self.summary.say(f"Exported to {path}.", "good")
+            except WatermarkError as error:
+                self.summary.fail(str(error))
+
+    def _receive(self, part: Plan | Outcome) -> None:
+        if isinstance(part, Plan):
+            self._total, self._ignored = len(part), part.ignored
+        else:
+            self.outcomes.append(part)
+            bar = self.table.verticalScrollBar()
+            at_end = bar.value() == bar.maximum()
+            self.table.add(*self._cells(part))
+            if at_end:
+                self.table.scrollToBottom()
+            self.added.emit(len(self.outcomes) - 1)
+        self._refresh()
+
+    def _fail(self, sentence: str) -> None:
+        self._failure = sentence
+
+    def _refresh(self) -> None:
+        busy, done = self.lane.busy, len(self.outcomes)
+        self._progress.setRange(0, self._total if done else 0)
+        self._progress.setValue(done)
+        self._progress.setVisible(busy)
+        self.cancel.setVisible(busy)
+        self.export.setEnabled(bool(done) and not busy)
+        if self._failure:
+            self.summary.fail(self._failure)
+        elif busy:
+            self.summary.say(f"Working: {done:,} of {self._total:,} done.")
+        elif self._total:
+            statuses = [outcome.status for outcome in self.outcomes]
+            troubled = self.was_cut_short or "failed" in statuses
+            text = wording.tally(statuses, self._total, self._ignored)
+            self.summary.say(text, "warning" if troubled else "plain")
+        else:
+            self.summary.clear()

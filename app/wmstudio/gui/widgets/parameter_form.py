@@ -1,0 +1,211 @@
+"""Forms built from `Parameter` declarations."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QFormLayout, QSlider, QWidget
+
+from wmcore.errors import SettingsError
+from wmcore.parameters import Parameter
+from wmstudio.gui.theme import MEDIUM, SMALL
+from wmstudio.gui.widgets.basics import Choice, LineEdit, column, label, restyle, row, tooltip
+
+_TYPING_PAUSE_MS = 350
+_SLIDER_STEPS = (1, 0.5, 0.1, 0.05, 0.01)
+_TITLES = {name: name.upper() for name in ("dwr", "wnr", "psnr", "jpeg")} | {
+    "length": "Length N",
+    "p_false_alarm": "False alarm",
+    "lowest_false_alarm": "ROC from",
+}
+
+
+# What an empty field means, where that is not "automatic".
+_BLANKS = dict.fromkeys(("wnr", "noise_sigma", "jpeg", "chain", "message"), "none") | dict.fromkeys(
+    ("psnr", "dwr", "amplitude", "watson"), "not set"
+)
+
+
+def title_of(parameter: Parameter) -> str:
+    return _TITLES.get(parameter.name, parameter.label)
+
+
+class _Slider(QSlider):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Field(QWidget):
+    """The editor of one parameter. `value` is always the last valid one."""
+
+    changed = Signal()
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__()
+        self.parameter = parameter
+        self.value: Any = parameter.default
+        self.setAccessibleName(title_of(parameter))
+        allowed = "" if parameter.choices else f" ({parameter.allowed})"
+        self.setToolTip(tooltip(f"{parameter.help.rstrip('.')}{allowed}."))
+
+    def _accept(self, value: Any) -> None:
+        if value != self.value:
+            self.value = value
+            self.changed.emit()
+
+    def show_value(self, value: Any) -> None:
+        """Set without announcing a change."""
+        self.value = value
+
+
+class ChoiceField(Field):
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__(parameter)
+        automatic = {"": "automatic"} if parameter.default is None else {}
+        self.choice = Choice(
+            title_of(parameter), automatic | {name: name for name in parameter.choices}
+        )
+        self.choice.currentIndexChanged.connect(lambda: self._accept(self.choice.value or None))
+        self.setLayout(row(self.choice))
+        self.setFocusProxy(self.choice)
+
+    def show_value(self, value: Any) -> None:
+        super().show_value(value)
+        self.choice.show_value(value or "")
+
+
+class TypedField(Field):
+    """A number or a line of text."""
+
+    def __init__(self, parameter: Parameter, *, slider: bool, blank: str) -> None:
+        super().__init__(parameter)
+        self.edit = LineEdit(placeholderText=blank if parameter.default is None else "")
+        self.edit.setAccessibleName(title_of(parameter))
+        self._error = label(role="error", wrap=True)
+        self._error.hide()
+        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause.timeout.connect(self._read_text)
+        self.edit.textEdited.connect(lambda: self._pause.start())
+        self.edit.editingFinished.connect(self._read_text)
+        self.slider = self._make_slider() if slider else None
+        line = row(self.edit)
+        if self.slider:
+            self.edit.setFixedWidth(self.fontMetrics().horizontalAdvance("0000.00"))
+            line.insertWidget(0, self.slider, 1)
+        elif parameter.unit:
+            line.addWidget(label(parameter.unit, "hint"))
+        self.setLayout(column(line, self._error, spacing=SMALL))
+        self.setFocusProxy(self.slider or self.edit)
+
+    def show_value(self, value: Any) -> None:
+        super().show_value(value)
+        self._pause.stop()
+        self.edit.setText(
+            f"{value:.10g}" if isinstance(value, float) else "" if value is None else str(value)
+        )
+        self._complain("")
+        self._place_slider()
+
+    def _make_slider(self) -> QSlider:
+        parameter = self.parameter
+        span = parameter.high - parameter.low
+        fine_enough = (step for step in _SLIDER_STEPS if span / step >= 90)
+        self._step = 1 if parameter.whole else next(fine_enough, span / 100)
+        slider = _Slider(Qt.Orientation.Horizontal)
+        slider.setAccessibleName(title_of(parameter))
+        slider.setRange(round(parameter.low / self._step), round(parameter.high / self._step))
+        slider.valueChanged.connect(self._read_slider)
+        return slider
+
+    def _place_slider(self) -> None:
+        if self.slider and self.value is not None:
+            self.slider.blockSignals(True)
+            self.slider.setValue(round(self.value / self._step))
+            self.slider.blockSignals(False)
+
+    def _read_slider(self, position: int) -> None:
+        parameter = self.parameter
+        value = min(max(round(position * self._step, 6), parameter.low), parameter.high)
+        self.show_value(parameter.check(value))
+        self.changed.emit()
+
+    def _read_text(self) -> None:
+        self._pause.stop()
+        text = self.edit.text().strip().replace("−", "-")
+        try:
+            value = self.parameter.check(text or None)
+        except SettingsError:
+            self._complain(f"Enter {self.parameter.allowed}.")
+            return
+        self._complain("")
+        self._accept(value)
+        self._place_slider()
+
+    def _complain(self, text: str) -> None:
+        self._error.setText(text)
+        self._error.setVisible(bool(text))
+        restyle(self.edit, "invalid", bool(text))
+
+
+def form_layout() -> QFormLayout:
+    layout = QFormLayout(horizontalSpacing=MEDIUM, verticalSpacing=SMALL)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return layout
+
+
+class ParameterForm(QWidget):
+    """A labelled field for each parameter. `changed` carries the name of the one edited."""
+
+    changed = Signal(str)
+
+    def __init__(self, *, sliders: bool = False) -> None:
+        super().__init__()
+        self.fields: dict[str, Field] = {}
+        self._sliders = sliders
+        self._layout = form_layout()
+        self.setLayout(self._layout)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {name: field.value for name, field in self.fields.items()}
+
+    def present(self, parameters: Iterable[Parameter], values: Mapping[str, Any]) -> None:
+        """Show these parameters. Fields that stay keep their focus and half-typed text."""
+        wanted = {parameter.name: parameter for parameter in parameters}
+        for name, field in list(self.fields.items()):
+            if wanted.get(name) != field.parameter:
+                self._remove(name)
+        for position, (name, parameter) in enumerate(wanted.items()):
+            value = values.get(name, parameter.default)
+            if name not in self.fields:
+                self._insert(position, parameter).show_value(value)
+            elif self.fields[name].value != value:
+                self.fields[name].show_value(value)
+        self.fields = {name: self.fields[name] for name in wanted}
+        self.setVisible(bool(wanted))
+
+    def _insert(self, position: int, parameter: Parameter) -> Field:
+        field = (
+            ChoiceField(parameter)
+            if parameter.choices
+            else TypedField(
+                parameter, slider=self._sliders, blank=_BLANKS.get(parameter.name, "automatic")
+            )
+        )
+        field.changed.connect(lambda: self.changed.emit(parameter.name))
+        title = label(title_of(parameter))
+        title.setToolTip(field.toolTip())
+        self._layout.insertRow(position, title, field)
+        self.fields[parameter.name] = field
+        return field
+
+    def _remove(self, name: str) -> None:
+        field = self.fields.pop(name)
+        field.blockSignals(True)
+        taken = self._layout.takeRow(field)
+        for item in (taken.labelItem, taken.fieldItem):
+            if widget := item.widget():
+                widget.hide()
+                widget.deleteLater()

@@ -1,0 +1,86 @@
+"""The shared settings in full: scheme, domain, coefficients, mask, strength and parameters."""
+
+from PySide6.QtWidgets import QWidget
+
+from wmcore.parameters import Parameter
+from wmcore.settings import MEASURES, ROBUST, SCHEME_NAMES, Settings, positions_of, ring_of
+from wmstudio.gui.studio import Studio
+from wmstudio.gui.widgets.basics import Choice, button, column, label, row
+from wmstudio.gui.widgets.parameter_form import ParameterForm
+from wmstudio.gui.widgets.pickers import RingPicker, ZigzagGrid
+from wmstudio.model.schemes import describe, switched
+
+
+def scheme_titles() -> dict[str, str]:
+    return {name: f"{name} · {describe(name).title}" for name in SCHEME_NAMES}
+
+
+def advanced_title(settings: Settings) -> str:
+    """A folded heading must still give away that something unusual is set."""
+    return "Advanced" if settings.scheme == ROBUST else f"Advanced: {settings.scheme}"
+
+
+class SchemeForm(QWidget):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio = studio
+        self.scheme = Choice("Scheme", scheme_titles())
+        self.summary = label(role="hint", wrap=True)
+        self.form, self.grid, self.ring = ParameterForm(), ZigzagGrid(), RingPicker()
+        self._picked = label(role="hint")
+        reset = button("Reset to the defaults", lambda: studio.change(settings=Settings()), "quiet")
+        pickers = row(None, self.grid, self.ring, None)
+        self.setLayout(
+            column(self.scheme, self.summary, self.form, self._picked, pickers, row(reset, None))
+        )
+        self.scheme.currentIndexChanged.connect(lambda: self._switch(self._settings.domain))
+        self.form.changed.connect(self._read_form)
+        self.grid.changed.connect(lambda: studio.change_settings(positions=self.grid.positions))
+        self.ring.changed.connect(lambda: studio.change_settings(ring=self.ring.ring))
+        studio.request_changed.connect(self._follow)
+        self._follow()
+
+    @property
+    def _settings(self) -> Settings:
+        return self._studio.request.settings
+
+    def _switch(self, domain: str) -> None:
+        self._studio.change(settings=switched(self._settings, self.scheme.value, domain))
+
+    def _read_form(self, name: str) -> None:
+        value, measures = self.form.values[name], dict.fromkeys(each.name for each in MEASURES)
+        if name == "domain":
+            self._switch(value)
+        elif name == "mask":
+            self._studio.change_settings(mask=value)
+        elif name in measures:
+            self._studio.change_settings(**measures | {name: value})
+        else:
+            self._studio.change_settings(parameters={**self._settings.parameters, name: value})
+
+    def _follow(self) -> None:
+        settings = self._settings
+        facts, is_robust = describe(settings.scheme), settings.scheme == ROBUST
+        self.scheme.show_value(settings.scheme)
+        equations = f" Equations {facts.equations}." if facts.equations else ""
+        self.summary.setText(f"{facts.summary} {facts.survives}{equations}")
+        choices = (
+            Parameter(
+                "domain", "The 8×8 DCT, or the whole picture's DFT", "dct", choices=facts.domains
+            ),
+            Parameter(
+                "mask", "Watson's masks; each includes those before", None, choices=facts.masks
+            ),
+        )
+        declared = [each for each in choices if each.choices]
+        declared += [*(MEASURES[:1] if is_robust else MEASURES), *facts.parameters]
+        self.form.present(declared, settings.to_dict() | dict(settings.parameters))
+        self.grid.show_positions(positions_of(settings))
+        self.ring.show_ring(ring_of(settings))
+        in_blocks = settings.domain == "dct"
+        self.grid.setVisible(not is_robust and in_blocks)
+        self.ring.setVisible(not in_blocks)
+        self._picked.setVisible(not is_robust)
+        self._picked.setText(
+            "Coefficients of each block" if in_blocks else "Ring, in cycles a pixel"
+        )

@@ -1,0 +1,222 @@
+"""The main window: four pages under one set of menus."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QMimeData
+from PySide6.QtGui import (
+    QActionGroup,
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QGuiApplication,
+    QIcon,
+)
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabBar
+
+from wmcore.errors import WatermarkError
+from wmstudio.gui import dialogs, transfer
+from wmstudio.gui.commands import Command, Menus
+from wmstudio.gui.jobs import Lane
+from wmstudio.gui.page import Page
+from wmstudio.gui.preferences import Preferences
+from wmstudio.gui.studio import Studio
+from wmstudio.gui.theme import MEDIUM, THEMES
+from wmstudio.gui.widgets.basics import column, fill_menu, frame, row, tooltip
+from wmstudio.gui.widgets.picture_view import PictureView
+from wmstudio.model.recipe import load_recipe, save_recipe
+from wmstudio.resources import ICONS
+
+_PAGES = {
+    "Mark": "Hide a mark in a picture or a folder",
+    "Attack": "See what the mark survives",
+    "Check": "Look for a mark in files, folders or a pasted picture",
+    "Lab": "Theory beside simulation, and the dissertation's figures",
+}
+_ABOUT = (
+    "Watermark Studio {version}\n\nHides a keyed, invisible mark in a picture, attacks it, and "
+    "shows how surely it is still detected.\n\nThe schemes and their theory are from Jidong Zhong, "
+    "Watermark Embedding and Detection (2007).\n\nFree software under the MIT licence."
+)
+
+
+class Window(QMainWindow):
+    def __init__(self, preferences: Preferences) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.setWindowIcon(QIcon(str(ICONS / "wmstudio.svg")))
+        self.studio = Studio(self, preferences)
+        self._pages: dict[str, Page] = {}
+        self._stack, self.tabs = QStackedWidget(), QTabBar(expanding=False)
+        self.tabs.setAccessibleName("Pages")
+        for index, (title, purpose) in enumerate(_PAGES.items()):
+            self.tabs.addTab(title)
+            self.tabs.setTabToolTip(index, tooltip(f"{purpose} (Ctrl+{index + 1})."))
+        tabs = row(self.tabs, None)
+        tabs.setContentsMargins(MEDIUM, 0, MEDIUM, 0)
+        self.setCentralWidget(frame(column(frame(tabs, "header"), self._stack, spacing=0)))
+        self.menus = Menus(self.menuBar(), self._commands())
+        self._add_choices()
+        self.tabs.currentChanged.connect(lambda index: self.show_page(self.tabs.tabText(index)))
+        self.studio.open_failed.connect(self.complain)
+        self.resize(1280, 800)
+        self.restoreGeometry(preferences.get_layout("geometry"))
+        self.show_page("Mark").advanced.heading.setChecked(preferences.get("advanced", False))
+
+    @property
+    def current(self) -> Page:
+        return self.page(self.tabs.tabText(self.tabs.currentIndex()))
+
+    def page(self, title: str) -> Any:
+        """Pages are built when they are first needed, so that the window appears at once."""
+        if title not in self._pages:
+            module = import_module(f"wmstudio.gui.{title.lower()}.page")
+            self._pages[title] = page = getattr(module, f"{title}Page")(self.studio)
+            page.page_wanted.connect(self.show_page)
+            self._stack.addWidget(page)
+        return self._pages[title]
+
+    def show_page(self, title: str) -> Any:
+        self.tabs.setCurrentIndex(list(_PAGES).index(title))
+        self._stack.setCurrentWidget(page := self.page(title))
+        return page
+
+    def complain(self, sentence: str) -> None:
+        self.current.complain(sentence)
+
+    def paste(self) -> None:
+        if not self._take(QGuiApplication.clipboard().mimeData()):
+            self.complain("The clipboard holds no picture: copy one, or a file, and paste again.")
+
+    def receive(self, paths: Sequence[Path]) -> None:
+        """Give files to the present page, or to the one that can use them."""
+        title = self.tabs.tabText(self.tabs.currentIndex())
+        if paths[0].suffix.lower() == ".toml":
+            title = "Lab"
+        elif title != "Check" and (len(paths) > 1 or paths[0].is_dir()):
+            title = "Mark"
+        self.show_page(title).receive(paths)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(transfer.holds_pictures(event.mimeData()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setAccepted(self._take(event.mimeData()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        unfinished = " ".join(filter(None, (page.unfinished for page in self._pages.values())))
+        if unfinished and not dialogs.confirm(
+            self, f"{unfinished} Quit now?", "Quit", "Keep working"
+        ):
+            event.ignore()
+            return
+        preferences = self.studio.preferences
+        preferences.put_layout("geometry", self.saveGeometry())
+        preferences.put("settings", self.studio.request.settings.to_dict())
+        preferences.put("advanced", self.page("Mark").advanced.heading.isChecked())
+        self.hide()
+        Lane.close_all()
+
+    def _take(self, data: QMimeData | None) -> bool:
+        if data is None:
+            return False
+        if paths := transfer.paths_in(data):
+            self.receive(paths)
+        elif loader := transfer.loader_of(data):
+            self.current.receive_pasted(loader)
+        return transfer.holds_pictures(data)
+
+    def _commands(self) -> list[Command]:
+        def on(title: str, method: str) -> Callable[[], object]:
+            return lambda: getattr(self.show_page(title), method)()
+
+        file, edit, view, lab = "&File", "&Edit", "&View", "&Lab"
+        return [
+            Command(file, "&Open…", lambda: self.current.open(), "Ctrl+O"),
+            Command(file, "&Save…", lambda: self.current.save(), "Ctrl+S"),
+            Command(file, "&Mark a folder…", on("Mark", "choose_folder"), "Ctrl+Shift+M", True),
+            Command(file, "&Check a folder…", on("Check", "choose_folder"), "Ctrl+Shift+K"),
+            Command(file, "Open r&ecipe…", self._open_recipe, starts_group=True),
+            Command(file, "Save rec&ipe…", self._save_recipe),
+            Command(file, "&Quit", self.close, "Ctrl+Q", True),
+            Command(edit, "&Paste picture", self.paste, "Ctrl+V"),
+            Command(edit, "&Stop", lambda: self.current.stop(), "Esc"),
+            *(
+                Command(view, f"&{title}", partial(self.show_page, title), f"Ctrl+{number}")
+                for number, title in enumerate(_PAGES, 1)
+            ),
+            Command(
+                view,
+                "Zoom &in",
+                lambda: self._zoom(lambda v: v.zoom_to(v.zoom * 1.25)),
+                "Ctrl++ Ctrl+=",
+                True,
+            ),
+            Command(
+                view, "Zoom &out", lambda: self._zoom(lambda v: v.zoom_to(v.zoom / 1.25)), "Ctrl+-"
+            ),
+            Command(view, "&Fit", lambda: self._zoom(PictureView.fit), "Ctrl+0"),
+            Command(view, "Actual &size", lambda: self._zoom(lambda v: v.zoom_to(1)), "Ctrl+9"),
+            *(
+                Command(
+                    f"{view}/&Theme", f"&{name.capitalize()}", partial(self._choose_theme, name)
+                )
+                for name in THEMES
+            ),
+            Command(lab, "&Gallery of figures…", on("Lab", "show_gallery"), "Ctrl+G"),
+            Command(lab, "&New experiment", on("Lab", "start_afresh"), "Ctrl+N"),
+            Command(lab, "&Open experiment…", on("Lab", "open_experiment"), "Ctrl+Shift+O"),
+            Command(lab, "&Save experiment…", on("Lab", "save")),
+            Command(lab, "&Export plot…", on("Lab", "export"), "Ctrl+E"),
+            Command("&Help", "&About", self._about),
+        ]
+
+    def _add_choices(self) -> None:
+        themes = QActionGroup(self)
+        for name in THEMES:
+            action = themes.addAction(self.menus.actions[name.capitalize()])
+            action.setCheckable(True)
+            action.setChecked(name == self.studio.theme.choice)
+        self.recent = self.menus.menu("&File/Open &recent")
+        self.menus.menu("&File").insertMenu(self.menus.actions["Save"], self.recent)
+        self.studio.picture_changed.connect(self._follow_picture)
+        self._follow_picture()
+
+    def _follow_picture(self) -> None:
+        paths = self.studio.preferences.recent
+        fill_menu(self.recent, {str(path): partial(self.receive, [path]) for path in paths})
+        self.recent.setEnabled(bool(paths))
+        name = f"{self.studio.path.name} – " if self.studio.path else ""
+        # Qt would take [*] for the place of its "modified" sign.
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}Watermark Studio")
+
+    def _zoom(self, change: Callable[[PictureView], None]) -> None:
+        for view in self.current.findChildren(PictureView):
+            change(view)
+
+    def _choose_theme(self, name: str) -> None:
+        self.studio.preferences.put("theme", name)
+        self.studio.theme.choose(name)
+
+    def _open_recipe(self) -> None:
+        if path := dialogs.choose_file(self, "Open a recipe", "Recipes (*.toml)"):
+            try:
+                self.studio.change(settings=load_recipe(path))
+            except WatermarkError as error:
+                self.complain(str(error))
+
+    def _save_recipe(self) -> None:
+        if path := dialogs.choose_target(
+            self, "Save the settings", Path("recipe.toml"), {".toml": "Recipe"}
+        ):
+            try:
+                save_recipe(self.studio.request.settings, path, overwrite=True)
+            except WatermarkError as error:
+                self.complain(str(error))
+
+    def _about(self) -> None:
+        dialogs.inform(self, _ABOUT.format(version=version("wmstudio")))

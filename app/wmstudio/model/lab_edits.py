@@ -1,0 +1,94 @@
+"""The edits that the Lab's forms make to a panel, and the fields that they show."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from wmcore.analysis import FIELDS, QUANTITIES, Curve, Experiment, Panel, Sweep
+from wmcore.parameters import Parameter
+from wmcore.schemes import DETECTION, HIDING
+
+_EVERYDAY = ("host", "shape", "sigma", "scale", "picture", "length", "dwr", "wnr", "trials")
+_USUAL_SPANS = {
+    "dwr": (15, 30),
+    "wnr": (-20, 10),
+    "psnr": (35, 55),
+    "length": (100, 2000),
+    "shape": (0.5, 2.5),
+    "order": (0.3, 2.5),
+    "embedding_order": (0.3, 2.5),
+    "jpeg": (10, 100),
+    "noise_sigma": (0, 20),
+    "p_false_alarm": (1e-6, 0.1),
+}
+
+
+def first_experiment() -> Experiment:
+    """The dissertation's main result, at settings where the difference is plain."""
+    curves = [Curve({"scheme": "ass-cor"}), Curve({"scheme": "ds-ass"})]
+    settings = {"length": 1000, "dwr": 20.0, "wnr": -5.0}
+    return Experiment([Panel(curves, settings)], "Single-sided against double-sided")
+
+
+def shared_fields(panel: Panel) -> tuple[list[Parameter], list[Parameter]]:
+    """The panel's fields that reach some curve: those in everyday use or set, and the rest."""
+    swept = panel.sweep.name if panel.sweep else ""
+    declared = {p.name: p for curve in panel.curves for p in panel.parameters(curve)}
+    reaching = [
+        p
+        for name, p in declared.items()
+        if name not in ("scheme", swept)
+        and (name in FIELDS or name in panel.settings)
+        and not all(name in curve.settings for curve in panel.curves)
+    ]
+    first = [p for p in reaching if p.name in _EVERYDAY or p.name in panel.settings]
+    return first, [p for p in reaching if p not in first]
+
+
+def curve_fields(panel: Panel, curve: Curve) -> tuple[list[Parameter], list[Parameter]]:
+    """The curve's own fields, and those that it could take over from the panel."""
+    swept = panel.sweep.name if panel.sweep else ""
+    declared = [p for p in panel.parameters(curve) if p.name != swept]
+    own = [p for p in declared if p.name in ("scheme", *curve.settings) or p.name not in FIELDS]
+    return own, [p for p in declared if p not in own]
+
+
+def with_quantity(panel: Panel, quantity: str) -> Panel:
+    if not QUANTITIES[quantity].swept:
+        return replace(panel, quantity=quantity, sweep=None)
+    return replace(panel, quantity=quantity, sweep=panel.sweep or usual_sweep(panel, "dwr"))
+
+
+def usual_sweep(panel: Panel, name: str) -> Sweep:
+    """A range that is likely to show something."""
+    if name in _USUAL_SPANS:
+        return Sweep.between(name, *_USUAL_SPANS[name], log=name == "p_false_alarm")
+    parameter = next(p for p in panel.sweepable() if p.name == name)
+    if parameter.high - parameter.low <= 10:
+        return Sweep.between(name, parameter.low, parameter.high)
+    middle = panel.values()[name] or 1.0
+    return Sweep.between(name, max(middle / 4, parameter.low), min(middle * 2, parameter.high))
+
+
+def with_curve(panel: Panel, index: int, **changes: Any) -> Panel:
+    curve = panel.curves[index].with_settings(**changes)
+    # A label that was written for other settings would now lie.
+    return _with_curves(panel, index, [replace(curve, label="")])
+
+
+def with_added_curve(panel: Panel) -> Panel:
+    """With the first scheme of the catalogue that suits the plot and is not in it yet."""
+    table = HIDING if QUANTITIES[panel.quantity].hides else DETECTION
+    values = [panel.values(curve) for curve in panel.curves]
+    magnitudes = values[0]["host"] == "weibull" or values[0]["domain"] == "dft"
+    suited = [name for name, scheme in table.items() if scheme.suits_magnitudes or not magnitudes]
+    fresh = [name for name in suited if name not in (each["scheme"] for each in values)]
+    return replace(panel, curves=[*panel.curves, Curve({"scheme": (fresh or suited)[0]})])
+
+
+def without_curve(panel: Panel, index: int) -> Panel:
+    return _with_curves(panel, index, [])
+
+
+def _with_curves(panel: Panel, index: int, curves: Sequence[Curve]) -> Panel:
+    return replace(panel, curves=[*panel.curves[:index], *curves, *panel.curves[index + 1 :]])

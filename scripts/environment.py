@@ -1,0 +1,59 @@
+"""Prepare the project's own virtual environment, with nothing but the standard library."""
+
+import hashlib
+import os
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def prepare(*, development: bool) -> None:
+    """Install what is missing; return at once if nothing is."""
+    if sys.version_info < (3, 11):  # noqa: UP036 - this script is what finds out
+        sys.exit("Watermark Studio needs Python 3.11 or later.")
+    _install_system_libraries(required=development)
+    # A moved checkout or a changed dependency list needs a new install.
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    stamp = VENV / ("development.stamp" if development else "product.stamp")
+    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Setting up .venv; this takes a minute or two, once.", file=sys.stderr, flush=True)
+    _run("create .venv (on Debian, install python3-venv)", sys.executable, "-m", "venv", VENV)
+    project = ".[dev,heic]" if development else "."
+    pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    _run("install the dependencies", PYTHON, *pip, "--editable", project)
+    stamp.write_text(wanted)
+
+
+def run_module(*arguments: str, folder: Path | None = None) -> int:
+    """Run a module of the environment and return its exit code."""
+    try:
+        return subprocess.call([PYTHON, "-m", *arguments], cwd=folder)
+    except KeyboardInterrupt:
+        return 130
+
+
+def _install_system_libraries(*, required: bool) -> None:
+    system = runpy.run_path(str(ROOT / "app" / "wmstudio" / "system.py"))
+    packages = system["missing_packages"](x11=True)
+    if not packages:
+        return
+    if os.geteuid() == 0 and shutil.which("apt-get"):
+        os.environ["DEBIAN_FRONTEND"] = "noninteractive"
+        _run("update the package lists", "apt-get", "update", "-qq")
+        _run("install Qt's libraries", "apt-get", "install", "-y", "-qq", *packages)
+        return
+    print(system["install_advice"](packages), file=sys.stderr)
+    if required and system["missing_packages"](x11=False):
+        sys.exit(2)
+
+
+def _run(purpose: str, *command: str | Path) -> None:
+    if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
+        sys.exit(f"Could not {purpose}; the lines above say why.")
