@@ -169,7 +169,12 @@ class _Writer:
 
     def directory(self, directory: Directory) -> tuple[int, int]:
         """Where it starts, and where its link to the next directory is."""
-        entries = sorted((code, item) for code, item in directory.items() if item)
+        # An empty tag says nothing, and libtiff takes it for an error.
+        entries = sorted(
+            (code, item)
+            for code, item in directory.items()
+            if (item.data if isinstance(item, Tag) else item)
+        )
         start = self.place(
             struct.pack(self.order + "H", len(entries)) + bytes(12 * len(entries) + 4)
         )

@@ -113,7 +113,8 @@ def test_copies_keep_size_depth_colours_and_alpha(saved):
 def test_exiftool_finds_the_same_metadata_and_no_new_faults(saved, exiftool):
     sources, copies = exiftool(*saved), exiftool(*(result.output for result in saved.values()))
     for before, after in zip(sources, copies, strict=True):
-        wanted = {n: v for n, v in before.items() if GROUPS.match(n) and not CHANGING.search(n)}
+        named = (name for name in before if GROUPS.match(name) and not CHANGING.search(name))
+        wanted = {name: before[name] for name in named if before[name] != ""}
         assert {name: after.get(name) for name in wanted} == wanted, before["SourceFile"]
         assert after.get("IFD0:Orientation", 1) == 1
         assert not [name for name in after if re.match("MPF|XMP-(hdrgm|Container)", name)]

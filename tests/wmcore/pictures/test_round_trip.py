@@ -125,6 +125,20 @@ def test_tiff_sample_kinds():
         tiff_of(ramp * 9)
 
 
+def test_a_saved_selection_is_not_transparency():
+    picture = tiff_of(np.uint8([[[10, 20, 30, 0]]]), photometric="rgb", extrasamples=[0])
+    assert to_rgb8(picture).ravel().tolist() == [10, 20, 30]
+    assert picture.warnings == ("Not kept: the extra channels.",)
+
+
+@pytest.mark.parametrize("quality", [92, 100])
+def test_a_jpeg_of_noise_is_written_without_complaint(tmp_path, capfd, quality):
+    noise = Picture(np.random.default_rng(0).integers(0, 256, (300, 400, 3), np.uint8))
+    write(noise, tmp_path / "a.jpg", quality=quality)
+    assert psnr(noise, read(tmp_path / "a.jpg")) > 28
+    assert capfd.readouterr().err == ""
+
+
 def test_a_24_bit_tiff_keeps_its_brightness(tmp_path):
     tifffile.imwrite(tmp_path / "a.tif", np.uint32([[0xFFFFFFFF]]), byteorder="<")
     with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:

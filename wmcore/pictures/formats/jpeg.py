@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import BinaryIO, NamedTuple
 
 import cv2
-from PIL import Image
+from PIL import Image, ImageFile
 from PIL.JpegImagePlugin import JpegImageFile
 
 from wmcore.arrays import Array
@@ -93,15 +93,12 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     if picture.channels == 3:
         options["subsampling"] = origin.subsampling or "4:4:4"
     image = _padded(picture) if picture.channels == 3 else image_of(picture)
-    data = b""
+    data, pixels = saved(image, "JPEG", **options), image.width * image.height
     limit = _TWO_PASS_CAMERA_PIXELS if origin.compression == "standard" else _TWO_PASS_PIXELS
-    if image.width * image.height <= limit:
-        try:
-            data = saved(image, "JPEG", optimize=True, progressive=origin.progressive, **options)
-        except OSError:
-            # Pillow's buffer for two passes is too small for pictures that hardly compress.
-            data = b""
-    data = data or saved(image, "JPEG", **options)
+    # For two passes the whole file must fit in Pillow's buffer, which it sizes by a guess.
+    room = pixels * (4 if picture.channels == 4 else 1 if quality else 2)
+    if pixels <= limit and len(data) < max(0.9 * room, ImageFile.MAXBLOCK / 2):
+        data = saved(image, "JPEG", optimize=True, progressive=origin.progressive, **options)
     start = 4 + int.from_bytes(data[4:6]) if data[3] == _JFIF else 2
     return b"".join((data[:2], *jpeg_metadata.write(picture), memoryview(data)[start:]))
 

@@ -158,11 +158,13 @@ def _take_page(found: Contents, page: Any) -> None:
         found.pixels = ~pixels if page.photometric == PHOTOMETRIC.MINISWHITE else pixels
         if isinstance(page.bitspersample, int) and page.bitspersample < 8:
             found.promote(f"{page.bitspersample}-bit")
-    if samples.shape[2] > count:
+    # Editors store saved selections and spot colours as channels of unspecified meaning.
+    has_alpha = samples.shape[2] > count and page.extrasamples[:1] != (EXTRASAMPLE.UNSPECIFIED,)
+    if has_alpha:
         found.alpha = rescale(samples[..., count], 8 * samples.itemsize, 8 * found.pixels.itemsize)
         if page.extrasamples[:1] == (EXTRASAMPLE.ASSOCALPHA,):
             found.straighten()
-    if samples.shape[2] > count + 1:
+    if samples.shape[2] > count + has_alpha:
         found.dropped.append("the extra channels")
 
 
