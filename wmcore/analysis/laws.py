@@ -211,10 +211,18 @@ class Hypotheses:
 
 
 def lowest_where(holds: Callable[[Array], Array], low: float, high: float) -> Array:
-    """By bisection, where each of several conditions begins to hold."""
-    lows, highs = np.array([low], float), np.array([high], float)
+    """Where each of several conditions begins to hold.
+
+    The bisection halves the count of floats in between, so it suits values of any scale.
+    """
+
+    def flipped(bits: Array) -> Array:
+        """Between a float's bits and its rank among all floats."""
+        return np.where(bits < 0, bits ^ np.iinfo(np.int64).max, bits)
+
+    lows, highs = flipped(np.array([[low], [high]], float).view(np.int64))
     for _ in range(64):
-        middles = (lows + highs) / 2
-        met = holds(middles)
+        middles = (lows >> 1) + (highs >> 1) + (lows & highs & 1)
+        met = holds(flipped(middles).view(float))
         lows, highs = np.where(met, lows, middles), np.where(met, middles, highs)
-    return highs
+    return flipped(highs).view(float)

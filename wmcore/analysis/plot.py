@@ -164,8 +164,7 @@ class Plot:
             floor = 1e-6 if predicted or not trials else 10.0 ** -math.ceil(math.log10(trials + 1))
             return Axis(quantity.label, True, floor, 1.0)
         values = np.clip(values, 1e-12, 1)
-        low, high = math.floor(np.log10(values.min())), math.ceil(np.log10(values.max()))
-        return Axis(quantity.label, True, 10.0 ** min(low, high - 1), 10.0**high)
+        return Axis(quantity.label, True, float(values.min()) / 1.2, float(values.max()) * 1.2)
 
     def _missing(self, series: Sequence[Series]) -> Iterator[str]:
         shown = {each.curve for each in series}

@@ -1,0 +1,255 @@
+"""The dissertation's main claims, checked by measurement.
+
+python benchmarks/claims.py [CLAIM...] [--pictures FOLDER]     (by default, the sample photos)
+"""
+
+import argparse
+import math
+from pathlib import Path
+
+import numpy as np
+from scipy import optimize, stats
+
+from wmcore.analysis import bit_error_rate, miss_rates
+from wmcore.hosts import GGD, Weibull
+from wmcore.pictures import read
+from wmstudio.resources import sample_pictures
+
+ATTACKS = {"none": {}, "noise σ 5": {"noise_sigma": 5}, "JPEG 50": {"jpeg": 50}}
+
+
+def table(header, rows):
+    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        cells = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def misses(source, rates, **settings):
+    points = miss_rates(rates, show=source, **settings)
+    return np.array([getattr(point, f"p_miss_{source}") for point in points])
+
+
+def peak(function):
+    return optimize.minimize_scalar(lambda order: -function(order), bounds=(0.05, 8)).x
+
+
+def mvr(_):
+    """The MVR peaks at ξ = c; with a random watermark there is no best order (§3.2.4, §3.4)."""
+
+    def row(host):
+        random = peak(lambda xi: xi * host.moment(xi) / math.sqrt(host.moment(2 * xi)))
+        return type(host).__name__, host.shape, peak(host.mvr), host.mvr(host.shape), random
+
+    hosts = [GGD(0.5), GGD(0.69), GGD(1.0), GGD(2.0), Weibull(1.5)]
+    table(["Host", "Shape", "Best ξ", "MVR there", "Best ξ, random w"], map(row, hosts))
+
+
+def crossing(_):
+    """ASS and MSS draw level near c = 1.3 (§3.2.5, §3.3.5)."""
+
+    def level(error, source, **settings):
+        def lead(shape):
+            additive, multiplicative = (
+                error(source, scheme=scheme, shape=shape, **settings)
+                for scheme in ("ass-opt", "mss")
+            )
+            return additive - multiplicative
+
+        return optimize.brentq(lead, 0.9, 2.5, xtol=1e-3)
+
+    def bits(source, **settings):
+        return getattr(bit_error_rate(show=source, length=100, **settings), f"p_error_{source}")
+
+    def marks(source, **settings):
+        return misses(source, [1e-3], length=1000, **settings)[0]
+
+    rows = (
+        [
+            dwr,
+            wnr,
+            *(level(e, s, dwr=dwr, wnr=wnr) for e in (bits, marks) for s in ("theory", "exact")),
+        ]
+        for dwr, wnr in [(20, None), (25, None), (20, 0), (20, -14)]
+    )
+    table(["DWR", "WNR", "Bits: theory", "exact", "Detection: theory", "exact"], rows)
+
+
+def emss(pictures):
+    """EMSS beats MSS where misses are below about one half (§4.2.5)."""
+    rates = np.geomspace(1e-10, 0.3, 200)
+
+    def miss_at_crossing(**settings):
+        plain, enhanced = (
+            misses("simulated", rates, scheme=scheme, length=2000, dwr=20, **settings).astype(float)
+            for scheme in ("mss", "emss")
+        )
+        return plain[np.flatnonzero(enhanced > plain)[-1]]
+
+    def row(name, **settings):
+        return [
+            name,
+            *(miss_at_crossing(**settings, **attack) for attack in list(ATTACKS.values())[:2]),
+        ]
+
+    rows = [row(f"GGD, c = {shape}", shape=shape, trials=40_000) for shape in (0.5, 1, 2)]
+    rows.append(row("first picture", on=pictures[0], trials=20_000))
+    table(["Host", "Miss rate where the ROCs cross: no attack", "noise σ 5"], rows)
+
+
+def sides(_):
+    """Double-sided beats single-sided, and misses nothing above 2Q(ρ) (§6.3.3, §6.6.5)."""
+    rates = np.geomspace(1e-12, 0.9, 100)
+
+    def row(wnr):
+        single, double = (
+            misses("exact", rates, scheme=scheme, length=1000, dwr=20, wnr=wnr)
+            for scheme in ("ass-cor", "ds-ass")
+        )
+        worse = rates[double > single * (1 + 1e-6)]
+        return wnr, f"{worse.min():.1g} to {worse.max():.1g}" if worse.size else "none"
+
+    table(
+        ["WNR", "False-alarm rates at which ds-ass is worse"],
+        map(row, [None, -5, -10, -15, -20, -25]),
+    )
+
+    host, root = GGD(1.0), math.sqrt(1000) / 10 ** (25 / 20)
+    barni = host.moment(0.7) / math.sqrt(host.moment(1.4))
+    rows = []
+    for single, double, rho in [
+        ("ass-cor", "ds-ass", root),
+        ("bmss", "ds-bmss", root * barni),
+        ("mss", "ds-mss", root * host.mvr(1)),
+    ]:
+        turn = 2 * stats.norm.sf(rho)
+        at = [turn / 10, turn * 1.05, turn * 2]
+        both = [misses("simulated", at, scheme=s, length=1000, dwr=25) for s in (single, double)]
+        rows.append([double, turn, *(f"{d:.2g} ({s:.2g})" for s, d in zip(*both, strict=True))])
+    table(["Scheme", "2Q(ρ)", "Misses at a tenth of it", "at 1.05 times", "at twice"], rows)
+
+
+def hir(_):
+    """DS-ASS-HIR nearly equals STDM (§6.6.2)."""
+
+    def row(length, wnr, rate):
+        settings = {"length": length, "dwr": 20, "wnr": wnr}
+        schemes = ("ds-ass-hir", "stdm", "ds-ass")
+        return (
+            length,
+            wnr,
+            rate,
+            *(misses("exact", [rate], scheme=s, **settings)[0] for s in schemes),
+        )
+
+    cases = [
+        (1000, -10, 1e-2),
+        (1000, -10, 1e-3),
+        (1000, -10, 1e-4),
+        (2000, -10, 1e-4),
+        (2000, -10, 1e-6),
+        (2000, -15, 1e-3),
+    ]
+    table(["N", "WNR", "False alarm", "ds-ass-hir", "stdm", "ds-ass"], (row(*c) for c in cases))
+
+
+def masking(pictures):
+    """With contrast masking DS-ASS is best, and Hernandez's detector trails the correlator (§8.6)."""
+    schemes = ("ds-ass", "ass-cor", "ass-opt", "cauchy", "ds-cauchy")
+    shared = {"mask": "contrast", "amplitude": 0.3, "length": 2000, "trials": 2000}
+    rows = []
+    for name, attack in ATTACKS.items():
+        found = np.array(
+            [
+                [
+                    misses("simulated", [0.02], on=p, scheme=s, **shared, **attack)[0]
+                    for s in schemes
+                ]
+                for p in pictures
+            ]
+        )
+        best, behind = np.sum(found[:, 0] <= found.min(axis=1)), np.sum(found[:, 2] > found[:, 1])
+        rows.append(
+            [
+                name,
+                *np.median(found, axis=0),
+                f"{best} of {len(found)}",
+                f"{behind} of {len(found)}",
+            ]
+        )
+    table(["Attack", *schemes, "ds-ass is best", "ass-opt trails ass-cor"], rows)
+
+
+def tails(_):
+    """The statistic is Gaussian (§3.3.3)."""
+
+    def row(shape, length):
+        points = miss_rates(
+            [1e-3, 1e-6, 1e-9, 1e-12],
+            scheme="ass-cor",
+            shape=shape,
+            length=length,
+            show="theory and exact",
+        )
+        return shape, length, *(point.p_false_alarm_of_theory for point in points)
+
+    rows = (row(shape, length) for shape in (0.5, 1.0) for length in (100, 2000))
+    table(["Shape", "N", "Meant for 1e-3", "1e-6", "1e-9", "1e-12"], rows)
+
+
+def domains(pictures):
+    """A multiplicative mark should do better in the DFT than in the DCT (§9.2)."""
+    shared = {"host": "end-to-end", "scheme": "mss", "length": 200, "psnr": 42, "trials": 1}
+    rows = []
+    for name, attack in ATTACKS.items():
+        found = np.array(
+            [
+                [
+                    bit_error_rate(on=p, domain=d, **shared, **attack).p_error_simulated
+                    for d in ("dct", "dft")
+                ]
+                for p in pictures
+            ]
+        )
+        rows.append(
+            [name, *found.mean(axis=0), f"{np.sum(found[:, 1] < found[:, 0])} of {len(found)}"]
+        )
+    table(["Attack", "Bit errors: DCT", "DFT", "DFT is better"], rows)
+
+
+def watson(pictures):
+    """Quantisation may lose its lead at equal Watson distance (§9.2)."""
+    shared = {"mask": "contrast", "watson": 2, "length": 2000, "trials": 2000}
+    rows = []
+    for name, attack in (ATTACKS | {"noise σ 20": {"noise_sigma": 20}}).items():
+        found = np.array(
+            [
+                [
+                    misses("simulated", [0.01], on=p, scheme=s, **shared, **attack)[0]
+                    for s in ("stdm", "ds-ass")
+                ]
+                for p in pictures
+            ]
+        )
+        wins = np.sum(found[:, 0] < found[:, 1]), np.sum(found[:, 1] < found[:, 0])
+        rows.append([name, *found.mean(axis=0), *wins])
+    table(["Attack", "Misses: stdm", "ds-ass", "Pictures won: stdm", "ds-ass"], rows)
+
+
+def main():
+    claims = {
+        c.__name__: c for c in (mvr, crossing, emss, sides, hir, masking, tails, domains, watson)
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("claims", nargs="*", help=", ".join(claims))
+    parser.add_argument("--pictures", type=Path)
+    arguments = parser.parse_args()
+    paths = sorted(arguments.pictures.glob("*.png")) if arguments.pictures else sample_pictures()
+    pictures = [read(path) for path in paths]
+    for name in arguments.claims or claims:
+        print(f"\n{name}: {claims[name].__doc__}")
+        claims[name](pictures)
+
+
+if __name__ == "__main__":
+    main()
