@@ -140,6 +140,8 @@ def measure(photos, count, scratch):
     make_bomb(bomb := scratch / "bomb.png")
     refusal = wmstudio("embed", bomb, "-o", scratch / "no.png", expect=2, memory_cap=10**9)
     row("Refuse a 3,600 MP header under a 1 GB cap", refusal, None, "1 s")
+    growth = [(outputs / path.name).stat().st_size / path.stat().st_size for path in few]
+    print(f"\nThe marked photos are {min(growth):.2f} to {max(growth):.2f} times their size.")
 
 
 if __name__ == "__main__":

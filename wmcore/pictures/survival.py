@@ -1,5 +1,7 @@
 """How much of a faint change survives lossy coding, and JPEG tables under which it does."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.fft import dctn
 
@@ -8,7 +10,7 @@ from wmcore.pictures.luminance import luminance
 from wmcore.pictures.picture import Picture
 
 _BLOCK = 8
-_SAMPLED_BLOCKS = 12_000
+_SAMPLED_BLOCKS = 8_000
 # Rounding to whole grey levels alone puts a spread of 0.29 on every coefficient.
 _LEAST_SPREAD = 0.5
 _MEDIAN_TO_SPREAD = 1.48
@@ -37,18 +39,22 @@ class Change:
         A JPEG's coefficients sit in the middle of their steps, so the same steps would round a
         small change away. Frequencies that the change does not use keep their steps and cost.
         """
+        spread = self._spread
+        used = spread > min(_LEAST_SPREAD, spread.max() / 2)
+        steps = np.minimum(table, np.maximum(np.rint(coarseness * spread), 1))
+        return tuple(np.where(used, steps, table).astype(int).tolist())
+
+    @cached_property
+    def _spread(self) -> Array:
+        """For each frequency. The median follows the flat areas, where the mark is read best."""
         down, across = (side // _BLOCK for side in self._change.shape)
         covered = self._change[: down * _BLOCK, : across * _BLOCK]
         if not covered.any():
-            return table
-        blocks = covered.reshape(down, _BLOCK, across, _BLOCK)
-        coefficients = dctn(blocks.swapaxes(1, 2), axes=(2, 3), norm="ortho").reshape(-1, _BLOCK**2)
+            return np.zeros(_BLOCK**2)
+        blocks = covered.reshape(down, _BLOCK, across, _BLOCK).swapaxes(1, 2)
+        coefficients = dctn(blocks, axes=(2, 3), norm="ortho").reshape(-1, _BLOCK**2)
         changed = coefficients[coefficients.any(axis=1)]
-        # The median follows the flat areas, where the mark is faintest and is read best.
-        spread = _MEDIAN_TO_SPREAD * np.median(np.abs(changed), axis=0)
-        used = spread >= min(_LEAST_SPREAD, spread.max() / 2)
-        steps = np.minimum(table, np.maximum(np.rint(coarseness * spread), 1))
-        return tuple(np.where(used, steps, table).astype(int).tolist())
+        return _MEDIAN_TO_SPREAD * np.median(np.abs(changed), axis=0)
 
     def _sample(self, picture: Picture) -> Array:
         alpha = None if picture.alpha is None else picture.alpha[self._rows]

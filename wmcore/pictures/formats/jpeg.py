@@ -169,8 +169,9 @@ def _decode_fast(coding: list[_Segment]) -> Array | None:
         samples = _by_libjpeg(coding)
     except RuntimeError:
         return None
-    corner = luminance(Picture(samples[-1:, -1:]))
-    return None if abs(corner.item() - _MIDDLE_GREY) < 4 else samples
+    top, left = ((side - 1) // 8 * 8 for side in samples.shape[:2])
+    last_block = luminance(Picture(samples[top:, left:]))
+    return None if abs(last_block - _MIDDLE_GREY).max() < 1 else samples
 
 
 def _decode_unusual(found: Contents, coding: list[_Segment], bits: int) -> None:
