@@ -1,5 +1,6 @@
 """The error-correcting code: a polar code, read by successive cancellation with a list."""
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from wmcore.arrays import Array
 
 CODE_BITS = 512
-LIST_SIZE = 32
+_LIST_SIZE = 32
+MOST_WORDS = _LIST_SIZE + 1
 
 
 def encode(bits: Array) -> Array:
@@ -17,11 +19,15 @@ def encode(bits: Array) -> Array:
     return _transform(inputs)
 
 
-def decode(ratios: Array, count: int) -> Array:
-    """The likeliest words of `count` bits, best first, given each code bit's ln(P(0) / P(1))."""
+def decode(ratios: Array, count: int) -> Iterator[Array]:
+    """Likely words of `count` bits, given each code bit's ln(P(0) / P(1)).
+
+    The first is a quick guess that is right unless the noise is heavy; the list costs more.
+    """
     free = _free_inputs(count)
+    yield _transform(_guess(ratios, free).astype(np.uint8))[free]
     codewords, _, costs = _descend(ratios[None].astype(np.float32), free, np.zeros(1, np.float32))
-    return _transform(codewords[np.argsort(costs)].astype(np.uint8))[:, free]
+    yield from _transform(codewords[np.argsort(costs)].astype(np.uint8))[:, free]
 
 
 @cache
@@ -39,6 +45,17 @@ def _transform(bits: Array) -> Array:
         pairs = bits.reshape(-1, 2, 1 << stage)
         pairs[:, 0] ^= pairs[:, 1]
     return bits
+
+
+def _guess(ratios: Array, free: Array) -> Array:
+    """One sub-code's bits by successive cancellation, with no list."""
+    if free.all() or not free.any():
+        return (ratios < 0) & free
+    half = len(free) // 2
+    first, second = ratios[:half], ratios[half:]
+    left = _guess((np.abs(first + second) - np.abs(first - second)) / 2, free[:half])
+    right = _guess(second + np.where(left, -first, first), free[half:])
+    return np.concatenate([left ^ right, right])
 
 
 def _descend(ratios: Array, free: Array, costs: Array) -> tuple[Array, Array, Array]:
@@ -60,7 +77,7 @@ def _repetition(ratios: Array, may_be_ones: bool, costs: Array) -> tuple[Array, 
     if not may_be_ones:
         return np.zeros(ratios.shape, bool), np.arange(paths), costs
     costs = np.concatenate([costs, costs + ratios.sum(axis=1)])
-    best = costs.argsort()[:LIST_SIZE]
+    best = costs.argsort()[:_LIST_SIZE]
     return (best >= paths)[:, None].repeat(length, axis=1), best % paths, costs[best]
 
 

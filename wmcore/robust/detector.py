@@ -21,16 +21,14 @@ from wmcore.pictures import Picture
 from wmcore.robust import code, layout, message, pattern, pilots, search, tiles, wording
 from wmcore.robust.message import Frame
 from wmcore.robust.residual import FLOORS
-from wmcore.robust.search import SYMMETRIES, Guess, Views
+from wmcore.robust.search import Guess, Views
 
 _MOST_GUESSES = 40
-_MOST_CELLS = 3
 # The bound is shared equally among three kinds of try, each with and without a passed tag.
 _SHARES = 6
-_FIRST_TRIES = 1
-_IN_PLACE_TRIES = (_MOST_CELLS + len(SYMMETRIES) - 1) * len(FLOORS)
+_IN_PLACE_TRIES = search.MOST_WHOLE_GUESSES * len(FLOORS)
 _SEARCHED_TRIES = _MOST_GUESSES * pilots.POSES * len(FLOORS)
-_TAG_LUCK = code.LIST_SIZE / 2**message.TAG_BITS
+_TAG_LUCK = code.MOST_WORDS / 2**message.TAG_BITS
 
 # Responses below these are not worth a second look, or the decoder's time.
 _PROMISING_IN_PLACE = 3.5
@@ -95,27 +93,20 @@ def wrong_key_scores(picture: Picture, key: Key, count: int, rng: np.random.Gene
 
 
 def _gather(views: Views, key: Key, quick: bool) -> Iterator[_Evidence]:
-    size, lattice, expected = views.picture.size, pattern.lattice(key), pattern.pilot_values(key)
-    cells = search.original_cells(size)[:_MOST_CELLS]
-
-    def in_place(turn: Array, cell: float, first: bool = False) -> Iterator[_Evidence]:
-        guess = search.in_place(size, turn @ lattice, cell)
+    lattice, expected = pattern.lattice(key), pattern.pilot_values(key)
+    for index, (guess, coarse) in enumerate(search.whole(views.picture.size, lattice, quick)):
         for floor in FLOORS:
-            match = pilots.match_in_place(_measured(views, guess, floor), expected)
-            is_first = first and floor == FLOORS[0]
-            yield _Evidence(guess, match, _FIRST_TRIES if is_first else _IN_PLACE_TRIES)
+            values = _measured(views, guess, floor)
+            if coarse:
+                values += pattern.as_main_layer(key, _measured(views, coarse, floor))
+            match = pilots.match_in_place(values, expected)
+            is_first = index == 0 and floor == FLOORS[0]
+            yield _Evidence(guess, match, 1 if is_first else _IN_PLACE_TRIES)
             if match.response < _PROMISING_IN_PLACE:
-                return
-
-    yield from in_place(SYMMETRIES[0], cells[0], first=True)
-    if not quick:
-        for turn in SYMMETRIES[1:]:
-            yield from in_place(turn, cells[0])
-    for cell in cells[1:]:
-        yield from in_place(SYMMETRIES[0], cell)
+                break
     if quick:
         return
-    for guess in islice(search.anywhere(views), _MOST_GUESSES):
+    for guess in islice(search.anywhere(views, lattice), _MOST_GUESSES):
         for floor in FLOORS:
             match = pilots.match_anywhere(_measured(views, guess, floor), expected)
             yield _Evidence(guess, match, _SEARCHED_TRIES)
@@ -135,6 +126,10 @@ def _decoded(values: Array, key: Key) -> Frame | None:
 def _undone(evidence: _Evidence, key: Key, picture: Picture) -> str:
     guess, match, size = evidence.guess, evidence.match, picture.size
     placement = layout.resizing(guess.size, size) @ guess.placement @ match.pose
-    cell = evidence.frame.cell / picture.metadata.origin.reduction if evidence.frame else None
+    cell = (
+        layout.drawn_cell(evidence.frame) / picture.metadata.origin.reduction
+        if evidence.frame
+        else None
+    )
     words = wording.undone(placement, pattern.lattice(key), cell, size)
     return ", ".join(words + ["made negative"] * match.negative)

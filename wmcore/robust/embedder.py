@@ -22,10 +22,13 @@ _SHORTEST_SIDE = 24
 # The share of the picture's own response that is cancelled (the dissertation's λ, eq. 4.4).
 _REJECTION = 0.4
 _TRIAL_QUALITY = 25
+_CROP_SHARE = 0.2
 _WEB_SCALE = 0.75
 _WEB_QUALITY = 70
 _GAIN_RANGE = (0.65, 1.5)
-_FINE_SHARE = 0.45
+_COARSE_SHARE = 1.2
+_MOTTLING_CELL = 2.0
+_FINE_SHARE = 0.4
 # Just to be readable at all, a small busy picture may go below its preset's PSNR, down to this.
 _LAST_RESORT_PSNR = 34.0
 _READABLE = 1.0
@@ -42,9 +45,9 @@ class _Strength:
 
 
 _STRENGTHS = {
-    "subtle": _Strength(0.6, 0.65, 44.0),
-    "balanced": _Strength(1.2, 1.0, 40.4),
-    "strong": _Strength(3.0, 1.8, 37.0),
+    "subtle": _Strength(0.45, 0.65, 44.0),
+    "balanced": _Strength(0.9, 1.0, 40.4),
+    "strong": _Strength(2.7, 1.8, 37.0),
 }
 STRENGTHS = tuple(_STRENGTHS)
 
@@ -85,12 +88,13 @@ def design(
 class _Layer:
     """One copy of the pattern, on a plane with one pixel to a cell."""
 
-    def __init__(self, picture: Picture, plane: Array, key: Key, frame: Frame) -> None:
-        self.plane = plane
-        self.mask = Mask.of(plane, frame.cell)
-        self.placement = search.in_place(picture.size, pattern.lattice(key), frame.cell).placement
+    def __init__(self, picture: Picture, finest: Array, key: Key, frame: Frame) -> None:
+        cell = layout.drawn_cell(frame)
+        self.plane = layout.resized(finest, layout.size_in_cells(picture.size, cell))
+        self.mask = Mask.of(self.plane, cell)
+        self.placement = search.in_place(picture.size, pattern.lattice(key), cell).placement
         self.values = pattern.line_values(key, frame)
-        self.opacity = _opacity(picture, layout.size_of(plane))
+        self.opacity = _opacity(picture, layout.size_of(self.plane))
 
     def change(self, gain: float, correction: Array | float = 0.0, texture: bool = True) -> Array:
         values = self.values - correction
@@ -119,9 +123,8 @@ def _change(picture: Picture, key: Key, payload: Payload, strength: _Strength) -
     size = layout.size_in_cells(picture.size, cells[-1])
     finest = layout.plane(picture, size)
 
-    def layer(cell: float) -> _Layer:
-        plane = layout.resized(finest, layout.size_in_cells(picture.size, cell))
-        return _Layer(picture, plane, key, Frame(payload, cell))
+    def layer(cell: float, is_coarse: bool = False) -> _Layer:
+        return _Layer(picture, finest, key, Frame(payload, cell, is_coarse))
 
     extra, error = np.zeros_like(finest), 0.0
     if len(cells) > 1:
@@ -129,14 +132,18 @@ def _change(picture: Picture, key: Key, payload: Payload, strength: _Strength) -
         extra = fine.change(_FINE_SHARE * strength.usual_gain)
         error = fine.error(extra)
     main = layer(cells[0])
-    change = main.change(*_tuned(main, strength, error))
-    cell = layout.coarse_cell(picture.size)
-    if cell and main.ratio(main.tiles(_web_copy(main.marked(change))).spectra) < strength.ratio:
-        coarse = layer(cell)
-        addition = coarse.change(strength.usual_gain, texture=False)
-        addition = layout.resized(addition, layout.size_of(change))
-        if error + main.error(change + addition) < _error_at(strength.lowest_psnr):
-            change += addition
+    gain, correction = _tuned(main, strength, error)
+    change = main.change(gain, correction)
+    if main.ratio(main.tiles(_web_copy(main.marked(change))).spectra) < strength.ratio:
+        # Codecs wipe flat colour clean of all but the lowest frequencies.
+        both = layer(cells[0], is_coarse=True).change(
+            _COARSE_SHARE * strength.usual_gain, texture=False
+        )
+        both = layout.resized(both, layout.size_of(change))
+        eased = gain if cells[0] < _MOTTLING_CELL else min(gain, strength.usual_gain)
+        both += main.change(eased, correction)
+        if error + main.error(both) < _error_at(strength.lowest_psnr):
+            change = both
     return extra + layout.resized(change, size)
 
 
@@ -149,8 +156,7 @@ def _tuned(layer: _Layer, strength: _Strength, other_error: float) -> tuple[floa
         return math.sqrt(max(_error_at(psnr) - other_error, 0.1) / error)
 
     host, clean = layer.tiles(layer.plane), layer.tiles(trial)
-    middle = np.argsort(np.hypot(*clean.centres.T))[: max(len(clean.centres) // 5, 1)]
-    cropped = layer.ratio(clean.spectra[middle])
+    cropped = min(layer.ratio(clean.spectra[part]) for part in _quarters(clean.centres))
     compressed = layer.ratio(layer.tiles(_compressed(trial, _TRIAL_QUALITY)).spectra)
     wanted = math.sqrt(strength.ratio / min(cropped, compressed))
     gain = float(np.clip(wanted, *strength.usual_gain * np.array(_GAIN_RANGE)))
@@ -163,6 +169,13 @@ def _tuned(layer: _Layer, strength: _Strength, other_error: float) -> tuple[floa
     readable = math.sqrt(_READABLE * np.mean(np.abs(own) ** 2))
     gain = max(gain, min(readable, gain_at(_LAST_RESORT_PSNR)))
     return gain, _REJECTION * own / max(gain, readable)
+
+
+def _quarters(centres: Array) -> Array:
+    """The tiles of five crops to about a quarter: the middle, and towards each corner."""
+    anchors = np.array([(0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)]) * centres.std(axis=0) * 0.6
+    distances = np.linalg.norm(centres - anchors[:, None], axis=2)
+    return np.argsort(distances)[:, : max(round(_CROP_SHARE * len(centres)), 1)]
 
 
 def _error_at(psnr: float) -> float:

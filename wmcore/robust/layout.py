@@ -10,18 +10,23 @@ import numpy as np
 
 from wmcore.arrays import Array
 from wmcore.pictures import Picture, luminance
+from wmcore.robust.message import Frame
 
 Size = tuple[int, int]
 
+LAYER_RATIO = 2.2
 _SMALLEST_CELL = 0.7
 _FEWEST_CELLS_ACROSS = 300
 _CELLS_ACROSS = 694
-_LAYER_RATIO = 2.2
+_LONGEST_ASPECT = 16
+_MOST_CELLS_ALONG = 12_000
 
 
 def proportional_cell(size: Size) -> float:
     """Pixels in a cell: 1 at 768×512. The long side counts most, as it limits a web copy."""
-    return max(size) ** 0.75 * min(size) ** 0.25 / _CELLS_ACROSS
+    short, long = sorted(size)
+    cell = min(long, _LONGEST_ASPECT * short) ** 0.75 * short**0.25 / _CELLS_ACROSS
+    return max(cell, long / _MOST_CELLS_ALONG)
 
 
 def layer_cells(size: Size) -> list[float]:
@@ -29,13 +34,11 @@ def layer_cells(size: Size) -> list[float]:
     # Cells under a pixel suffer from compression, so only tiny pictures, short of tiles, get them.
     least = min(max(math.sqrt(size[0] * size[1]) / _FEWEST_CELLS_ACROSS, _SMALLEST_CELL), 1)
     cell = max(proportional_cell(size), least)
-    return [cell, cell / _LAYER_RATIO] if cell / _LAYER_RATIO >= _SMALLEST_CELL else [cell]
+    return [cell, cell / LAYER_RATIO] if cell / LAYER_RATIO >= _SMALLEST_CELL else [cell]
 
 
-def coarse_cell(size: Size) -> float | None:
-    """The cell of the layer that flat graphics get as well, if it is apart from the main one."""
-    cell = _LAYER_RATIO * proportional_cell(size)
-    return cell if cell > 1.2 * layer_cells(size)[0] else None
+def drawn_cell(frame: Frame) -> float:
+    return frame.cell * (LAYER_RATIO if frame.is_coarse else 1)
 
 
 def size_in_cells(size: Size, cell: float) -> Size:
@@ -50,7 +53,7 @@ def reading_size(size: Size) -> Size:
 def plane(picture: Picture, size: Size) -> Array:
     """The picture's luminance at any size."""
     if size[0] > picture.size[0] or size[1] > picture.size[1]:
-        return resized(luminance(picture), size)
+        return resized(luminance(picture), size).clip(0, 255)
     return luminance(picture, size)
 
 

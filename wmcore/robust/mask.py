@@ -12,8 +12,9 @@ _BUSIEST = 4.0
 _NEAREST = np.ones((3, 3), np.uint8)
 _TEXTURE_GAIN = 0.7
 _FLAT_GAIN = 0.66
-# Large cells mottle where small ones only add grain, and the eye finds mottle sooner.
-_FLAT_CELL_EXPONENT = -0.3
+# The eye finds mottle of a few dozen pixels sooner than finer grain or broader shading.
+_CELL_OCTAVES = (0.0, 1.0, 2.0, 2.5, 3.0, 4.0)
+_CELL_GAINS = (1.0, 0.78, 0.62, 0.6, 0.66, 0.8)
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Mask:
 
     def shaped(self, pattern: Array, gain: float, texture: bool) -> Array:
         """The change for a pattern of unit variance. Texture takes most of any extra `gain`."""
-        flat = _FLAT_GAIN * max(self.cell, 1) ** _FLAT_CELL_EXPONENT * gain**0.5
+        flat = _FLAT_GAIN * np.interp(np.log2(self.cell), _CELL_OCTAVES, _CELL_GAINS) * gain**0.5
         amplitude = np.maximum(
             self.activity * np.float32(_TEXTURE_GAIN * gain * texture), np.float32(flat)
         )

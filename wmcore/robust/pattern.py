@@ -9,7 +9,7 @@ import numpy as np
 from wmcore.arrays import Array
 from wmcore.keys import Key
 from wmcore.robust import code
-from wmcore.robust.message import Frame, pack
+from wmcore.robust.message import FRAME_BITS, Frame, pack
 
 TILE_CELLS = 64
 LINE_COUNT = 336
@@ -58,6 +58,14 @@ def code_bit_signs(key: Key, values: Array) -> Array:
     signs = np.empty(code.CODE_BITS)
     signs[order] = np.column_stack([data.real, data.imag]).ravel() * (1.0 - 2.0 * flips)
     return signs
+
+
+def as_main_layer(key: Key, values: Array) -> Array:
+    """The coarse layer's measured lines, with the signs that the main layer gives them."""
+    difference = code.encode(np.eye(1, FRAME_BITS, dtype=np.uint8)[0])[_scrambling(key)[0]]
+    result = values.copy()
+    result[~IS_PILOT] = (values[~IS_PILOT].view(float) * (1.0 - 2.0 * difference)).view(complex)
+    return result
 
 
 def draw(values: Array, placement: Array, size: tuple[int, int]) -> Array:

@@ -21,16 +21,37 @@ _PEAKS = 90
 _PEAK_LAGS = (0.4 * TILE_CELLS, 2.3 * TILE_CELLS)
 _AREAS = (0.22 * TILE_CELLS**2, 1.7 * TILE_CELLS**2)
 _LONGEST_SIDE_RATIO = 2.0
-_POLISHED = 12
+_POLISHED = 8
+_KEPT = 2
+_UPRIGHT_SCALES = np.geomspace(0.5, 1.35, 400)
+# Chance scores about this much less among the few upright lattices than among all.
+_UPRIGHT_BONUS = 3.3
 _POINTS = np.array([(x, y) for x in range(3) for y in range(-2, 3) if x > 0 or y > 0], np.float32)
 _POINT_WEIGHTS = np.exp(-0.2 * np.hypot(*_POINTS.T))
 _POINT_WEIGHTS /= np.linalg.norm(_POINT_WEIGHTS)
 _NUDGES = (np.indices((3, 3, 3, 3)).reshape(4, -1).T - 1).reshape(-1, 2, 2).astype(np.float32)
 
 
-def lattices(residual: Array, count: int) -> list[tuple[float, Array]]:
+def lattices(residual: Array, embedded: Array) -> list[tuple[float, Array]]:
     """The likeliest lattices, best first: a score in standard deviations, and sides as columns."""
     likeness = _autocorrelation(residual)
+    found: list[tuple[float, Array]] = []
+    for score, sides in sorted(
+        [_upright(likeness, embedded), *_any_shape(likeness)], key=lambda pair: -pair[0]
+    ):
+        if len(found) < _KEPT and not any(_same(sides.T, other) for _, other in found):
+            found.append((score, sides.T.astype(float)))
+    return found
+
+
+def _upright(likeness: Array, embedded: Array) -> tuple[float, Array]:
+    """The `embedded` lattice at its best scale, which is all that a crop or screenshot needs."""
+    bases = (_UPRIGHT_SCALES[:, None, None] * embedded.T).astype(np.float32)
+    scores = _scores(likeness, bases)
+    return float(scores.max()) + _UPRIGHT_BONUS, bases[scores.argmax()]
+
+
+def _any_shape(likeness: Array) -> list[tuple[float, Array]]:
     bases = _proposals(_peaks(likeness))
     if not len(bases):
         return []
@@ -39,12 +60,7 @@ def lattices(residual: Array, count: int) -> list[tuple[float, Array]]:
         nudged = bases[:, None] + step * _NUDGES
         scores = _scores(likeness, nudged.reshape(-1, 2, 2)).reshape(len(bases), -1)
         bases = nudged[np.arange(len(bases)), scores.argmax(axis=1)]
-    found: list[tuple[float, Array]] = []
-    for index in np.argsort(-scores.max(axis=1)):
-        basis = bases[index].T.astype(float)
-        if len(found) < count and not any(_same(basis, other) for _, other in found):
-            found.append((float(scores[index].max()), basis))
-    return found
+    return list(zip(scores.max(axis=1).tolist(), bases, strict=True))
 
 
 def _autocorrelation(residual: Array) -> Array:

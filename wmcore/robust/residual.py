@@ -8,7 +8,6 @@ from functools import cache
 
 import cv2
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from wmcore.arrays import Array
 
@@ -28,36 +27,34 @@ def residual(plane: Array, floor: float = FLOORS[0]) -> Array:
     height, width = plane.shape
     detail = plane - cv2.GaussianBlur(plane, (7, 7), 1)
     padded = np.pad(detail, [(_HOP, _HOP + -height % _HOP), (_HOP, _HOP + -width % _HOP)])
-    windows = sliding_window_view(padded, (_WINDOW, _WINDOW))[::_HOP, ::_HOP]
-    rows, columns = windows.shape[:2]
-    result = np.zeros((rows + 1, _HOP, columns + 1, _HOP), np.float32)
-    step = max(_WINDOWS_AT_ONCE // columns, 1)
-    for top in range(0, rows, step):
-        quarters = _whitened(windows[top : top + step], floor).reshape(
-            -1, columns, 2, _HOP, 2, _HOP
-        )
-        for down, across in np.ndindex(2, 2):
-            target = result[top + down :][: len(quarters), :, across : across + columns]
-            target += quarters[:, :, down, :, across].swapaxes(1, 2)
-    return result.reshape(padded.shape)[_HOP : _HOP + height, _HOP : _HOP + width]
-
-
-def _whitened(windows: Array, floor: float) -> Array:
-    analysis, pooling, synthesis = _transforms()
-    spectra = windows.reshape(-1, _WINDOW**2) @ analysis
-    return (spectra / (np.square(spectra) @ pooling + np.float32(floor))) @ synthesis
+    rows, columns = padded.shape[0] // _HOP, padded.shape[1] // _HOP
+    # A window is four blocks, at fixed offsets in this list. One that wraps sees only padding.
+    blocks = padded.reshape(rows, _HOP, columns, _HOP).swapaxes(1, 2).reshape(-1, _HOP**2)
+    offsets, count = (0, 1, columns, columns + 1), len(blocks) - columns - 1
+    analysis, pooling = _transforms()
+    result = np.zeros_like(blocks)
+    for start in range(0, count, _WINDOWS_AT_ONCE):
+        stop = min(start + _WINDOWS_AT_ONCE, count)
+        quarters = [slice(start + offset, stop + offset) for offset in offsets]
+        spectra = sum(blocks[part] @ waves for part, waves in zip(quarters, analysis, strict=True))
+        spectra /= np.square(spectra) @ pooling + np.float32(floor)
+        for part, waves in zip(quarters, analysis, strict=True):
+            result[part] += spectra @ waves.T
+    result = result.reshape(rows, columns, _HOP, _HOP).swapaxes(1, 2).reshape(padded.shape)
+    return result[_HOP : _HOP + height, _HOP : _HOP + width]
 
 
 @cache
-def _transforms() -> tuple[Array, Array, Array]:
-    """A windowed DFT of the low bins, the averaging of power over near bins, and the way back."""
+def _transforms() -> tuple[Array, Array]:
+    """A windowed DFT of the low bins, in quarters; and the averaging of power over near bins."""
     span = range(-_HIGHEST_BIN, _HIGHEST_BIN + 1)
     bins = np.array([(y, x) for y in span for x in span if x > 0 or (x == 0 and y > 0)])
-    places = np.indices((_WINDOW, _WINDOW)).reshape(2, -1).T
+    places = np.indices((_WINDOW, _WINDOW)).reshape(2, 2, _HOP, 2, _HOP).swapaxes(2, 3)
+    places = places.reshape(2, -1).T
     taper = np.sin(np.pi * (places + 0.5) / _WINDOW).prod(axis=1, keepdims=True) / _HOP
     angles = 2 * np.pi * places @ bins.T / _WINDOW
     analysis = (taper * np.hstack([np.cos(angles), np.sin(angles)])).astype(np.float32)
     distances = np.minimum(*(np.square(bins[:, None] + sign * bins).sum(-1) for sign in (1, -1)))
     shares = np.where(distances <= 4, _NEIGHBOUR_SHARE**distances, 0)
     pooling = np.tile(shares / shares.sum(axis=0), (2, 2)).astype(np.float32)
-    return analysis, pooling, analysis.T.copy()
+    return analysis.reshape(4, _HOP**2, -1), pooling

@@ -24,6 +24,8 @@ SYMMETRIES = [
     for matrix in ([[1, 0], [0, 1]], [[-1, 0], [0, 1]], [[0, 1], [-1, 0]], [[0, 1], [1, 0]])
     for sign in (1, -1)
 ]
+# Three for each of two cell sizes, and the turned ones. Only a picture with one has a fine layer.
+MOST_WHOLE_GUESSES = 2 * 3 + len(SYMMETRIES) - 1
 
 # Cell sizes to try, in half-octaves from the one that the picture's size suggests.
 _NEAR_LEVELS = (0, 1, -1, 2, 3)
@@ -33,14 +35,15 @@ _FINEST_COSTLY_CELL = 0.7
 _COSTLY_CELLS = 4_000_000
 _SMALLEST_SHRUNK_CELL = 0.25
 _FEWEST_CELLS = 100**2
+_SIDES = (16, 30_000)
 _WINDOW_CELLS = 700
-_CONVINCING = 7.5
+_CONVINCING = 7.7
 _WEAK_GUESSES = 3
-_TILT_STEP = 0.045
-_TILTS = sorted(
-    ((x, y) for x in range(-4, 5) for y in range(-4, 5) if 0 < x * x + y * y <= 10),
-    key=lambda tilt: math.hypot(*tilt),
-)
+_TILT_STEP = 0.06
+_TILTS = [(x, y) for x in range(-3, 4) for y in range(-3, 4) if 0 < abs(x) + abs(y) <= 3]
+
+# Part of a residual, and the map from its pixels to the whole's.
+_Window = tuple[Array, Array]
 
 
 @dataclass(frozen=True)
@@ -82,27 +85,42 @@ def in_place(size: Size, basis: Array, cell: float) -> Guess:
     return Guess(reduced, layout.resizing(size, reduced) @ layout.centred(basis * cell, size))
 
 
-def original_cells(size: Size) -> list[float]:
-    """The cells of a picture that was marked at this size, or marked larger and shrunk to it."""
-    cells, shrunk = layout.layer_cells(size), layout.proportional_cell(size)
-    if _SMALLEST_SHRUNK_CELL < shrunk < cells[0]:
-        cells.append(shrunk)
-    coarse = layout.coarse_cell(size)
-    return [*cells, coarse] if coarse else cells
+def whole(size: Size, lattice: Array, quick: bool) -> Iterator[tuple[Guess, Guess | None]]:
+    """Where a layer lies if nothing was cut off, with the coarse layer to add to it, if any."""
+    main, *finer = layout.layer_cells(size)
+    shrunk = layout.proportional_cell(size)
+    cells = [main, shrunk] if _SMALLEST_SHRUNK_CELL < shrunk < main else [main]
+    for cell in cells:
+        yield in_place(size, lattice, cell), None
+    for cell in cells:
+        coarse = in_place(size, lattice, cell * layout.LAYER_RATIO)
+        yield in_place(size, lattice, cell), coarse
+        yield coarse, None
+    for turn in [] if quick else SYMMETRIES[1:]:
+        yield in_place(size, turn @ lattice, main), None
+    for cell in finer:
+        yield in_place(size, lattice, cell), None
 
 
-def anywhere(views: Views) -> Iterator[Guess]:
+def anywhere(views: Views, lattice: Array) -> Iterator[Guess]:
     """Lattices found in the picture, aligned but for a shift and a symmetry of the tile."""
-    for rough in _rough_guesses(views):
+    for rough in _rough_guesses(views, lattice):
         guess = _at_best_size(rough, views.picture.size)
         for placement in _with_other_sides(guess.placement):
             yield replace(guess, placement=tiles.aligned(views.residual(guess.size), placement))
 
 
-def _rough_guesses(views: Views) -> Iterator[Guess]:
+def _rough_guesses(views: Views, lattice: Array) -> Iterator[Guess]:
     """Convincing lattices as soon as they are seen, and at last the best of the others."""
     weak: list[Guess] = []
-    for guesses in chain(_flat(views, _NEAR_LEVELS), _tilted(views), _flat(views, _FAR_LEVELS)):
+    for size, windows in chain(
+        _flat(views, _NEAR_LEVELS), _tilted(views), _flat(views, _FAR_LEVELS)
+    ):
+        guesses = [
+            Guess(size, to_plane @ layout.centred(sides, layout.size_of(window)), score)
+            for window, to_plane in windows
+            for score, sides in repeats.lattices(window, lattice)
+        ]
         guesses.sort(key=lambda guess: -guess.score)
         taken = sum(guess.score >= _CONVINCING for guess in guesses[:2])
         yield from guesses[:taken]
@@ -118,38 +136,29 @@ def _at_best_size(guess: Guess, size: Size) -> Guess:
     return replace(guess, size=best, placement=layout.resizing(guess.size, best) @ guess.placement)
 
 
-def _flat(views: Views, levels: tuple[float, ...]) -> Iterator[list[Guess]]:
+def _flat(views: Views, levels: tuple[float, ...]) -> Iterator[tuple[Size, list[_Window]]]:
     for size in _level_sizes(views.picture.size, levels):
-        whole = views.residual(size)
-        yield [
-            guess
+        full = views.residual(size)
+        windows = [
+            (full[top:bottom, left:right], layout.shifting((left, top)))
             for top, bottom in _spans(size[1])
             for left, right in _spans(size[0])
-            for guess in _guesses(whole[top:bottom, left:right], layout.shifting((left, top)), size)
         ]
+        yield size, windows
 
 
-def _tilted(views: Views) -> Iterator[list[Guess]]:
+def _tilted(views: Views) -> Iterator[tuple[Size, list[_Window]]]:
     """Perspective blurs the repeats, so undo a grid of perspectives and look again."""
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     for size in _level_sizes(views.picture.size, (0,)):
-        whole, centre = views.residual(size), layout.centred(np.eye(2), size)
-        guesses = []
+        full, centre = views.residual(size), layout.centred(np.eye(2), size)
+        windows = []
         for tilt in _TILTS:
             lean = np.eye(3)
             lean[2, :2] = _TILT_STEP * np.array(tilt) / size
             matrix = centre @ lean @ np.linalg.inv(centre)
-            upright = cv2.warpPerspective(
-                whole, matrix, size, flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-            )
-            guesses += _guesses(upright, matrix, size)[:1]
-        yield guesses
-
-
-def _guesses(window: Array, to_plane: Array, size: Size) -> list[Guess]:
-    return [
-        Guess(size, to_plane @ layout.centred(basis, layout.size_of(window)), score)
-        for score, basis in repeats.lattices(window, 2)
-    ]
+            windows.append((cv2.warpPerspective(full, matrix, size, flags=flags), matrix))
+        yield size, windows
 
 
 def _level_sizes(size: Size, levels: tuple[float, ...]) -> list[Size]:
@@ -158,7 +167,8 @@ def _level_sizes(size: Size, levels: tuple[float, ...]) -> list[Size]:
         cell = layout.layer_cells(size)[0] * 2 ** (level / 2)
         width, height = layout.size_in_cells(size, cell)
         finest = _FINEST_COSTLY_CELL if width * height > _COSTLY_CELLS else _FINEST_CELL
-        if cell >= finest and width * height >= _FEWEST_CELLS and min(width, height) >= 16:
+        fits = _SIDES[0] <= min(width, height) <= max(width, height) <= _SIDES[1]
+        if fits and cell >= finest and width * height >= _FEWEST_CELLS:
             sizes.append((width, height))
     return sizes
 

@@ -18,7 +18,7 @@ _SAMPLES = 40
 _FARTHEST = 60
 _MOST_TILES = 400
 _ALIGNED_TILES = 130
-_PROBES = (np.mgrid[0:3, 0:3].reshape(2, -1).T + 0.5) / 3
+_MOST_OVERHANG = 0.4
 _TINY = 1e-12
 # How far apart, in tiles, two tiles may be and still be compared, step by step.
 _ROUGH_REACHES = (1.0, 1.0, 1.5, 2.0, 3.0)
@@ -43,8 +43,9 @@ def cut(residual: Array, placement: Array, most: int = _MOST_TILES) -> Tiles:
     outline = mapped(np.linalg.inv(placement), corners).clip(-_FARTHEST, _FARTHEST)
     low, high = np.floor(outline.min(axis=0)), np.ceil(outline.max(axis=0))
     origins = np.mgrid[low[0] : high[0], low[1] : high[1]].reshape(2, -1).T
-    probes = mapped(placement, origins[:, None] + _PROBES)
-    origins = origins[((probes >= 0) & (probes < (width, height))).all(axis=2).any(axis=1)]
+    centres = mapped(placement, origins + 0.5)
+    overhang = np.hypot(*(centres - centres.clip(0, (width, height))).T)
+    origins = origins[overhang < _MOST_OVERHANG * np.sqrt(abs(np.linalg.det(placement)))]
     origins = origins[np.argsort(np.hypot(*(origins + 0.5).T), kind="stable")[:most]]
     matrices = np.tile(np.diag([1 / _SAMPLES, 1 / _SAMPLES, 1]), (len(origins), 1, 1))
     matrices[:, :2, 2] = origins
