@@ -186,14 +186,13 @@ def _attempts(
             if format is not formats.JPEG:
                 yield picture, None
         return
-    metadata, tables = picture.metadata, picture.metadata.origin.tables
+    tables = picture.metadata.origin.tables
     if not tables:
         yield from ((picture, level) for level in writing.qualities(picture, format))
         return
     finer = [change.finer_table(tables[0], coarseness) for coarseness in _COARSENESS]
     for table in dict.fromkeys([*finer, tuple(min(step, 3) for step in finer[-1])]):
-        origin = replace(metadata.origin, tables=(table, *tables[1:]))
-        yield replace(picture, metadata=replace(metadata, origin=origin)), None
+        yield writing.with_luminance_table(picture, table), None
     yield picture, 100
 
 

@@ -1,5 +1,6 @@
 """From a picture to a file. The name's extension decides the format."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from wmcore.errors import PictureError, SettingsError
@@ -12,6 +13,8 @@ from wmcore.storage import PathLike, require_writable, write_bytes
 
 SUFFIXES = tuple(formats.BY_SUFFIX)
 
+_FINE_STEP, _LOW_BAND = 5, 6
+
 
 def write(
     picture: Picture, path: PathLike, *, overwrite: bool = False, quality: int | None = None
@@ -21,13 +24,29 @@ def write(
     `quality` (1 to 100) is for lossy formats; without it the picture is encoded like its source.
     A marked picture is better written by `save`, which sees to it that the mark survives.
     """
+    if not isinstance(picture, Picture):
+        raise PictureError("write takes a Picture; save takes the result of embed.")
     format = format_for(path)
     require_quality(quality)
     require_writable(path, overwrite=overwrite)
     ready = fitted(picture, format)
+    if tables := ready.metadata.origin.tables:
+        # The source's own steps could round away a mark that the picture has been given since.
+        table = (
+            min(s, _FINE_STEP) if i // 8 + i % 8 <= _LOW_BAND else s
+            for i, s in enumerate(tables[0])
+        )
+        ready = with_luminance_table(ready, tuple(table))
     data = encode(ready, format, quality or qualities(ready, format)[0], path)
     write_bytes(path, data, overwrite=overwrite)
     return ready.warnings
+
+
+def with_luminance_table(picture: Picture, table: tuple[int, ...]) -> Picture:
+    """A picture from a JPEG, set to be encoded with other quantisation steps."""
+    origin = picture.metadata.origin
+    origin = replace(origin, tables=(table, *origin.tables[1:]))
+    return replace(picture, metadata=replace(picture.metadata, origin=origin))
 
 
 def suffix_for(picture: Picture) -> str:

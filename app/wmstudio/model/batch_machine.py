@@ -20,9 +20,6 @@ _ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
     # A script in the current folder must not pass for a library.
     "PYTHONSAFEPATH": "1",
-    # Reusing freed arrays, where glibc would ask the kernel again, saves a tenth of the time.
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
 }
 _ENVIRONMENT_LOCK = threading.Lock()
 _CONTAINER = Path("/sys/fs/cgroup")

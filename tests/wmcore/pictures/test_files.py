@@ -64,6 +64,15 @@ def test_jpeg_quality_rises_only_as_far_as_the_mark_needs(tmp_path, astronaut, q
     assert wmcore.detect(wmcore.pictures.decode(again.getvalue()), KEY).message == "Jane"
 
 
+def test_a_plain_write_does_not_round_the_mark_away(tmp_path, astronaut):
+    astronaut.save(tmp_path / "a.jpg", quality=30)
+    result = embed(read(tmp_path / "a.jpg"), KEY, message="Jane")
+    wmcore.write(result.picture, tmp_path / "b.jpg")
+    assert detect_file(tmp_path / "b.jpg", KEY).message == "Jane"
+    with pytest.raises(wmcore.PictureError, match="save takes"):
+        wmcore.write(result, tmp_path / "c.jpg")
+
+
 def test_a_chosen_quality_stands_unless_it_erases_the_mark(tmp_path, marked, astronaut):
     assert save(marked, tmp_path / "a.jpg", quality=70).warnings == ()
     astronaut.save(tmp_path / "plain.jpg", quality=70)
