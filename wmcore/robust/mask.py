@@ -1,7 +1,5 @@
 """How much change each part of a picture hides, in 8-bit steps."""
 
-from dataclasses import dataclass
-
 import cv2
 import numpy as np
 
@@ -17,27 +15,27 @@ _CELL_OCTAVES = (0.0, 1.0, 2.0, 2.5, 3.0, 4.0)
 _CELL_GAINS = (1.0, 0.78, 0.62, 0.6, 0.66, 0.8)
 
 
-@dataclass(frozen=True)
 class Mask:
-    plane: Array
-    activity: Array
-    cell: float
+    """For a luminance plane with one pixel to a cell. Unless `textured`, all counts as flat."""
 
-    @classmethod
-    def of(cls, plane: Array, cell: float) -> "Mask":
-        detail = cv2.absdiff(plane, cv2.GaussianBlur(plane, (9, 9), 1.5))
-        # An edge's detail spills onto its flat neighbours, where the mark would show as a halo.
-        # The range of the nearest pixels does not, and eroding takes back what blurring spreads.
-        spread = cv2.morphologyEx(plane, cv2.MORPH_GRADIENT, _NEAREST) / np.float32(3)
-        activity = np.minimum(cv2.GaussianBlur(detail, (7, 7), 1.3), np.minimum(spread, _BUSIEST))
-        return cls(plane, cv2.erode(cv2.GaussianBlur(activity, (5, 5), 0.8), _NEAREST), cell)
+    def __init__(self, plane: Array, cell: float, *, textured: bool) -> None:
+        self._plane = plane
+        self._flat = _FLAT_GAIN * np.interp(np.log2(cell), _CELL_OCTAVES, _CELL_GAINS)
+        self._activity = _activity(plane) if textured else np.zeros_like(plane)
 
-    def shaped(self, pattern: Array, gain: float, texture: bool) -> Array:
+    def shaped(self, pattern: Array, gain: float) -> Array:
         """The change for a pattern of unit variance. Texture takes most of any extra `gain`."""
-        flat = _FLAT_GAIN * np.interp(np.log2(self.cell), _CELL_OCTAVES, _CELL_GAINS) * gain**0.5
-        amplitude = np.maximum(
-            self.activity * np.float32(_TEXTURE_GAIN * gain * texture), np.float32(flat)
-        )
+        flat = np.float32(self._flat * gain**0.5)
+        amplitude = np.maximum(self._activity * np.float32(_TEXTURE_GAIN * gain), flat)
         # Pure white and black would clip half the pattern, so they step back to make room.
-        room = np.float32(0.8 * flat)
-        return pattern * amplitude + (self.plane.clip(room, 255 - room) - self.plane)
+        room = 0.8 * flat
+        return pattern * amplitude + (self._plane.clip(room, 255 - room) - self._plane)
+
+
+def _activity(plane: Array) -> Array:
+    detail = cv2.absdiff(plane, cv2.GaussianBlur(plane, (9, 9), 1.5))
+    # An edge's detail spills onto its flat neighbours, where the mark would show as a halo.
+    # The range of the nearest pixels does not, and eroding takes back what blurring spreads.
+    spread = cv2.morphologyEx(plane, cv2.MORPH_GRADIENT, _NEAREST) / np.float32(3)
+    activity = np.minimum(cv2.GaussianBlur(detail, (7, 7), 1.3), np.minimum(spread, _BUSIEST))
+    return cv2.erode(cv2.GaussianBlur(activity, (5, 5), 0.8), _NEAREST)

@@ -49,8 +49,8 @@ def _transforms() -> tuple[Array, Array]:
     """A windowed DFT of the low bins, in quarters; and the averaging of power over near bins."""
     span = range(-_HIGHEST_BIN, _HIGHEST_BIN + 1)
     bins = np.array([(y, x) for y in span for x in span if x > 0 or (x == 0 and y > 0)])
-    places = np.indices((_WINDOW, _WINDOW)).reshape(2, 2, _HOP, 2, _HOP).swapaxes(2, 3)
-    places = places.reshape(2, -1).T
+    quarters = np.indices((_WINDOW, _WINDOW)).reshape(2, 2, _HOP, 2, _HOP).swapaxes(2, 3)
+    places = quarters.reshape(2, -1).T
     taper = np.sin(np.pi * (places + 0.5) / _WINDOW).prod(axis=1, keepdims=True) / _HOP
     angles = 2 * np.pi * places @ bins.T / _WINDOW
     analysis = (taper * np.hstack([np.cos(angles), np.sin(angles)])).astype(np.float32)

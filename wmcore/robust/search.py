@@ -24,7 +24,7 @@ SYMMETRIES = [
     for matrix in ([[1, 0], [0, 1]], [[-1, 0], [0, 1]], [[0, 1], [-1, 0]], [[0, 1], [1, 0]])
     for sign in (1, -1)
 ]
-# Three for each of two cell sizes, and the turned ones. Only a picture with one has a fine layer.
+# Three for each of two cell sizes, and seven turned. A fine layer comes with one cell size only.
 MOST_WHOLE_GUESSES = 2 * 3 + len(SYMMETRIES) - 1
 
 # Cell sizes to try, in half-octaves from the one that the picture's size suggests.

@@ -1,0 +1,63 @@
+"""One copy of the pattern on a picture, and trials of how well it would be read."""
+
+import math
+
+import cv2
+import numpy as np
+
+from wmcore.arrays import Array
+from wmcore.keys import Key
+from wmcore.pictures import Picture
+from wmcore.robust import layout, pattern, search, tiles
+from wmcore.robust.mask import Mask
+from wmcore.robust.message import Frame
+from wmcore.robust.residual import residual
+
+
+class Layer:
+    """Works on a plane with one pixel to a cell, reduced from the luminance `finest`."""
+
+    def __init__(self, picture: Picture, finest: Array, key: Key, frame: Frame) -> None:
+        cell = layout.drawn_cell(frame)
+        self.size = layout.size_in_cells(picture.size, cell)
+        self.plane = layout.resized(finest, self.size)
+        self.values = pattern.line_values(key, frame)
+        self._mask = Mask(self.plane, cell, textured=not frame.is_coarse)
+        self._placement = search.in_place(picture.size, pattern.lattice(key), cell).placement
+        self._opacity = _opacity(picture, self.size)
+
+    def change(self, gain: float, correction: Array | float = 0.0) -> Array:
+        """The masked pattern, with `correction` taken off its lines."""
+        values = self.values - correction
+        values = values * math.sqrt(2) / np.linalg.norm(values)
+        return self._mask.shaped(pattern.draw(values, self._placement, self.size), gain)
+
+    def marked(self, change: Array) -> Array:
+        return (self.plane + change * self._opacity).clip(0, 255)
+
+    def error(self, change: Array) -> float:
+        """The mean squared error that the change causes."""
+        return float(np.square(self.marked(change) - self.plane).mean())
+
+    def measure(self, plane: Array) -> tiles.Tiles:
+        """The tiles as the detector would see them."""
+        return tiles.cut(residual(plane), self._placement)
+
+    def ratio(self, spectra: Array) -> float:
+        """The signal-to-noise ratio of a line, in the sum of these tiles."""
+        agreement = spectra.sum(axis=0) * self.values.conj()
+        return max(agreement.real.mean(), 1e-6) ** 2 / (agreement.var() + 1e-9)
+
+    def ratio_after_jpeg(self, marked: Array, quality: int, scale: float = 1.0) -> float:
+        small = layout.resized(marked, layout.size_in_cells(self.size, 1 / scale))
+        options = [cv2.IMWRITE_JPEG_QUALITY, quality]
+        _, data = cv2.imencode(".jpg", cv2.convertScaleAbs(small), options)
+        copy = np.asarray(cv2.imdecode(data, cv2.IMREAD_GRAYSCALE), np.float32)
+        return self.ratio(self.measure(layout.resized(copy, self.size)).spectra)
+
+
+def _opacity(picture: Picture, size: layout.Size) -> Array | np.float32:
+    if picture.alpha is None:
+        return np.float32(1)
+    small = cv2.resize(picture.alpha, size, interpolation=cv2.INTER_AREA)
+    return small / np.float32(2**picture.bits - 1)
