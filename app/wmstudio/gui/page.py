@@ -16,6 +16,8 @@ class Page(QWidget):
 
     # The title of the page that should come to the front.
     page_wanted = Signal(str)
+    # An experiment for the Lab.
+    study_wanted = Signal(object)
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()

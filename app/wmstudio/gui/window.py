@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QMimeData
+from PySide6.QtCore import QMimeData, QSize
 from PySide6.QtGui import (
     QActionGroup,
     QCloseEvent,
@@ -37,6 +37,7 @@ _PAGES = {
     "Check": "Look for a mark in files, folders or a pasted picture",
     "Lab": "Theory beside simulation, and the dissertation's figures",
 }
+_USUAL_SIZE, _FRAME = QSize(1360, 860), QSize(4, 32)
 _ABOUT = (
     "Watermark Studio {version}\n\nHides a keyed, invisible mark in a picture, attacks it, and "
     "shows how surely it is still detected.\n\nThe schemes and their theory are from Jidong Zhong, "
@@ -63,8 +64,7 @@ class Window(QMainWindow):
         self._add_choices()
         self.tabs.currentChanged.connect(lambda index: self.show_page(self.tabs.tabText(index)))
         self.studio.open_failed.connect(self.complain)
-        self.resize(1280, 800)
-        self.restoreGeometry(preferences.get_layout("geometry"))
+        self._place()
         self.show_page("Mark").advanced.heading.setChecked(preferences.get("advanced", False))
 
     @property
@@ -77,6 +77,7 @@ class Window(QMainWindow):
             module = import_module(f"wmstudio.gui.{title.lower()}.page")
             self._pages[title] = page = getattr(module, f"{title}Page")(self.studio)
             page.page_wanted.connect(self.show_page)
+            page.study_wanted.connect(lambda wanted: self.show_page("Lab").show_experiment(wanted))
             self._stack.addWidget(page)
         return self._pages[title]
 
@@ -120,6 +121,11 @@ class Window(QMainWindow):
         preferences.put("advanced", self.page("Mark").advanced.heading.isChecked())
         self.hide()
         Lane.close_all()
+
+    def _place(self) -> None:
+        if not self.restoreGeometry(self.studio.preferences.get_layout("geometry")):
+            room = self.screen().availableSize() - _FRAME
+            self.resize(_USUAL_SIZE.boundedTo(room))
 
     def _take(self, data: QMimeData | None) -> bool:
         if data is None:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from wmcore.analysis import FIELDS, QUANTITIES, Curve, Experiment, Panel, Sweep
+from wmcore.analysis import FIELDS, QUANTITIES, Curve, Experiment, Panel, Sweep, marking_settings
+from wmcore.attacks import Step
 from wmcore.parameters import Parameter
 from wmcore.schemes import DETECTION, HIDING
+from wmcore.stress import Subject
 
 _EVERYDAY = ("host", "shape", "sigma", "scale", "picture", "length", "dwr", "wnr", "trials")
 _USUAL_SPANS = {
@@ -28,6 +30,16 @@ def first_experiment() -> Experiment:
     curves = [Curve({"scheme": "ass-cor"}), Curve({"scheme": "ds-ass"})]
     settings = {"length": 1000, "dwr": 20.0, "wnr": -5.0}
     return Experiment([Panel(curves, settings)], "Single-sided against double-sided")
+
+
+def attack_experiment(subject: Subject, rival: str, steps: Sequence[Step]) -> Experiment:
+    """The Attack page's situation, end to end on the current picture."""
+    own = marking_settings(subject.marked.settings, steps, message=subject.message)
+    shared = {name: own.pop(name) for name in ("host", "chain")}
+    curves = [Curve(own, subject.scheme)]
+    if rival and rival != subject.scheme:
+        curves.append(Curve({"scheme": rival, "psnr": round(min(subject.marked.psnr, 70), 1)}))
+    return Experiment([Panel(curves, shared)], "Your mark under attack")
 
 
 def shared_fields(panel: Panel) -> tuple[list[Parameter], list[Parameter]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wmcore.analysis import Axis, Densities, Panel, Series, Snapshot
+from wmcore.analysis import QUANTITIES, Axis, Densities, Panel, Series, Snapshot
 from wmstudio.model.drawing import PALETTE_SIZE, Band, Drawing, Ink, Line, Stroke, Style, inks_for
 
 _STROKES: dict[str, Stroke] = {"theory": "dashed", "exact": "solid", "simulated": "thin"}
@@ -34,7 +34,9 @@ def panel_drawing(panel: Panel, snapshot: Snapshot) -> Drawing:
         legend.append(("no error seen: a bound", Style("muted", "dotted", "t", hollow=True)))
     if any(each.hypothesis for each in snapshot.series):
         legend.append(("shaded: marked (H1)", Style("muted", "none")))
-    return Drawing(snapshot.title, snapshot.x, snapshot.y, marks, legend)
+    return Drawing(
+        snapshot.title or QUANTITIES[snapshot.quantity].title, snapshot.x, snapshot.y, marks, legend
+    )
 
 
 def densities_drawing(snapshot: Snapshot, chosen: Densities, ink: int, threshold: float) -> Drawing:

@@ -29,8 +29,8 @@ class SchemeFacts:
 
 def describe(name: str) -> SchemeFacts:
     if name == ROBUST:
-        summary = "A repeating pattern that carries 16 bytes and lets the reader undo any geometry."
-        return SchemeFacts(name, "Robust", summary)
+        summary = "A repeating pattern that carries 16 bytes and lets the reader undo geometry."
+        return SchemeFacts(name, "The default, for real pictures", summary)
     schemes = forms(name)
     first = schemes[0]
     parameters = {p.name: p for scheme in reversed(schemes) for p in scheme.parameters}

@@ -67,6 +67,8 @@ def growth_drawing(step: Step, growths: Mapping[str, Growth]) -> Drawing:
             Line(x[~intact], y[~intact], Style(ink, "none", "x")),
         ]
         legend.append((f"{scheme}{_fate(growth, parameter.name)}", Style(ink, "solid", "o")))
+    if any(each.first_break is not None for each in growths.values()):
+        legend.append(("mark or message lost", Style("muted", "none", "x")))
     unit = f" ({parameter.unit})" if parameter.unit else ""
     margin = (span[1] - span[0]) / 25
     x_axis = Axis(parameter.label + unit, False, span[0] - margin, span[1] + margin)

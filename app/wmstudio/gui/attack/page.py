@@ -21,6 +21,7 @@ from wmstudio.gui.widgets.empty_state import EmptyState
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import scheme_titles
 from wmstudio.model.attacking import Contenders
+from wmstudio.model.lab_edits import attack_experiment
 
 
 class AttackPage(Page):
@@ -31,6 +32,12 @@ class AttackPage(Page):
         self.chain, self.notice = ChainEditor(), Notice()
         self.chain.show_steps([Step("jpeg")])
         self.rival = Choice("Compare with", {"": "No other scheme"} | scheme_titles())
+        self.study = button(
+            "Study this in the Lab",
+            self._study,
+            "quiet",
+            "Opens this picture, mark and chain as an experiment.",
+        )
         self._about = label(role="hint", wrap=True)
         self.live, self.survival = LiveView(studio.theme), SurvivalView(studio.theme)
         self.tabs = QTabWidget()
@@ -50,7 +57,10 @@ class AttackPage(Page):
         )
         footer = column(self.notice, row(self._save_button, self.run_button))
         side = side_panel(
-            self.chain, section("Compare with", self.rival, self._about), footer=footer
+            self.chain,
+            section("Compare with", self.rival, self._about),
+            row(self.study, None),
+            footer=footer,
         )
         main = column(self._stack)
         main.setContentsMargins(LARGE, MEDIUM, LARGE, LARGE)
@@ -95,6 +105,10 @@ class AttackPage(Page):
     def hideEvent(self, event: QHideEvent) -> None:
         self.live.rest()
 
+    def _study(self) -> None:
+        if subject := self.studio.subject:
+            self.study_wanted.emit(attack_experiment(subject, self.rival.value, self.chain.steps))
+
     def _run_or_stop(self) -> None:
         if self.survival.lane.busy:
             self.stop()
@@ -114,10 +128,8 @@ class AttackPage(Page):
         )
         self._empty.hint.setVisible(not studio.is_marking)
         scheme = studio.request.settings.scheme
-        self._about.setText(
-            f"Your mark is {scheme}. The other scheme gets the same PSNR and attacks."
-        )
-        for each in (self.run_button, self._save_button):
+        self._about.setText(f"It gets the same PSNR and the same attacks as your scheme, {scheme}.")
+        for each in (self.run_button, self._save_button, self.study):
             each.setEnabled(studio.subject is not None)
         self._refresh()
 

@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from wmstudio.gui.widgets.basics import LineEdit, button, column, label, row
+from wmstudio.model import gallery
 from wmstudio.model.gallery import Preset
 
 _CREDIT = "Figures of Jidong Zhong, Watermark Embedding and Detection (2007), computed afresh."
@@ -49,7 +50,7 @@ class Gallery(QWidget):
         if not self._presets:
             self._presets = presets
             for preset in presets:
-                QListWidgetItem(preset.title, self.list)
+                QListWidgetItem(f"{preset.number.partition('-')[0]}\t{preset.title}", self.list)
             self._filter()
 
     def _filter(self) -> None:
@@ -78,4 +79,4 @@ class Gallery(QWidget):
 
     def _choose(self) -> None:
         if (index := self.list.currentRow()) >= 0:
-            self.chosen.emit(self._presets[index].experiment)
+            self.chosen.emit(gallery.load(self._presets[index].number))

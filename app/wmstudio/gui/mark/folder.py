@@ -60,6 +60,8 @@ class FolderView(QWidget):
         form.addRow(label(), self.replace)
         self._form = frame(form, "card")
         self.setLayout(column(self._form, self.results, grow=self.results))
+        self.source.editingFinished.connect(self._suggest_target)
+        self.results.table.row_chosen.connect(self._explain_row)
         self.source.textEdited.connect(lambda: setattr(self, "_files", ()))
         self.results.lane.busy_changed.connect(self._show_busy)
 
@@ -105,6 +107,19 @@ class FolderView(QWidget):
             resume=self.results.was_cut_short or not self.replace.isChecked(),
         )
         self.results.start(running(plan))
+
+    def _suggest_target(self) -> None:
+        if (source := self.source.text().strip()) and not self.target.text():
+            self.target.setText(f"{Path(source)}-marked")
+
+    def _explain_row(self, index: int) -> None:
+        """A cell has no room for a whole note."""
+        outcome = self.results.outcomes[index] if index >= 0 else None
+        if outcome and outcome.error:
+            self.results.detail.fail(outcome.error)
+        else:
+            notes = outcome.saved.warnings if outcome and outcome.saved else ()
+            self.results.detail.say("\n".join(notes), "warning")
 
     def _choose_target(self) -> None:
         if folder := dialogs.choose_folder(self, "Choose where the marked copies go"):

@@ -4,6 +4,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from wmcore import inspection
+from wmcore.settings import ROBUST
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.studio import Studio
@@ -27,7 +28,8 @@ class HistogramView(QWidget):
     def _follow(self) -> None:
         picture, settings = self._studio.picture, self._studio.request.settings
         wanted = (picture, settings.domain, settings.positions, settings.ring)
-        if not self.isVisible() or wanted == self._shown:
+        self.chart.setVisible(settings.scheme != ROBUST)
+        if not self.chart.isVisible() or wanted == self._shown:
             return
         self._shown = wanted
         self.chart.wait("Fitting…" if picture else "Open a picture to see its coefficients")

@@ -8,26 +8,27 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor, QPen
-from PySide6.QtWidgets import QFrame, QGraphicsPathItem, QSizePolicy, QWidget
+from PySide6.QtWidgets import QFrame, QGraphicsPathItem, QGraphicsView, QSizePolicy, QWidget
 
 from wmstudio.gui.plotting.legend import Legend
 from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
-from wmstudio.gui.plotting.scales import Scale, placed, value_at
+from wmstudio.gui.plotting.scales import Scale, cut, ends, placed, value_at, within
 from wmstudio.gui.theme import LIGHT, MEDIUM, SMALL, Colours, Theme
 from wmstudio.gui.widgets.basics import ElidedLabel, column
 from wmstudio.model.drawing import Band, Drawing, Line, Style
 
 _SNAP_PIXELS = 24
+_NOWHERE = QPointF(-1, -1)
 
 
 class Chart(QFrame):
-    def __init__(self, name: str, theme: Theme | None = None) -> None:
-        """Without a theme, the chart is light."""
+    def __init__(self, name: str, theme: Theme | None = None, *, density: float = 0) -> None:
+        """A chart for a file has no theme, and its own `density` of pixels."""
         super().__init__()
         self.setObjectName("card")
         self.setAccessibleName(name)
         self.drawing: Drawing | None = None
-        self._theme = theme
+        self._theme, self._density = theme, density
         self.title, self.legend = ElidedLabel("heading"), Legend()
         self._scales = {side: Scale(side) for side in ("bottom", "left")}
         self.plot = pg.PlotWidget(axisItems=self._scales, enableMenu=False)
@@ -35,9 +36,10 @@ class Chart(QFrame):
         self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.plot.setMinimumSize(120, 90)
         self.plot.setAntialiasing(True)
+        self.plot.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
         self.plot.hideButtons()
         self.plot.showGrid(True, True, 0.13)
-        self.plot.getPlotItem().setContentsMargins(0, MEDIUM, 2 * MEDIUM, 0)
+        self.plot.getPlotItem().setContentsMargins(0, MEDIUM, 3 * MEDIUM, 0)
         self.view = self.plot.getViewBox()
         self.view.setMouseEnabled(False, False)
         self.view.disableAutoRange()
@@ -49,7 +51,7 @@ class Chart(QFrame):
             self.view.addItem(hair, ignoreBounds=True)
             hair.hide()
         self.plot.scene().sigMouseMoved.connect(self.read_at)
-        self._caption, self._labels = "", ("", "")
+        self._caption, self._labels, self._pointer = "", ("", ""), _NOWHERE
         self._parts = column(
             self.title, self.plot, self.legend, spacing=SMALL, margin=MEDIUM, grow=self.plot
         )
@@ -73,13 +75,12 @@ class Chart(QFrame):
             scale.setPen(colours.muted)
             scale.setTextPen(colours.text)
         for hair in self._hairs:
-            hair.setPen(pen_of(Style("muted", "dotted"), colours))
+            hair.setPen(pen_of(Style("muted", "dotted"), colours, 1))
         if self.drawing:
             self.present(self.drawing)
 
     def present(self, drawing: Drawing) -> None:
         self.drawing = drawing
-        self._entitle(drawing.title)
         self._frame(drawing)
         self._used.clear()
         for mark in drawing.marks:
@@ -88,6 +89,7 @@ class Chart(QFrame):
             )
         self._hide_unused()
         self.legend.present(drawing.legend, self.colours)
+        self._entitle(drawing.title)
 
     def wait(self, caption: str) -> None:
         """Take the data away, because it is out of date; the axes stay, so that nothing jumps."""
@@ -99,7 +101,7 @@ class Chart(QFrame):
 
     def read_at(self, point: QPointF) -> None:
         """Show the nearest value to a point of the scene, or else the point's own."""
-        drawing = self.drawing
+        drawing, self._pointer = self.drawing, point
         inside = drawing is not None and self.view.sceneBoundingRect().contains(point)
         for hair in self._hairs:
             hair.setVisible(inside)
@@ -122,11 +124,11 @@ class Chart(QFrame):
         self.title.setText(f"{name}{value_at(y, drawing.y):.3g} at {value_at(x, drawing.x):.3g}")
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.read_at(QPointF(-1, -1))
+        self.read_at(_NOWHERE)
 
     def _entitle(self, caption: str) -> None:
         self._caption = caption
-        self.title.setText(caption)
+        self.read_at(self._pointer)
 
     def _frame(self, drawing: Drawing) -> None:
         axes = (drawing.x, drawing.y)
@@ -136,25 +138,26 @@ class Chart(QFrame):
             if axis.label != old:
                 scale.setLabel(html.escape(axis.label))
         self._labels = (drawing.x.label, drawing.y.label)
-        across, down = (tuple(placed([axis.low, axis.high], axis)) for axis in axes)
-        self.view.setRange(xRange=across, yRange=down, padding=0)
+        self.view.setRange(xRange=ends(drawing.x), yRange=ends(drawing.y), padding=0)
 
     def _draw_line(self, line: Line, drawing: Drawing) -> None:
         x, y = placed(line.x, drawing.x), placed(line.y, drawing.y)
-        if line.style.stroke != "none":
-            pen = pen_of(line.style, self.colours)
-            self._item(pg.PlotCurveItem, 1).setData(x, y, pen=pen, connect="finite", antialias=True)
-        if line.style.symbol and len(x):
-            symbol, size, pen, brush = symbol_of(line.style, self.colours)
-            dots = self._item(pg.ScatterPlotItem, 2)
+        look = (line.style, self.colours, self._density or self.devicePixelRatioF())
+        if line.style.stroke != "none" and len(x):
+            curve = self._item(pg.PlotCurveItem, 1)
+            curve.setData(
+                *cut(x, y, *ends(drawing.y)), pen=pen_of(*look), connect="finite", antialias=True
+            )
+        if line.style.symbol and (seen := within(y, *ends(drawing.y))).any():
+            symbol = dict(zip(("symbol", "size", "pen", "brush"), symbol_of(*look), strict=True))
             # Without the cache of bitmaps, symbols stay sharp in an SVG.
-            dots.setData(
-                x, y, symbol=symbol, size=size, pen=pen, brush=brush, useCache=False, antialias=True
+            self._item(pg.ScatterPlotItem, 2).setData(
+                x[seen], y[seen], useCache=False, antialias=True, **symbol
             )
 
     def _draw_band(self, band: Band, drawing: Drawing) -> None:
         x = placed(np.r_[band.x, band.x[::-1]], drawing.x)
-        y = placed(np.r_[band.low, band.high[::-1]], drawing.y)
+        y = placed(np.r_[band.low, band.high[::-1]], drawing.y).clip(*ends(drawing.y))
         area = self._item(QGraphicsPathItem, 0)
         area.setPath(pg.arrayToQPath(x, y))
         area.setPen(QPen(Qt.PenStyle.NoPen))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QBuffer, QEvent, QPoint, QRect, Qt
 from PySide6.QtGui import QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QApplication, QGridLayout, QWidget
+from PySide6.QtWidgets import QApplication, QGridLayout, QLayout, QWidget
 
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import LARGE, LIGHT, MEDIUM
@@ -23,7 +23,7 @@ _SHEET_STYLE = f"""
 
 def rendered(title: str, drawings: Sequence[Drawing], suffix: str) -> bytes:
     """The bytes of a ".png" or ".svg" file."""
-    sheet = _sheet(title, drawings)
+    sheet = _sheet(title, drawings, 1 if suffix == ".svg" else _PNG_SCALE)
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     if suffix == ".svg":
@@ -44,10 +44,10 @@ def rendered(title: str, drawings: Sequence[Drawing], suffix: str) -> bytes:
     return bytes(buffer.data().data())
 
 
-def _sheet(title: str, drawings: Sequence[Drawing]) -> QWidget:
+def _sheet(title: str, drawings: Sequence[Drawing], density: float) -> QWidget:
     grid, across = QGridLayout(), min(len(drawings), 2)
     for index, drawing in enumerate(drawings):
-        chart = Chart(drawing.title)
+        chart = Chart(drawing.title, density=density)
         chart.present(drawing)
         chart.title.setVisible(bool(drawing.title))
         chart.setFixedSize(_PANEL_WIDTH, _PANEL_HEIGHT)
@@ -57,8 +57,11 @@ def _sheet(title: str, drawings: Sequence[Drawing]) -> QWidget:
     sheet = QWidget()
     sheet.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     sheet.setStyleSheet(_SHEET_STYLE)
-    sheet.setLayout(column(heading, grid, spacing=MEDIUM, margin=LARGE))
+    sheet.setLayout(layout := column(heading, grid, spacing=MEDIUM, margin=LARGE))
+    # Qt's offscreen platform complains about a window with a minimum size.
+    layout.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
     heading.setVisible(bool(title))
+    sheet.resize(layout.sizeHint())
     sheet.show()
     # An axis learns how wide its numbers are by painting them, and then asks for a new layout.
     for _ in range(2):

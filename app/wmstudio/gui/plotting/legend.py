@@ -32,14 +32,15 @@ class Legend(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            density = painter.deviceTransform().m11()
             for box, (text, style) in zip(self._boxes(), self.entries, strict=True):
                 middle = QPointF(box.left() + _SAMPLE / 2, box.center().y())
-                painter.setPen(pen_of(style, self._colours))
+                painter.setPen(pen_of(style, self._colours, density))
                 painter.drawLine(middle - QPointF(_SAMPLE / 2, 0), middle + QPointF(_SAMPLE / 2, 0))
                 if style.symbol:
                     painter.save()
                     painter.translate(middle)
-                    drawSymbol(painter, *symbol_of(style, self._colours))
+                    drawSymbol(painter, *symbol_of(style, self._colours, density))
                     painter.restore()
                 box.adjust(_SAMPLE + SMALL, 0, 0, 0)
                 text = self.fontMetrics().elidedText(

@@ -28,15 +28,17 @@ def colour_of(ink: Ink, colours: Colours, opacity: float = 1.0) -> QColor:
     return colour
 
 
-def pen_of(style: Style, colours: Colours) -> QPen:
+def pen_of(style: Style, colours: Colours, density: float) -> QPen:
+    """`density` is device pixels for each point, which a cosmetic pen would not follow."""
     kind, width = _STROKES[style.stroke]
-    pen = QPen(colour_of(style.ink, colours), width, kind)
+    pen = QPen(colour_of(style.ink, colours), width * density, kind)
     pen.setCosmetic(True)
+    pen.setCapStyle(Qt.PenCapStyle.FlatCap)
     return pen
 
 
-def symbol_of(style: Style, colours: Colours) -> tuple[str, int, QPen, QBrush]:
+def symbol_of(style: Style, colours: Colours, density: float) -> tuple[str, int, QPen, QBrush]:
     """Its shape, size, outline and filling."""
-    outline = pen_of(Style(style.ink, "thin"), colours)
+    outline = pen_of(Style(style.ink, "thin"), colours, density)
     filling = QBrush(QColor(colours.panel) if style.hollow else outline.color())
     return style.symbol.replace(".", "o"), _SYMBOL_SIZES.get(style.symbol, 7), outline, filling

@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import QRectF
 
 from wmcore.analysis import Axis
 from wmcore.arrays import Array
 from wmstudio.model.wording import power_of_ten
 
+_OVERHANG = 30
 _DECADE_STEPS = (1, 2, 3, 5, 10, 20, 50, 100, 200)
 
 
@@ -23,13 +25,38 @@ def value_at(place: float, axis: Axis) -> float:
     return 10**place if axis.log else place
 
 
+def ends(axis: Axis) -> tuple[float, float]:
+    low, high = placed([axis.low, axis.high], axis)
+    return low, high
+
+
+def cut(x: Array, y: Array, low: float, high: float) -> tuple[Array, Array]:
+    """A line that ends where it leaves the range of y, since not every SVG viewer clips."""
+    steps = np.arange(len(x), dtype=float)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = np.array([(edge - y[:-1]) / np.diff(y) for edge in (low, high)])
+    crossings = (steps[:-1] + shares)[(shares > 0) & (shares < 1)]
+    order = np.argsort(np.r_[steps, crossings])
+    x, y = (np.r_[values, np.interp(crossings, steps, values)][order] for values in (x, y))
+    return x, np.where(within(y, low, high), y, np.nan)
+
+
+def within(values: Array, low: float, high: float) -> Array:
+    slack = 1e-6 * (high - low)
+    return (values >= low - slack) & (values <= high + slack)
+
+
 class Scale(pg.AxisItem):
     def __init__(self, side: str) -> None:
         super().__init__(side, maxTickLength=4)
         self.logarithmic = False
         self.enableAutoSIPrefix(False)
-        self.setStyle(maxTickLevel=0, maxTextLevel=0)
+        self.setStyle(maxTickLevel=0, maxTextLevel=0, hideOverlappingLabels=False)
         self._room = 52 if side == "bottom" else 30
+
+    def boundingRect(self) -> QRectF:
+        # With a grid, pyqtgraph leaves no room for the numbers at either end, and drops them.
+        return super().boundingRect().adjusted(-_OVERHANG, -_OVERHANG, _OVERHANG, _OVERHANG)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         most = max(size / self._room, 2)

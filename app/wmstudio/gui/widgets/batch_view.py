@@ -40,7 +40,7 @@ class BatchView(QWidget):
         super().__init__()
         self.outcomes: list[Outcome] = []
         self.lane = Lane(self, lossless=True)
-        self.table, self.summary = Table("Results", theme), Notice()
+        self.table, self.detail, self.summary = Table("Results", theme), Notice(), Notice()
         self._columns, self._cells = columns, cells
         self._total, self._ignored, self._failure = 1, 0, ""
         self._progress = QProgressBar(textVisible=False)
@@ -49,7 +49,7 @@ class BatchView(QWidget):
         self.export = button("Export…", self.export_report, tip="Save the table as CSV or JSON.")
         footer = row(self.summary, self.cancel, self.export, grow=self.summary)
         footer.insertStretch(1, 0)
-        self.setLayout(column(self.table, self._progress, footer, grow=self.table))
+        self.setLayout(column(self.table, self.detail, self._progress, footer, grow=self.table))
         self.lane.busy_changed.connect(self._refresh)
         self.clear()
 
@@ -61,6 +61,7 @@ class BatchView(QWidget):
         self.lane.abandon()
         self.outcomes, self._total, self._ignored, self._failure = [], 0, 0, ""
         self.table.start(self._columns)
+        self.detail.clear()
         self._refresh()
 
     def start(self, run: Run) -> None:

@@ -1,6 +1,5 @@
 """The scale under a heat map."""
 
-import numpy as np
 from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import QWidget
 
@@ -21,9 +20,11 @@ class ColourBar(QWidget):
     def show_scale(self, scale: Scale | None) -> None:
         self.setVisible(scale is not None)
         if scale:
-            colours = np.ascontiguousarray(scale.colours)
-            image = QImage(colours.data, len(colours), 1, QImage.Format.Format_RGB888)
-            self._ramp.setPixmap(QPixmap.fromImage(image))
+            colours = scale.colours.tobytes()
+            image = QImage(
+                colours, len(scale.colours), 1, len(colours), QImage.Format.Format_RGB888
+            )
+            self._ramp.setPixmap(QPixmap.fromImage(image.copy()))
             self._low.setText(f"{scale.low:.3g}")
             self._high.setText(f"{scale.high:.3g}")
             self.caption.setText(scale.caption)

@@ -197,6 +197,7 @@ class ParameterForm(QWidget):
         field.changed.connect(lambda: self.changed.emit(parameter.name))
         title = label(title_of(parameter))
         title.setToolTip(field.toolTip())
+        title.setMinimumHeight(field.sizeHint().height())
         self._layout.insertRow(position, title, field)
         self.fields[parameter.name] = field
         return field

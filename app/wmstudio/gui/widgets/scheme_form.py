@@ -31,7 +31,14 @@ class SchemeForm(QWidget):
         reset = button("Reset to the defaults", lambda: studio.change(settings=Settings()), "quiet")
         pickers = row(None, self.grid, self.ring, None)
         self.setLayout(
-            column(self.scheme, self.summary, self.form, self._picked, pickers, row(reset, None))
+            column(
+                row(label("Scheme"), self.scheme, grow=self.scheme),
+                self.summary,
+                self.form,
+                self._picked,
+                pickers,
+                row(reset, None),
+            )
         )
         self.scheme.currentIndexChanged.connect(lambda: self._switch(self._settings.domain))
         self.form.changed.connect(self._read_form)

@@ -1,0 +1,115 @@
+import gc
+import threading
+
+import pytest
+from PySide6.QtCore import QEvent, QMimeData, QPointF, QSettings, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QApplication
+
+import wmcore
+from wmstudio.gui import dialogs
+from wmstudio.gui.jobs import Lane
+from wmstudio.gui.preferences import Preferences
+from wmstudio.gui.window import Window
+
+PATIENCE_MS = 120_000
+
+
+class User:
+    """Works the real widgets, and answers the dialogs."""
+
+    def __init__(self, qtbot, monkeypatch, store):
+        self.qtbot, self.monkeypatch, self.store = qtbot, monkeypatch, store
+        self.windows = []
+        self.launch()
+
+    def launch(self):
+        self.window = Window(Preferences(QSettings(str(self.store), QSettings.Format.IniFormat)))
+        self.studio = self.window.studio
+        self.windows.append(self.window)
+        self.window.resize(1280, 690)
+        with self.qtbot.waitActive(self.window):
+            self.window.show()
+            self.window.activateWindow()
+
+    def visit(self, title):
+        tabs = self.window.tabs
+        index = [tabs.tabText(i) for i in range(tabs.count())].index(title)
+        self.qtbot.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=tabs.tabRect(index).center())
+        return self.window.current
+
+    def click(self, button):
+        assert button.isVisible()
+        self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+
+    def type(self, edit, text):
+        assert edit.isVisible()
+        edit.selectAll()
+        self.qtbot.keyClick(edit, Qt.Key.Key_Delete)
+        self.qtbot.keyClicks(edit, text)
+        self.qtbot.keyClick(edit, Qt.Key.Key_Return)
+
+    def choose(self, choice, value):
+        assert choice.isVisible()
+        assert choice.findData(value) >= 0
+        choice.setCurrentIndex(choice.findData(value))
+
+    def command(self, title):
+        self.window.menus.actions[title].trigger()
+
+    def answer(self, dialog, reply):
+        self.monkeypatch.setattr(dialogs, dialog, lambda *arguments: reply)
+
+    def drop(self, *paths):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        buttons, keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+        self.window.dropEvent(
+            QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, buttons, keys)
+        )
+
+    def wait(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+
+    def settle(self):
+        self.wait(lambda: not Lane.any_busy() and not self.studio.is_marking)
+
+    def mark(self, path, message="", scheme="robust"):
+        page = self.visit("Mark")
+        self.drop(path)
+        self.settle()
+        page.advanced.heading.setChecked(True)
+        self.choose(page.scheme.scheme, scheme)
+        if message:
+            self.type(page.message.edit, message)
+        self.type(page.key.edit, "key")
+        self.settle()
+        return page
+
+
+@pytest.fixture
+def user(qtbot, monkeypatch, tmp_path, caplog):
+    # As in the application: a collection in a worker could destroy Qt objects there.
+    gc.disable()
+    threads = set(threading.enumerate())
+    user = User(qtbot, monkeypatch, tmp_path / "window.ini")
+    yield user
+    user.answer("confirm", True)
+    for window in user.windows:
+        window.close()
+        window.deleteLater()
+    QApplication.clipboard().clear()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    gc.enable()
+    assert not [w for w in QApplication.topLevelWidgets() if w.isVisible()]
+    assert not [t for t in set(threading.enumerate()) - threads if t.name.startswith("lane")]
+    assert not caplog.get_records("call"), "a job hit an unexpected error"
+
+
+@pytest.fixture
+def photo(samples, tmp_path):
+    path = tmp_path / "photo.png"
+    pixels = wmcore.read(samples / "coffee.png").pixels
+    wmcore.write(wmcore.Picture(pixels[40:360, 120:520]), path)
+    return path

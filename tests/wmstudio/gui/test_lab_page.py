@@ -1,0 +1,124 @@
+import csv
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from scipy import stats
+
+import wmcore
+from wmcore.analysis import QUANTITIES
+
+
+@pytest.fixture
+def lab(user):
+    page = user.visit("Lab")
+    user.type(page.editor.shared.fields["trials"].edit, "2000")
+    return page
+
+
+def theory(lab, scheme):
+    return next(s for s in lab.snapshot.series if (s.scheme, s.source) == (scheme, "theory"))
+
+
+def test_figure_6_2_is_edited_dragged_exported_saved_and_reopened(user, lab, tmp_path):
+    user.click(lab.gallery_button)
+    user.wait(lambda: lab.gallery.list.count() > 50)
+    user.type(lab.gallery.search, "6.2")
+    user.type(lab.editor.shared.fields["trials"].edit, "2000")
+    user.type(lab.editor.shared.fields["length"].edit, "400")
+    user.settle()
+    curve = theory(lab, "ass-cor")
+    distance = np.sqrt(400 / 100)
+    assert curve.y == pytest.approx(stats.norm.sf(distance - stats.norm.isf(curve.x)), rel=1e-3)
+
+    chart, viewport = lab.plots.densities, lab.plots.densities.plot.viewport()
+
+    def pixel(x):
+        return chart.plot.mapFromScene(chart.view.mapViewToScene(QPointF(x, 0.3)))
+
+    start = pixel(lab.plots.threshold.value())
+    user.qtbot.mouseMove(viewport, start)
+    user.qtbot.mousePress(viewport, Qt.MouseButton.LeftButton, pos=start)
+    for x in (1.2, 0.9, 0.5):
+        user.qtbot.wait(30)
+        user.qtbot.mouseMove(viewport, pixel(x))
+    user.qtbot.mouseRelease(viewport, Qt.MouseButton.LeftButton, pos=pixel(0.5))
+    marker = lab.plots.main.drawing.marks[-1]
+    assert (marker.x[0], marker.y[0]) == pytest.approx((stats.norm.sf(1),) * 2, abs=0.015)
+
+    for suffix in ("png", "svg", "csv"):
+        user.answer("choose_target", tmp_path / f"plot.{suffix}")
+        user.command("Export plot")
+    assert wmcore.read(tmp_path / "plot.png").pixels.std() > 10
+    assert "Probability of a miss" in "".join(
+        ElementTree.parse(tmp_path / "plot.svg").getroot().itertext()
+    )
+    with (tmp_path / "plot.csv").open(encoding="utf-8-sig") as table:
+        assert len(list(csv.reader(table))) > 300
+
+    edited = lab.experiment
+    user.answer("choose_target", path := tmp_path / "mine.toml")
+    user.command("Save")
+    user.command("New experiment")
+    assert lab.experiment != edited
+    user.drop(path)
+    assert lab.experiment == edited
+    assert lab.editor.shared.fields["length"].edit.text() == "400"
+
+
+def test_curves_are_added_changed_and_removed(user, lab):
+    editor = lab.editor
+    user.click(editor.add)
+    user.choose(editor.curve.fields["scheme"].choice, "mss")
+    user.type(editor.curve.fields["order"].edit, "2")
+    editor.curves.setCurrentRow(0)
+    user.click(editor.remove)
+    user.settle()
+    assert {series.label for series in lab.snapshot.series} == {"ds-ass", "mss, order 2"}
+
+
+def test_every_quantity_is_plotted_or_refused_with_a_reason(user, lab):
+    user.type(lab.editor.shared.fields["trials"].edit, "200")
+    for name in QUANTITIES:
+        user.choose(lab.editor.quantity, name)
+        user.settle()
+        assert (lab.snapshot and lab.snapshot.quantity == name) or lab.notice.text.endswith(".")
+
+
+def test_every_setting_on_offer_can_be_swept(user, lab):
+    user.type(lab.editor.shared.fields["trials"].edit, "100")
+    user.choose(lab.editor.quantity, "miss")
+    for name in lab.editor.sweep.fields["against"].parameter.choices:
+        user.choose(lab.editor.sweep.fields["against"].choice, name)
+        assert lab.panel.sweep.name == name
+    user.choose(lab.editor.sweep.fields["against"].choice, "dwr")
+    user.type(lab.editor.sweep.fields["to"].edit, "25")
+    user.settle()
+    assert theory(lab, "ds-ass").x[[0, -1]].tolist() == [15, 25]
+
+
+def test_impossible_settings_clear_the_plot_and_say_why(user, lab):
+    user.choose(lab.editor.shared.fields["host"].choice, "weibull")
+    user.settle()
+    assert "additive" in lab.notice.text
+    assert lab.plots.drawing is None
+
+
+def test_the_crosshair_reads_the_nearest_curve(user, lab):
+    user.settle()
+    chart, curve = lab.plots.main, theory(lab, "ds-ass")
+    index = int(np.argmin(abs(curve.y - 0.01)))
+    chart.read_at(chart.view.mapViewToScene(QPointF(*np.log10([curve.x[index], curve.y[index]]))))
+    assert chart.title.text() == f"ds-ass, theory: {curve.y[index]:.3g} at {curve.x[index]:.3g}"
+
+
+def test_hundreds_of_redraws_neither_crash_nor_pile_up_items(user, lab):
+    """PySide6 6.12.0 aborted here."""
+    user.settle()
+    scene = lab.plots.main.plot.scene()
+    before = len(scene.items())
+    for _ in range(200):
+        lab.plots.present(lab.panel, lab.snapshot)
+        lab.plots.main.repaint()
+    assert len(scene.items()) == before

@@ -1,0 +1,172 @@
+import shutil
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+
+import wmcore
+from wmcore.settings import SCHEME_NAMES
+from wmstudio.model import scenes
+
+
+def test_every_scheme_can_be_chosen_and_marks(user, photo):
+    page = user.mark(photo, "hi")
+    for name in SCHEME_NAMES:
+        user.choose(page.scheme.scheme, name)
+        user.settle()
+        assert user.studio.subject.scheme == name
+        assert user.studio.subject.marked.reads_back(user.studio.subject.marked.picture)
+
+
+def test_advanced_settings_reach_the_mark_and_drop_out_when_unsuited(user, photo):
+    page = user.mark(photo, scheme="mss")
+    form = page.scheme
+    user.qtbot.mouseClick(form.grid, Qt.MouseButton.LeftButton, pos=QPoint(40, 10))
+    assert 1 in user.studio.request.settings.positions
+    user.choose(form.form.fields["domain"].choice, "dft")
+    user.qtbot.keyClick(form.ring, Qt.Key.Key_Up)
+    user.type(form.form.fields["psnr"].edit, "46")
+    user.settle()
+    marked = user.studio.subject.marked
+    assert (marked.settings.ring, marked.settings.positions) == ((0.12, 0.37), None)
+    assert marked.psnr == pytest.approx(46, abs=0.2)
+    assert page.histogram.chart.legend.entries[0][0].startswith("Weibull")
+    user.choose(form.scheme, "ds-ass")
+    assert user.studio.request.settings == wmcore.Settings(scheme="ds-ass", psnr=46)
+
+
+def test_every_view_draws_and_zoom_survives_changes(user, photo):
+    page = user.mark(photo, scheme="ds-ass")
+    view = page.preview.view
+    view.zoom_to(4)
+    pictures = set()
+    for name in scenes.VIEWS:
+        user.choose(page.preview.views, name)
+        user.settle()
+        assert (view.scene.scale is None) == (name == "compare")
+        pictures.add(view.scene.levels[0].tobytes())
+    user.click(page.strength.presets.buttons["strong"])
+    user.settle()
+    assert len(pictures) == len(scenes.VIEWS)
+    assert view.zoom == 4
+
+
+def test_only_the_last_of_many_requests_is_shown(user, photo):
+    page = user.mark(photo)
+    user.type(page.message.edit, "abcdefgh")
+    assert page.preview.figures["PSNR"].text() == "–"
+    user.settle()
+    shown = wmcore.Picture(page.preview.view.scene.levels[0])
+    assert wmcore.detect(shown, "key").message == "abcdefgh"
+
+
+def test_a_large_picture_gets_a_draft_and_then_the_real_mark(user, photo, tmp_path):
+    large = wmcore.attack(wmcore.read(photo), "resize:scale=4", "stretch:factor=1.2")
+    wmcore.write(large, path := tmp_path / "large.jpg")
+    drafts = []
+    user.studio.mark_changed.connect(lambda: drafts.append(user.studio.draft))
+    page = user.mark(path)
+    assert any(draft and draft.marked.picture.size < large.size for draft in drafts)
+    assert np.array_equal(
+        page.preview.view.scene.levels[0], user.studio.subject.marked.picture.pixels
+    )
+
+
+def test_each_mistake_gets_a_sentence_and_loses_nothing(user, photo, tmp_path):
+    page, before = user.window.current, photo.read_bytes()
+    user.click(page.save_button)
+    assert page.notice.text == "Open a picture first."
+    user.drop(photo)
+    user.settle()
+    user.click(page.save_button)
+    assert page.key.hint.text().startswith("Enter a key")
+
+    (text := tmp_path / "notes.txt").write_text("hello")
+    for path, cause in ((text, "not a picture"), (tmp_path / "gone.png", "gone.png")):
+        user.drop(path)
+        user.settle()
+        assert cause in page.notice.text
+        assert user.studio.path == photo
+
+    user.type(page.key.edit, "key")
+    user.type(page.message.edit, "x" * 19)
+    user.settle()
+    assert (page.message.count.text(), page.message.hint.text()) == (
+        "19 of 16 bytes",
+        "Too long: take out 3 bytes.",
+    )
+    user.click(page.save_button)
+    assert page.notice.text.startswith("Nothing was saved")
+
+    user.type(page.message.edit, "short")
+    user.answer("choose_target", photo)
+    user.click(page.save_button)
+    user.settle()
+    assert photo.read_bytes() == before
+    assert "it is the original" in page.notice.text
+
+
+def test_a_key_is_replaced_only_after_a_question_and_survives_its_file(user, tmp_path):
+    key = user.window.current.key
+    user.type(key.edit, "mine")
+    user.answer("choose_target", path := tmp_path / "my.key")
+    key.save()
+    user.answer("confirm", False)
+    user.click(key.generate)
+    assert user.studio.request.key == "mine"
+    user.answer("confirm", True)
+    user.click(key.generate)
+    assert user.studio.request.key != "mine"
+    user.answer("choose_file", path)
+    key.load()
+    assert key.edit.text() == "mine"
+
+
+def test_a_folder_is_cancelled_and_resumed(user, photo, tmp_path):
+    (folder := tmp_path / "photos").mkdir()
+    for number in range(16):
+        shutil.copy(photo, folder / f"{number:02}.png")
+    (folder / "broken.jpg").write_text("no")
+    page = user.window.current
+    results = page.folder.results
+    user.drop(folder)
+    user.type(page.key.edit, "key")
+    user.type(page.message.edit, "{copy} ")
+    user.choose(page.folder.messages, "{name}")
+    results.added.connect(
+        lambda index: index == 0 and results.cancel.click(), Qt.ConnectionType.SingleShotConnection
+    )
+    user.click(page.save_button)
+    user.settle()
+    assert results.summary.text.startswith("Cancelled after")
+    assert page.save_button.text() == "Resume"
+
+    user.click(page.save_button)
+    user.settle()
+    assert {status for _, status, *_ in results.table.texts} == {
+        "Already marked",
+        "Marked",
+        "Failed",
+    }
+    outputs = sorted((tmp_path / "photos-marked").iterdir())
+    assert [wmcore.detect_file(path, "key").message for path in outputs] == [
+        f"{{copy}} {n:02}" for n in range(16)
+    ]
+
+
+def test_quitting_in_mid_batch_asks_and_leaves_no_partial_file(user, photo, tmp_path):
+    (folder := tmp_path / "photos").mkdir()
+    for number in range(30):
+        shutil.copy(photo, folder / f"{number}.png")
+    page = user.window.current
+    user.drop(folder)
+    user.type(page.key.edit, "key")
+    user.click(page.save_button)
+    user.wait(lambda: page.folder.results.outcomes)
+    user.answer("confirm", False)
+    assert not user.window.close()
+    user.answer("confirm", True)
+    assert user.window.close()
+    outputs = list((tmp_path / "photos-marked").iterdir())
+    assert 0 < len(outputs) < 30
+    assert all(wmcore.detect_file(path, "key").verdict == "read" for path in outputs)
