@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageEnhance, ImageFilter, ImageFont, ImageOps
 
 BICUBIC, LANCZOS = Image.Resampling.BICUBIC, Image.Resampling.LANCZOS
-WORDS = "the quick brown fox jumps over a lazy dog while seven wizards box in jolly form".split()
+PROSE = "the quick brown fox jumps over a lazy dog while seven wizards box in jolly form"
 
 
 def then(*edits):
@@ -109,7 +109,7 @@ def full_perspective(image, rng):
 
 
 def sentence(rng, count):
-    return " ".join(rng.choice(WORDS, count))
+    return " ".join(rng.choice(PROSE.split(), count))
 
 
 def desktop(size, rng):

@@ -1,6 +1,6 @@
 """How often the robust mark's 16-byte message is read after each edit.
 
-python benchmarks/robust_survival.py {everyday,hard,web,beyond} FOLDER... [--strength S] [--rounds N]
+python benchmarks/robust_survival.py {everyday,hard,web,beyond} FOLDER... [--strength S]
 """
 
 import argparse

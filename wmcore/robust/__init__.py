@@ -2,7 +2,6 @@
 
 from wmcore.robust.detector import detect, wrong_key_scores
 from wmcore.robust.embedder import STRENGTHS, design, embed
-from wmcore.robust.layout import reading_size
 from wmcore.robust.message import CAPACITY
 
-__all__ = ["CAPACITY", "STRENGTHS", "design", "detect", "embed", "reading_size", "wrong_key_scores"]
+__all__ = ["CAPACITY", "STRENGTHS", "design", "detect", "embed", "wrong_key_scores"]

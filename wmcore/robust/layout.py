@@ -45,11 +45,6 @@ def size_in_cells(size: Size, cell: float) -> Size:
     return max(round(size[0] / cell), 1), max(round(size[1] / cell), 1)
 
 
-def reading_size(size: Size) -> Size:
-    """The fewest pixels across and down that hold all of an untouched picture's main layer."""
-    return size_in_cells(size, max(proportional_cell(size), 1))
-
-
 def plane(picture: Picture, size: Size) -> Array:
     """The picture's luminance at any size."""
     if size[0] > picture.size[0] or size[1] > picture.size[1]:

@@ -40,8 +40,8 @@ def residual(plane: Array, floor: float = FLOORS[0]) -> Array:
         spectra /= np.square(spectra) @ pooling + np.float32(floor)
         for part, waves in zip(quarters, analysis, strict=True):
             result[part] += spectra @ waves.T
-    result = result.reshape(rows, columns, _HOP, _HOP).swapaxes(1, 2).reshape(padded.shape)
-    return result[_HOP : _HOP + height, _HOP : _HOP + width]
+    joined = result.reshape(rows, columns, _HOP, _HOP).swapaxes(1, 2).reshape(padded.shape)
+    return joined[_HOP : _HOP + height, _HOP : _HOP + width]
 
 
 @cache

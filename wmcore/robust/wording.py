@@ -37,7 +37,7 @@ def undone(placement: Array, lattice: Array, cell: float | None, size: Size) -> 
         _rotation(math.degrees(math.atan2(turn[0, 1], turn[0, 0]))),
         _scaling(scales, right[0], known=cell is not None),
         mirroring,
-        "seen in perspective" if tilt > _LEAST_TILT else "shifted" if shifted else "",
+        "seen in perspective" if tilt > _LEAST_TILT else "cropped or shifted" if shifted else "",
     ]
     return [word for word in words if word]
 

@@ -1,0 +1,161 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image, ImageDraw, ImageFont
+
+from wmcore import robust
+from wmcore.errors import PictureError, SettingsError
+from wmcore.keys import Key
+from wmcore.payload import Payload
+from wmcore.pictures import Picture, add_luminance, decode, psnr, read, ssim, to_rgb8
+
+KEY = Key(b"k" * 32)
+TEXT = "sixteen letters!"
+PAYLOAD = Payload(TEXT.encode())
+
+
+@pytest.fixture(scope="module")
+def photo(samples):
+    return read(samples / "coffee.png")
+
+
+def message_in(picture, key=KEY):
+    return robust.detect(picture, key, quick=True).message
+
+
+def page(size):
+    image = Image.new("L", size, "white")
+    ImageDraw.Draw(image).text((20, 20), "One line of text", "black", ImageFont.load_default(28))
+    return Picture(np.asarray(image))
+
+
+def test_strengths_are_in_order_and_balanced_is_faithful(photo):
+    marked = [robust.embed(photo, KEY, PAYLOAD, strength=name) for name in robust.STRENGTHS]
+    subtle, balanced, strong = (psnr(photo, picture) for picture in marked)
+    assert subtle > balanced + 1 > strong + 2
+    assert balanced > 40
+    assert ssim(photo, marked[1]) > 0.985
+    assert [message_in(picture) for picture in marked] == [TEXT] * 3
+
+
+@pytest.mark.parametrize("target", [25, 38, 44.5, 52, 70])
+@pytest.mark.parametrize("flat", [False, True])
+def test_the_psnr_lands_on_the_request(photo, target, flat):
+    picture = page((400, 300)) if flat else photo
+    marked = robust.embed(picture, KEY, PAYLOAD, psnr=target)
+    error = np.mean((marked.pixels.astype(float) - picture.pixels) ** 2)
+    assert -0.011 <= 10 * np.log10(255**2 / error) - target <= 0.1
+
+
+def test_the_design_is_small_and_is_what_embed_adds(photo):
+    large = Picture(np.asarray(Image.fromarray(photo.pixels).resize((2700, 1800))))
+    change = robust.design(large, KEY, PAYLOAD)
+    assert change.size < 2700 * 1800 / 2
+    assert np.array_equal(
+        add_luminance(large, change).pixels, robust.embed(large, KEY, PAYLOAD).pixels
+    )
+
+
+def test_threads_get_the_same_result(photo):
+    def run(_):
+        marked = robust.embed(photo, KEY, PAYLOAD)
+        return marked.pixels.tobytes(), robust.detect(Picture(marked.pixels[30:, 50:]), KEY)
+
+    with ThreadPoolExecutor(3) as pool:
+        assert set(pool.map(run, range(3))) == {run(0)}
+
+
+@given(st.integers(24, 400), st.integers(0, 2**32))
+def test_the_smallest_pictures_of_any_shape_hold_a_mark(photo, height, seed):
+    rng = np.random.default_rng(seed)
+    width = max(-(-96 * 96 // height), 24)
+    top, left = rng.integers(0, (401 - height, 601 - width))
+    key, part = Key.random(rng), Picture(photo.pixels[top : top + height, left : left + width])
+    assert message_in(robust.embed(part, key, PAYLOAD), key) == TEXT
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (95, 96), (23, 2000)])
+def test_a_small_picture_is_refused_with_the_size_that_works(shape):
+    with pytest.raises(PictureError, match="96 × 96"):
+        robust.embed(Picture(np.zeros(shape, np.uint8)), KEY, PAYLOAD)
+
+
+def test_a_transparent_picture_is_refused(photo):
+    with pytest.raises(PictureError, match="transparent"):
+        robust.embed(Picture(photo.pixels, np.zeros((400, 600), np.uint8)), KEY, PAYLOAD)
+
+
+@pytest.mark.parametrize(
+    ("payload", "options", "complaint"),
+    [
+        (Payload(b"x" * 17), {}, "17 bytes.*16"),
+        (PAYLOAD, {"strength": "loud"}, "subtle, balanced, strong"),
+        (PAYLOAD, {"psnr": float("nan")}, "PSNR"),
+        (PAYLOAD, {"psnr": 0}, "PSNR"),
+    ],
+)
+def test_impossible_settings(photo, payload, options, complaint):
+    with pytest.raises(SettingsError, match=complaint):
+        robust.embed(photo, KEY, payload, **options)
+
+
+@pytest.mark.parametrize(
+    "picture",
+    [page((1240, 1754)), Picture(np.zeros((600, 800), np.uint8)), page((728, 90))],
+    ids=["white page", "black", "banner"],
+)
+def test_flat_pictures_survive_jpeg(picture, tmp_path):
+    marked = robust.embed(picture, KEY, PAYLOAD)
+    assert psnr(picture, marked) > 43
+    Image.fromarray(to_rgb8(marked)).save(tmp_path / "copy.jpg", quality=80)
+    assert message_in(decode((tmp_path / "copy.jpg").read_bytes())) == TEXT
+
+
+def test_a_strip_longer_than_jpeg_allows():
+    strip = Picture(np.full((24, 70_000), 128, np.uint8))
+    assert message_in(robust.embed(strip, KEY, PAYLOAD)) == TEXT
+
+
+def test_an_edge_casts_no_halo_on_flat_colour():
+    pixels = np.full((512, 768), 60, np.uint8)
+    pixels[:, 384:] = 200
+    change = robust.design(Picture(pixels), KEY, PAYLOAD)
+    assert change[:, 386:390].std() < 1.2 * change[:, 500:].std()
+
+
+@pytest.mark.parametrize("kind", ["grey", "16-bit", "CMYK", "alpha"])
+def test_every_kind_of_picture_is_read_as_displayed(photo, kind):
+    alpha = np.zeros((400, 600), np.uint8)
+    alpha[50:350, 100:400] = 255
+    picture = {
+        "grey": Picture(photo.pixels[..., 1]),
+        "16-bit": Picture(photo.pixels * np.uint16(257)),
+        "CMYK": Picture(np.asarray(Image.fromarray(photo.pixels).convert("CMYK"))),
+        "alpha": Picture(photo.pixels, alpha),
+    }[kind]
+    marked = robust.embed(picture, KEY, PAYLOAD)
+    assert marked.description == picture.description
+    assert message_in(marked) == message_in(Picture(to_rgb8(marked))) == TEXT
+
+
+def test_what_is_transparent_does_not_shape_the_mark(photo):
+    alpha = np.zeros((400, 600), np.uint8)
+    alpha[:, :300] = 255
+    blanked = photo.pixels * (alpha > 0)[..., None]
+    changes = [robust.design(Picture(p, alpha), KEY, PAYLOAD) for p in (photo.pixels, blanked)]
+    assert np.array_equal(*changes)
+
+
+def test_marks_under_different_keys_coexist(photo):
+    keys = {name: Key(name.encode() * 32) for name in "abc"}
+    for name, key in keys.items():
+        photo = robust.embed(photo, key, Payload(name.encode()))
+    assert [message_in(photo, key) for key in keys.values()] == list(keys)
+
+
+def test_marking_again_under_one_key_replaces_the_message(photo):
+    old = robust.embed(photo, KEY, Payload(b"old"))
+    assert message_in(robust.embed(old, KEY, PAYLOAD)) == TEXT
