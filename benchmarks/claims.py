@@ -154,7 +154,7 @@ def hir(_):
 
 
 def masking(pictures):
-    """With contrast masking DS-ASS is best, and Hernandez's detector trails the correlator (§8.6)."""
+    """Under contrast masking DS-ASS is best, and Hernandez trails the correlator (§8.6)."""
     schemes = ("ds-ass", "ass-cor", "ass-opt", "cauchy", "ds-cauchy")
     shared = {"mask": "contrast", "amplitude": 0.3, "length": 2000, "trials": 2000}
     rows = []

@@ -21,6 +21,7 @@ FITTED_SHAPES = (0.2, 8.0)
 SMALLEST_SCALE = 1e-6
 # Below this share of the root mean square, a coefficient is the rounding error of a zero.
 _ZERO = 1e-5
+_STRAY_ZEROS = 0.005
 _MOST_FITTED = 32_768
 # Quadrature reaches out to a tail of e^-55, far beyond the smallest rate that is reported.
 _TAIL_EXPONENT = 55.0
@@ -82,7 +83,7 @@ class GGD(Host):
     @classmethod
     def fit(cls, values: Array) -> "GGD":
         """The maximum-likelihood fit."""
-        sizes, share = _nonzero_sizes(values)
+        sizes, share = _nonzero_sizes(values, _STRAY_ZEROS)
         if not sizes.size:
             return cls(1.0, SMALLEST_SCALE)
         unit = float(sizes.max())
@@ -199,7 +200,7 @@ class Cauchy:
     @classmethod
     def fit(cls, values: Array) -> "Cauchy":
         """The maximum-likelihood fit (8.7)."""
-        sizes, _ = _nonzero_sizes(values)
+        sizes, _ = _nonzero_sizes(values, _STRAY_ZEROS)
         if not sizes.size:
             return cls(SMALLEST_SCALE)
         return cls(_cauchy_scale(sizes, np.full(sizes.size, 1 / sizes.size)))
@@ -268,8 +269,11 @@ def _moment_ratios() -> tuple[Array, Array]:
     return np.exp(2 * logs[1] - logs[0] - logs[2]), shapes
 
 
-def _nonzero_sizes(values: Array) -> tuple[Array, float]:
-    """The sizes that are not zero (of very many, an even selection) and their share."""
+def _nonzero_sizes(values: Array, strays: float = 0.0) -> tuple[Array, float]:
+    """The sizes that are not zero (of very many, an even selection) and their share.
+
+    Up to `strays` zeros for each other size are too few to be a pile, and stay in as tiny sizes.
+    """
     values = np.ravel(values)
     sizes = np.abs(values[:: -(-values.size // _MOST_FITTED) or 1], dtype=np.float64)
     if not np.isfinite(sizes).all():
@@ -278,6 +282,7 @@ def _nonzero_sizes(values: Array) -> tuple[Array, float]:
         return sizes, 0.0
     floor = max(_ZERO * math.sqrt(np.mean(sizes**2)), _ZERO * SMALLEST_SCALE)
     kept = sizes[sizes > floor]
+    kept = np.r_[kept, np.full(min(sizes.size - kept.size, int(strays * kept.size)), floor * 1e-9)]
     return kept, kept.size / sizes.size
 
 

@@ -17,6 +17,7 @@ from wmcore.analysis.tallies import Estimate, Mean, Rate, Scores
 from wmcore.arrays import Array
 from wmcore.errors import SettingsError
 from wmcore.pictures import Picture
+from wmcore.schemes import DETECTION
 
 # Work for any thread. It returns the step that records its result, which is taken in order.
 Task: TypeAlias = Callable[[], Callable[[], None]]
@@ -121,7 +122,8 @@ def _subject(values: Values, quantity: Quantity, pictures: Sequence[Picture]) ->
             raise SettingsError("This experiment needs a picture: open one first.")
         picture = pictures[(values["picture"] - 1) % len(pictures)]
     if picture is None or values["host"] == "picture":
-        return (best_model if values["best"] else model_of)(values, picture, hiding=quantity.hides)
+        hiding = quantity.hides or not (quantity.detects or values["scheme"] in DETECTION)
+        return (best_model if values["best"] else model_of)(values, picture, hiding=hiding)
     if not (quantity.detects or quantity.rate):
         raise SettingsError("End to end, only misses and bit errors can be measured.")
     return Bench.of(values, picture, hiding=quantity.hides)

@@ -24,7 +24,7 @@ def exact_of(model: Model) -> Hypotheses | None:
 
     A picture's permuted coefficients are not independent, so they have no exact law.
     """
-    if not isinstance(model.source, Synthetic):
+    if not isinstance(model.source, Synthetic) or not _has_separate_terms(model.detector):
         return None
     if model.scheme.hides_data:
         null = _marked(model, -1)
@@ -42,6 +42,15 @@ def projection_goal(embedder: Tuned, projections: Array, bit: int) -> Array:
     """s̄ for each x̄, under a rule that looks at nothing else."""
     bits = np.full(projections.size, bit)
     return embedder.embed(projections[:, None], np.ones(1), bits=bits)[:, 0]
+
+
+def _has_separate_terms(detector: Tuned) -> bool:
+    """A statistic that normalises by the whole vector, for one, is no sum of independent terms."""
+    received = np.sqrt(detector.target.power) * np.array([0.3, 0.9, 1.4, 2.2])
+    w = np.array([1.0, -1.0, -1.0, 1.0])
+    alone = detector.terms(received[:, None], w[:, None])
+    error = np.abs(detector.statistic(received, w) - alone.mean())
+    return bool(error <= 1e-9 * np.abs(alone).max())
 
 
 def _is_lumpy(law: Law) -> bool:

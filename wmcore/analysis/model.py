@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
+from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -21,6 +23,10 @@ from wmcore.settings import ROBUST, Settings, ring_of
 # The coefficient on which the dissertation experiments.
 _POSITION = 5
 _PILOT_COEFFICIENTS = 200_000
+
+_Coefficients: TypeAlias = tuple[Permuted, tuple[Host, ...]]
+_KNOWN: WeakKeyDictionary[Picture, dict[object, _Coefficients]] = WeakKeyDictionary()
+_MOST_KNOWN = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +86,7 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
         source, bands, mask = Synthetic(law), (law,), None
     else:
         scheme.require_suited(magnitudes=values["domain"] == "dft", masked=False)
-        source, bands = _coefficients(picture, *_selection(values), values["mask"] or "none")
+        source, bands = _coefficients(picture, values, values["mask"] or "none")
         mask = source.mask
     _check_length(values["length"], source)
     parameters = fields.given_parameters(values, scheme.parameters)
@@ -104,7 +110,7 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
     power = sum(band.power for band in bands) / len(bands)
     model = model_at(_strength_of(values, power, picture))
     if picture is not None and values["watson"] is not None:
-        visible = _coefficients(picture, *_selection(values), "contrast")[0]
+        visible = _coefficients(picture, values, "contrast")[0]
         # The distance is in step with the mark's size, or nearly so where the host is rejected.
         for _ in range(6):
             ratio = values["watson"] / _watson_distance(model, visible)
@@ -148,10 +154,17 @@ def _selection(values: Values) -> tuple[str, tuple[int, ...], tuple[float, float
     return settings.domain, tuple(settings.positions or [_POSITION]), ring_of(settings)
 
 
-@lru_cache(maxsize=8)
-def _coefficients(
+def _coefficients(picture: Picture, values: Values, mask: str) -> _Coefficients:
+    """Kept while the picture lives, since every point of a sweep asks for them again."""
+    known, key = _KNOWN.setdefault(picture, {}), (*_selection(values), mask)
+    if key not in known and len(known) >= _MOST_KNOWN:
+        known.clear()
+    return known.get(key) or known.setdefault(key, _transformed(picture, *key))
+
+
+def _transformed(
     picture: Picture, domain: str, positions: tuple[int, ...], ring: tuple[float, float], mask: str
-) -> tuple[Permuted, tuple[Host, ...]]:
+) -> _Coefficients:
     carrier = carrier_of(
         luminance(picture), domain=domain, positions=positions, ring=ring, mask=mask
     )

@@ -90,8 +90,8 @@ def roc(
     from wmcore.analysis import miss_rates
 
     flags = {"dwr": dwr, "wnr": wnr, "trials": trials, "jpeg": jpeg}
-    settings = {"scheme": scheme, "length": length, "seed": seed}
-    settings = _gathered(settings, flags, host, end_to_end, attacks, others)
+    basics = {"scheme": scheme, "length": length, "seed": seed}
+    settings = _gathered(basics, flags, host, end_to_end, attacks, others)
     rates: list[Any] = pfa.split(",")
     with _progress() as progress:
         points = miss_rates(rates, threads=threads, progress=progress, **settings)
@@ -134,8 +134,8 @@ def ber(
     from wmcore.analysis import bit_error_rate
 
     flags = {"dwr": dwr, "wnr": wnr, "trials": trials, "jpeg": jpeg}
-    settings = {"scheme": scheme, "length": length, "seed": seed}
-    settings = _gathered(settings, flags, host, end_to_end, attacks, others)
+    basics = {"scheme": scheme, "length": length, "seed": seed}
+    settings = _gathered(basics, flags, host, end_to_end, attacks, others)
     with _progress() as progress:
         rate = bit_error_rate(threads=threads, progress=progress, **settings)
     if as_json:

@@ -16,12 +16,11 @@ _NUMBER = re.compile(r"\d+\.\d+(-[a-z]+)?[a-z]?")
 
 @dataclass(frozen=True)
 class Preset:
-    number: str
-    experiment: Experiment
+    """`title` is bare, and the experiment's own title begins with the figure's number."""
 
-    @property
-    def title(self) -> str:
-        return self.experiment.title
+    number: str
+    title: str
+    experiment: Experiment
 
     @property
     def description(self) -> str:
@@ -31,7 +30,7 @@ class Preset:
 @cache
 def presets() -> tuple[Preset, ...]:
     """Every preset, in the dissertation's order."""
-    return tuple(Preset(number, Experiment.load(path)) for number, path in _files().items())
+    return tuple(_preset(path) for path in _files().values())
 
 
 def load(name: str | Path) -> Experiment:
@@ -40,13 +39,13 @@ def load(name: str | Path) -> Experiment:
         return Experiment.load(name)
     files = _files()
     if name in files:
-        return Experiment.load(files[name])
+        return _preset(files[name]).experiment
     number, letter = name[:-1], name[-1]
     if number not in files or letter not in ascii_lowercase:
         near = [each for each in files if each.split(".")[0] == name.split(".")[0]]
         choices = ", ".join(near) or "those that `wmstudio figures` lists"
         raise SettingsError(f"There is no preset {name}: choose from {choices}.")
-    experiment = Experiment.load(files[number])
+    experiment = _preset(files[number]).experiment
     panels = dict(zip(ascii_lowercase, experiment.panels, strict=False))
     if letter not in panels:
         raise SettingsError(f"Figure {number} has no panel {letter}: it has {', '.join(panels)}.")
@@ -61,6 +60,13 @@ def pictures(current: Picture | None = None) -> list[Picture]:
 @cache
 def _samples() -> list[Picture]:
     return [read(path) for path in resources.sample_pictures()]
+
+
+def _preset(path: Path) -> Preset:
+    experiment = Experiment.load(path)
+    section, dash, _ = path.stem.partition("-")
+    title = f"{'§' if dash else 'Figure '}{section}: {experiment.title}"
+    return Preset(path.stem, experiment.title, replace(experiment, title=title))
 
 
 def _files() -> dict[str, Path]:
