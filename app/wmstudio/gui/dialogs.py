@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from wmcore.pictures import SUFFIXES
 
@@ -45,6 +45,11 @@ def choose_target(
     chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dialog.deleteLater()
     return chosen
+
+
+def ask_number(parent: QWidget, question: str, value: int) -> int | None:
+    number, agreed = QInputDialog.getInt(parent, "Watermark Studio", question, value, 1, 100_000)
+    return number if agreed else None
 
 
 def inform(parent: QWidget, text: str) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QByteArray, QSettings
 
 from wmcore.errors import WatermarkError
+from wmcore.pictures import MAX_MEGAPIXELS
 from wmcore.settings import Settings
 from wmstudio.gui.theme import THEMES
 
@@ -48,6 +49,10 @@ class Preferences:
             return Settings.from_dict(self.get("settings", {}))
         except WatermarkError:
             return Settings()
+
+    @property
+    def max_megapixels(self) -> int:
+        return max(self.get("max_megapixels", int(MAX_MEGAPIXELS)), 1)
 
     @property
     def recent(self) -> list[Path]:

@@ -48,7 +48,10 @@ class Studio(QObject):
         return bool(self.picture and self.request.has_key and not (self.subject or self.error))
 
     def open(self, path: Path) -> None:
-        self.load(partial(read, path), path)
+        self.load(self.loader_of(path), path)
+
+    def loader_of(self, path: Path) -> Loader:
+        return partial(read, path, max_megapixels=self.preferences.max_megapixels)
 
     def load(self, loader: Loader, path: Path | None = None) -> None:
         """If this fails, the present picture stays."""

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabBar
 from wmcore.errors import WatermarkError
 from wmstudio.gui import dialogs, transfer
 from wmstudio.gui.commands import Command, Menus
+from wmstudio.gui.focus import order_tabs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.page import Page
 from wmstudio.gui.preferences import Preferences
@@ -102,6 +103,10 @@ class Window(QMainWindow):
             title = "Mark"
         self.show_page(title).receive(paths)
 
+    def focusNextPrevChild(self, forwards: bool) -> bool:
+        order_tabs(self.centralWidget())
+        return super().focusNextPrevChild(forwards)
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(transfer.holds_pictures(event.mimeData()))
 
@@ -151,6 +156,7 @@ class Window(QMainWindow):
             Command(file, "&Quit", self.close, "Ctrl+Q", True),
             Command(edit, "&Paste picture", self.paste, "Ctrl+V"),
             Command(edit, "&Stop", lambda: self.current.stop(), "Esc"),
+            Command(edit, "Size &limit…", self._choose_limit, starts_group=True),
             *(
                 Command(view, f"&{title}", partial(self.show_page, title), f"Ctrl+{number}")
                 for number, title in enumerate(_PAGES, 1)
@@ -207,6 +213,12 @@ class Window(QMainWindow):
     def _choose_theme(self, name: str) -> None:
         self.studio.preferences.put("theme", name)
         self.studio.theme.choose(name)
+
+    def _choose_limit(self) -> None:
+        preferences = self.studio.preferences
+        question = "Refuse pictures of more megapixels than:"
+        if limit := dialogs.ask_number(self, question, preferences.max_megapixels):
+            preferences.put("max_megapixels", limit)
 
     def _open_recipe(self) -> None:
         if path := dialogs.choose_file(self, "Open a recipe", "Recipes (*.toml)"):

@@ -16,10 +16,8 @@ from wmcore.settings import Settings, positions_of
 _SMALLEST_LEVEL = 400
 _DRAFT_PIXELS = 1_000_000
 _TABLE_SIZE = (8, 8)
-HEAT: Array = cv2.applyColorMap(np.arange(256, dtype=np.uint8), cv2.COLORMAP_VIRIDIS)[
-    :, 0, ::-1
-].copy()
 GREYS: Array = np.repeat(np.arange(256, dtype=np.uint8)[:, None], 3, axis=1)
+HEAT: Array = cv2.applyColorMap(GREYS[:, None], cv2.COLORMAP_VIRIDIS)[:, 0, ::-1].copy()
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,7 +74,8 @@ def test_attacks_and_figures_list_names_that_can_be_used(run):
 
 def test_keygen_never_repeats_and_never_replaces(run, tmp_path):
     assert run("keygen")[1] != run("keygen")[1]
-    assert run("keygen", "-o", path := tmp_path / "my.key")[0] == 0
+    path = tmp_path / "my.key"
+    assert run("keygen", "-o", path)[0] == 0
     key = read_key_file(path)
     assert run("keygen", "-o", path)[0] == 2
     assert read_key_file(path) == key

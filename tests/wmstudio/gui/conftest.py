@@ -39,18 +39,18 @@ class User:
         return self.window.current
 
     def click(self, button):
-        assert button.isVisible()
+        self.wait(button.isVisible)
         self.qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
     def type(self, edit, text):
-        assert edit.isVisible()
+        self.wait(edit.isVisible)
         edit.selectAll()
         self.qtbot.keyClick(edit, Qt.Key.Key_Delete)
         self.qtbot.keyClicks(edit, text)
         self.qtbot.keyClick(edit, Qt.Key.Key_Return)
 
     def choose(self, choice, value):
-        assert choice.isVisible()
+        self.wait(choice.isVisible)
         assert choice.findData(value) >= 0
         choice.setCurrentIndex(choice.findData(value))
 

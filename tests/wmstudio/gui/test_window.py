@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import (
@@ -86,3 +87,24 @@ def test_no_two_commands_share_a_shortcut(user):
 def test_an_empty_clipboard_gets_a_sentence(user):
     user.command("Paste picture")
     assert "no picture" in user.window.current.notice.text
+
+
+def test_tab_runs_down_a_form_that_was_rebuilt(user, photo):
+    page = user.mark(photo, scheme="emss")
+    user.wait(page.scheme.form.fields["domain"].isVisible)
+    page.scheme.scheme.setFocus()
+    visited = []
+    for _ in range(4):
+        user.qtbot.keyClick(user.window.focusWidget(), Qt.Key.Key_Tab)
+        visited.append(user.window.focusWidget().accessibleName())
+    assert visited == ["Domain", "PSNR", "DWR", "Amplitude"]
+
+
+def test_the_size_limit_can_be_changed(user, tmp_path):
+    wmcore.write(wmcore.Picture(np.zeros((1200, 1000), np.uint8)), path := tmp_path / "big.png")
+    for limit, opened in ((1, None), (2, path)):
+        user.answer("ask_number", limit)
+        user.command("Size limit")
+        user.drop(path)
+        user.settle()
+        assert user.studio.path == opened

@@ -4,13 +4,13 @@ import threading
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
 from wmcore import marking
-from wmcore.pictures import read
 from wmcore.settings import ROBUST
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
@@ -52,8 +52,9 @@ class CheckPage(Page):
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self.key = KeyField(studio, "The key that the pictures were marked with.", generates=False)
         self.decode = QCheckBox("The mark carries a message")
+        self.quick = QCheckBox("Quick: skip the search for crops and turns")
         about = label("The same scheme and settings as on the Mark page.", "hint", wrap=True)
-        self.advanced = Fold("Advanced", about, self.decode, SchemeForm(studio))
+        self.advanced = Fold("Advanced", self.quick, self.decode, about, SchemeForm(studio))
         self.notice, self.verdict, self.view = Notice(), Notice(), PictureView("Checked picture")
         self.results = BatchView(studio.theme, _COLUMNS, _cells)
         empty = EmptyState(
@@ -77,7 +78,8 @@ class CheckPage(Page):
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
         self._pause.timeout.connect(self._check)
-        self.decode.clicked.connect(self._reconsider)
+        for option in (self.decode, self.quick):
+            option.clicked.connect(self._reconsider)
         self.results.added.connect(self._show_first)
         self.results.table.row_chosen.connect(self._show_row)
         self.results.lane.busy_changed.connect(self._show_idle)
@@ -120,16 +122,21 @@ class CheckPage(Page):
         self._reconsider()
 
     @property
-    def _basis(self) -> tuple[Request, bool]:
+    def _basis(self) -> tuple[Request, bool, bool]:
         """All that a verdict depends on."""
         request = self.studio.request
-        return Request(request.key, settings=request.settings), self.decode.isChecked()
+        return (
+            Request(request.key, settings=request.settings),
+            self.decode.isChecked(),
+            self.quick.isChecked(),
+        )
 
     def _follow_request(self) -> None:
         request = self.studio.request
         facts = describe(request.settings.scheme)
         has_both_forms = facts.name != ROBUST and facts.detects and facts.hides_data
         self.decode.setVisible(has_both_forms)
+        self.quick.setVisible(facts.name == ROBUST)
         if not has_both_forms or not self.isVisible():
             self.decode.setChecked(has_both_forms and bool(request.text))
         self.advanced.set_title(advanced_title(request.settings))
@@ -153,30 +160,24 @@ class CheckPage(Page):
 
     def _check(self) -> None:
         self._pause.stop()
-        request, decode = self._checked_with = self._basis
+        request, decode, quick = self._checked_with = self._basis
         if not self.key.require("to look for its mark"):
             self.verdict.say(
                 "Enter the key that the pictures were marked with.", headline="No key yet"
             )
             return
         self.verdict.say("", headline="Looking for the mark…")
+        options: dict[str, Any] = {"settings": request.settings, "decode": decode, "quick": quick}
         if pasted := self._pasted:
 
             def check_pasted(_: threading.Event) -> Iterator[Outcome]:
-                found = marking.detect(
-                    pasted(), request.key, settings=request.settings, decode=decode
-                )
+                found = marking.detect(pasted(), request.key, **options)
                 yield Outcome(input=_PASTED, detection=found)
 
             self.results.start(check_pasted)
         else:
-            plan = partial(
-                batch.plan_checking,
-                self._paths,
-                request.key,
-                settings=request.settings,
-                decode=decode,
-            )
+            options["max_megapixels"] = self.studio.preferences.max_megapixels
+            plan = partial(batch.plan_checking, self._paths, request.key, **options)
             self.results.start(running(plan))
 
     def _show_idle(self, busy: bool) -> None:
@@ -200,7 +201,7 @@ class CheckPage(Page):
         self._show_picture(outcome.input)
 
     def _show_picture(self, path: Path) -> None:
-        load = self._pasted or partial(read, path)
+        load = self._pasted or self.studio.loader_of(path)
         self.view.show_scene(None)
         # The verdict says why a file cannot be shown.
         self._showing.submit(lambda _: scenes.plain(load()), self.view.show_scene, lambda _: None)

@@ -103,6 +103,7 @@ class FolderView(QWidget):
             id=request.id,
             template=prefix + field if field else None,
             settings=request.settings,
+            max_megapixels=self._studio.preferences.max_megapixels,
             overwrite=self.replace.isChecked(),
             resume=self.results.was_cut_short or not self.replace.isChecked(),
         )

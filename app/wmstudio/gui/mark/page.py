@@ -42,7 +42,8 @@ class MarkPage(Page):
         self.strength, self.scheme = StrengthField(studio), SchemeForm(studio)
         self.is_id = QCheckBox("The message is a 128-bit id")
         self.advanced = Fold("Advanced", self.is_id, self.scheme)
-        self.notice = Notice()
+        # One for the state of the mark, and one for how the last action went.
+        self.state, self.notice = Notice(), Notice()
         self.save_button = button("", self.save, "primary")
         self.preview, self.folder = Preview(studio), FolderView(studio)
         self.samples = [
@@ -62,7 +63,7 @@ class MarkPage(Page):
         for each in (self._empty, self.preview, self.folder):
             self._stack.addWidget(each)
         controls = (self.modes, self.key, self.message, self.strength, self.advanced)
-        side = side_panel(*controls, footer=column(self.notice, self.save_button))
+        side = side_panel(*controls, footer=column(self.state, self.notice, self.save_button))
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
         self._connect()
@@ -108,7 +109,7 @@ class MarkPage(Page):
         elif self._in_folder:
             self.folder.start()
         elif studio.error:
-            self.complain(f"Nothing was saved. {studio.error}")
+            self.complain("Nothing was saved, because the picture could not be marked.")
         elif path := dialogs.choose_target(
             self, "Save the marked picture", self._suggested(), dialogs.PICTURE_KINDS
         ):
@@ -164,6 +165,7 @@ class MarkPage(Page):
         self._in_folder = mode == "folder"
         self.notice.clear()
         self._show_mode()
+        self._follow_mark()
 
     def _show_mode(self) -> None:
         single = self.preview if self.studio.picture else self._empty
@@ -185,22 +187,23 @@ class MarkPage(Page):
             self.key.setFocus()
 
     def _follow_request(self) -> None:
+        self.notice.clear()
         self.advanced.set_title(advanced_title(self.studio.request.settings))
 
     def _follow_mark(self) -> None:
         studio = self.studio
         if self._in_folder or studio.picture is None:
-            self.notice.clear()
+            self.state.clear()
         elif studio.error:
-            self.complain(studio.error)
+            self.state.fail(studio.error)
         else:
             own = studio.subject.marked.warnings if studio.subject else ()
-            self.notice.say("\n".join((*studio.picture.warnings, *own)), "warning")
+            self.state.say("\n".join((*studio.picture.warnings, *own)), "warning")
 
     def _show_check(self, capacity: int, readable: bool) -> None:
         self.message.show_capacity(capacity)
         if not readable and not self._in_folder:
-            self.notice.say("This mark is too weak to be read back: make it stronger.", "warning")
+            self.state.say("This mark is too weak to be read back: make it stronger.", "warning")
 
     def _add_histogram(self) -> None:
         if not self._has_histogram:

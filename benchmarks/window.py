@@ -1,0 +1,190 @@
+"""How quickly the window answers. Needs a display; on a server, run it under `xvfb-run`.
+
+    python benchmarks/window.py PHOTO
+
+The photo is scaled to 12 megapixels. Times run from the action to the finished repaint.
+"""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import psutil
+from PIL import Image
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
+
+from wmstudio import resources
+from wmstudio.gui.jobs import Lane
+from wmstudio.gui.launch import start
+from wmstudio.gui.preferences import Preferences
+from wmstudio.gui.window import Window
+
+# Runs the real command, and leaves as soon as the window has been painted.
+UNTIL_PAINTED = """
+import os
+from wmstudio.gui.window import Window
+from PySide6.QtCore import QTimer
+Window.paintEvent = lambda *_: QTimer.singleShot(0, lambda: os._exit(0))
+from wmstudio.cli import main
+main([])
+"""
+
+
+class Stalls:
+    """The longest gap between the ticks of a 5 ms timer."""
+
+    def __init__(self) -> None:
+        self._timer = QTimer(interval=5)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+        self._last, self._longest = time.perf_counter(), 0.0
+
+    def take(self) -> float:
+        longest, self._longest, self._last = self._longest, 0.0, time.perf_counter()
+        return longest
+
+    def _tick(self) -> None:
+        now = time.perf_counter()
+        self._last, self._longest = now, max(self._longest, now - self._last)
+
+
+def wait(condition: Callable[[], object]) -> float:
+    began, loop, poll = time.perf_counter(), QEventLoop(), QTimer(interval=2)
+    poll.timeout.connect(lambda: condition() and loop.quit())
+    poll.start()
+    loop.exec()
+    poll.stop()
+    return time.perf_counter() - began
+
+
+def pause(seconds: float) -> None:
+    end = time.perf_counter() + seconds
+    wait(lambda: time.perf_counter() > end)
+
+
+def settle(window: Window) -> None:
+    pause(0.2)
+    wait(lambda: not Lane.any_busy() and not window.studio.is_marking)
+
+
+def time_of(action: Callable[[], object], result: Callable[[], object], window: Window) -> float:
+    began = time.perf_counter()
+    action()
+    wait(result)
+    window.repaint()
+    return time.perf_counter() - began
+
+
+def report(what: str, seconds: list[float]) -> None:
+    median, worst = (1000 * each(seconds) for each in (statistics.median, max))
+    print(f"| {what} | {median:.0f} ms | {worst:.0f} ms |", flush=True)
+
+
+def commands() -> None:
+    for what, arguments in (
+        ("`wmstudio --help`", ["-m", "wmstudio", "--help"]),
+        ("Warm start, to the painted window", ["-c", UNTIL_PAINTED]),
+    ):
+        times = []
+        for _ in range(6):
+            began = time.perf_counter()
+            subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
+            times.append(time.perf_counter() - began)
+        report(what, times[1:])
+
+
+def marking(window: Window, stalls: Stalls) -> None:
+    studio, view = window.studio, window.page("Mark").preview.view
+    for scheme in ("ds-ass", "robust"):
+        studio.change_settings(scheme=scheme)
+        previews, wholes = [], []
+        for strength in ("subtle", "strong", "balanced") * 2:
+            settle(window)
+            change, old = partial(studio.change_settings, strength=strength), view.scene
+            previews.append(time_of(change, lambda old=old: view.scene is not old, window))
+            wholes.append(previews[-1] + wait(lambda: studio.subject))
+        report(f"12 MP, `{scheme}`: the preview follows a change", previews)
+        report(f"12 MP, `{scheme}`: the full-size mark follows", wholes)
+    views = window.page("Mark").preview.views
+    for index in reversed(range(views.count())):
+        views.setCurrentIndex(index)
+        settle(window)
+    report("12 MP, Mark page: longest stall", [stalls.take()])
+    slider = window.show_page("Attack").chain.cards[0].form.fields["quality"].slider
+    for quality in range(90, 30, -1):
+        slider.setValue(quality)
+        pause(0.05)
+    pause(3)
+    report("12 MP, Attack page, first visit and slider: longest stall", [stalls.take()])
+
+
+def lab(window: Window, stalls: Stalls) -> None:
+    page = window.show_page("Lab")
+    pause(1)
+    report("12 MP, Lab, first visit: longest stall", [stalls.take()])
+    theory, simulated, stopped = [], [], []
+    for length in range(1990, 2010, 2):
+        panel = page.panel.with_settings(length=length, trials=1_000_000)
+        theory.append(
+            time_of(partial(page.editor.edited.emit, panel), lambda: page.snapshot, window)
+        )
+        first = time_of(int, lambda: any(s.low is not None for s in page.snapshot.series), window)
+        simulated.append(theory[-1] + first)
+        pause(0.5)
+        stopped.append(_time_to_idle(page.lane.stop))
+    report("Lab, N = 2000: theory is redrawn", theory)
+    report("Lab: the first simulated curve", simulated)
+    report("Lab: a simulation stops using the processor", stopped)
+    report("Lab, simulating: longest stall", [stalls.take()])
+
+
+def _time_to_idle(stop: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    stop()
+    while True:
+        slice_began, used = time.perf_counter(), time.process_time() - time.thread_time()
+        pause(0.01)
+        if time.process_time() - time.thread_time() - used < 0.001:
+            return slice_began - began
+
+
+def memory(window: Window) -> str:
+    window.studio.open(resources.sample_pictures()[-1])
+    settle(window)
+    slider = window.show_page("Attack").chain.cards[0].form.fields["quality"].slider
+    sizes = []
+    for move in range(1001):
+        slider.setValue(30 + move % 60)
+        pause(0.04)
+        if move % 200 == 0:
+            settle(window)
+            sizes.append(psutil.Process().memory_info().rss >> 20)
+    return f"Memory in MB after every 200 of 1,000 slider moves: {', '.join(map(str, sizes))}."
+
+
+def main() -> None:
+    print("| What | Median | Worst |\n|---|---|---|")
+    commands()
+    with tempfile.TemporaryDirectory() as folder:
+        photo = Path(folder, "photo.jpg")
+        Image.open(sys.argv[1]).convert("RGB").resize((4000, 3000)).save(photo, quality=92)
+        _, window = start(
+            Preferences(QSettings(f"{folder}/window.ini", QSettings.Format.IniFormat))
+        )
+        pause(2)
+        stalls = Stalls()
+        window.studio.change(key="benchmark", text="hello")
+        window.studio.open(photo)
+        marking(window, stalls)
+        lab(window, stalls)
+        print("\n" + memory(window))
+        window.close()
+
+
+if __name__ == "__main__":
+    main()
