@@ -13,6 +13,7 @@ from wmcore.schemes import Decision, Tuned
 
 # Laws are followed out to this many standard deviations of a Gaussian, a tail of 1e-19.
 _REACH = 9.0
+_BLUR_REACH = 11.0
 _MOST_CENTROIDS = 60
 
 
@@ -113,12 +114,24 @@ class Mixture(Law):
         return cls(values[first], np.bincount(groups, weights), blur)
 
     def between(self, low: Array, high: Array) -> Array:
-        if self.blur:
-            moved = (np.asarray(end)[..., None] - self.values for end in (low, high))
-            return np.einsum("...i,i->...", self.blur.between(*moved), self.weights)
-        first, last = (np.searchsorted(self.values, end, "right") for end in (low, high))
-        below, above = self._cumulated
-        return np.where(below[first] > 0.5, above[first] - above[last], below[last] - below[first])
+        if not self.blur:
+            return self._weight(
+                *(np.searchsorted(self.values, end, "right") for end in (low, high))
+            )
+        # Only values near an end need the blur. The others are surely inside, or surely outside.
+        least, most = self.blur.span(_BLUR_REACH)
+        ends = (low - most, low - least, high - most, high - least)
+        first, sure, unsure, last = (np.searchsorted(self.values, end) for end in ends)
+        unsure = np.maximum(unsure, sure)
+        chances = self._weight(sure, unsure)
+        for start, stop in ((first, sure), (unsure, last)):
+            counts = np.maximum(stop - start, 0)
+            rows = np.repeat(np.arange(counts.size), counts)
+            picks = np.arange(rows.size) + (start + counts - counts.cumsum())[rows]
+            values = self.values[picks]
+            inside = self.blur.between(low[rows] - values, high[rows] - values)
+            chances += np.bincount(rows, inside * self.weights[picks], counts.size)
+        return chances
 
     def span(self, sigmas: float) -> tuple[float, float]:
         below, above = self._cumulated
@@ -134,6 +147,10 @@ class Mixture(Law):
         else:
             chances = np.abs(folded.values) - 1e-13 * step < radius[..., None] * (1 - 1e-12)
         return np.einsum("...i,i->...", chances, folded.weights)
+
+    def _weight(self, first: Array, last: Array) -> Array:
+        below, above = self._cumulated
+        return np.where(below[first] > 0.5, above[first] - above[last], below[last] - below[first])
 
     @cached_property
     def _cumulated(self) -> tuple[Array, Array]:
