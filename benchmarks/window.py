@@ -5,6 +5,7 @@
 The photo is scaled to 12 megapixels. Times run from the action to the finished repaint.
 """
 
+import os
 import statistics
 import subprocess
 import sys
@@ -13,6 +14,9 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+
+# As the command does, before NumPy is loaded.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import psutil
 from PIL import Image
@@ -176,7 +180,7 @@ def main() -> None:
         _, window = start(
             Preferences(QSettings(f"{folder}/window.ini", QSettings.Format.IniFormat))
         )
-        pause(2)
+        pause(3)
         stalls = Stalls()
         window.studio.change(key="benchmark", text="hello")
         window.studio.open(photo)

@@ -52,6 +52,8 @@ def _program(
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    # The matrices are small: more threads would only spin, and reserve memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(
             [window.window.__name__, *arguments] if _means_window(arguments) else arguments,

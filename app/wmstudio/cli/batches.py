@@ -33,8 +33,6 @@ def prepare(inputs: list[str], max_megapixels: float, *, as_json: bool, has_repo
     """What is best done before the mathematics is imported, which takes most of a second."""
     if not all(inputs):
         raise SettingsError("An input's name is empty.")
-    # The matrices are small: more threads would only spin, and reserve memory.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if len(inputs) > 1 or os.path.isdir(inputs[0]):  # noqa: PTH112
         from wmstudio.model.batch_machine import warm_up
 

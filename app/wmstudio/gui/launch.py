@@ -3,8 +3,6 @@
 import gc
 import signal
 import sys
-import threading
-from importlib import import_module
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
@@ -12,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from wmstudio.gui.jobs import sentence_for
 from wmstudio.gui.preferences import Preferences
+from wmstudio.gui.warm_up import warm_up
 from wmstudio.gui.window import Window
 
 _COLLECTION_MS = 500
@@ -38,16 +37,8 @@ def start(preferences: Preferences) -> tuple[QApplication, Window]:
     _collect_on_gui_thread(app)
     window = Window(preferences)
     window.show()
-    QTimer.singleShot(100, threading.Thread(target=_warm_up, name="warm-up").start)
+    warm_up(window)
     return app, window
-
-
-def _warm_up() -> None:
-    """Import what the other pages need, so that the first visit to them does not stall."""
-    for page in ("check", "attack", "lab"):
-        import_module(f"wmstudio.gui.{page}.page")
-    # What has been imported lives for ever, and would only make each collection slow.
-    gc.freeze()
 
 
 def _collect_on_gui_thread(app: QApplication) -> None:

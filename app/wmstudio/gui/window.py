@@ -32,7 +32,7 @@ from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.model.recipe import load_recipe, save_recipe
 from wmstudio.resources import ICONS
 
-_PAGES = {
+PAGES = {
     "Mark": "Hide a mark in a picture or a folder",
     "Attack": "See what the mark survives",
     "Check": "Look for a mark in files, folders or a pasted picture",
@@ -55,7 +55,7 @@ class Window(QMainWindow):
         self._pages: dict[str, Page] = {}
         self._stack, self.tabs = QStackedWidget(), QTabBar(expanding=False)
         self.tabs.setAccessibleName("Pages")
-        for index, (title, purpose) in enumerate(_PAGES.items()):
+        for index, (title, purpose) in enumerate(PAGES.items()):
             self.tabs.addTab(title)
             self.tabs.setTabToolTip(index, tooltip(f"{purpose} (Ctrl+{index + 1})."))
         tabs = row(self.tabs, None)
@@ -83,7 +83,7 @@ class Window(QMainWindow):
         return self._pages[title]
 
     def show_page(self, title: str) -> Any:
-        self.tabs.setCurrentIndex(list(_PAGES).index(title))
+        self.tabs.setCurrentIndex(list(PAGES).index(title))
         self._stack.setCurrentWidget(page := self.page(title))
         return page
 
@@ -104,7 +104,7 @@ class Window(QMainWindow):
         self.show_page(title).receive(paths)
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
-        order_tabs(self.centralWidget())
+        order_tabs(self.centralWidget() or self)
         return super().focusNextPrevChild(forwards)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -159,7 +159,7 @@ class Window(QMainWindow):
             Command(edit, "Size &limit…", self._choose_limit, starts_group=True),
             *(
                 Command(view, f"&{title}", partial(self.show_page, title), f"Ctrl+{number}")
-                for number, title in enumerate(_PAGES, 1)
+                for number, title in enumerate(PAGES, 1)
             ),
             Command(
                 view,

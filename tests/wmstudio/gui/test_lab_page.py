@@ -75,7 +75,7 @@ def test_curves_are_added_changed_and_removed(user, lab):
     editor.curves.setCurrentRow(0)
     user.click(editor.remove)
     user.settle()
-    assert {series.label for series in lab.snapshot.series} == {"ds-ass", "mss, order 2"}
+    assert {series.label for series in lab.snapshot.series} == {"ds-ass", "mss, ξ 2"}
 
 
 def test_every_quantity_is_plotted_or_refused_with_a_reason(user, lab):

@@ -18,6 +18,7 @@ from wmstudio.gui.widgets.basics import ElidedLabel, column
 from wmstudio.model.drawing import Band, Drawing, Line, Style
 
 _SNAP_PIXELS = 24
+_GRID_OPACITY = 36
 _NOWHERE = QPointF(-1, -1)
 
 
@@ -31,16 +32,8 @@ class Chart(QFrame):
         self._theme, self._density = theme, density
         self.title, self.legend = ElidedLabel("heading"), Legend()
         self._scales = {side: Scale(side) for side in ("bottom", "left")}
-        self.plot = pg.PlotWidget(axisItems=self._scales, enableMenu=False)
-        self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.plot.setMinimumSize(120, 90)
-        self.plot.setAntialiasing(True)
-        self.plot.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
-        self.plot.hideButtons()
-        self.plot.showGrid(True, True, 0.13)
-        self.plot.getPlotItem().setContentsMargins(0, MEDIUM, 3 * MEDIUM, 0)
-        self.view = self.plot.getViewBox()
+        self.view = pg.ViewBox(enableMenu=False)
+        self.plot = _canvas(self.view, self._scales)
         self.view.setMouseEnabled(False, False)
         self.view.disableAutoRange()
         # Items are reused from drawing to drawing, so that redraws leave nothing to collect.
@@ -178,3 +171,22 @@ class Chart(QFrame):
         for kind, items in self._items.items():
             for item in items[self._used[kind] :]:
                 item.hide()
+
+
+def _canvas(view: pg.ViewBox, scales: dict[str, Scale]) -> pg.GraphicsLayoutWidget:
+    """A view between two axes. A PlotWidget would also build menus, and take far longer."""
+    canvas = pg.GraphicsLayoutWidget()
+    canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+    canvas.setMinimumSize(120, 90)
+    canvas.setAntialiasing(True)
+    canvas.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
+    canvas.ci.setContentsMargins(SMALL, MEDIUM, 3 * MEDIUM, SMALL)
+    canvas.ci.setSpacing(0)
+    canvas.addItem(view, 0, 1)
+    for scale, place in ((scales["left"], (0, 0)), (scales["bottom"], (1, 1))):
+        canvas.addItem(scale, *place)
+        scale.linkToView(view)
+        scale.setGrid(_GRID_OPACITY)
+        scale.setZValue(-1000)
+    return canvas

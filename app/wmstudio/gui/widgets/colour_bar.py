@@ -12,7 +12,6 @@ class ColourBar(QWidget):
         super().__init__()
         self.caption = ElidedLabel("hint")
         self._low, self._ramp, self._high = label(), label(), label()
-        self._ramp.setScaledContents(True)
         self._ramp.setFixedSize(160, 12)
         self.setLayout(row(self._low, self._ramp, self._high, self.caption, grow=self.caption))
         self.hide()
@@ -24,7 +23,7 @@ class ColourBar(QWidget):
             image = QImage(
                 colours, len(scale.colours), 1, len(colours), QImage.Format.Format_RGB888
             )
-            self._ramp.setPixmap(QPixmap.fromImage(image.copy()))
+            self._ramp.setPixmap(QPixmap.fromImage(image.scaled(self._ramp.size())))
             self._low.setText(f"{scale.low:.3g}")
             self._high.setText(f"{scale.high:.3g}")
             self.caption.setText(scale.caption)
