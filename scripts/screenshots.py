@@ -1,0 +1,88 @@
+"""Remake the pictures in docs/images from the real window. Run it with the project's Python."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+from PIL import Image
+from PySide6.QtCore import QEventLoop, QSettings, QTimer
+
+import wmcore
+from wmcore.attacks import chain_of
+from wmstudio import resources
+from wmstudio.gui.jobs import Lane
+from wmstudio.gui.launch import start
+from wmstudio.gui.preferences import Preferences
+from wmstudio.gui.window import Window
+from wmstudio.model import gallery
+
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+SAMPLES = resources.RESOURCES / "samples"
+EDITS = {
+    "cropped.jpg": ("crop:area=0.5", "jpeg:quality=80"),
+    "from a chat.jpg": ("chat-app",),
+    "mirrored.jpg": ("flip", "greyscale"),
+    "reposted.jpg": ("repost",),
+    "screenshot.png": ("screen-grab",),
+}
+
+
+def settle() -> None:
+    loop, poll = QEventLoop(), QTimer(interval=600)
+    poll.timeout.connect(lambda: Lane.any_busy() or loop.quit())
+    poll.start()
+    loop.exec()
+    poll.stop()
+
+
+def mark(window: Window, folder: Path) -> None:
+    window.studio.change(key="a key for the manual", text="© Studio 2026")
+    window.studio.open(SAMPLES / "coffee.png")
+
+
+def attack(window: Window, folder: Path) -> None:
+    window.show_page("Attack").chain.show_steps(
+        chain_of(["rotate:degrees=5", "crop:area=0.7", "jpeg:quality=60"])
+    )
+
+
+def check(window: Window, folder: Path) -> None:
+    assert window.studio.subject is not None
+    (copies := folder / "copies").mkdir()
+    for name, steps in EDITS.items():
+        wmcore.write(wmcore.attack(window.studio.subject.marked.picture, *steps), copies / name)
+    wmcore.write(wmcore.read(SAMPLES / "chelsea.png"), copies / "unmarked.jpg")
+    page = window.show_page("Check")
+    page.receive([copies])
+    settle()
+    page.results.table.selectRow(list(EDITS).index("reposted.jpg"))
+
+
+def lab(window: Window, folder: Path) -> None:
+    window.studio.theme.choose("dark")
+    page = window.show_page("Lab")
+    page.show_experiment(gallery.load("6.2"))
+    page.panels.setCurrentIndex(1)
+    page.editor.curves.setCurrentRow(1)
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    scenes: list[Callable[[Window, Path], None]] = [mark, attack, check, lab]
+    with tempfile.TemporaryDirectory() as folder:
+        _, window = start(
+            Preferences(QSettings(f"{folder}/window.ini", QSettings.Format.IniFormat))
+        )
+        window.studio.theme.choose("light")
+        window.resize(1200, 720)
+        for scene in scenes:
+            scene(window, Path(folder))
+            settle()
+            window.setFocus()
+            window.grab().save(raw := f"{folder}/raw.png")
+            Image.open(raw).convert("RGB").save(IMAGES / f"{scene.__name__}.png", optimize=True)
+        window.close()
+
+
+if __name__ == "__main__":
+    main()
