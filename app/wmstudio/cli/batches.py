@@ -5,7 +5,6 @@ import os
 import signal
 import sys
 import threading
-from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,13 +19,6 @@ if TYPE_CHECKING:
     from wmstudio.model.batch_journal import Journal
 
 _INTERRUPTED = 130
-_TOTALS = {
-    "marked": "marked",
-    "skipped": "already done",
-    "found": "with the mark",
-    "nothing": "without it",
-    "failed": "failed",
-}
 
 
 def prepare(inputs: list[str], max_megapixels: float, *, as_json: bool, has_report: bool) -> None:
@@ -62,7 +54,7 @@ def carry_out(
     resumable: bool,
 ) -> None:
     from wmstudio.model import batch, report
-    from wmstudio.model.wording import counted
+    from wmstudio.model.wording import tally
 
     outcomes, cancel, alone = [], threading.Event(), len(plan) == 1
     with (
@@ -80,12 +72,9 @@ def carry_out(
                 elif outcome.error is None:
                     output.say(describe(outcome))
                 _remark_on(outcome)
-    counts = Counter(outcome.status for outcome in outcomes)
-    if not alone and not as_json:
-        totals = (f"{count:,} {_TOTALS[status]}" for status, count in counts.items())
-        output.note(f"{counted(len(plan), 'input')}: {', '.join(totals) or 'none done'}.")
-    if plan.ignored:
-        output.note(f"Passed over {counted(plan.ignored, 'other file')} in the folders.")
+    statuses = [outcome.status for outcome in outcomes]
+    if plan.ignored or not (alone or as_json):
+        output.note(tally(statuses, len(plan), plan.ignored))
     if report_path is not None:
         report.write_report(outcomes, report_path, overwrite=replace_report)
     if len(outcomes) < len(plan):
@@ -94,7 +83,7 @@ def carry_out(
         raise typer.Exit(_INTERRUPTED)
     if journal:
         journal.discard()
-    raise typer.Exit(2 if counts["failed"] else 1 if counts["nothing"] else 0)
+    raise typer.Exit(2 if "failed" in statuses else 1 if "nothing" in statuses else 0)
 
 
 def _require_header(path: Path, max_megapixels: float, as_json: bool) -> None:

@@ -27,7 +27,9 @@ from wmstudio.gui.page import Page
 from wmstudio.gui.preferences import Preferences
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import MEDIUM, THEMES
-from wmstudio.gui.widgets.basics import column, fill_menu, frame, row, tooltip
+from wmstudio.gui.widgets.basics import tooltip
+from wmstudio.gui.widgets.inputs import fill_menu
+from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.model.recipe import load_recipe, save_recipe
 from wmstudio.resources import ICONS

@@ -96,5 +96,5 @@ def tally(statuses: Sequence[str], total: int, ignored: int) -> str:
     counts = ", ".join(f"{count:,} {_STATUSES[name]}" for name, count in Counter(statuses).items())
     done = counted(total, "picture")
     start = done if len(statuses) == total else f"Cancelled after {len(statuses):,} of {done}"
-    others = f" Left out {counted(ignored, 'other file')}." if ignored else ""
+    others = f" Passed over {counted(ignored, 'other file')}." if ignored else ""
     return f"{start}{': ' if counts else ''}{counts}.{others}"

@@ -9,7 +9,9 @@ from PySide6.QtWidgets import QFrame, QWidget
 
 from wmcore.attacks import ATTACKS, PRESETS, Step, chain_of
 from wmstudio.gui.theme import MEDIUM, SMALL
-from wmstudio.gui.widgets.basics import button, column, label, menu_button, restyle, row, section
+from wmstudio.gui.widgets.basics import button, label, restyle
+from wmstudio.gui.widgets.inputs import menu_button
+from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.parameter_form import ParameterForm
 
 

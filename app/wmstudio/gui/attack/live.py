@@ -11,7 +11,7 @@ from wmcore.stress import Growth
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import Theme
-from wmstudio.gui.widgets.basics import column, row
+from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.model import attacking, wording

@@ -16,8 +16,10 @@ from wmstudio.gui.jobs import Lane
 from wmstudio.gui.page import Page
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE, MEDIUM
-from wmstudio.gui.widgets.basics import Choice, button, column, label, row, section, side_panel
+from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.empty_state import EmptyState
+from wmstudio.gui.widgets.inputs import Choice
+from wmstudio.gui.widgets.layouts import column, row, section, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import scheme_titles
 from wmstudio.model.attacking import Contenders

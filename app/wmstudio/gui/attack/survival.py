@@ -11,7 +11,8 @@ from wmcore.settings import ROBUST, SCHEME_NAMES
 from wmcore.stress import Subject, is_intact
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.theme import Theme
-from wmstudio.gui.widgets.basics import column, label, row, section, tooltip
+from wmstudio.gui.widgets.basics import label, tooltip
+from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.table import Cell, Table
 from wmstudio.model import attacking, wording
 from wmstudio.model.schemes import describe

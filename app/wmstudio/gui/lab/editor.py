@@ -14,16 +14,9 @@ from wmcore.errors import WatermarkError
 from wmcore.parameters import Parameter
 from wmstudio.gui.plotting.pens import colour_of
 from wmstudio.gui.theme import LARGE, SMALL, Theme
-from wmstudio.gui.widgets.basics import (
-    Choice,
-    Fold,
-    button,
-    column,
-    fill_menu,
-    menu_button,
-    row,
-    section,
-)
+from wmstudio.gui.widgets.basics import button
+from wmstudio.gui.widgets.inputs import Choice, Fold, fill_menu, menu_button
+from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.parameter_form import ParameterForm, title_of
 from wmstudio.model import lab_edits
 from wmstudio.model.lab_plots import curve_inks

@@ -3,7 +3,9 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from wmstudio.gui.widgets.basics import LineEdit, button, column, label, row
+from wmstudio.gui.widgets.basics import button, label
+from wmstudio.gui.widgets.inputs import LineEdit
+from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.model import gallery
 from wmstudio.model.gallery import Preset
 

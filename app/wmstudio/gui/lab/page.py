@@ -21,16 +21,8 @@ from wmstudio.gui.page import Page
 from wmstudio.gui.plotting.export import rendered
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE
-from wmstudio.gui.widgets.basics import (
-    ElidedLabel,
-    button,
-    column,
-    frame,
-    label,
-    row,
-    side_panel,
-    tooltip,
-)
+from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
+from wmstudio.gui.widgets.layouts import column, frame, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.model import gallery
 from wmstudio.model.lab_edits import first_experiment

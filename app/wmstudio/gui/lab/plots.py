@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QWidget
 from wmcore.analysis import Densities, Panel, Snapshot
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import Theme
-from wmstudio.gui.widgets.basics import label, row, tooltip
+from wmstudio.gui.widgets.basics import label, tooltip
+from wmstudio.gui.widgets.layouts import row
 from wmstudio.model import lab_plots, wording
 from wmstudio.model.drawing import Drawing
 

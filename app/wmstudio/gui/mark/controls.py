@@ -5,7 +5,9 @@ from PySide6.QtWidgets import QWidget
 from wmcore import robust
 from wmcore.settings import MEASURES, ROBUST, STRENGTH
 from wmstudio.gui.studio import Studio
-from wmstudio.gui.widgets.basics import LineEdit, Segments, label, restyle, section, tooltip
+from wmstudio.gui.widgets.basics import label, restyle, tooltip
+from wmstudio.gui.widgets.inputs import LineEdit, Segments
+from wmstudio.gui.widgets.layouts import section
 from wmstudio.model import wording
 from wmstudio.model.schemes import describe
 

@@ -10,8 +10,10 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from wmstudio.gui import dialogs
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE, MEDIUM
-from wmstudio.gui.widgets.basics import Choice, LineEdit, button, column, frame, label, row, tooltip
+from wmstudio.gui.widgets.basics import button, label, tooltip
 from wmstudio.gui.widgets.batch_view import BatchView, running
+from wmstudio.gui.widgets.inputs import Choice, LineEdit
+from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.parameter_form import form_layout
 from wmstudio.gui.widgets.table import Cell
 from wmstudio.model import batch, wording

@@ -8,7 +8,7 @@ from wmcore.settings import ROBUST
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.studio import Studio
-from wmstudio.gui.widgets.basics import column
+from wmstudio.gui.widgets.layouts import column
 from wmstudio.model.stress_plots import histogram_drawing
 
 

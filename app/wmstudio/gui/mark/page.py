@@ -20,9 +20,11 @@ from wmstudio.gui.page import Page
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
-from wmstudio.gui.widgets.basics import Fold, Segments, button, column, label, row, side_panel
+from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.empty_state import EmptyState
+from wmstudio.gui.widgets.inputs import Fold, Segments
 from wmstudio.gui.widgets.key_field import KeyField
+from wmstudio.gui.widgets.layouts import column, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
 

@@ -11,8 +11,10 @@ from wmcore.marking import Marked
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE
-from wmstudio.gui.widgets.basics import Choice, ElidedLabel, button, column, label, row, tooltip
+from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
 from wmstudio.gui.widgets.colour_bar import ColourBar
+from wmstudio.gui.widgets.inputs import Choice
+from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.model import scenes, wording
 

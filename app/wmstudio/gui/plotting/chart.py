@@ -14,7 +14,8 @@ from wmstudio.gui.plotting.legend import Legend
 from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
 from wmstudio.gui.plotting.scales import Scale, cut, ends, placed, value_at, within
 from wmstudio.gui.theme import LIGHT, MEDIUM, SMALL, Colours, Theme
-from wmstudio.gui.widgets.basics import ElidedLabel, column
+from wmstudio.gui.widgets.basics import ElidedLabel
+from wmstudio.gui.widgets.layouts import column
 from wmstudio.model.drawing import Band, Drawing, Line, Style
 
 _SNAP_PIXELS = 24

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QApplication, QGridLayout, QLayout, QWidget
 
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import LARGE, LIGHT, MEDIUM
-from wmstudio.gui.widgets.basics import column, label
+from wmstudio.gui.widgets.basics import label
+from wmstudio.gui.widgets.layouts import column
 from wmstudio.model.drawing import Drawing
 
 _PANEL_WIDTH, _PANEL_HEIGHT = 640, 520

@@ -11,7 +11,8 @@ from wmcore.errors import WatermarkError
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.theme import Theme
-from wmstudio.gui.widgets.basics import button, column, row
+from wmstudio.gui.widgets.basics import button
+from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.table import Cell, Table
 from wmstudio.model import batch, wording

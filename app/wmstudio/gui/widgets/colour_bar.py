@@ -3,7 +3,8 @@
 from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from wmstudio.gui.widgets.basics import ElidedLabel, label, row
+from wmstudio.gui.widgets.basics import ElidedLabel, label
+from wmstudio.gui.widgets.layouts import row
 from wmstudio.model.scenes import Scale
 
 

@@ -5,7 +5,8 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QFrame
 
 from wmstudio.gui.theme import LARGE
-from wmstudio.gui.widgets.basics import Part, column, label, row
+from wmstudio.gui.widgets.basics import label
+from wmstudio.gui.widgets.layouts import Part, column, row
 from wmstudio.resources import ICONS
 
 

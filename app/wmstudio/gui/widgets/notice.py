@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
 from wmstudio.gui.theme import MEDIUM, SMALL
-from wmstudio.gui.widgets.basics import column, label, restyle
+from wmstudio.gui.widgets.basics import label, restyle
+from wmstudio.gui.widgets.layouts import column
 
 Tone = Literal["plain", "good", "warning", "error"]
 # A label wraps only between words, so a long path gets invisible places to break.

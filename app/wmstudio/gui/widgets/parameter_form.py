@@ -10,7 +10,9 @@ from PySide6.QtWidgets import QFormLayout, QSlider, QWidget
 from wmcore.errors import SettingsError
 from wmcore.parameters import Parameter
 from wmstudio.gui.theme import MEDIUM, SMALL
-from wmstudio.gui.widgets.basics import Choice, LineEdit, column, label, restyle, row, tooltip
+from wmstudio.gui.widgets.basics import label, restyle, tooltip
+from wmstudio.gui.widgets.inputs import Choice, LineEdit
+from wmstudio.gui.widgets.layouts import column, row
 
 _TYPING_PAUSE_MS = 350
 _SLIDER_STEPS = (1, 0.5, 0.1, 0.05, 0.01)

@@ -5,7 +5,9 @@ from PySide6.QtWidgets import QWidget
 from wmcore.parameters import Parameter
 from wmcore.settings import MEASURES, ROBUST, SCHEME_NAMES, Settings, positions_of, ring_of
 from wmstudio.gui.studio import Studio
-from wmstudio.gui.widgets.basics import Choice, button, column, label, row
+from wmstudio.gui.widgets.basics import button, label
+from wmstudio.gui.widgets.inputs import Choice
+from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.parameter_form import ParameterForm
 from wmstudio.gui.widgets.pickers import RingPicker, ZigzagGrid
 from wmstudio.model.schemes import describe, switched

@@ -1,0 +1,139 @@
+"""Controls that behave a little differently from Qt's own."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import (
+    QDragEnterEvent,
+    QGuiApplication,
+    QKeyEvent,
+    QKeySequence,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import (
+    QComboBox,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QWidget,
+)
+
+from wmstudio.gui import transfer
+from wmstudio.gui.theme import LARGE, SMALL
+from wmstudio.gui.widgets.basics import button
+from wmstudio.gui.widgets.layouts import Part, column, frame, row
+
+
+class Choice(QComboBox):
+    """A drop-down list of values, each with its title."""
+
+    def __init__(self, name: str, titles: Mapping[str, str]) -> None:
+        super().__init__(maxVisibleItems=24)
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        for value, title in titles.items():
+            self.addItem(title, value)
+
+    @property
+    def value(self) -> str:
+        return self.currentData()
+
+    def show_value(self, value: object) -> None:
+        """Select without announcing a change."""
+        blocked = self.blockSignals(True)
+        self.setCurrentIndex(max(0, self.findData(value)))
+        self.blockSignals(blocked)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 2 * LARGE)
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        # Scrolling a panel must not change the settings that pass under the pointer.
+        event.ignore()
+
+
+class LineEdit(QLineEdit):
+    """Leaves pasted and dropped pictures to the window, since it has no use for them."""
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            pasted = event.matches(QKeySequence.StandardKey.Paste)
+            if pasted and transfer.holds_pictures(QGuiApplication.clipboard().mimeData()):
+                return False
+        return super().event(event)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if transfer.holds_pictures(event.mimeData()):
+            event.ignore()
+        else:
+            super().dragEnterEvent(event)
+
+
+class Segments(QWidget):
+    """A few choices side by side, of which one is pressed."""
+
+    chosen = Signal(str)
+
+    def __init__(self, name: str, titles: Mapping[str, str]) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.buttons = {
+            value: button(title, partial(self._choose, value)) for value, title in titles.items()
+        }
+        for each in self.buttons.values():
+            each.setCheckable(True)
+        self.setLayout(row(*self.buttons.values(), spacing=SMALL))
+
+    def show_value(self, value: str | None) -> None:
+        for name, each in self.buttons.items():
+            each.setChecked(name == value)
+
+    def _choose(self, value: str) -> None:
+        self.show_value(value)
+        self.chosen.emit(value)
+
+
+class Fold(QWidget):
+    """A heading that shows or hides what is under it."""
+
+    def __init__(self, title: str, *parts: Part) -> None:
+        super().__init__()
+        self._title = title
+        self._parts = column(*parts)
+        self.body = frame(self._parts)
+        self.heading = button("", lambda: None, "fold")
+        self.heading.setCheckable(True)
+        self.heading.toggled.connect(self._refresh)
+        self.setLayout(column(self.heading, self.body))
+        self._refresh()
+
+    def add(self, part: QWidget) -> None:
+        self._parts.addWidget(part)
+
+    def set_title(self, title: str) -> None:
+        self._title = title
+        self._refresh()
+
+    def _refresh(self) -> None:
+        is_open = self.heading.isChecked()
+        self.heading.setText(f"{'▾' if is_open else '▸'} {self._title}")
+        self.heading.setAccessibleName(self._title)
+        self.body.setVisible(is_open)
+
+
+def menu_button(text: str, actions: Mapping[str, Callable[[], object]]) -> QPushButton:
+    widget = button(text, lambda: None, "menu")
+    widget.setMenu(QMenu(widget))
+    fill_menu(widget.menu(), actions)
+    return widget
+
+
+def fill_menu(menu: QMenu, actions: Mapping[str, Callable[[], object]]) -> None:
+    menu.clear()
+    for title, action in actions.items():
+        item = menu.addAction(title.replace("&", "&&"))
+        item.triggered.connect(lambda _=False, action=action: action())
