@@ -2,15 +2,11 @@
 
 from wmcore.analysis.experiment import Curve, Experiment, Panel, Sweep
 from wmcore.analysis.export import to_csv
-from wmcore.analysis.fields import FIELDS, TextParameter, marking_settings
-from wmcore.analysis.quantities import QUANTITIES
 from wmcore.analysis.rates import BitErrorRate, OperatingPoint, bit_error_rate, miss_rates
 from wmcore.analysis.runner import finish, run
 from wmcore.analysis.snapshot import Axis, Densities, Series, Snapshot
 
 __all__ = [
-    "FIELDS",
-    "QUANTITIES",
     "Axis",
     "BitErrorRate",
     "Curve",
@@ -21,10 +17,8 @@ __all__ = [
     "Series",
     "Snapshot",
     "Sweep",
-    "TextParameter",
     "bit_error_rate",
     "finish",
-    "marking_settings",
     "miss_rates",
     "run",
     "to_csv",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, TypeAlias
 
 from wmcore.attacks import Step
@@ -120,15 +121,19 @@ _UNUSED = {
 }
 
 
-def declarations() -> dict[str, Parameter]:
+def declarations() -> Mapping[str, Parameter]:
     """`FIELDS` and the parameters of every scheme, which are automatic unless they are set."""
+    return _declarations((*(DETECTION | HIDING), ROBUST))
+
+
+@cache
+def _declarations(names: tuple[str, ...]) -> Mapping[str, Parameter]:
     own: dict[str, Parameter] = {}
     for scheme in (*DETECTION.values(), *HIDING.values()):
         for parameter in scheme.parameters:
             first = own.get(parameter.name, parameter)
             low, high = min(first.low, parameter.low), max(first.high, parameter.high)
             own[parameter.name] = replace(first, default=None, low=low, high=high)
-    names = (*(DETECTION | HIDING), ROBUST)
     return own | FIELDS | {"scheme": replace(FIELDS["scheme"], choices=names)}
 
 

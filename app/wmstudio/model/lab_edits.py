@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from wmcore.analysis import FIELDS, QUANTITIES, Curve, Experiment, Panel, Sweep, marking_settings
+from wmcore.analysis import Curve, Experiment, Panel, Sweep
+from wmcore.analysis.fields import FIELDS, marking_settings
+from wmcore.analysis.quantities import QUANTITIES
 from wmcore.attacks import Step
 from wmcore.parameters import Parameter
 from wmcore.schemes import DETECTION, HIDING

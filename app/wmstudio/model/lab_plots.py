@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wmcore.analysis import QUANTITIES, Axis, Densities, Panel, Series, Snapshot
+from wmcore.analysis import Axis, Densities, Panel, Series, Snapshot
+from wmcore.analysis.quantities import QUANTITIES
 from wmstudio.model.drawing import PALETTE_SIZE, Band, Drawing, Ink, Line, Stroke, Style, inks_for
 
 _STROKES: dict[str, Stroke] = {"theory": "dashed", "exact": "solid", "simulated": "thin"}

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from wmcore.analysis import FIELDS, Curve, Experiment, Panel, Sweep, finish, to_csv
+from wmcore.analysis import Curve, Experiment, Panel, Sweep, finish, to_csv
+from wmcore.analysis.fields import FIELDS
 from wmcore.errors import SettingsError, WatermarkError
 from wmcore.pictures import read
 

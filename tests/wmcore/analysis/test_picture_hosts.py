@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from wmcore import watson
-from wmcore.analysis import Panel, bit_error_rate, fields, finish, marking_settings, miss_rates
+from wmcore.analysis import Panel, bit_error_rate, fields, finish, miss_rates
+from wmcore.analysis.fields import marking_settings
 from wmcore.analysis.model import model_of
 from wmcore.attacks import Step
 from wmcore.domains import block_dct

@@ -8,8 +8,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from wmcore.analysis import QUANTITIES, Panel, Sweep
+from wmcore.analysis import Panel, Sweep
 from wmcore.analysis.experiment import SWEEP_COUNT
+from wmcore.analysis.quantities import QUANTITIES
 from wmcore.errors import WatermarkError
 from wmcore.parameters import Parameter
 from wmstudio.gui.plotting.pens import colour_of
