@@ -24,21 +24,24 @@ _LONGEST_SIDE_RATIO = 2.0
 _POLISHED = 8
 _KEPT = 2
 _UPRIGHT_SCALES = np.geomspace(0.5, 1.35, 400)
-# Chance scores about this much less among the few upright lattices than among all.
-_UPRIGHT_BONUS = 3.3
+_TURNS = np.outer(np.geomspace(0.8, 1.25, 64), np.exp(1j * np.pi * np.arange(450) / 450))
+_TURNS = _TURNS.reshape(-1, 1)
+# Chance scores about this much less among these few lattices than among all.
+_UPRIGHT_BONUS, _TURNED_BONUS = 3.3, 2.0
 _POINTS = np.array([(x, y) for x in range(3) for y in range(-2, 3) if x > 0 or y > 0], np.float32)
 _POINT_WEIGHTS = np.exp(-0.2 * np.hypot(*_POINTS.T))
 _POINT_WEIGHTS /= np.linalg.norm(_POINT_WEIGHTS)
 _NUDGES = (np.indices((3, 3, 3, 3)).reshape(4, -1).T - 1).reshape(-1, 2, 2).astype(np.float32)
 
 
-def lattices(residual: Array, embedded: Array) -> list[tuple[float, Array]]:
+def lattices(residual: Array, embedded: Array, *, thorough: bool) -> list[tuple[float, Array]]:
     """The likeliest lattices, best first: a score in standard deviations, and sides as columns."""
     likeness = _autocorrelation(residual)
+    candidates = [_upright(likeness, embedded), *_any_shape(likeness)]
+    if thorough:
+        candidates += [_turned(likeness, embedded * [[mirror], [1]]) for mirror in (1, -1)]
     found: list[tuple[float, Array]] = []
-    for score, sides in sorted(
-        [_upright(likeness, embedded), *_any_shape(likeness)], key=lambda pair: -pair[0]
-    ):
+    for score, sides in sorted(candidates, key=lambda pair: -pair[0]):
         if len(found) < _KEPT and not any(_same(sides.T, other) for _, other in found):
             found.append((score, sides.T.astype(float)))
     return found
@@ -49,6 +52,15 @@ def _upright(likeness: Array, embedded: Array) -> tuple[float, Array]:
     bases = (_UPRIGHT_SCALES[:, None, None] * embedded.T).astype(np.float32)
     scores = _scores(likeness, bases)
     return float(scores.max()) + _UPRIGHT_BONUS, bases[scores.argmax()]
+
+
+def _turned(likeness: Array, embedded: Array) -> tuple[float, Array]:
+    """The `embedded` lattice at its best angle and scale."""
+    sides = (_TURNS * (embedded[0] + 1j * embedded[1])).astype(np.complex64)
+    bases = sides.view(np.float32).reshape(-1, 2, 2)
+    bases = bases[np.argpartition(-_heights(likeness, bases) @ _POINT_WEIGHTS, 100)[:100]]
+    scores = _scores(likeness, bases)
+    return float(scores.max()) + _TURNED_BONUS, bases[scores.argmax()]
 
 
 def _any_shape(likeness: Array) -> list[tuple[float, Array]]:
@@ -120,9 +132,13 @@ def _proposals(peaks: Array) -> Array:
     return np.column_stack([a[fits], b[fits]]).view(np.float32).reshape(-1, 2, 2)
 
 
+def _heights(likeness: Array, bases: Array) -> Array:
+    x, y = (_POINTS @ bases[..., axis].T + np.float32(_LONGEST_LAG) for axis in (0, 1))
+    return cv2.remap(likeness, x, y, cv2.INTER_LINEAR).T
+
+
 def _scores(likeness: Array, bases: Array) -> Array:
-    x, y = (bases[..., axis] @ _POINTS.T + np.float32(_LONGEST_LAG) for axis in (0, 1))
-    heights = cv2.remap(likeness, x, y, cv2.INTER_LINEAR)
+    heights = _heights(likeness, bases)
     # The mark raises all points alike; what repeats in a picture raises a few very high.
     typical = np.sort(heights, axis=1)[:, len(_POINTS) // 3, None]
     return np.minimum(heights, 1.3 * typical + 1.5) @ _POINT_WEIGHTS

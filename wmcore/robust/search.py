@@ -116,10 +116,11 @@ def _rough_guesses(views: Views, lattice: Array) -> Iterator[Guess]:
     for size, windows in chain(
         _flat(views, _NEAR_LEVELS), _tilted(views), _flat(views, _FAR_LEVELS)
     ):
+        thorough = len(windows) == 1  # too slow to repeat on many
         guesses = [
             Guess(size, to_plane @ layout.centred(sides, layout.size_of(window)), score)
             for window, to_plane in windows
-            for score, sides in repeats.lattices(window, lattice)
+            for score, sides in repeats.lattices(window, lattice, thorough=thorough)
         ]
         guesses.sort(key=lambda guess: -guess.score)
         taken = sum(guess.score >= _CONVINCING for guess in guesses[:2])
