@@ -47,7 +47,7 @@ JPEG = Format(
     signature=rb"\xff\xd8\xff",
     holds="grey cmyk icc exif xmp iptc photoshop dpi text",
     longest_side=65_500,
-    qualities=(92, 96, 100),
+    qualities=(95, 98, 100),
 )
 PNG = Format(
     name="PNG",
