@@ -1,6 +1,7 @@
 """The outcome of looking for a mark."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Verdict = Literal["read", "present", "damaged", "nothing"]
@@ -32,3 +33,14 @@ class Detection:
     @property
     def detected(self) -> bool:
         return self.verdict != "nothing"
+
+
+def one_of(tries: Iterable[Detection], count: int) -> Detection:
+    """The first of `count` tries that finds a mark, or else the nearest, paying for them all."""
+    made = []
+    for found in tries:
+        made.append(found)
+        if found.detected:
+            break
+    best = min(made, key=lambda each: (not each.detected, each.p_false_alarm))
+    return replace(best, p_false_alarm=min(best.p_false_alarm * count, 1.0))

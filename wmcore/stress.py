@@ -71,7 +71,9 @@ class Subject:
 
     def read(self, attacked: Picture) -> Detection:
         settings = self.marked.settings
-        return marking.detect(attacked, self.key, settings=settings, decode=self.decodes)
+        found = marking.detect(attacked, self.key, settings=settings, decode=self.decodes)
+        has_nothing_to_lose = found.verdict == "damaged" and not self.decodes
+        return replace(found, verdict="present") if has_nothing_to_lose else found
 
     def wrong_key_scores(self, attacked: Picture) -> Array:
         count = _scaled(attacked, _WRONG_KEYS_PIXELS, _FEWEST_WRONG_KEYS, _MOST_WRONG_KEYS)

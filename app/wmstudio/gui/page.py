@@ -46,5 +46,8 @@ class Page(QWidget):
     def complain(self, sentence: str) -> None:
         raise NotImplementedError
 
+    def undo(self) -> None:
+        """Take back the last change, on a page that can."""
+
     def stop(self) -> None:
         """Cancel the long job, if one runs."""

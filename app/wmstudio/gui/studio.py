@@ -38,6 +38,9 @@ class Studio(QObject):
         self.subject: Subject | None = None
         self.draft: Subject | None = None
         self.error = ""
+        # Generated keys that exist nowhere else, and keys with which files were marked.
+        self.unkept_keys: set[str] = set()
+        self.used_keys: set[str] = set()
         self.opening, self._drafting, self._marking = Lane(self), Lane(self), Lane(self)
         self._draft_source: Picture | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)

@@ -1,5 +1,6 @@
 """The main window: four pages under one set of menus."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import import_module
@@ -41,6 +42,7 @@ PAGES = {
     "Lab": "Theory beside simulation, and the dissertation's figures",
 }
 _USUAL_SIZE, _FRAME = QSize(1360, 860), QSize(4, 32)
+_SMALLEST_SIZE = QSize(900, 500)
 _ABOUT = (
     "Watermark Studio {version}\n\nHides a keyed, invisible mark in a picture, attacks it, and "
     "shows how surely it is still detected.\n\nThe schemes and their theory are from Jidong Zhong, "
@@ -67,6 +69,7 @@ class Window(QMainWindow):
         self._add_choices()
         self.tabs.currentChanged.connect(lambda index: self.show_page(self.tabs.tabText(index)))
         self.studio.open_failed.connect(self.complain)
+        self.setMinimumSize(_SMALLEST_SIZE)
         self._place()
         self.show_page("Mark").advanced.heading.setChecked(preferences.get("advanced", False))
 
@@ -100,6 +103,10 @@ class Window(QMainWindow):
         """Give files to the present page, or to the one that can use them."""
         title = self.tabs.tabText(self.tabs.currentIndex())
         if paths[0].suffix.lower() == ".toml":
+            with contextlib.suppress(WatermarkError):
+                self.studio.change(settings=load_recipe(paths[0]))
+                self.show_page("Mark").advanced.heading.setChecked(True)
+                return
             title = "Lab"
         elif title != "Check" and (len(paths) > 1 or paths[0].is_dir()):
             title = "Mark"
@@ -183,7 +190,8 @@ class Window(QMainWindow):
             ),
             Command(lab, "&Gallery of figures…", on("Lab", "show_gallery"), "Ctrl+G"),
             Command(lab, "&New experiment", on("Lab", "start_afresh"), "Ctrl+N"),
-            Command(lab, "&Open experiment…", on("Lab", "open_experiment"), "Ctrl+Shift+O"),
+            Command(lab, "&Undo", lambda: self.current.undo(), "Ctrl+Z"),
+            Command(lab, "&Open experiment…", on("Lab", "open"), "Ctrl+Shift+O"),
             Command(lab, "&Save experiment…", on("Lab", "save")),
             Command(lab, "&Export plot…", on("Lab", "export"), "Ctrl+E"),
             Command("&Help", "&About", self._about),

@@ -8,38 +8,42 @@ from wmcore.attacks import ATTACKS, PRESETS, Step, chain_of
 from wmcore.detection import Detection
 from wmcore.errors import WatermarkError
 from wmcore.stress import Subject
-from wmstudio.model import scenes, stress_plots
+from wmstudio.model import stress_plots, wording
 from wmstudio.model.drawing import Drawing
-from wmstudio.model.scenes import Scene
 
 
 @dataclass(eq=False)
 class Contenders:
-    """The user's mark, and the marks of rival schemes, each made once."""
+    """The user's mark, and the latest rival's: its mark, or why it has none."""
 
     own: Subject
-    _rivals: dict[str, Subject] = field(default_factory=dict)
+    _rivals: dict[str, Subject | str] = field(default_factory=dict)
 
-    def under(self, rival: str) -> list[Subject]:
-        """The user's mark, and then the rival's if one is named."""
-        if not rival or rival == self.own.scheme:
-            return [self.own]
-        if rival not in self._rivals:
-            self._rivals = {rival: self.own.rival(rival)}
-        return [self.own, self._rivals[rival]]
+    def rival(self, scheme: str) -> Subject | str:
+        if (rival := self._rivals.get(scheme)) is None:
+            try:
+                rival = self.own.rival(scheme)
+            except WatermarkError as error:
+                rival = str(error)
+            self._rivals = {scheme: rival}
+        return rival
+
+    def under(self, scheme: str) -> list[Subject]:
+        """The user's mark, and then the rival's if there is one."""
+        rival = self.rival(scheme) if scheme else ""
+        return [self.own] if isinstance(rival, str) else [self.own, rival]
 
 
 def verdicts(
     contenders: Contenders, rival: str, steps: Sequence[Step]
-) -> Iterator[Scene | list[Detection] | Drawing]:
-    """The attacked picture, what each scheme finds, and the response among wrong keys."""
+) -> Iterator[Detection | Drawing | str]:
+    """What the user's scheme finds, its response among wrong keys, and what the rival finds."""
     attacked = contenders.own.attacked(steps)
-    yield scenes.plain(attacked)
-    found = contenders.own.read(attacked)
-    yield [found]
+    yield (found := contenders.own.read(attacked))
     yield stress_plots.response_drawing(found, contenders.own.wrong_key_scores(attacked))
-    for other in contenders.under(rival)[1:]:
-        yield [found, other.read(other.attacked(steps))]
+    if rival:
+        other = contenders.rival(rival)
+        yield other if isinstance(other, str) else other.read(other.attacked(steps))
 
 
 def growth(
@@ -64,9 +68,7 @@ def survival_rows(chain: Sequence[Step]) -> dict[str, Sequence[Step]]:
         rows["Your chain"] = chain
     for attack in ATTACKS.values():
         step = Step(attack.name)
-        values = [
-            f"{p.name} {step.values[p.name]}".removesuffix(".0") for p in attack.parameters[:1]
-        ]
+        values = [wording.valued(p, step.values[p.name]) for p in attack.parameters[:1]]
         rows[", ".join([attack.title, *values])] = (step,)
     return rows | {name.replace("-", " ").capitalize(): chain_of([name]) for name in PRESETS}
 

@@ -46,16 +46,17 @@ def plan_checking(
     key: str | Key,
     *,
     settings: Settings | None = None,
-    decode: bool = False,
+    decode: bool | None = False,
     p_false_alarm: float = 1e-6,
     quick: bool = False,
     max_megapixels: float = MAX_MEGAPIXELS,
 ) -> Plan:
+    """With `decode` None, both forms of the scheme are tried, and then the robust mark."""
     settings, key = settings or Settings(), Key.of(key)
     p_false_alarm = marking.P_FALSE_ALARM.check(p_false_alarm)
     require_limit(max_megapixels)
     if settings.scheme != ROBUST:
-        form_of(settings.scheme, hiding=decode)
+        form_of(settings.scheme, hiding=bool(decode))
     listing = batch_inputs.find(inputs)
     steps = tuple(
         Outcome(input=each.path, error=each.error)

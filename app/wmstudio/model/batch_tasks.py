@@ -1,6 +1,7 @@
 """The work on one input, as it is sent to a worker, and what comes of it."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -15,6 +16,7 @@ from wmcore.payload import Payload
 from wmcore.pictures.reading import read_header, read_reduced
 from wmcore.settings import ROBUST, Settings
 from wmcore.storage import AlreadyExistsError
+from wmstudio.model.every_way import look_every_way
 
 Status = Literal["marked", "skipped", "found", "nothing", "failed"]
 
@@ -63,7 +65,7 @@ class _Task:
 
 @dataclass(frozen=True, kw_only=True)
 class Checking(_Task):
-    decode: bool
+    decode: bool | None
     p_false_alarm: float
     quick: bool
 
@@ -72,15 +74,19 @@ class Checking(_Task):
         return self._memory(copies=3)
 
     def perform(self) -> Outcome:
-        found = files.detect_file(
+        detect = partial(
+            files.detect_file,
             self.input,
             self.key,
-            settings=self.settings,
-            decode=self.decode,
-            p_false_alarm=self.p_false_alarm,
             quick=self.quick,
             max_megapixels=self.max_megapixels,
         )
+        if self.decode is None:
+            found = look_every_way(detect, self.settings, self.p_false_alarm)
+        else:
+            found = detect(
+                settings=self.settings, decode=self.decode, p_false_alarm=self.p_false_alarm
+            )
         return Outcome(input=self.input, detection=found)
 
     def failure(self, cause: str) -> Outcome:

@@ -52,6 +52,8 @@ class Drawing:
     y: Axis
     marks: Sequence[Line | Band] = ()
     legend: Sequence[tuple[str, Style]] = ()
+    # Printed under the plot in a file.
+    footnote: str = ""
 
 
 def inks_for(schemes: Sequence[str]) -> list[int]:

@@ -10,8 +10,10 @@ from wmcore.analysis.quantities import QUANTITIES
 from wmcore.attacks import Step
 from wmcore.parameters import Parameter
 from wmcore.schemes import DETECTION, HIDING
+from wmcore.settings import ROBUST
 from wmcore.stress import Subject
 
+_EDITED = " (edited)"
 _EVERYDAY = ("host", "shape", "sigma", "scale", "picture", "length", "dwr", "wnr", "trials")
 _USUAL_SPANS = {
     "dwr": (15, 30),
@@ -67,10 +69,23 @@ def curve_fields(panel: Panel, curve: Curve) -> tuple[list[Parameter], list[Para
     return own, [p for p in declared if p not in own]
 
 
+def with_panel(experiment: Experiment, index: int, panel: Panel) -> Experiment:
+    """Titles were written for other settings, so they own up to the edit."""
+    panels = list(experiment.panels)
+    panels[index] = replace(panel, title=_edited(panel.title))
+    return replace(experiment, panels=panels, title=_edited(experiment.title))
+
+
+def schemes_of(panel: Panel) -> set[str]:
+    return {panel.values(curve)["scheme"] for curve in panel.curves}
+
+
 def with_quantity(panel: Panel, quantity: str) -> Panel:
-    if not QUANTITIES[quantity].swept:
-        return replace(panel, quantity=quantity, sweep=None)
-    return replace(panel, quantity=quantity, sweep=panel.sweep or usual_sweep(panel, "dwr"))
+    """Without the curves whose scheme lacks the form that the quantity is about."""
+    sweep = (panel.sweep or usual_sweep(panel, "dwr")) if QUANTITIES[quantity].swept else None
+    table = set(HIDING) if QUANTITIES[quantity].hides else {*DETECTION, ROBUST}
+    suited = [curve for curve in panel.curves if panel.values(curve)["scheme"] in table]
+    return replace(panel, quantity=quantity, sweep=sweep, curves=suited or panel.curves)
 
 
 def usual_sweep(panel: Panel, name: str) -> Sweep:
@@ -96,12 +111,18 @@ def with_added_curve(panel: Panel) -> Panel:
     values = [panel.values(curve) for curve in panel.curves]
     magnitudes = values[0]["host"] == "weibull" or values[0]["domain"] == "dft"
     suited = [name for name, scheme in table.items() if scheme.suits_magnitudes or not magnitudes]
-    fresh = [name for name in suited if name not in (each["scheme"] for each in values)]
+    if panel.values()["mask"] not in (None, "none"):
+        suited = [name for name in suited if table[name].suits_masks] or suited
+    fresh = [name for name in suited if name not in schemes_of(panel)]
     return replace(panel, curves=[*panel.curves, Curve({"scheme": (fresh or suited)[0]})])
 
 
 def without_curve(panel: Panel, index: int) -> Panel:
     return _with_curves(panel, index, [])
+
+
+def _edited(title: str) -> str:
+    return title and f"{title.removesuffix(_EDITED)}{_EDITED}"
 
 
 def _with_curves(panel: Panel, index: int, curves: Sequence[Curve]) -> Panel:

@@ -1,6 +1,7 @@
 """Experiments' snapshots as drawings."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +11,46 @@ from wmstudio.model.drawing import PALETTE_SIZE, Band, Drawing, Ink, Line, Strok
 
 _STROKES: dict[str, Stroke] = {"theory": "dashed", "exact": "solid", "simulated": "thin"}
 _SOURCES = {"theory": "theory", "exact": "exact law", "simulated": "simulated, 95% band"}
+_NOTED = {
+    "host": "Host {}",
+    "shape": "shape {:g}",
+    "mask": "mask {}",
+    "length": "N = {}",
+    "dwr": "DWR {:g} dB",
+    "psnr": "PSNR {:g} dB",
+    "amplitude": "amplitude {:g}",
+    "wnr": "WNR {:g} dB",
+    "noise_sigma": "noise σ {:g}",
+    "jpeg": "JPEG {}",
+    "chain": "{}",
+    "p_false_alarm": "false alarm {:g}",
+}
 _SYMBOLS = ("o", "s", "d")
 _MOST_SYMBOLS = 14
 
 
 def curve_inks(panel: Panel) -> list[int]:
     return inks_for([panel.values(curve)["scheme"] for curve in panel.curves])
+
+
+def picture_numbers(panel: Panel) -> list[int]:
+    """Which of the pictures the panel's curves use."""
+    values = map(panel.values, panel.curves)
+    return sorted({each["picture"] for each in values if each["host"] not in ("ggd", "weibull")})
+
+
+def _shared_settings(panel: Panel) -> str:
+    """What holds for every curve, so that an exported plot explains itself."""
+    values = [panel.values(curve) for curve in panel.curves]
+    used = {p.name for p in panel.parameters()} - {
+        panel.sweep.name if panel.sweep else "p_false_alarm"
+    }
+    parts = [
+        template.format(values[0][name])
+        for name, template in _NOTED.items()
+        if name in used and values[0][name] is not None and len({v[name] for v in values}) == 1
+    ]
+    return ", ".join(parts)
 
 
 def panel_drawing(panel: Panel, snapshot: Snapshot) -> Drawing:
@@ -35,9 +70,8 @@ def panel_drawing(panel: Panel, snapshot: Snapshot) -> Drawing:
         legend.append(("no error seen: a bound", Style("muted", "dotted", "t", hollow=True)))
     if any(each.hypothesis for each in snapshot.series):
         legend.append(("shaded: marked (H1)", Style("muted", "none")))
-    return Drawing(
-        snapshot.title or QUANTITIES[snapshot.quantity].title, snapshot.x, snapshot.y, marks, legend
-    )
+    title = snapshot.title or QUANTITIES[snapshot.quantity].title
+    return Drawing(title, snapshot.x, snapshot.y, marks, legend, _shared_settings(panel))
 
 
 def densities_drawing(snapshot: Snapshot, chosen: Densities, ink: int, threshold: float) -> Drawing:
@@ -55,6 +89,9 @@ def densities_drawing(snapshot: Snapshot, chosen: Densities, ink: int, threshold
     low, high = sorted((float(chosen.h0.max()), float(chosen.h1.max())))
     # A law that is one spike must not flatten the other.
     y = Axis("Density", False, 0, 1.08 * min(high, 6 * low) or 1)
+    # A double-sided or lattice decision has further edges, which move with the one that is held.
+    for edge in chosen.x[np.flatnonzero(np.diff(accepted))]:
+        marks.append(Line(np.full(2, edge), np.array([0, y.high]), Style("text", "dotted")))
     legend = [("unmarked (H0)", Style("muted")), ("marked (H1)", Style(ink))]
     legend += [(each.source, Style("text", _STROKES[each.source])) for each in sources]
     return Drawing(f"Statistic of {chosen.label}", chosen.axis, y, marks, legend)
@@ -66,14 +103,16 @@ def best_densities(snapshot: Snapshot, curve: int) -> Densities | None:
     return by_source.get("exact") or by_source.get("theory") or by_source.get("simulated")
 
 
-def operating_point(snapshot: Snapshot, chosen: Densities, ink: int, threshold: float) -> Line:
+def with_operating_point(
+    drawing: Drawing, chosen: Densities, ink: int, threshold: float
+) -> Drawing:
+    """The ROC with a star at the threshold; a hollow one at the edge, if it lies beyond."""
     false_alarm, miss = chosen.point(threshold)
-    y = 1 - miss if snapshot.quantity == "detection" else miss
-    at = (
-        np.clip([v], axis.low, axis.high)
-        for v, axis in ((false_alarm, snapshot.x), (y, snapshot.y))
-    )
-    return Line(next(at), next(at), Style(ink, "none", "star"))
+    point = (false_alarm, miss if drawing.y.log else 1 - miss)
+    x, y = (np.clip([v], a.low, a.high) for v, a in zip(point, (drawing.x, drawing.y), strict=True))
+    star = Style(ink, "none", "star", hollow=(x[0], y[0]) != point)
+    marks, legend = [*drawing.marks, Line(x, y, star)], [*drawing.legend, ("threshold", star)]
+    return replace(drawing, marks=marks, legend=legend)
 
 
 def _symbol(curve: int) -> str:

@@ -15,7 +15,7 @@ from wmcore.settings import Settings, positions_of
 
 _SMALLEST_LEVEL = 400
 _DRAFT_PIXELS = 1_000_000
-_TABLE_SIZE = (8, 8)
+TABLE_SIZE = (8, 8)
 GREYS: Array = np.repeat(np.arange(256, dtype=np.uint8)[:, None], 3, axis=1)
 HEAT: Array = cv2.applyColorMap(GREYS[:, None], cv2.COLORMAP_VIRIDIS)[:, 0, ::-1].copy()
 
@@ -66,7 +66,7 @@ def draft_source(picture: Picture) -> Picture | None:
 def drafted(scene: Scene, picture: Picture) -> Scene:
     """A draft's scene in the picture's frame. Zoomed in beyond the draft, the original shows."""
     if not scene.original:
-        return scene if scene.size == _TABLE_SIZE else replace(scene, size=picture.size)
+        return scene if scene.size == TABLE_SIZE else replace(scene, size=picture.size)
     whole = original_scene(picture).levels
     finer = tuple(level for level in whole if level.shape[1] > scene.size[0])
     return Scene(picture.size, finer + scene.levels, whole)
@@ -89,7 +89,7 @@ def _difference(original: Picture, marked: Picture, settings: Settings) -> Scene
 def _frequency_mask(original: Picture, marked: Picture, settings: Settings) -> Scene:
     table = watson.SENSITIVITY
     caption = "Smallest visible change of each 8×8 DCT coefficient (DC at top left)"
-    return _heat_map(table, Scale(caption, table.min(), table.max(), HEAT), _TABLE_SIZE)
+    return _heat_map(table, Scale(caption, table.min(), table.max(), HEAT), TABLE_SIZE)
 
 
 def _block_mask(mask: str) -> Callable[[Picture, Picture, Settings], Scene]:

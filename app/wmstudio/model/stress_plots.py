@@ -1,6 +1,7 @@
 """The Attack page's three plots, and the Mark page's histogram, as drawings."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,18 @@ from wmcore.arrays import Array
 from wmcore.attacks import Step
 from wmcore.detection import Detection
 from wmcore.inspection import Histogram
-from wmcore.stress import Growth, KeyTrials, is_intact
+from wmcore.parameters import Parameter
+from wmcore.stress import Growth, KeyTrials
+from wmstudio.model import wording
 from wmstudio.model.drawing import Band, Drawing, Line, Style, inks_for
 
 _THRESHOLD = Style("text", "dashed")
+_VERDICTS = {
+    "read": (Style("muted", "none", "o"), ""),
+    "present": (Style("muted", "none", "o"), ""),
+    "damaged": (Style("muted", "none", "o", hollow=True), "message lost"),
+    "nothing": (Style("muted", "none", "x"), "mark lost"),
+}
 
 
 def response_drawing(detection: Detection, wrong: Array) -> Drawing:
@@ -41,7 +50,9 @@ def roc_drawing(trials: Mapping[str, KeyTrials]) -> Drawing:
         curves.items(), inks_for(list(trials)), strict=True
     ):
         marks += [Band(x, low, high, ink), Line(x, found, Style(ink), scheme)]
-        legend.append((f"{scheme}, {len(trials[scheme].found_with)} keys", Style(ink)))
+        legend.append(
+            (f"{scheme}, {wording.counted(len(trials[scheme].found_with), 'key')}", Style(ink))
+        )
         lowest = min(lowest, x[0])
     x_axis = Axis("False-alarm probability", True, lowest, 1)
     return Drawing(
@@ -50,28 +61,26 @@ def roc_drawing(trials: Mapping[str, KeyTrials]) -> Drawing:
 
 
 def growth_drawing(step: Step, growths: Mapping[str, Growth]) -> Drawing:
-    parameter, span = step.attack.parameters[0], sorted(step.attack.growth or (0, 1))
+    parameter = step.attack.parameters[0]
+    now = step.values[parameter.name]
+    low, high = (end([*(step.attack.growth or ()), now]) for end in (min, max))
     top = 1.15 * max([1.0, *(each.margins.max() for each in growths.values())])
-    now = np.full(2, step.values[parameter.name])
     marks = [
-        Line(np.array(span), np.ones(2), _THRESHOLD),
-        Line(now, np.array([0, top]), Style("muted", "dotted")),
+        Line(np.array([low, high]), np.ones(2), _THRESHOLD),
+        Line(np.full(2, now), np.array([0, top]), Style("muted", "dotted")),
     ]
-    legend = []
+    legend, seen = [], {}
     for (scheme, growth), ink in zip(growths.items(), inks_for(list(growths)), strict=True):
         x, y = np.array(growth.values), np.maximum(growth.margins, 0)
-        intact = np.array([is_intact(each) for each in growth.readings])
-        marks += [
-            Line(x, y, Style(ink), scheme),
-            Line(x[intact], y[intact], Style(ink, "none", "o")),
-            Line(x[~intact], y[~intact], Style(ink, "none", "x")),
-        ]
-        legend.append((f"{scheme}{_fate(growth, parameter.name)}", Style(ink, "solid", "o")))
-    if any(each.first_break is not None for each in growths.values()):
-        legend.append(("mark or message lost", Style("muted", "none", "x")))
-    unit = f" ({parameter.unit})" if parameter.unit else ""
-    margin = (span[1] - span[0]) / 25
-    x_axis = Axis(parameter.label + unit, False, span[0] - margin, span[1] + margin)
+        marks.append(Line(x, y, Style(ink), scheme))
+        for verdict, (style, meaning) in _VERDICTS.items():
+            if (given := np.array([each.verdict == verdict for each in growth.readings])).any():
+                marks.append(Line(x[given], y[given], replace(style, ink=ink)))
+                seen[meaning] = style
+        legend.append((f"{scheme}{_fate(growth, parameter)}", Style(ink, "solid", "o")))
+    legend += [entry for entry in seen.items() if entry[0]]
+    unit, margin = f" ({parameter.unit})" if parameter.unit else "", (high - low) / 25
+    x_axis = Axis(parameter.label + unit, False, low - margin, high + margin)
     y_axis = Axis("Response ÷ threshold", False, -top / 25, top)
     return Drawing(f"{step.attack.title}: where it breaks", x_axis, y_axis, marks, legend)
 
@@ -94,10 +103,12 @@ def histogram_drawing(histogram: Histogram) -> Drawing:
     )
 
 
-def _fate(growth: Growth, parameter: str) -> str:
+def _fate(growth: Growth, parameter: Parameter) -> str:
     if not growth.done:
         return "…"
     broken = growth.first_break
     if broken is None:
-        return " never breaks"
-    return f" breaks at {parameter} {growth.values[broken]:g}" if broken else " is lost throughout"
+        return f" holds to {wording.valued(parameter, growth.values[-1])}"
+    if broken == 0:
+        return " is lost throughout"
+    return f" breaks at {wording.valued(parameter, growth.values[broken])}"

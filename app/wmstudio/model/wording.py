@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from wmcore.detection import Detection
+from wmcore.parameters import Parameter
 
 VERDICTS = {
     "read": "Message read",
@@ -44,6 +45,15 @@ def decibels(value: float) -> str:
     return f"{value:.1f} dB" if math.isfinite(value) else "unchanged"
 
 
+def valued(parameter: Parameter, value: float | str) -> str:
+    """Such as "quality 50", "3°" or "sigma 1.5"."""
+    if isinstance(value, str):
+        return value
+    return (
+        f"{value:g}{parameter.unit}" if len(parameter.unit) == 1 else f"{parameter.name} {value:g}"
+    )
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -74,6 +84,8 @@ def tone(detection: Detection) -> Literal["good", "warning", "plain"]:
 def cause(error: str, path: Path) -> str:
     """An error without its "Cannot read …:", for where the file's name stands beside it."""
     rest = error.partition(f"{path}: ")[2] or error
+    if " already exists" in error:
+        return "Another file has its copy's name: tick Replace, or save to another folder."
     return rest[:1].upper() + rest[1:]
 
 
@@ -88,13 +100,13 @@ def explanation(detection: Detection, if_not_found: str = _NOT_FOUND) -> str:
         return if_not_found
     bound = "" if detection.p_false_alarm < _SMALLEST_SHOWN else "at most "
     chance = f"The chance of a false alarm is {bound}{probability(detection.p_false_alarm)}."
-    return f"{chance} Undone: {detection.undone}." if detection.undone else chance
+    return f"{chance} The copy was {detection.undone}." if detection.undone else chance
 
 
 def tally(statuses: Sequence[str], total: int, ignored: int) -> str:
     """A batch's outcome in a sentence or two."""
     counts = ", ".join(f"{count:,} {_STATUSES[name]}" for name, count in Counter(statuses).items())
-    done = counted(total, "picture")
+    done = counted(total, "input" if "failed" in statuses else "picture")
     start = done if len(statuses) == total else f"Cancelled after {len(statuses):,} of {done}"
     others = f" Passed over {counted(ignored, 'other file')}." if ignored else ""
     return f"{start}{': ' if counts else ''}{counts}.{others}"

@@ -110,7 +110,7 @@ def test_the_crosshair_reads_the_nearest_curve(user, lab):
     chart, curve = lab.plots.main, theory(lab, "ds-ass")
     index = int(np.argmin(abs(curve.y - 0.01)))
     chart.read_at(chart.view.mapViewToScene(QPointF(*np.log10([curve.x[index], curve.y[index]]))))
-    assert chart.title.text() == f"ds-ass, theory: {curve.y[index]:.3g} at {curve.x[index]:.3g}"
+    assert chart.title.text() == f"ds-ass, theory: x {curve.x[index]:.3g}, y {curve.y[index]:.3g}"
 
 
 def test_hundreds_of_redraws_neither_crash_nor_pile_up_items(user, lab):
@@ -122,3 +122,19 @@ def test_hundreds_of_redraws_neither_crash_nor_pile_up_items(user, lab):
         lab.plots.present(lab.panel, lab.snapshot)
         lab.plots.main.repaint()
     assert len(scene.items()) == before
+
+
+def test_a_half_typed_end_of_a_sweep_stays_in_its_field(user, lab):
+    user.choose(lab.editor.quantity, "miss")
+    user.type(lab.editor.sweep.fields["to"].edit, "2")
+    assert [lab.editor.sweep.fields[name].edit.text() for name in ("from", "to")] == ["15", "2"]
+
+
+def test_a_scheme_without_bits_leaves_a_plot_of_bits_and_undo_brings_it_back(user, lab):
+    before = lab.experiment
+    user.choose(lab.editor.quantity, "bit_error")
+    assert "ds-ass" in lab.notice.text
+    user.wait(lambda: lab.snapshot)
+    assert {series.scheme for series in lab.snapshot.series} == {"ass-cor"}
+    user.command("Undo")
+    assert lab.experiment == before

@@ -1,6 +1,7 @@
 """Open, mark, attack, watch the ROC, save and check, with real widgets."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -60,6 +61,10 @@ def test_three_actions_make_a_file_that_the_api_reads(user, tmp_path):
     user.click(page.save_button)
     user.settle()
     assert wmcore.detect_file(saved, page.key.edit.text()).verdict == "read"
+    user.answer("confirm", False)
+    assert not user.window.close(), "the generated key exists nowhere else yet"
+    page.key.copy()
+    assert user.window.close()
 
 
 def test_a_pasted_crop_gives_its_message_as_plain_text_and_only_for_its_key(user, photo):
@@ -117,7 +122,10 @@ def test_the_survival_table_shows_what_geometry_does_to_each_scheme(user, photo)
     user.settle()
     rows = {title: cells for title, *cells in attack.survival.table.texts}
     assert rows["No attack"] == ["✓ read", "✓ found", "✓ found"]
-    assert rows["Rotate, degrees 3"] == ["✓ read", "✗ lost", "✗ lost"]
+    assert rows["Rotate, 3°"] == ["✓ read", "✗ lost", "✗ lost"]
+    attack.chain.cards[0].form.fields["quality"].slider.setValue(1)
+    assert "Your chain" in rows
+    assert "Your chain" not in [title for title, *_ in attack.survival.table.texts]
 
 
 @pytest.mark.parametrize("scheme", ["robust", "mss"])
@@ -128,3 +136,42 @@ def test_an_attack_opens_as_an_experiment(user, photo, scheme):
     user.wait(lambda: lab.snapshot and lab.snapshot.series)
     assert lab.panel.values()["chain"] == "jpeg:quality=50"
     assert lab.snapshot.series[0].scheme == scheme
+
+
+def test_check_finds_each_form_of_mark_without_being_told(user, photo, tmp_path):
+    mss = wmcore.Settings(scheme="mss")
+    for name, options in {
+        "a": {"settings": mss},
+        "b": {"settings": mss, "message": "two"},
+        "c": {"message": "three"},
+    }.items():
+        wmcore.embed_file(photo, tmp_path / "copies" / f"{name}.png", "key", **options)
+    user.studio.change(key="key", settings=mss)
+    check = user.visit("Check")
+    user.drop(tmp_path / "copies")
+    user.settle()
+    found = [cells[1:3] for cells in check.results.table.texts]
+    assert found == [["Mark found", ""], ["Message read", "two"], ["Message read", "three"]]
+
+
+def test_a_cancelled_check_is_resumed(user, photo, tmp_path):
+    for number in range(8):
+        shutil.copy(photo, tmp_path / f"{number}.png")
+    user.studio.change(key="key")
+    results = user.visit("Check").results
+    results.added.connect(results.lane.stop, Qt.ConnectionType.SingleShotConnection)
+    user.drop(tmp_path)
+    user.settle()
+    user.click(results.resume)
+    user.settle()
+    assert sorted(each.input for each in results.outcomes) == sorted(tmp_path.glob("*.png"))
+
+
+def test_a_rival_that_cannot_mark_leaves_the_own_plots(user, tmp_path):
+    wmcore.write(wmcore.Picture(np.full((128, 128), 99, np.uint8)), flat := tmp_path / "flat.png")
+    user.mark(flat, scheme="ds-ass")
+    attack = user.visit("Attack")
+    user.choose(attack.rival, "mss")
+    user.wait(lambda: not attack.live.is_busy)
+    assert "flat" in attack.live.rival_verdict.text
+    assert named(attack.live.roc, "ds-ass")

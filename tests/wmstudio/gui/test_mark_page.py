@@ -131,8 +131,8 @@ def test_a_folder_is_cancelled_and_resumed(user, photo, tmp_path):
     results = page.folder.results
     user.drop(folder)
     user.type(page.key.edit, "key")
-    user.type(page.message.edit, "{copy} ")
-    user.choose(page.folder.messages, "{name}")
+    user.type(page.message.edit, "{copy}")
+    user.choose(page.folder.messages, "{n}")
     results.added.connect(
         lambda index: index == 0 and results.cancel.click(), Qt.ConnectionType.SingleShotConnection
     )
@@ -150,7 +150,7 @@ def test_a_folder_is_cancelled_and_resumed(user, photo, tmp_path):
     }
     outputs = sorted((tmp_path / "photos-marked").iterdir())
     assert [wmcore.detect_file(path, "key").message for path in outputs] == [
-        f"{{copy}} {n:02}" for n in range(16)
+        f"{{copy}} {n}" for n in range(1, 17)
     ]
 
 
@@ -170,3 +170,13 @@ def test_quitting_in_mid_batch_asks_and_leaves_no_partial_file(user, photo, tmp_
     outputs = list((tmp_path / "photos-marked").iterdir())
     assert 0 < len(outputs) < 30
     assert all(wmcore.detect_file(path, "key").verdict == "read" for path in outputs)
+
+
+def test_nothing_is_saved_while_a_setting_is_invalid(user, photo, tmp_path):
+    page = user.mark(photo)
+    user.type(page.scheme.form.fields["psnr"].edit, "999")
+    user.answer("choose_target", tmp_path / "out.png")
+    user.click(page.save_button)
+    user.settle()
+    assert not (tmp_path / "out.png").exists()
+    assert page.notice.text.startswith("Correct the setting")

@@ -55,6 +55,9 @@ def test_a_recipe_carries_the_settings(user, photo, tmp_path):
     user.answer("choose_file", path)
     user.command("Open recipe")
     assert page.scheme.scheme.value == "emss"
+    user.choose(page.scheme.scheme, "robust")
+    user.drop(path)
+    assert page.scheme.scheme.value == "emss"
 
 
 @pytest.mark.parametrize("title", PAGES)

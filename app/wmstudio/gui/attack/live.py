@@ -14,7 +14,7 @@ from wmstudio.gui.theme import Theme
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
-from wmstudio.model import attacking, wording
+from wmstudio.model import attacking, scenes, wording
 from wmstudio.model.attacking import Contenders
 from wmstudio.model.drawing import Drawing
 from wmstudio.model.scenes import Scene
@@ -28,6 +28,7 @@ class LiveView(QWidget):
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self._reading, self._growing, self._trying = Lane(self), Lane(self), Lane(self)
+        self._showing = Lane(self)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._pause.timeout.connect(self._start_slow_plots)
         self._case: tuple[Contenders, str, Sequence[Step]] | None = None
@@ -69,6 +70,13 @@ class LiveView(QWidget):
             self._reading.submit(
                 lambda _: attacking.verdicts(*case), self._show_reading, self._fail
             )
+            # In its own lane, the picture need not wait for a search that cannot be cut short.
+            self.view.show_status("Updating…")
+            self._showing.submit(
+                lambda _: scenes.plain(contenders.own.attacked(steps)),
+                self._show_scene,
+                lambda _: self._show_scene(None),
+            )
             self._pause.start()
         self._follow_growth()
 
@@ -82,7 +90,7 @@ class LiveView(QWidget):
 
     @property
     def _lanes(self) -> tuple[Lane, ...]:
-        return self._reading, self._growing, self._trying
+        return self._showing, self._reading, self._growing, self._trying
 
     def _follow_growth(self) -> None:
         assert self._case is not None
@@ -116,22 +124,24 @@ class LiveView(QWidget):
         self._growths = growths
         self.growth.present(growth_drawing(self._case[2][self._selected], growths))
 
-    def _show_reading(self, part: Scene | list[Detection] | Drawing) -> None:
-        if isinstance(part, Scene):
-            self.view.show_scene(part)
-        elif isinstance(part, Drawing):
+    def _show_scene(self, scene: Scene | None) -> None:
+        self.view.show_scene(scene)
+        self.view.show_status("")
+
+    def _show_reading(self, part: Detection | Drawing | str) -> None:
+        assert self._case is not None
+        if isinstance(part, Drawing):
             self.response.present(part)
-        elif len(part) == 1:
-            found = part[0]
+        elif isinstance(part, str):
+            self.rival_verdict.fail(part)
+        elif part.scheme == self._case[0].own.scheme:
             lost = "The attack has left too little of the mark."
             self.verdict.say(
-                wording.explanation(found, lost), wording.tone(found), wording.headline(found)
+                wording.explanation(part, lost), wording.tone(part), wording.headline(part)
             )
         else:
-            found = part[1]
-            self.rival_verdict.say(
-                f"{found.scheme}: {wording.headline(found)}", wording.tone(found)
-            )
+            self.rival_verdict.say(f"{part.scheme}: {wording.headline(part)}", wording.tone(part))
 
     def _fail(self, sentence: str) -> None:
-        (self.rival_verdict if self.response.drawing else self.verdict).fail(sentence)
+        self.verdict.fail(sentence)
+        self.rival_verdict.clear()

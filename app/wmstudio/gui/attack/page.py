@@ -67,6 +67,7 @@ class AttackPage(Page):
         main = column(self._stack)
         main.setContentsMargins(LARGE, MEDIUM, LARGE, LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
+        self.chain.changed.connect(lambda: self.survival.follow(self.chain.steps))
         for signal in (
             self.chain.changed,
             self.rival.currentIndexChanged,

@@ -46,8 +46,14 @@ class SurvivalView(QWidget):
 
     def clear(self) -> None:
         self.lane.stop()
+        self._chain: Sequence[Step] = ()
         self.table.start({"Attack": ""})
         self.hint.setText(_INVITATION)
+
+    def follow(self, chain: Sequence[Step]) -> None:
+        """The row of the user's chain must not pass for that of a newer one."""
+        if self._chain and chain != self._chain:
+            self.table.put(2, 0, Cell("An earlier chain", tip=" ".join(map(str, self._chain))))
 
     def run(self, subject: Subject, chain: Sequence[Step]) -> None:
         items = map(self.schemes.item, range(self.schemes.count()))
@@ -63,7 +69,7 @@ class SurvivalView(QWidget):
         self.table.add(Cell("Survived"))
         for title, steps in rows.items():
             self.table.add(Cell(title, tip=" ".join(map(str, steps))))
-        self._survived = [0] * len(schemes)
+        self._survived, self._chain = [0] * len(schemes), chain
         self._progress.setRange(0, len(rows) * len(schemes))
         self._progress.setValue(0)
         self.hint.setText(

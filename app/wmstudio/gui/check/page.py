@@ -4,7 +4,6 @@ import threading
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
@@ -30,15 +29,15 @@ from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
 from wmstudio.gui.widgets.table import Cell
 from wmstudio.model import batch, scenes, wording
 from wmstudio.model.batch import Outcome
+from wmstudio.model.every_way import look_every_way
 from wmstudio.model.request import Request
-from wmstudio.model.schemes import describe
 
 _COLUMNS = {
     "File": "IMG_20261221_000000.jpg",
     "Verdict": "Message damaged",
     "Message": "0" * 17,
     "False alarm": "under 10⁻⁹⁹",
-    "Undone, or what went wrong": "",
+    "Details": "",
 }
 _PASTED = Path("Pasted picture")
 _TYPING_PAUSE_MS = 500
@@ -53,12 +52,15 @@ class CheckPage(Page):
         self._showing = Lane(self)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self.key = KeyField(studio, "The key that the pictures were marked with.", generates=False)
-        self.decode = QCheckBox("The mark carries a message")
         self.quick = QCheckBox("Quick: skip the search for crops and turns")
-        about = label("The same scheme and settings as on the Mark page.", "hint", wrap=True)
-        self.advanced = Fold("Advanced", self.quick, self.decode, about, SchemeForm(studio))
+        about = label(
+            "The robust mark is always looked for, and with it the scheme set here or on Mark.",
+            "hint",
+            wrap=True,
+        )
+        self.advanced = Fold("Advanced", self.quick, about, SchemeForm(studio))
         self.notice, self.verdict, self.view = Notice(), Notice(), PictureView("Checked picture")
-        self.results = BatchView(studio.theme, _COLUMNS, _cells)
+        self.results = BatchView(studio.theme, _COLUMNS, _cells, resumes=True)
         empty = EmptyState(
             "Drop or paste pictures or folders here",
             "Cropped, shrunk, rotated and recompressed copies can be read, and so can screenshots.",
@@ -68,8 +70,8 @@ class CheckPage(Page):
             ],
         )
         filled = column(self.verdict, self.view, self.results)
-        filled.setStretch(1, 1)
-        filled.setStretch(2, 1)
+        filled.setStretch(1, 2)
+        filled.setStretch(2, 3)
         self._stack = QStackedWidget()
         self._stack.addWidget(empty)
         self._stack.addWidget(frame(filled))
@@ -80,8 +82,7 @@ class CheckPage(Page):
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
         self._pause.timeout.connect(self._check)
-        for option in (self.decode, self.quick):
-            option.clicked.connect(self._reconsider)
+        self.quick.clicked.connect(self._reconsider)
         self.results.added.connect(self._show_first)
         self.results.table.row_chosen.connect(self._show_row)
         self.results.lane.busy_changed.connect(self._show_idle)
@@ -124,24 +125,13 @@ class CheckPage(Page):
         self._reconsider()
 
     @property
-    def _basis(self) -> tuple[Request, bool, bool]:
+    def _basis(self) -> tuple[Request, bool]:
         """All that a verdict depends on."""
         request = self.studio.request
-        return (
-            Request(request.key, settings=request.settings),
-            self.decode.isChecked(),
-            self.quick.isChecked(),
-        )
+        return Request(request.key, settings=request.settings), self.quick.isChecked()
 
     def _follow_request(self) -> None:
-        request = self.studio.request
-        facts = describe(request.settings.scheme)
-        has_both_forms = facts.name != ROBUST and facts.detects and facts.hides_data
-        self.decode.setVisible(has_both_forms)
-        self.quick.setVisible(facts.name == ROBUST)
-        if not has_both_forms or not self.isVisible():
-            self.decode.setChecked(has_both_forms and bool(request.text))
-        self.advanced.set_title(advanced_title(request.settings))
+        self.advanced.set_title(advanced_title(self.studio.request.settings))
         self._reconsider()
 
     def _reconsider(self) -> None:
@@ -162,24 +152,30 @@ class CheckPage(Page):
 
     def _check(self) -> None:
         self._pause.stop()
-        request, decode, quick = self._checked_with = self._basis
+        request, quick = self._checked_with = self._basis
         if not self.key.require("to look for its mark"):
             self.verdict.say(
                 "Enter the key that the pictures were marked with.", headline="No key yet"
             )
             return
         self.verdict.say("", headline="Looking for the mark…")
-        options: dict[str, Any] = {"settings": request.settings, "decode": decode, "quick": quick}
         if pasted := self._pasted:
 
             def check_pasted(_: threading.Event) -> Iterator[Outcome]:
-                found = marking.detect(pasted(), request.key, **options)
-                yield Outcome(input=_PASTED, detection=found)
+                detect = partial(marking.detect, pasted(), request.key, quick=quick)
+                yield Outcome(input=_PASTED, detection=look_every_way(detect, request.settings))
 
             self.results.start(check_pasted)
         else:
-            options["max_megapixels"] = self.studio.preferences.max_megapixels
-            plan = partial(batch.plan_checking, self._paths, request.key, **options)
+            plan = partial(
+                batch.plan_checking,
+                self._paths,
+                request.key,
+                settings=request.settings,
+                decode=None,
+                quick=quick,
+                max_megapixels=self.studio.preferences.max_megapixels,
+            )
             self.results.start(running(plan))
 
     def _show_idle(self, busy: bool) -> None:
@@ -187,16 +183,19 @@ class CheckPage(Page):
             self.verdict.clear()
 
     def _show_first(self, index: int) -> None:
-        if index == 0:
-            self.results.table.selectRow(0)
+        """The first row that has a verdict, since a failure already shows in the table."""
+        first = next((i for i, each in enumerate(self.results.outcomes) if each.detection), 0)
+        if index == first:
+            self.results.table.selectRow(index)
 
     def _show_row(self, index: int) -> None:
         if index < 0:
             return
         outcome = self.results.outcomes[index]
+        name = "" if self._pasted else f"{outcome.input.name}: "
         if found := outcome.detection:
             self.verdict.say(
-                wording.explanation(found), wording.tone(found), wording.headline(found)
+                name + wording.explanation(found), wording.tone(found), wording.headline(found)
             )
         else:
             self.verdict.say(outcome.error or "", "error", "Could not be checked")
@@ -222,4 +221,5 @@ def _cells(outcome: Outcome) -> list[Cell]:
         ]
     chance = wording.probability(found.p_false_alarm) if found.detected else ""
     verdict = Cell(wording.VERDICTS[found.verdict], wording.tone(found))
-    return [name, verdict, Cell(wording.carried(found)), Cell(chance), Cell(found.undone)]
+    scheme = f"Scheme {found.scheme}" if found.detected and found.scheme != ROBUST else ""
+    return [name, verdict, Cell(wording.carried(found)), Cell(chance), Cell(found.undone or scheme)]

@@ -31,6 +31,7 @@ _LISTED_CURVES = 5
 class PanelEditor(QWidget):
     edited = Signal(object)
     refused = Signal(str)
+    remarked = Signal(str)
     curve_chosen = Signal(int)
 
     def __init__(self, theme: Theme, panel: Panel) -> None:
@@ -59,9 +60,7 @@ class PanelEditor(QWidget):
                 spacing=LARGE,
             )
         )
-        self.quantity.currentIndexChanged.connect(
-            lambda: self._edit(lab_edits.with_quantity, self.quantity.value)
-        )
+        self.quantity.currentIndexChanged.connect(self._choose_quantity)
         self.sweep.changed.connect(lambda name: self._edit(self._swept, name))
         for form in (self.shared, self.more):
             form.changed.connect(partial(self._set_shared, form))
@@ -95,6 +94,12 @@ class PanelEditor(QWidget):
             return
         self.present(panel)
         self.edited.emit(panel)
+
+    def _choose_quantity(self) -> None:
+        before = lab_edits.schemes_of(self._panel)
+        self._edit(lab_edits.with_quantity, self.quantity.value)
+        if dropped := ", ".join(sorted(before - lab_edits.schemes_of(self._panel))):
+            self.remarked.emit(f"Left out as unsuited to this plot: {dropped}. Undo goes back.")
 
     def _set_shared(self, form: ParameterForm, name: str) -> None:
         self._edit(Panel.with_settings, **{name: form.values[name]})
@@ -133,6 +138,10 @@ class PanelEditor(QWidget):
         )
         ends = [replace(swept, name=name, default=0) for name in ("from", "to")]
         values = {"against": sweep.name, "from": sweep.values[0], "to": sweep.values[-1]}
+        typed = [self.sweep.values.get(name) for name in ("from", "to")]
+        if typed == [values["to"], values["from"]]:
+            # A half-typed end may lie beyond the other, and must stay in its field.
+            values["from"], values["to"] = values["to"], values["from"]
         values |= {"count": len(sweep.values), "spacing": _SPACING.choices[sweep.log]}
         self.sweep.present([against, *ends, SWEEP_COUNT, _SPACING], values)
 

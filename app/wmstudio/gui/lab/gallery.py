@@ -8,6 +8,7 @@ from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.model import gallery
 from wmstudio.model.gallery import Preset
+from wmstudio.model.lab_edits import schemes_of
 
 _CREDIT = "Figures of Jidong Zhong, Watermark Embedding and Detection (2007), computed afresh."
 
@@ -60,11 +61,7 @@ class Gallery(QWidget):
         shown = []
         for index, preset in enumerate(self._presets):
             panels = preset.experiment.panels
-            schemes = (
-                {panel.values(curve)["scheme"] for panel in panels for curve in panel.curves}
-                if words
-                else ()
-            )
+            schemes = [name for panel in panels if words for name in schemes_of(panel)]
             text = " ".join([preset.number, preset.title, preset.description, *schemes]).casefold()
             matches = all(word in text for word in words)
             self.list.setRowHidden(index, not matches)

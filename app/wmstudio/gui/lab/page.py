@@ -1,41 +1,40 @@
 """The Lab page."""
 
 import threading
+from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QTabBar
 
-from wmcore import analysis, storage
+from wmcore import analysis
 from wmcore.analysis import Experiment, Panel, Snapshot
 from wmcore.errors import WatermarkError
+from wmstudio import resources
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.lab.editor import PanelEditor
+from wmstudio.gui.lab.exporting import KINDS, export_plot
 from wmstudio.gui.lab.gallery import Gallery
 from wmstudio.gui.lab.plots import LabPlots
 from wmstudio.gui.page import Page
-from wmstudio.gui.plotting.export import rendered
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
 from wmstudio.gui.widgets.layouts import column, frame, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.model import gallery
-from wmstudio.model.lab_edits import first_experiment
-
-_EXPORTS = {".png": "PNG picture", ".svg": "SVG drawing", ".csv": "Spreadsheet"}
+from wmstudio.model import gallery, lab_edits, lab_plots
 
 
 class LabPage(Page):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.experiment = first_experiment()
+        self.experiment = lab_edits.first_experiment()
         self.snapshot: Snapshot | None = None
         self.lane, self._listing = Lane(self), Lane(self)
+        self._earlier: deque[tuple[Experiment, Path | None, int]] = deque(maxlen=100)
         self._needs_run = True
         self._path: Path | None = None
         self.title, self.description = ElidedLabel("figure"), label(role="hint", wrap=True)
@@ -43,11 +42,12 @@ class LabPage(Page):
         self.panels.setAccessibleName("Panels")
         self.plots, self.gallery = LabPlots(studio.theme), Gallery()
         self.editor, self.notice = PanelEditor(studio.theme, self.panel), Notice()
-        self.counter, self._progress = label(role="hint"), QProgressBar(textVisible=False)
+        self.counter, self._progress = ElidedLabel("hint"), QProgressBar(textVisible=False)
         self.run_button = button("Stop", self._run_or_stop)
         self.gallery_button = button("Gallery of figures…", self.show_gallery, "primary")
         heading = row(self.title, self.gallery_button, grow=self.title)
-        status = row(self.counter, self._progress, self.run_button, grow=self._progress)
+        status = row(self.counter, self._progress, self.run_button, grow=self.counter)
+        self._progress.setFixedWidth(200)
         self._work = frame(
             column(
                 heading,
@@ -63,48 +63,39 @@ class LabPage(Page):
         self._stack.addWidget(self._work)
         self._stack.addWidget(self.gallery)
         files = row(
-            button("Open…", self.open_experiment, tip="Open a saved experiment."),
+            button("Open…", self.open, tip="Open a saved experiment."),
             button("Save…", self.save, tip="Save this experiment (Ctrl+S)."),
             button("Export…", self.export, tip="Save this plot as PNG, SVG or CSV (Ctrl+E)."),
         )
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side_panel(self.editor, footer=files), spacing=0, grow=main))
         self._connect()
-        self.show_experiment(self.experiment)
+        self._present(self.experiment, None, 0)
 
     @property
     def panel(self) -> Panel:
         return self.experiment.panels[max(self.panels.currentIndex(), 0)]
 
     def show_experiment(self, experiment: Experiment, path: Path | None = None) -> None:
-        self.experiment, self._path = experiment, path
-        self._stack.setCurrentWidget(self._work)
-        self.title.setText(experiment.title or "Experiment")
-        self.title.setToolTip(tooltip(experiment.title))
-        self.description.setText(experiment.description)
-        self.description.setVisible(bool(experiment.description))
-        self.panels.blockSignals(True)
-        while self.panels.count():
-            self.panels.removeTab(0)
-        for number, panel in enumerate(experiment.panels, 1):
-            self.panels.addTab(panel.title.replace("&", "&&") or f"Panel {number}")
-        self.panels.blockSignals(False)
-        self.panels.setVisible(len(experiment.panels) > 1)
-        self._show_panel()
+        self._remember()
+        self._present(experiment, path, 0)
+
+    def undo(self) -> None:
+        if self._earlier:
+            self._present(*self._earlier.pop())
+
+    def open(self) -> None:
+        kinds = dialogs.PICTURES.replace("Pictures (", "Experiments and pictures (*.toml ")
+        if path := dialogs.choose_file(self, "Open an experiment or a picture", kinds, self._path):
+            self.receive([path])
 
     def start_afresh(self) -> None:
-        self.show_experiment(first_experiment())
+        self.show_experiment(lab_edits.first_experiment())
 
     def show_gallery(self) -> None:
         self._stack.setCurrentWidget(self.gallery)
         self.gallery.setFocus()
         self._listing.submit(lambda _: gallery.presets(), self.gallery.fill, self.complain)
-
-    def open_experiment(self) -> None:
-        if path := dialogs.choose_file(
-            self, "Open an experiment", "Experiments (*.toml)", self._path
-        ):
-            self.receive([path])
 
     def receive(self, paths: Sequence[Path]) -> None:
         if paths[0].suffix.lower() != ".toml":
@@ -129,23 +120,9 @@ class LabPage(Page):
             self.notice.say(f"Saved {path.name}.", "good")
 
     def export(self) -> None:
-        path = dialogs.choose_target(self, "Export the plot", Path("plot.png"), _EXPORTS)
-        if path is None:
-            return
-        drawing, snapshot, suffix = self.plots.drawing, self.snapshot, path.suffix.lower()
-        if drawing is None or snapshot is None:
-            self.complain("Nothing was exported, because there is no plot yet.")
-        elif suffix not in _EXPORTS:
-            self.complain(f"Cannot export {path.name}: its name must end in .png, .svg or .csv.")
-        else:
-            as_table = suffix == ".csv"
-            data = (
-                analysis.to_csv([snapshot]).encode()
-                if as_table
-                else rendered(self.experiment.title, [drawing], suffix)
-            )
+        if path := dialogs.choose_target(self, "Export the plot", Path("plot.png"), KINDS):
             try:
-                storage.write_bytes(path, data, overwrite=True)
+                export_plot(path, self.experiment.title, self.plots.drawing, self.snapshot)
                 self.notice.say(f"Exported {path.name}.", "good")
             except WatermarkError as error:
                 self.complain(str(error))
@@ -164,16 +141,11 @@ class LabPage(Page):
         if self._needs_run:
             self._run()
 
-    def hideEvent(self, event: QHideEvent) -> None:
-        # A simulation that nobody watches would slow the other pages. A minimised one goes on.
-        if self.lane.busy and not event.spontaneous():
-            self._needs_run = True
-            self.lane.stop()
-
     def _connect(self) -> None:
         self.panels.currentChanged.connect(self._show_panel)
         self.editor.edited.connect(self._edit)
         self.editor.refused.connect(self.complain)
+        self.editor.remarked.connect(lambda text: self.notice.say(text, "warning"))
         self.editor.curve_chosen.connect(self.plots.choose_curve)
         self.gallery.chosen.connect(self.show_experiment)
         self.gallery.dismissed.connect(self.stop)
@@ -186,26 +158,47 @@ class LabPage(Page):
         self.editor.present(self.panel, afresh=True)
         self._run()
 
-    def _edit(self, panel: Panel) -> None:
-        panels = list(self.experiment.panels)
-        panels[self.panels.currentIndex()] = panel
-        self.experiment = replace(self.experiment, panels=panels)
+    def _remember(self) -> None:
+        self._earlier.append((self.experiment, self._path, self.panels.currentIndex()))
+
+    def _present(self, experiment: Experiment, path: Path | None, index: int) -> None:
+        self.experiment, self._path = experiment, path
+        self._show_titles(index)
+        self._show_panel()
+
+    def _show_titles(self, index: int) -> None:
+        experiment = self.experiment
         self._stack.setCurrentWidget(self._work)
+        self.title.setText(experiment.title or "Experiment")
+        self.title.setToolTip(tooltip(experiment.title))
+        self.description.setText(experiment.description)
+        self.description.setVisible(bool(experiment.description))
+        self.panels.blockSignals(True)
+        while self.panels.count():
+            self.panels.removeTab(0)
+        for number, panel in enumerate(experiment.panels, 1):
+            self.panels.addTab(panel.title.replace("&", "&&") or f"Panel {number}")
+        self.panels.setCurrentIndex(index)
+        self.panels.blockSignals(False)
+        self.panels.setVisible(len(experiment.panels) > 1)
+
+    def _edit(self, panel: Panel) -> None:
+        self._remember()
+        index = self.panels.currentIndex()
+        self.experiment = lab_edits.with_panel(self.experiment, index, panel)
+        self._show_titles(index)
         self._run()
 
     def _follow_picture(self) -> None:
-        if self._uses_pictures():
+        if lab_plots.picture_numbers(self.panel):
             self._run()
-
-    def _uses_pictures(self) -> bool:
-        hosts = {self.panel.values(curve)["host"] for curve in self.panel.curves}
-        return bool(hosts - {"ggd", "weibull"})
 
     def _run_or_stop(self) -> None:
         self.lane.stop() if self.lane.busy else self._run()
 
     def _run(self) -> None:
-        panel, current, uses_pictures = self.panel, self.studio.picture, self._uses_pictures()
+        panel, current = self.panel, self.studio.picture
+        uses_pictures = lab_plots.picture_numbers(panel)
         self.snapshot, self._needs_run = None, not self.isVisible()
         self.notice.clear()
         self.counter.setText("")
@@ -232,5 +225,9 @@ class LabPage(Page):
         self.snapshot = snapshot
         self.plots.present(panel, snapshot)
         trials, planned = snapshot.trials, snapshot.planned
-        self.counter.setText(f"{trials:,} of {planned:,} trials" if planned else "No simulation")
-        self._progress.setValue(100 if snapshot.done else 100 * trials // max(planned, 1))
+        text = f"{trials:,} of {planned:,} trials in all" if planned else "No simulation"
+        own = [self.studio.path or Path("your picture")] if self.studio.picture else []
+        paths = [*own, *resources.sample_pictures()]
+        names = [paths[(n - 1) % len(paths)].name for n in lab_plots.picture_numbers(panel)]
+        self.counter.setText(", on ".join(filter(None, (text, ", ".join(names)))))
+        self._progress.setValue(100 * trials // max(planned, 1))

@@ -1,7 +1,5 @@
 """A panel's plot, and beside a ROC the densities with their draggable threshold."""
 
-from dataclasses import replace
-
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
@@ -99,8 +97,7 @@ class LabPlots(QWidget):
             self.threshold.setValue(chosen.start)
         ink, position = lab_plots.curve_inks(panel)[chosen.curve], self.threshold.value()
         self.densities.present(lab_plots.densities_drawing(snapshot, chosen, ink, position))
-        marker = lab_plots.operating_point(snapshot, chosen, ink, position)
-        self.main.present(replace(self._main, marks=[*self._main.marks, marker]))
+        self.main.present(lab_plots.with_operating_point(self._main, chosen, ink, position))
         self.rates.setText(
             wording.threshold_rates(position, *chosen.point(position), chosen.source)
         )

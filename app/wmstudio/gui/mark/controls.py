@@ -12,9 +12,9 @@ from wmstudio.model import wording
 from wmstudio.model.schemes import describe
 
 _STRENGTH_TIPS = {
-    "subtle": "The least change; survives light edits.",
-    "balanced": "Invisible in most pictures, and survives everyday edits.",
-    "strong": "Survives the most, and may show as faint grain.",
+    "subtle": "The least change, and the least to spare.",
+    "balanced": "Invisible in most pictures, with a good margin.",
+    "strong": "The widest margin; may show as faint grain.",
 }
 
 
@@ -49,10 +49,12 @@ class MessageField(QWidget):
         self.edit.setPlaceholderText(
             "32 hex digits or a UUID" if request.is_id else "Your name, say; optional"
         )
-        self.count.setVisible(counts)
+        self.count.setVisible(scheme.hides_data)
         self.count.setText(
             wording.counted(size, "byte") if limit is None else f"{size} of {limit} bytes"
         )
+        if request.is_id:
+            self.count.setText("as an id; see Advanced")
         if excess > 0:
             self.hint.setText(f"Too long: take out {wording.counted(excess, 'byte')}.")
         else:

@@ -14,7 +14,7 @@ from wmstudio.gui.widgets.basics import button, label, tooltip
 from wmstudio.gui.widgets.batch_view import BatchView, running
 from wmstudio.gui.widgets.inputs import Choice, LineEdit
 from wmstudio.gui.widgets.layouts import column, frame, row
-from wmstudio.gui.widgets.parameter_form import form_layout
+from wmstudio.gui.widgets.parameter_form import form_label, form_layout
 from wmstudio.gui.widgets.table import Cell
 from wmstudio.model import batch, wording
 from wmstudio.model.batch import Outcome
@@ -28,8 +28,8 @@ _COLUMNS = {
 }
 _MESSAGES = {
     "": "The same message in every picture",
-    "{name}": "The message, then each file's name",
-    "{n:04}": "The message, then a counter: 0001, 0002…",
+    "{n}": "The message, a space and a counter: 1, 2, 3…",
+    "{name}": "Each file's name instead of the message (it must be as short)",
 }
 
 
@@ -57,8 +57,9 @@ class FolderView(QWidget):
         ):
             edit.setAccessibleName(title)
             edit.textEdited.connect(self._forget_results)
-            form.addRow(label(title), row(edit, button("Choose…", choose)))
-        form.addRow(label("With"), self.messages)
+            line = row(edit, button("Choose…", choose))
+            form.addRow(form_label(title, line), line)
+        form.addRow(form_label("With", self.messages), self.messages)
         form.addRow(label(), self.replace)
         self._form = frame(form, "card")
         self.setLayout(column(self._form, self.results, grow=self.results))
@@ -76,6 +77,7 @@ class FolderView(QWidget):
 
     def take(self, paths: Sequence[Path]) -> None:
         if self.results.lane.busy:
+            self.results.detail.fail("One folder is being marked: wait for it, or cancel it.")
             return
         is_folder = len(paths) == 1
         folder = paths[0] if is_folder else paths[0].parent
@@ -95,7 +97,8 @@ class FolderView(QWidget):
             self.results.summary.fail(f"Choose {missing} first.")
             return
         request, field = self._studio.request, self.messages.value
-        prefix = (request.message or "").replace("{", "{{").replace("}", "}}")
+        prefix = f"{request.message} " if request.message and field == "{n}" else ""
+        prefix = prefix.replace("{", "{{").replace("}", "}}")
         plan = partial(
             batch.plan_marking,
             self._files or [Path(source).expanduser()],

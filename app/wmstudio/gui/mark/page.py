@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QStackedWidget
 from wmcore import files
 from wmcore.files import Saved
 from wmcore.pictures import suffix_for
-from wmcore.settings import ROBUST, Settings
+from wmcore.settings import ROBUST
 from wmstudio import resources
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
@@ -27,7 +27,12 @@ from wmstudio.gui.widgets.key_field import KeyField
 from wmstudio.gui.widgets.layouts import column, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
+from wmstudio.model.request import Request
 
+_KEY_AT_RISK = (
+    "You marked pictures with a generated key that you have not saved or copied. "
+    "Without it, their marks can never be read."
+)
 _KEY_HINT = (
     "You need it to read the mark. It is not remembered, and a lost key cannot be recovered."
 )
@@ -74,13 +79,20 @@ class MarkPage(Page):
 
     @property
     def unfinished(self) -> str:
+        if self._key_is_at_risk:
+            return _KEY_AT_RISK
         if self.folder.results.lane.busy:
             return "A folder is being marked. The finished pictures stay, and you can resume later."
         return "A picture is being saved; it will be finished first." if self._saving.busy else ""
 
+    @property
+    def _key_is_at_risk(self) -> bool:
+        return self.studio.request.key in self.studio.unkept_keys & self.studio.used_keys
+
     def choose_folder(self) -> None:
         self._switch("folder")
-        self.folder.choose_source()
+        if not self.folder.results.lane.busy:
+            self.folder.choose_source()
 
     def receive(self, paths: Sequence[Path]) -> None:
         if len(paths) > 1 or paths[0].is_dir():
@@ -108,7 +120,11 @@ class MarkPage(Page):
             self.complain("Open a picture first.")
         elif not self.key.require("or generate one"):
             return
+        elif not self.scheme.form.commit():
+            self.advanced.heading.setChecked(True)
+            self.complain("Correct the setting in red under Advanced first.")
         elif self._in_folder:
+            studio.used_keys.add(studio.request.key)
             self.folder.start()
         elif studio.error:
             self.complain("Nothing was saved, because the picture could not be marked.")
@@ -153,11 +169,14 @@ class MarkPage(Page):
                 files.require_other_file(source, path)
             return files.save((subject or request.mark(picture)).marked, path, overwrite=True)
 
-        self._saving.submit(work, partial(self._show_saved, request.settings), self.complain)
+        self._saving.submit(work, partial(self._show_saved, request), self.complain)
 
-    def _show_saved(self, settings: Settings, saved: Saved) -> None:
+    def _show_saved(self, request: Request, saved: Saved) -> None:
         lines = [f"Saved {saved.output.name} and read the mark back from it.", *saved.warnings]
-        if settings.scheme != ROBUST:
+        self.studio.used_keys.add(request.key)
+        if self._key_is_at_risk:
+            lines.append("Now keep the key: Load or keep ▸ Save to a file.")
+        if request.settings.scheme != ROBUST:
             lines.append(
                 "Reading it takes the same scheme and settings: File ▸ Save recipe keeps them."
             )
@@ -177,6 +196,8 @@ class MarkPage(Page):
         action = "Saving…" if lane.busy else "Save the marked picture…"
         self.save_button.setText(self.folder.action if self._in_folder else action)
         self.save_button.setEnabled(not lane.busy)
+        for each in (self.key, self.message, self.strength, self.advanced):
+            each.setEnabled(not (self._in_folder and lane.busy))
 
     def _show_opening(self, busy: bool) -> None:
         if busy:

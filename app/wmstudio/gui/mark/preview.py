@@ -100,6 +100,7 @@ class Preview(QWidget):
     def _show_scene(self, scene: scenes.Scene) -> None:
         self.view.show_scene(scene)
         self._bar.show_scale(scene.scale)
+        self._zoom.setVisible(scene.size != scenes.TABLE_SIZE)
 
     def _show_status(self) -> None:
         studio = self._studio

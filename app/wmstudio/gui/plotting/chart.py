@@ -1,6 +1,7 @@
 """A drawing on the screen, with a crosshair that reads its values."""
 
 import html
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -115,7 +116,7 @@ class Chart(QFrame):
                     x, y, name, nearest = xs[index], ys[index], f"{line.name}: ", away[index]
         for hair, place in zip(self._hairs, (x, y), strict=True):
             hair.setPos(place)
-        self.title.setText(f"{name}{value_at(y, drawing.y):.3g} at {value_at(x, drawing.x):.3g}")
+        self.title.setText(f"{name}x {value_at(x, drawing.x):.3g}, y {value_at(y, drawing.y):.3g}")
 
     def leaveEvent(self, event: QEvent) -> None:
         self.read_at(_NOWHERE)
@@ -130,7 +131,7 @@ class Chart(QFrame):
             if scale.logarithmic != axis.log:
                 scale.logarithmic, scale.picture = axis.log, None
             if axis.label != old:
-                scale.setLabel(html.escape(axis.label))
+                scale.setLabel(re.sub(r"_(\w)\b", r"<sub>\1</sub>", html.escape(axis.label)))
         self._labels = (drawing.x.label, drawing.y.label)
         self.view.setRange(xRange=ends(drawing.x), yRange=ends(drawing.y), padding=0)
 

@@ -18,6 +18,7 @@ _PNG_SCALE = 2
 _SHEET_STYLE = f"""
     QWidget {{ background: white; color: {LIGHT.text}; }}
     #card {{ background: white; border: none; }}
+    QLabel[role="hint"] {{ color: {LIGHT.muted}; }}
     QLabel[role="heading"] {{ font-weight: 600; }}
 """
 
@@ -50,6 +51,7 @@ def _sheet(title: str, drawings: Sequence[Drawing], density: float) -> QWidget:
     for index, drawing in enumerate(drawings):
         chart = Chart(drawing.title, density=density)
         chart.present(drawing)
+        chart.add_footer(label(drawing.footnote, "hint", wrap=True))
         chart.title.setVisible(bool(drawing.title))
         chart.setFixedSize(_PANEL_WIDTH, _PANEL_HEIGHT)
         grid.addWidget(chart, *divmod(index, across))

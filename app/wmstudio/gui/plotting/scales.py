@@ -63,20 +63,25 @@ class Scale(pg.AxisItem):
         if self.logarithmic and high - low >= 1.9:
             step: float = next((s for s in _DECADE_STEPS if (high - low) / s <= most), 300)
             return [(step, _multiples(step, low, high))]
-        if self.logarithmic:
-            decades = np.arange(math.floor(low), high + 1)[:, None]
-            places = (decades + np.log10([1, 2, 5])).ravel()
-            return [(0, [float(each) for each in places if low - 1e-9 <= each <= high + 1e-9])]
-        rough = (high - low) / most or 1
-        unit = 10 ** math.floor(math.log10(rough))
-        step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
-        return [(step, _multiples(step, low, high))]
+        if not self.logarithmic:
+            return [(step := _round_step(high - low, most), _multiples(step, low, high))]
+        values = (10.0 ** np.arange(math.floor(low), high + 1)[:, None] * [1, 2, 5]).ravel()
+        if np.count_nonzero(within(np.log10(values), low, high)) < 3:
+            values = np.array(_multiples(_round_step(10**high - 10**low, most), 10**low, 10**high))
+        places = np.log10(values)
+        return [(0, places[within(places, low, high)].tolist())]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if not self.logarithmic:
             return [f"{value:.6g}".replace("-", "−") for value in values]
         plain = not spacing or min(values, default=0) >= 0
         return [f"{10**v:.6g}" if plain or not v else power_of_ten(round(v)) for v in values]
+
+
+def _round_step(span: float, most: float) -> float:
+    rough = span / most or 1
+    unit = 10 ** math.floor(math.log10(rough))
+    return next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
 
 
 def _multiples(step: float, low: float, high: float) -> list[float]:

@@ -28,7 +28,7 @@ def tooltip(text: str) -> str:
 
 
 def button(text: str, action: Callable[[], object], role: str = "", tip: str = "") -> QPushButton:
-    widget = QPushButton(text, autoDefault=False)
+    widget = QPushButton(text, autoDefault=True)
     widget.setProperty("role", role)
     widget.setToolTip(tooltip(tip))
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)

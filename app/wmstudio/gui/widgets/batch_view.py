@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -36,7 +37,12 @@ class BatchView(QWidget):
     added = Signal(int)
 
     def __init__(
-        self, theme: Theme, columns: dict[str, str], cells: Callable[[Outcome], Sequence[Cell]]
+        self,
+        theme: Theme,
+        columns: dict[str, str],
+        cells: Callable[[Outcome], Sequence[Cell]],
+        *,
+        resumes: bool = False,
     ) -> None:
         super().__init__()
         self.outcomes: list[Outcome] = []
@@ -47,8 +53,10 @@ class BatchView(QWidget):
         self._progress = QProgressBar(textVisible=False)
         self._progress.setAccessibleName("Progress")
         self.cancel = button("Cancel", self.lane.stop, tip="What is finished stays (Esc).")
+        self._plan, self._resumes = Plan(()), resumes
+        self.resume = button("Resume", self._resume, tip="Go on with the remaining files.")
         self.export = button("Export…", self.export_report, tip="Save the table as CSV or JSON.")
-        footer = row(self.summary, self.cancel, self.export, grow=self.summary)
+        footer = row(self.summary, self.cancel, self.resume, self.export, grow=self.summary)
         footer.insertStretch(1, 0)
         self.setLayout(column(self.table, self.detail, self._progress, footer, grow=self.table))
         self.lane.busy_changed.connect(self._refresh)
@@ -62,6 +70,7 @@ class BatchView(QWidget):
         self.lane.abandon()
         self.outcomes, self._total, self._ignored, self._failure = [], 0, 0, ""
         self.table.start(self._columns)
+        self._plan = Plan(())
         self.detail.clear()
         self._refresh()
 
@@ -82,9 +91,15 @@ class BatchView(QWidget):
             except WatermarkError as error:
                 self.summary.fail(str(error))
 
+    def _resume(self) -> None:
+        done = {outcome.input for outcome in self.outcomes}
+        rest = replace(self._plan, steps=tuple(s for s in self._plan.steps if s.input not in done))
+        self.lane.submit(running(lambda: rest), self._receive, self._fail)
+
     def _receive(self, part: Plan | Outcome) -> None:
         if isinstance(part, Plan):
-            self._total, self._ignored = len(part), part.ignored
+            self._plan, self._ignored = part, part.ignored
+            self._total = len(self.outcomes) + len(part)
         else:
             self.outcomes.append(part)
             bar = self.table.verticalScrollBar()
@@ -104,6 +119,7 @@ class BatchView(QWidget):
         self._progress.setValue(done)
         self._progress.setVisible(busy)
         self.cancel.setVisible(busy)
+        self.resume.setVisible(self._resumes and self.was_cut_short and bool(self._plan))
         self.export.setEnabled(bool(done) and not busy)
         if self._failure:
             self.summary.fail(self._failure)
@@ -115,4 +131,4 @@ class BatchView(QWidget):
             text = wording.tally(statuses, self._total, self._ignored)
             self.summary.say(text, "warning" if troubled else "plain")
         else:
-            self.summary.clear()
+            self.summary.say("Each file gets a row here.")

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from wmcore.errors import WatermarkError
@@ -29,7 +30,10 @@ class KeyField(QWidget):
         self.reveal.toggled.connect(self._show_key)
         self.generate = button("Generate", self._generate, tip="Make a strong random key.")
         self.hint = label(hint, "hint", wrap=True)
-        files = menu_button("Key file", {"Load…": self.load, "Save…": self.save})
+        files = menu_button(
+            "Load or keep",
+            {"Load from a file…": self.load, "Save to a file…": self.save, "Copy": self.copy},
+        )
         tools = row(self.generate, files, None)
         self.setLayout(section("Key", self.edit, tools, self.hint, beside=self.reveal))
         self.generate.setVisible(generates)
@@ -59,14 +63,22 @@ class KeyField(QWidget):
         ):
             try:
                 write_key_file(path, self._studio.request.key, overwrite=True)
+                self._studio.unkept_keys.discard(self._studio.request.key)
                 self._tell(f"Saved as {path.name}. Whoever has that file can forge your mark.")
             except WatermarkError as error:
                 self._tell(str(error), failed=True)
+
+    def copy(self) -> None:
+        if self.require("so that there is one to copy"):
+            QGuiApplication.clipboard().setText(self._studio.request.key)
+            self._studio.unkept_keys.discard(self._studio.request.key)
+            self._tell("Copied. Paste it somewhere safe, such as a password manager.")
 
     def _generate(self) -> None:
         question = "Replace the key? Pictures marked with it can only be read with it."
         if not self._studio.request.has_key or dialogs.confirm(self, question, "Replace"):
             self._studio.change(key=generate_key())
+            self._studio.unkept_keys.add(self._studio.request.key)
             self.reveal.setChecked(True)
 
     def _show_key(self, shown: bool) -> None:

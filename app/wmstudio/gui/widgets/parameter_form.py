@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QFormLayout, QSlider, QWidget
+from PySide6.QtWidgets import QFormLayout, QLabel, QLayout, QSlider, QWidget
 
 from wmcore.errors import SettingsError
 from wmcore.parameters import Parameter
@@ -27,6 +27,10 @@ _TITLES = {name: name.upper() for name in ("dwr", "wnr", "psnr", "jpeg")} | {
 _BLANKS = dict.fromkeys(("wnr", "noise_sigma", "jpeg", "chain", "message"), "none") | dict.fromkeys(
     ("psnr", "dwr", "amplitude", "watson"), "not set"
 )
+
+
+def _spelled(choice: str) -> str:
+    return _TITLES.get(choice, choice.replace("_", " "))
 
 
 def title_of(parameter: Parameter) -> str:
@@ -60,13 +64,17 @@ class Field(QWidget):
         """Set without announcing a change."""
         self.value = value
 
+    def commit(self) -> bool:
+        """Take what has been typed, and say whether it is valid."""
+        return True
+
 
 class ChoiceField(Field):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
         automatic = {"": "automatic"} if parameter.default is None else {}
         self.choice = Choice(
-            title_of(parameter), automatic | {name: name for name in parameter.choices}
+            title_of(parameter), automatic | {name: _spelled(name) for name in parameter.choices}
         )
         self.choice.currentIndexChanged.connect(lambda: self._accept(self.choice.value or None))
         self.setLayout(row(self.choice))
@@ -108,6 +116,10 @@ class TypedField(Field):
         )
         self._complain("")
         self._place_slider()
+
+    def commit(self) -> bool:
+        self._read_text()
+        return not self._error.text()
 
     def _make_slider(self) -> QSlider:
         parameter = self.parameter
@@ -157,6 +169,13 @@ def form_layout() -> QFormLayout:
     return layout
 
 
+def form_label(text: str, field: QWidget | QLayout) -> QLabel:
+    """As tall as its field, so that the two share a baseline."""
+    title = label(text)
+    title.setMinimumHeight(field.sizeHint().height())
+    return title
+
+
 class ParameterForm(QWidget):
     """A labelled field for each parameter. `changed` carries the name of the one edited."""
 
@@ -172,6 +191,9 @@ class ParameterForm(QWidget):
     @property
     def values(self) -> dict[str, Any]:
         return {name: field.value for name, field in self.fields.items()}
+
+    def commit(self) -> bool:
+        return all(field.commit() for field in list(self.fields.values()))
 
     def present(self, parameters: Iterable[Parameter], values: Mapping[str, Any]) -> None:
         """Show these parameters. Fields that stay keep their focus and half-typed text."""
@@ -197,9 +219,8 @@ class ParameterForm(QWidget):
             )
         )
         field.changed.connect(lambda: self.changed.emit(parameter.name))
-        title = label(title_of(parameter))
+        title = form_label(title_of(parameter), field)
         title.setToolTip(field.toolTip())
-        title.setMinimumHeight(field.sizeHint().height())
         self._layout.insertRow(position, title, field)
         self.fields[parameter.name] = field
         return field

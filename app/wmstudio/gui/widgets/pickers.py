@@ -129,7 +129,14 @@ class RingPicker(_Picker):
             inner, outer = (radius * _SIDE for radius in self.ring)
             painter.setPen(QPen(palette.highlight(), outer - inner))
             painter.drawEllipse(box.center(), (inner + outer) / 2, (inner + outer) / 2)
+            painter.setPen(palette.placeholderText().color())
+            painter.drawLine(QLineF(0, _SIDE / 2, _SIDE, _SIDE / 2))
+            painter.drawLine(QLineF(_SIDE / 2, 0, _SIDE / 2, _SIDE))
             painter.setPen(palette.text().color())
+            painter.setBrush(palette.base())
+            for radius in (inner, outer):
+                painter.drawEllipse(box.center() + QPointF(radius, 0), 5, 5)
+            painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawText(box.adjusted(4, 2, 0, 0), "{:.2f}–{:.2f}".format(*self.ring))
             if self.hasFocus():
                 painter.drawRect(box)
