@@ -3,7 +3,7 @@
 python benchmarks/robust_false_alarms.py FOLDER [--tries N]
 
 A true bound p is reached in at most a share p of the tries. One try in 20 is at 768×512 and the
-rest at 256×192, to keep the run short.
+rest at 256×192. A try takes up to half a second of CPU; `--tries 500` is a short run.
 """
 
 import argparse
