@@ -55,10 +55,12 @@ def _grid(spans: list[Any]) -> tuple[Array, Array]:
 
 
 def _histogram(sample: Array, x: Array) -> Array:
-    """Its bins are as wide as the sample's size and spread allow (Freedman and Diaconis)."""
-    width = 2 * np.ptp(np.quantile(sample[:20_000], [0.25, 0.75])) / np.cbrt(sample.size)
-    bins = int(np.clip((x[-1] - x[0]) / (width or np.inf), 12, _POINTS // 2)) if width else _POINTS
-    counts, edges = np.histogram(sample, bins, (x[0], x[-1]))
+    """Bins by Freedman and Diaconis's rule, but sized to the densest quarter: humps may be two."""
+    ordered = np.sort(sample[:20_000])
+    quarter = ordered.size // 4
+    width = 4 * np.min(ordered[quarter:] - ordered[: ordered.size - quarter]) / np.cbrt(sample.size)
+    bins = int(np.clip((x[-1] - x[0]) / width, 12, _POINTS)) if width else _POINTS
+    counts, edges = np.histogram(sample, bins, (1.5 * x[0] - x[1] / 2, 1.5 * x[-1] - x[-2] / 2))
     return np.interp(x, (edges[:-1] + edges[1:]) / 2, counts / sample.size / np.diff(edges))
 
 

@@ -113,10 +113,11 @@ class Panel:
 
     def label(self, curve: Curve) -> str:
         """The curve's label, or else its scheme and what sets it apart."""
+        telling = {p.name for p in self.parameters(curve)} - {"scheme", "show", "trials"}
         own = [
             f"{_SYMBOLS.get(name, name)} {format(value, 'g' if isinstance(value, float) else '')}"
             for name, value in curve.settings.items()
-            if name not in ("scheme", "show", "trials") and value is not None
+            if name in telling and value is not None
         ]
         return curve.label or ", ".join([self.values(curve)["scheme"], *own])
 

@@ -51,12 +51,14 @@ class Plot:
     notes: list[str] = field(default_factory=list)
     _drawn: dict[tuple[int, str], _Drawn] = field(default_factory=dict)
 
+    def lines(self) -> Iterator[_Drawn]:
+        """Brings the lines up to date one by one, so that a run can stop in between."""
+        for index in range(len(self.cases)):
+            for source in fields.SOURCES:
+                yield self._line(index, source)
+
     def snapshot(self, *, done: bool) -> Snapshot:
-        drawn = [
-            self._line(index, source)
-            for index in range(len(self.cases))
-            for source in fields.SOURCES
-        ]
+        drawn = list(self.lines())
         series = tuple(series for each in drawn for series in each.series)
         cases = [case for curve in self.cases for case in curve]
         return Snapshot(

@@ -73,7 +73,7 @@ QUANTITIES = {
     "mvr": Quantity("Mean-variation ratio", "MVR", lambda model: model.bands[0].mvr(_order(model))),
     "order": Quantity(
         "Decoder's order and fitted shape",
-        "Order ξ (theory), shape of the attacked data (simulated)",
+        "Order ξ, or fitted shape",
         _order,
         trial=simulation.shapes,
         hides=True,

@@ -49,12 +49,13 @@ def run(
     for step, _ in enumerate(advance(cases, cancelled, threads), 1):
         if step == first_round or time.perf_counter() > due:
             started = time.perf_counter()
+            if any(cancelled() for _ in plot.lines()):
+                return
             snapshot = plot.snapshot(done=False)
             pause = max(_SHORTEST_PAUSE, _PAUSE_FACTOR * (time.perf_counter() - started))
-            if not cancelled():
-                yield snapshot
+            yield snapshot
             due = time.perf_counter() + min(pause, 1.0)
-    if not cancelled():
+    if not (cancelled() or any(cancelled() for _ in plot.lines())):
         yield plot.snapshot(done=True)
 
 
@@ -78,7 +79,8 @@ def _prepare(plot: Plot, pictures: Sequence[Picture]) -> Iterator[None]:
             yield
         label = panel.label(curve)
         if not cases:
-            raise SettingsError(f"{label}: {refusals[0]}") if len(panel.curves) > 1 else refusals[0]
+            named = len(panel.curves) == 1 or str(refusals[0]).startswith(f"{label} ")
+            raise refusals[0] if named else SettingsError(f"{label}: {refusals[0]}")
         if refusals:
             plot.notes.append(f"{label} lacks {len(refusals)} of its points. {refusals[0]}")
 

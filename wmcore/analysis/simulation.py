@@ -19,6 +19,7 @@ Trial: TypeAlias = Callable[[Model, np.random.Generator, int], Outcome]
 # A batch is long enough to hide the cost of each call, and a chunk takes some milliseconds.
 _BATCH = 1 << 18
 _CHUNK = 1 << 21
+_SHORT_BUFFER = 512
 
 
 def chunk_size(model: Model) -> int:
@@ -29,7 +30,11 @@ def chunk_size(model: Model) -> int:
 def in_batches(trial: Trial, model: Model, rng: np.random.Generator, count: int) -> Outcome:
     _keep_freed_memory()
     rows = max(_BATCH // model.length, 1)
-    batches = [trial(model, rng, min(rows, count - done)) for done in range(0, count, rows)]
+    with np.errstate():  # which also restores the buffer's size
+        if model.length >= _SHORT_BUFFER:
+            # With its usual buffer, NumPy copies rows to broadcast them, at three times the cost.
+            np.setbufsize(_SHORT_BUFFER)
+        batches = [trial(model, rng, min(rows, count - done)) for done in range(0, count, rows)]
     return tuple(np.concatenate(column, dtype=float) for column in zip(*batches, strict=True))
 
 

@@ -164,3 +164,9 @@ def test_csv_holds_every_point_and_no_formula():
     )
     assert {(row["panel"], row["curve"]) for row in rows} == {("'@a", '\'=1+1,"x"')}
     assert (rows[0]["bound"], rows[-1]["bound"], rows[-1]["low"]) == ("", "1", "0")
+
+
+def test_a_label_leaves_out_settings_without_effect():
+    curve = Curve({"scheme": "mss", "shape": 0.7, "order": 1})
+    assert Panel([curve]).label(curve) == "mss, shape 0.7, ξ 1"
+    assert Panel([curve], {"host": "picture"}).label(curve) == "mss, ξ 1"

@@ -214,3 +214,16 @@ def test_impossible_settings_say_why(settings, reason):
 def test_a_panel_may_not_outgrow_the_memory():
     with pytest.raises(SettingsError, match="in all"):
         finish(PANEL.with_settings(trials=20_000_000))
+
+
+def test_simulated_densities_resolve_the_gap_of_a_double_sided_mark():
+    panel = Panel([Curve({"scheme": "ds-ass"})], {"length": 200, "dwr": 10, "trials": 50_000})
+    _, exact, simulated = finish(panel).densities
+    assert simulated.h1.max() == pytest.approx(exact.h1.max(), rel=0.12)
+    assert not simulated.h1[np.abs(simulated.x) < 0.95 * 10**0.5].any()
+
+
+def test_a_refused_curve_is_named_once():
+    curves = [Curve({"scheme": "mss"}), Curve({"scheme": "ds-ass"})]
+    with pytest.raises(SettingsError, match=r"^ds-ass carries no bits"):
+        finish(Panel(curves, {}, "bit_error", Sweep("dwr", [20])))
