@@ -132,12 +132,13 @@ def lab(window: Window, stalls: Stalls) -> None:
     pause(1)
     report("12 MP, Lab, first visit: longest stall", [stalls.take()])
     theory, simulated, stopped = [], [], []
+    fields, chart = page.editor.shared.fields, page.plots.main
+    fields["trials"].edit.setText("1000000")
+    fields["trials"].commit()
     for length in range(1990, 2010, 2):
-        panel = page.panel.with_settings(length=length, trials=1_000_000)
-        theory.append(
-            time_of(partial(page.editor.edited.emit, panel), lambda: page.snapshot, window)
-        )
-        first = time_of(int, lambda: any(s.low is not None for s in page.snapshot.series), window)
+        fields["length"].edit.setText(str(length))
+        theory.append(time_of(fields["length"].commit, lambda: chart.drawing, window))
+        first = time_of(int, partial(_has_band, chart), window)
         simulated.append(theory[-1] + first)
         pause(0.5)
         stopped.append(_time_to_idle(page.lane.stop))
@@ -145,6 +146,10 @@ def lab(window: Window, stalls: Stalls) -> None:
     report("Lab: the first simulated curve", simulated)
     report("Lab: a simulation stops using the processor", stopped)
     report("Lab, simulating: longest stall", [stalls.take()])
+
+
+def _has_band(chart) -> bool:
+    return any(hasattr(mark, "high") for mark in chart.drawing.marks)
 
 
 def _time_to_idle(stop: Callable[[], object]) -> float:

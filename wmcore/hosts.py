@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from scipy import special
+import scipy
 
 from wmcore.arrays import Array
 from wmcore.errors import SettingsError
@@ -91,7 +91,11 @@ class GGD(Host):
 
         def slope(shape: float) -> float:
             mean, weighted_log = _power_means(logs, shape)
-            return 1 + (special.digamma(1 / shape) + math.log(shape * mean)) / shape - weighted_log
+            return (
+                1
+                + (scipy.special.digamma(1 / shape) + math.log(shape * mean)) / shape
+                - weighted_log
+            )
 
         shape = falling_root(slope, *FITTED_SHAPES)
         width = unit * (shape * _power_means(logs, shape)[0]) ** (1 / shape)
@@ -123,7 +127,9 @@ class GGD(Host):
 
     def size_exceeded(self, probability: Array) -> Array:
         """The size that |X| exceeds with this probability."""
-        return self.width * special.gammainccinv(1 / self.shape, probability) ** (1 / self.shape)
+        return self.width * scipy.special.gammainccinv(1 / self.shape, probability) ** (
+            1 / self.shape
+        )
 
     def sample(self, rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:
         """Draws by Lemma 2.1."""
@@ -265,7 +271,7 @@ def shape_by_moments(values: Array) -> Array:
 @cache
 def _moment_ratios() -> tuple[Array, Array]:
     shapes = np.geomspace(*FITTED_SHAPES, 1024)
-    logs = [special.gammaln(k / shapes) for k in (1, 2, 3)]
+    logs = [scipy.special.gammaln(k / shapes) for k in (1, 2, 3)]
     return np.exp(2 * logs[1] - logs[0] - logs[2]), shapes
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import special
+import scipy
 
 from wmcore import marking
 from wmcore.arrays import Array
@@ -162,8 +162,8 @@ class KeyTrials:
         count = len(self.found_with)
         found = np.searchsorted(np.sort(self.found_with), accepted, side="right")
         # Clopper and Pearson's interval.
-        low = np.nan_to_num(special.betaincinv(found, count - found + 1, 0.025), nan=0)
-        high = np.nan_to_num(special.betaincinv(found + 1, count - found, 0.975), nan=1)
+        low = np.nan_to_num(scipy.special.betaincinv(found, count - found + 1, 0.025), nan=0)
+        high = np.nan_to_num(scipy.special.betaincinv(found + 1, count - found, 0.975), nan=1)
         return accepted, found / count, low * (found > 0), np.where(found < count, high, 1)
 
 

@@ -1,5 +1,6 @@
 """Where the shipped files are: inside the package once installed, beside it in a checkout."""
 
+from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
@@ -8,5 +9,6 @@ FIGURES = RESOURCES / "figures"
 ICONS = RESOURCES / "icons"
 
 
+@cache
 def sample_pictures() -> list[Path]:
     return sorted((RESOURCES / "samples").glob("*.png"))

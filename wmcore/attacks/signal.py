@@ -1,10 +1,7 @@
 """Attacks that leave each pixel in its place. All take and return (height, width, 1|3) uint8."""
 
-import io
-
 import cv2
 import numpy as np
-from PIL import Image
 
 from wmcore.arrays import Array
 from wmcore.errors import SettingsError
@@ -12,7 +9,7 @@ from wmcore.hosts import GGD
 
 Rng = np.random.Generator
 _LEVELS = np.arange(256.0)
-_LONGEST_SIDE = {"JPEG": 65500, "WEBP": 16383}
+_CODECS = {"JPEG": (65500, cv2.IMWRITE_JPEG_QUALITY), "WebP": (16383, cv2.IMWRITE_WEBP_QUALITY)}
 
 
 def noise(pixels: Array, rng: Rng, *, sigma: float) -> Array:
@@ -33,7 +30,7 @@ def jpeg(pixels: Array, rng: Rng, *, quality: int) -> Array:
 
 
 def webp(pixels: Array, rng: Rng, *, quality: int) -> Array:
-    return _recoded(pixels, "WEBP", quality)
+    return _recoded(pixels, "WebP", quality)
 
 
 def blur(pixels: Array, rng: Rng, *, sigma: float) -> Array:
@@ -74,9 +71,13 @@ def _rounded(values: Array) -> Array:
 
 
 def _recoded(pixels: Array, codec: str, quality: int) -> Array:
-    if max(pixels.shape) > _LONGEST_SIDE[codec]:
-        raise SettingsError(f"{codec} cannot hold a side of over {_LONGEST_SIDE[codec]} pixels.")
-    image = Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
-    buffer = io.BytesIO()
-    image.save(buffer, codec, quality=quality)
-    return np.asarray(Image.open(buffer).convert(image.mode))
+    """Through OpenCV, which unlike Pillow lets other threads run all the while."""
+    longest, option = _CODECS[codec]
+    if max(pixels.shape) > longest:
+        raise SettingsError(f"{codec} cannot hold a side of over {longest} pixels.")
+    is_grey = pixels.shape[2] == 1
+    source = pixels if is_grey else cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR)
+    _, data = cv2.imencode(f".{codec.lower()}", source, [option, quality])
+    decoded = cv2.imdecode(data, cv2.IMREAD_GRAYSCALE if is_grey else cv2.IMREAD_COLOR_RGB)
+    assert decoded is not None
+    return decoded

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.fft import dctn
+import scipy
 
 from wmcore.arrays import Array
 from wmcore.pictures.luminance import luminance
@@ -52,7 +52,7 @@ class Change:
         if not covered.any():
             return np.zeros(_BLOCK**2)
         blocks = covered.reshape(down, _BLOCK, across, _BLOCK).swapaxes(1, 2)
-        coefficients = dctn(blocks, axes=(2, 3), norm="ortho").reshape(-1, _BLOCK**2)
+        coefficients = scipy.fft.dctn(blocks, axes=(2, 3), norm="ortho").reshape(-1, _BLOCK**2)
         changed = coefficients[coefficients.any(axis=1)]
         return _MEDIAN_TO_SPREAD * np.median(np.abs(changed), axis=0)
 

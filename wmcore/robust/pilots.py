@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import fft
+import scipy
 
 from wmcore.arrays import Array
 from wmcore.robust.layout import shifting
@@ -59,7 +59,7 @@ def _at_every_shift(products: Array) -> Array:
     spectrum = np.zeros((len(products), _SHIFTS, _SHIFTS // 2 + 1), np.complex64)
     x, y = _PILOT_LINES.T
     spectrum[:, y, x] = np.where(x == 0, products, products / 2)
-    return fft.irfft2(spectrum, (_SHIFTS, _SHIFTS), norm="forward")
+    return scipy.fft.irfft2(spectrum, (_SHIFTS, _SHIFTS), norm="forward")
 
 
 def _polished(products: Array, shift: Array) -> Array:

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import cv2
 import numpy as np
-from scipy import fft
+import scipy
 
 from wmcore.arrays import Array
 from wmcore.robust.pattern import TILE_CELLS
@@ -78,11 +78,11 @@ def _any_shape(likeness: Array) -> list[tuple[float, Array]]:
 def _autocorrelation(residual: Array) -> Array:
     """In standard deviations, with lag zero at the centre."""
     rows, columns = (
-        fft.next_fast_len(max(side + TILE_CELLS // 2, _LONGEST_LAG + 1), real=True)
+        scipy.fft.next_fast_len(max(side + TILE_CELLS // 2, _LONGEST_LAG + 1), real=True)
         for side in residual.shape
     )
     band = _band(rows, columns)
-    spectrum = fft.fft(fft.rfft(residual, columns)[:, : band.shape[1]], rows, axis=0)
+    spectrum = scipy.fft.fft(scipy.fft.rfft(residual, columns)[:, : band.shape[1]], rows, axis=0)
     power = np.square(np.abs(spectrum))
     usual = cv2.blur(power, (25, 25))
     power /= usual + np.float32(0.2 * np.vdot(usual, band) / band.sum() + 1e-12)
@@ -90,7 +90,7 @@ def _autocorrelation(residual: Array) -> Array:
     power = np.minimum(power, _STRONGEST_LINE)
     power = (power - cv2.blur(power, (25, 25))) * band
     lags = np.arange(-_LONGEST_LAG, _LONGEST_LAG + 1)
-    lower = fft.irfft(fft.ifft(power, axis=0)[lags[_LONGEST_LAG:] % rows], columns)
+    lower = scipy.fft.irfft(scipy.fft.ifft(power, axis=0)[lags[_LONGEST_LAG:] % rows], columns)
     lower = lower[:, lags % columns]
     lower /= lower[TILE_CELLS // 2 : 2 * TILE_CELLS].std() + np.float32(1e-20)
     return np.vstack([lower[:0:-1, ::-1], lower])
@@ -99,7 +99,10 @@ def _autocorrelation(residual: Array) -> Array:
 @lru_cache(maxsize=16)
 def _band(rows: int, columns: int) -> Array:
     """The pattern's frequencies, less the axes, where text and frames put their energy."""
-    x, y = fft.rfftfreq(columns)[: int(_BAND[-1] * columns)], np.abs(fft.fftfreq(rows))[:, None]
+    x, y = (
+        scipy.fft.rfftfreq(columns)[: int(_BAND[-1] * columns)],
+        np.abs(scipy.fft.fftfreq(rows))[:, None],
+    )
     ring = np.interp(np.hypot(x, y), _BAND, (0, 1, 1, 0))
     return (ring * (np.minimum(x, y) > _AXIS_WIDTH)).astype(np.float32)
 

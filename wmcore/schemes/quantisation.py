@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 
 import numpy as np
-from scipy import special
+import scipy
 
 from wmcore.arrays import Array
 from wmcore.roots import falling_root
@@ -93,7 +93,7 @@ def _gaussian_error(variance: float, step: float, dither: float) -> float:
 
     def primitive(z: Array) -> Array:
         density = np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
-        return (1 + centroids**2) * special.ndtr(z) - (z - 2 * centroids) * density
+        return (1 + centroids**2) * scipy.special.ndtr(z) - (z - 2 * centroids) * density
 
     return sigma**2 * float(np.sum(primitive(high) - primitive(low)))
 

@@ -5,6 +5,8 @@ the older, and whatever the older still produces is dropped, so a stale result i
 """
 
 import logging
+import os
+import sys
 import threading
 import weakref
 from collections.abc import Callable, Generator
@@ -14,12 +16,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, ClassVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from wmcore.errors import WatermarkError
 
 # Returns a result, or is a generator of results. It should stop soon after the event is set.
 Work = Callable[[threading.Event], Any]
+_NICENESS = 10
 
 
 @dataclass
@@ -44,7 +47,9 @@ class Lane(QObject):
         self._number = 0
         self._job: _Job | None = None
         self._future: Future[None] | None = None
-        self._thread = ThreadPoolExecutor(max_workers=1, thread_name_prefix="lane")
+        self._thread = ThreadPoolExecutor(
+            max_workers=1, thread_name_prefix="lane", initializer=_give_way
+        )
         self._arrived.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         Lane._all.add(self)
 
@@ -121,6 +126,15 @@ class Lane(QObject):
         if busy != self.busy:
             self.busy = busy
             self.busy_changed.emit(busy)
+
+
+def _give_way() -> None:
+    """With more busy threads than cores, the GUI thread must still come first."""
+    if sys.platform.startswith("linux"):
+        # Only here does this apply to the calling thread alone, and Qt's priorities do nothing.
+        os.nice(_NICENESS)
+    else:
+        QThread.currentThread().setPriority(QThread.Priority.LowPriority)
 
 
 def sentence_for(error: BaseException) -> str:

@@ -10,6 +10,7 @@ from PySide6 import QtCore, QtGui, QtWidgets
 
 from wmstudio.gui.window import PAGES, Window
 
+_SLOW_MODULES = ("scipy.fft", "scipy.special", "wmstudio.gui.plotting.chart")
 _DELAY_MS, _SLICE_SECONDS = 10, 0.01
 
 
@@ -34,7 +35,7 @@ def _steps(window: Window) -> Iterator[bool]:
         for name in dir(module):
             getattr(module, name, None)
             yield True
-    importer = threading.Thread(target=import_module, args=["wmstudio.gui.plotting.chart"])
+    importer = threading.Thread(target=lambda: [import_module(name) for name in _SLOW_MODULES])
     importer.start()
     while importer.is_alive():
         yield False

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 import wmcore
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
+from wmstudio.gui.lab.plots import LabPlots
 from wmstudio.gui.preferences import Preferences
 from wmstudio.gui.window import Window
 
@@ -73,6 +74,7 @@ class User:
 
     def settle(self):
         self.wait(lambda: not Lane.any_busy() and not self.studio.is_marking)
+        self.wait(lambda: not any(plots.is_drawing for plots in self.window.findChildren(LabPlots)))
 
     def mark(self, path, message="", scheme="robust"):
         page = self.visit("Mark")

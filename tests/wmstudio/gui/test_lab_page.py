@@ -44,6 +44,7 @@ def test_figure_6_2_is_edited_dragged_exported_saved_and_reopened(user, lab, tmp
         user.qtbot.wait(30)
         user.qtbot.mouseMove(viewport, pixel(x))
     user.qtbot.mouseRelease(viewport, Qt.MouseButton.LeftButton, pos=pixel(0.5))
+    user.settle()
     marker = lab.plots.main.drawing.marks[-1]
     assert (marker.x[0], marker.y[0]) == pytest.approx((stats.norm.sf(1),) * 2, abs=0.015)
 
@@ -119,7 +120,7 @@ def test_hundreds_of_redraws_neither_crash_nor_pile_up_items(user, lab):
     scene = lab.plots.main.plot.scene()
     before = len(scene.items())
     for _ in range(200):
-        lab.plots.present(lab.panel, lab.snapshot)
+        lab.plots.main.present(lab.plots.drawing)
         lab.plots.main.repaint()
     assert len(scene.items()) == before
 
