@@ -84,15 +84,24 @@ def latencies(schemes, shape):
     return [1e3 * t for t in (seen["theory"] - started, seen["simulated"] - started, stopping)]
 
 
+def scaling():
+    """A shared machine's speed drifts, so the short run is timed around the long one."""
+    runs = [in_fresh_process(product, "ds-ass", 1.0, n * MILLION) for n in (1, 1, 1, 10, 1, 1, 1)]
+    seconds, _, megabytes = runs.pop(3)
+    short = [run[0] for run in runs]
+    print(
+        f"\nTen million trials of ds-ass take {seconds:.0f} s and {megabytes:.0f} MB: "
+        f"{seconds / statistics.mean(short):.1f} times the mean of six runs of a million "
+        f"({min(short):.1f} to {max(short):.1f} s)."
+    )
+
+
 def main():
     print("| Scheme | Shape | Trials | Plain, s | Ours, s | Faster by | Peak MB | Misses of both |")
     print("|---|---|---|---|---|---|---|---|")
     runs = [(scheme, shape, MILLION) for shape in (1.0, 0.7) for scheme in ("ds-ass", "ds-mss")]
-    if "--quick" not in sys.argv:
-        runs.append(("ds-ass", 1.0, 10 * MILLION))
     for scheme, shape, trials in runs:
         plain, plain_miss = in_fresh_process(baseline, scheme, shape)
-        plain *= trials / MILLION
         seconds, miss, megabytes = in_fresh_process(product, scheme, shape, trials)
         print(
             f"| {scheme} | {shape:g} | {trials:,} | {plain:.0f} | {seconds:.1f} "
@@ -106,6 +115,8 @@ def main():
         times = zip(*(latencies(schemes, float(shape)) for shape in shapes), strict=True)
         cells = [f"{statistics.median(each):.0f} (at most {max(each):.0f})" for each in times]
         print(f"| {', '.join(schemes)} | {' | '.join(cells)} |", flush=True)
+    if "--quick" not in sys.argv:
+        scaling()
 
 
 if __name__ == "__main__":
