@@ -81,9 +81,14 @@ def tone(detection: Detection) -> Literal["good", "warning", "plain"]:
     return "good" if detection.detected else "plain"
 
 
+def in_the_window(error: str) -> str:
+    """An error's advice, with the menu in place of the command line's option."""
+    return error.replace("(--max-megapixels ", "(Edit ▸ Size limit ")
+
+
 def cause(error: str, path: Path) -> str:
     """An error without its "Cannot read …:", for where the file's name stands beside it."""
-    rest = error.partition(f"{path}: ")[2] or error
+    rest = in_the_window(error.partition(f"{path}: ")[2] or error)
     if " already exists" in error:
         return "Another file has its copy's name: tick Replace, or save to another folder."
     return rest[:1].upper() + rest[1:]

@@ -111,3 +111,4 @@ def test_the_size_limit_can_be_changed(user, tmp_path):
         user.drop(path)
         user.settle()
         assert user.studio.path == opened
+        assert ("Size limit" in user.window.current.notice.text) == (opened is None)

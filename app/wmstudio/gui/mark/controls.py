@@ -45,6 +45,8 @@ class MessageField(QWidget):
         size = len(request.text.encode(errors="replace"))
         counts = scheme.hides_data and not request.is_id
         excess = size - limit if counts and limit is not None else 0
+        if self.edit.text() != request.text:
+            self.edit.setText(request.text)
         self.edit.setEnabled(scheme.hides_data)
         self.edit.setPlaceholderText(
             "32 hex digits or a UUID" if request.is_id else "Your name, say; optional"
