@@ -11,7 +11,7 @@ import threading
 import weakref
 from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, ClassVar
@@ -133,7 +133,8 @@ def _give_way() -> None:
     """With more busy threads than cores, the GUI thread must still come first."""
     if sys.platform.startswith("linux"):
         # Only here does this apply to the calling thread alone, and Qt's priorities do nothing.
-        os.nice(_NICENESS)
+        with suppress(OSError):
+            os.nice(_NICENESS)
     else:
         QThread.currentThread().setPriority(QThread.Priority.LowPriority)
 

@@ -1,5 +1,6 @@
 import gc
 import threading
+from functools import partial
 
 import pytest
 from PySide6.QtCore import QEvent, QMimeData, QPointF, QSettings, Qt, QUrl
@@ -12,6 +13,7 @@ from wmstudio.gui.jobs import Lane
 from wmstudio.gui.lab.plots import LabPlots
 from wmstudio.gui.preferences import Preferences
 from wmstudio.gui.window import Window
+from wmstudio.model import batch
 
 PATIENCE_MS = 120_000
 
@@ -93,6 +95,8 @@ class User:
 def user(qtbot, monkeypatch, tmp_path, caplog):
     # As in the application: a collection in a worker could destroy Qt objects there.
     gc.disable()
+    # On many cores a small batch would be over before it could be cancelled.
+    monkeypatch.setattr(batch, "run", partial(batch.run, jobs=2))
     threads = set(threading.enumerate())
     user = User(qtbot, monkeypatch, tmp_path / "window.ini")
     yield user
