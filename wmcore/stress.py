@@ -15,7 +15,7 @@ from wmcore.errors import WatermarkError
 from wmcore.keys import Key
 from wmcore.marking import Marked
 from wmcore.pictures import Picture
-from wmcore.settings import ROBUST, Settings, forms
+from wmcore.settings import MEASURES, ROBUST, Settings, forms
 
 _GROWTH_POINTS = 9
 _REFINEMENTS = 4
@@ -56,13 +56,18 @@ class Subject:
     def decodes(self) -> bool:
         return self.message is not None or self.id is not None
 
+    @property
+    def rival_psnr(self) -> float:
+        """This mark's PSNR, or the nearest that can be asked for."""
+        return round(min(max(self.marked.psnr, MEASURES[0].low), MEASURES[0].high), 2)
+
     def rival(self, scheme: str) -> "Subject":
         """Another scheme at its defaults and at the same PSNR, with the message if it can."""
         if scheme == self.scheme:
             return self
         carries = scheme == ROBUST or forms(scheme)[-1].hides_data
         payload = (self.message, self.id) if carries else (None, None)
-        settings = Settings(scheme=scheme, psnr=min(max(self.marked.psnr, 20), 70))
+        settings = Settings(scheme=scheme, psnr=self.rival_psnr)
         return Subject.of(self.marked.original, self.key, settings, *payload)
 
     def attacked(self, steps: Sequence[Step]) -> Picture:

@@ -14,6 +14,8 @@ from wmcore.errors import SettingsError
 from wmcore.hosts import Host
 from wmcore.parameters import Parameter
 
+# Any closer to 1, and 1 − a is zero in single precision.
+_LARGEST_FACTOR = 1 - 1e-6
 # One number for all bands, or one for each.
 Value: TypeAlias = float | tuple[float, ...]
 # The bit b of each vector as a (..., 1) array of ±1; plain 1 where a mark carries no bit.
@@ -126,7 +128,7 @@ class Rule(Part, ABC):
 
     def check(self, target: Target, tuning: Tuning) -> None:
         """Refuse a tuning under which the rule makes no sense."""
-        if self.multiplicative and tuning.amplitude >= 1:
+        if self.multiplicative and tuning.amplitude > _LARGEST_FACTOR:
             raise SettingsError(
                 f"This strength is unreachable: it needs a = {tuning.amplitude:.3g}, and a "
                 "multiplicative mark needs a below 1, so choose a weaker mark."

@@ -42,7 +42,7 @@ def attack_experiment(subject: Subject, rival: str, steps: Sequence[Step]) -> Ex
     shared = {name: own.pop(name) for name in ("host", "chain")}
     curves = [Curve(own, subject.scheme)]
     if rival and rival != subject.scheme:
-        curves.append(Curve({"scheme": rival, "psnr": round(min(subject.marked.psnr, 70), 1)}))
+        curves.append(Curve({"scheme": rival, "psnr": subject.rival_psnr}))
     return Experiment([Panel(curves, shared)], "Your mark under attack")
 
 

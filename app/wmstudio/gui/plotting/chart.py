@@ -9,7 +9,14 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor, QPen
-from PySide6.QtWidgets import QFrame, QGraphicsPathItem, QGraphicsView, QSizePolicy, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QGraphicsPathItem,
+    QGraphicsScene,
+    QGraphicsView,
+    QSizePolicy,
+    QWidget,
+)
 
 from wmstudio.gui.plotting.legend import Legend
 from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
@@ -153,7 +160,7 @@ class Chart(QFrame):
     def _draw_band(self, band: Band, drawing: Drawing) -> None:
         x = placed(np.r_[band.x, band.x[::-1]], drawing.x)
         y = placed(np.r_[band.low, band.high[::-1]], drawing.y).clip(*ends(drawing.y))
-        area = self._item(QGraphicsPathItem, 0)
+        area = self._item(QGraphicsPathItem, QGraphicsScene, 0)
         area.setPath(pg.arrayToQPath(x, y))
         area.setPen(QPen(Qt.PenStyle.NoPen))
         area.setBrush(QColor(colour_of(band.ink, self.colours, 0.2)))
@@ -182,6 +189,8 @@ def _canvas(view: pg.ViewBox, scales: dict[str, Scale]) -> pg.GraphicsLayoutWidg
     canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
     canvas.setMinimumSize(120, 90)
     canvas.setAntialiasing(True)
+    # Qt's index keeps dangling pointers to items whose bounds depend on the view.
+    canvas.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
     canvas.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
     canvas.ci.setContentsMargins(SMALL, MEDIUM, 3 * MEDIUM, SMALL)
     canvas.ci.setSpacing(0)
