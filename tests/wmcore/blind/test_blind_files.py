@@ -134,6 +134,7 @@ def test_impossible_requests_are_refused_with_the_reason(photo):
     for picture, options, reason in [
         (photo, {"message": "hi", "settings": Settings(scheme="ds-ass")}, "carries no message"),
         (photo, {"settings": Settings(scheme="mss", dwr=-3)}, "unreachable"),
+        (photo, {"settings": Settings(scheme="mss-lrt", amplitude=1 - 1e-9)}, "unreachable"),
         (flat, {"settings": Settings(scheme="mss")}, "flat"),
         (flat, {"settings": Settings(scheme="ds-ass", dwr=20)}, "flat"),
     ]:

@@ -86,9 +86,10 @@ class Chart(QFrame):
         self._frame(drawing)
         self._used.clear()
         for mark in drawing.marks:
-            self._draw_band(mark, drawing) if isinstance(mark, Band) else self._draw_line(
-                mark, drawing
-            )
+            if isinstance(mark, Band):
+                self._draw_band(mark, drawing)
+            else:
+                self._draw_line(mark, drawing)
         self._hide_unused()
         self.legend.present(drawing.legend, self.colours)
         self._entitle(drawing.title)
@@ -160,7 +161,7 @@ class Chart(QFrame):
     def _draw_band(self, band: Band, drawing: Drawing) -> None:
         x = placed(np.r_[band.x, band.x[::-1]], drawing.x)
         y = placed(np.r_[band.low, band.high[::-1]], drawing.y).clip(*ends(drawing.y))
-        area = self._item(QGraphicsPathItem, QGraphicsScene, 0)
+        area = self._item(QGraphicsPathItem, 0)
         area.setPath(pg.arrayToQPath(x, y))
         area.setPen(QPen(Qt.PenStyle.NoPen))
         area.setBrush(QColor(colour_of(band.ink, self.colours, 0.2)))
@@ -189,7 +190,7 @@ def _canvas(view: pg.ViewBox, scales: dict[str, Scale]) -> pg.GraphicsLayoutWidg
     canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
     canvas.setMinimumSize(120, 90)
     canvas.setAntialiasing(True)
-    # Qt's index keeps dangling pointers to items whose bounds depend on the view.
+    # Qt's index is unsafe for items whose bounds change with the view, as these do.
     canvas.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
     canvas.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
     canvas.ci.setContentsMargins(SMALL, MEDIUM, 3 * MEDIUM, SMALL)
