@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from wmcore.pictures import SUFFIXES
+from wmstudio.gui.disposal import dispose_of
 
 PICTURES = f"Pictures ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
 PICTURE_KINDS = {".jpg": "JPEG", ".png": "PNG", ".tif": "TIFF", ".webp": "WebP", ".avif": "AVIF"}
@@ -43,7 +44,7 @@ def choose_target(
         if suffix == own:
             dialog.selectNameFilter(text)
     chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
-    dialog.deleteLater()
+    dispose_of(dialog)
     return chosen
 
 
@@ -57,7 +58,7 @@ def inform(parent: QWidget, text: str) -> None:
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setIconPixmap(parent.windowIcon().pixmap(56, 56))
     box.exec()
-    box.deleteLater()
+    dispose_of(box)
 
 
 def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> bool:
@@ -66,5 +67,5 @@ def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> boo
     agreed = box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
     box.setDefaultButton(box.addButton(no, QMessageBox.ButtonRole.RejectRole))
     box.exec()
-    box.deleteLater()
+    dispose_of(box)
     return box.clickedButton() is agreed

@@ -1,10 +1,11 @@
 """Tab follows the layout. Qt's own order is that of creation, which rebuilt forms scramble."""
 
 from collections.abc import Iterator
+from functools import cmp_to_key
 from itertools import pairwise
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLayout, QScrollArea, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 
 def order_tabs(root: QWidget) -> None:
@@ -12,24 +13,18 @@ def order_tabs(root: QWidget) -> None:
         QWidget.setTabOrder(first, second)
 
 
-def _stops(widget: QWidget | None) -> Iterator[QWidget]:
-    if widget is None or not widget.isVisible():
-        return
-    if isinstance(widget, QScrollArea):
-        yield from _stops(widget.widget())
-    elif isinstance(widget, QTabWidget):
-        yield widget.tabBar()
-        yield from _stops(widget.currentWidget())
-    elif widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+def _stops(widget: QWidget) -> Iterator[QWidget]:
+    if widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not isinstance(widget, QTabWidget):
         yield widget
-    elif layout := widget.layout():
-        yield from _laid_out(layout)
+        return
+    # By position, since PySide keeps stale wrappers of the items that a layout hands out.
+    children = [each for each in widget.children() if isinstance(each, QWidget)]
+    shown = [each for each in children if each.isVisible() and not each.isWindow()]
+    for child in sorted(shown, key=cmp_to_key(_reading_order)):
+        yield from _stops(child)
 
 
-def _laid_out(layout: QLayout) -> Iterator[QWidget]:
-    items = [item for index in range(layout.count()) if (item := layout.itemAt(index))]
-    if layout.inherits("QFormLayout"):
-        items.sort(key=lambda item: item.geometry().center().y())
-    for item in items:
-        inner = item.layout()
-        yield from _laid_out(inner) if inner else _stops(item.widget())
+def _reading_order(first: QWidget, second: QWidget) -> int:
+    a, b = first.geometry(), second.geometry()
+    side_by_side = a.top() < b.bottom() and b.top() < a.bottom()
+    return a.left() - b.left() if side_by_side else a.top() - b.top()

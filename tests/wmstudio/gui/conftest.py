@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 import wmcore
 from wmstudio.gui import dialogs
+from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.lab.plots import LabPlots
 from wmstudio.gui.preferences import Preferences
@@ -103,7 +104,7 @@ def user(qtbot, monkeypatch, tmp_path, caplog):
     user.answer("confirm", True)
     for window in user.windows:
         window.close()
-        window.deleteLater()
+        dispose_of(window)
     QApplication.clipboard().clear()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()

@@ -8,6 +8,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
 from wmcore.attacks import ATTACKS, PRESETS, Step, chain_of
+from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.theme import MEDIUM, SMALL
 from wmstudio.gui.widgets.basics import button, label, restyle
 from wmstudio.gui.widgets.inputs import menu_button
@@ -112,5 +113,4 @@ class ChainEditor(QWidget):
     def _discard(self, card: StepCard) -> None:
         self.cards.remove(card)
         self._list.removeWidget(card)
-        card.hide()
-        card.deleteLater()
+        dispose_of(card)

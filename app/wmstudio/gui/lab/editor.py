@@ -148,7 +148,8 @@ class PanelEditor(QWidget):
     def _list_curves(self) -> None:
         panel, chosen = self._panel, self.chosen_curve
         self.curves.blockSignals(True)
-        self.curves.clear()
+        while self.curves.count():
+            self.curves.takeItem(0)
         for curve, ink in zip(panel.curves, curve_inks(panel), strict=True):
             swatch = QPixmap(12, 12)
             swatch.fill(colour_of(ink, self._theme.colours))

@@ -7,6 +7,7 @@ from PySide6.QtGui import QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication, QGridLayout, QLayout, QWidget
 
+from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import LARGE, LIGHT, MEDIUM
 from wmstudio.gui.widgets.basics import label
@@ -41,8 +42,7 @@ def rendered(title: str, drawings: Sequence[Drawing], suffix: str) -> bytes:
         image.fill("white")
         _paint(sheet, image)
         image.save(buffer, "PNG")  # type: ignore[call-overload]
-    sheet.close()
-    sheet.deleteLater()
+    dispose_of(sheet)
     return bytes(buffer.data().data())
 
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QLabel, QLayout, QSlider, QWidget
 
 from wmcore.errors import SettingsError
 from wmcore.parameters import Parameter
+from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.theme import MEDIUM, SMALL
 from wmstudio.gui.widgets.basics import label, restyle, tooltip
 from wmstudio.gui.widgets.inputs import Choice, LineEdit
@@ -231,5 +232,4 @@ class ParameterForm(QWidget):
         taken = self._layout.takeRow(field)
         for item in (taken.labelItem, taken.fieldItem):
             if widget := item.widget():
-                widget.hide()
-                widget.deleteLater()
+                dispose_of(widget)
