@@ -8,11 +8,11 @@ import numpy as np
 
 from wmcore import watson
 from wmcore.arrays import Array
-from wmcore.domains import block_dct, carrier_of
+from wmcore.domains import block_dct
 from wmcore.domains.carrier import block_mean_dc, strips
 from wmcore.hosts import GGD, Cauchy, Weibull
 from wmcore.pictures import Picture, luminance
-from wmcore.settings import Settings, positions_of, ring_of
+from wmcore.settings import Settings, carrier_for
 
 _BINS = 81
 _RANGE_SAMPLES = 200_000
@@ -74,12 +74,7 @@ def spectrum(picture: Picture, domain: str) -> Array:
 
 def histogram(picture: Picture, settings: Settings) -> Histogram | None:
     """Of all the coefficients that the settings choose; None if there are none."""
-    carrier = carrier_of(
-        luminance(picture),
-        domain=settings.domain,
-        positions=positions_of(settings),
-        ring=ring_of(settings),
-    )
+    carrier = carrier_for(picture, settings)
     values = carrier.host.ravel()
     if not values.size:
         return None

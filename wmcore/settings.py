@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from wmcore.domains import DEFAULT_POSITIONS, DEFAULT_RING, DOMAINS
+from wmcore.domains import DEFAULT_POSITIONS, DEFAULT_RING, DOMAINS, Carrier, carrier_of
 from wmcore.errors import SettingsError
 from wmcore.parameters import Parameter, look_up, resolve
+from wmcore.pictures import Picture, luminance
 from wmcore.schemes import DETECTION, HIDING, Scheme
 from wmcore.watson import MASKS
 
@@ -134,6 +135,17 @@ def positions_of(settings: Settings) -> Sequence[int]:
 
 def ring_of(settings: Settings) -> tuple[float, float]:
     return settings.ring or DEFAULT_RING
+
+
+def carrier_for(picture: Picture, settings: Settings, mask: str = "none") -> Carrier:
+    """The picture's coefficients that these settings choose."""
+    return carrier_of(
+        luminance(picture),
+        domain=settings.domain,
+        positions=positions_of(settings),
+        ring=ring_of(settings),
+        mask=mask,
+    )
 
 
 def _checked_positions(positions: object) -> tuple[int, ...] | None:

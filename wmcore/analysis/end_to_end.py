@@ -13,13 +13,13 @@ from wmcore.analysis.model import scheme_of
 from wmcore.analysis.simulation import Outcome, random_bits
 from wmcore.arrays import Array
 from wmcore.attacks import Step, apply_chain, chain_of
-from wmcore.domains import Carrier, carrier_of
+from wmcore.domains import Carrier
 from wmcore.errors import SettingsError
 from wmcore.hosts import observe
 from wmcore.keys import Key
-from wmcore.pictures import Picture, add_luminance, luminance
+from wmcore.pictures import Picture, add_luminance
 from wmcore.schemes import Tuned
-from wmcore.settings import Settings, mask_of, positions_of, ring_of
+from wmcore.settings import Settings, carrier_for, mask_of
 
 WRONG_KEYS = 25
 
@@ -103,14 +103,8 @@ class Bench:
         return ((tuned.decode(received, w, mask=mask) != bits).astype(float),)
 
     def _carrier(self, picture: Picture) -> Carrier:
-        settings = self.settings
-        return carrier_of(
-            luminance(picture),
-            domain=settings.domain,
-            positions=positions_of(settings),
-            ring=ring_of(settings),
-            mask=mask_of(settings, scheme_of(settings.scheme, hiding=True)),
-        )
+        scheme = scheme_of(self.settings.scheme, hiding=True)
+        return carrier_for(picture, self.settings, mask_of(self.settings, scheme))
 
     @cached_property
     def _hiding(self) -> tuple[Carrier, Tuned]:

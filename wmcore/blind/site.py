@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from wmcore.arrays import Array
-from wmcore.domains import Carrier, carrier_of
+from wmcore.domains import Carrier
 from wmcore.errors import SettingsError
 from wmcore.hosts import Cauchy, Observed
-from wmcore.pictures import Picture, luminance
+from wmcore.pictures import Picture
 from wmcore.schemes import Scheme, Tuned
-from wmcore.settings import Settings, mask_of, positions_of, ring_of
+from wmcore.settings import Settings, carrier_for, mask_of, ring_of
 
 PRESET_PSNR = {"subtle": 45.0, "balanced": 42.0, "strong": 38.0}
 # What every file suffers: rounding to 8 bits, and perhaps a fine JPEG.
@@ -38,13 +38,7 @@ class Site:
 
     @classmethod
     def of(cls, picture: Picture, scheme: Scheme, settings: Settings) -> "Site":
-        carrier = carrier_of(
-            luminance(picture),
-            domain=settings.domain,
-            positions=positions_of(settings),
-            ring=ring_of(settings),
-            mask=mask_of(settings, scheme),
-        )
+        carrier = carrier_for(picture, settings, mask_of(settings, scheme))
         return cls(scheme, settings, carrier)
 
     @cached_property
