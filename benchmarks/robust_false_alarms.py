@@ -18,9 +18,7 @@ import robust_edits as edits
 from PIL import Image, ImageOps
 from robust_common import paths_in, print_table, use_one_thread
 
-from wmcore import robust
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.marks import Key, Payload, robust
 from wmcore.pictures import Picture
 
 LEVELS = (0.5, 0.1, 0.01, 1e-3, 1e-6)

@@ -11,9 +11,7 @@ import numpy as np
 from PIL import Image
 from robust_common import paths_in, print_table, use_one_thread
 
-from wmcore import robust
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.marks import Key, Payload, robust
 from wmcore.pictures import Picture, read, to_rgb8
 
 STEPS = ["Mark", "Read, untouched", "Read, rotated 30°", "Nothing found", "Nothing found, quick"]

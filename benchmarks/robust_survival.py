@@ -14,9 +14,7 @@ import robust_edits as edits
 from PIL import Image
 from robust_common import paths_in, print_table, use_one_thread
 
-from wmcore import robust
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.marks import Key, Payload, robust
 from wmcore.pictures import Picture, psnr, read, ssim, to_rgb8
 
 

@@ -23,10 +23,7 @@ from PIL import Image
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 from wmstudio import resources
-from wmstudio.gui.jobs import Lane
-from wmstudio.gui.launch import start
-from wmstudio.gui.preferences import Preferences
-from wmstudio.gui.window import Window
+from wmstudio.gui import Lane, Preferences, Window, start
 
 # Runs the real command, and leaves as soon as the window has been painted.
 UNTIL_PAINTED = """

@@ -9,38 +9,55 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+LOCK = ROOT / "requirements.lock"
 VENV = ROOT / ".venv"
-PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+LOWEST_VENV = ROOT / ".venv-lowest"
+
+
+def python_of(venv: Path) -> Path:
+    return venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 
 def prepare(*, development: bool) -> None:
-    """Install what is missing; return at once if nothing is."""
+    """Install the locked versions of what is missing; return at once if nothing is."""
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is what finds out
         sys.exit("Watermark Studio needs Python 3.11 or later.")
     _install_system_libraries(required=development)
     # A moved checkout or a changed dependency list needs a new install.
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    lists = (ROOT / "pyproject.toml").read_bytes() + LOCK.read_bytes()
+    wanted = hashlib.sha256(lists + os.fsencode(ROOT)).hexdigest()
     stamp = VENV / ("development.stamp" if development else "product.stamp")
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+    if python_of(VENV).exists() and stamp.exists() and stamp.read_text() == wanted:
         return
     print("Setting up .venv; this takes a minute or two, once.", file=sys.stderr, flush=True)
     _run("create .venv (on Debian, install python3-venv)", sys.executable, "-m", "venv", VENV)
+    pip = (python_of(VENV), "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    pip += ("--constraint", LOCK.name)
+    # An isolated build would fetch the newest build tools instead of the locked ones.
+    _run("install the build tools", *pip, "hatchling", "editables")
     project = ".[dev,heic]" if development else "."
-    pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
-    _run("install the dependencies", PYTHON, *pip, "--editable", project)
+    _run("install the dependencies", *pip, "--no-build-isolation", "--editable", project)
     stamp.write_text(wanted)
 
 
-def run_module(*arguments: str, folder: Path | None = None) -> int:
+def prepare_lowest() -> None:
+    """A second environment, with the oldest version of each dependency that we claim to support."""
+    uv = (python_of(VENV), "-m", "uv", "--quiet")
+    _run("create .venv-lowest", *uv, "venv", "--clear", "--python", sys.executable, LOWEST_VENV)
+    lowest = ("--python", python_of(LOWEST_VENV), "--resolution", "lowest-direct")
+    _run("install the oldest versions", *uv, "pip", "install", *lowest, "--editable", ".[dev,heic]")
+
+
+def run_module(*arguments: str, venv: Path = VENV, folder: Path | None = None) -> int:
     """Run a module of the environment and return its exit code."""
     try:
-        return subprocess.call([PYTHON, "-m", *arguments], cwd=folder)
+        return subprocess.call([python_of(venv), "-m", *arguments], cwd=folder)
     except KeyboardInterrupt:
         return 130
 
 
 def _install_system_libraries(*, required: bool) -> None:
-    system = runpy.run_path(str(ROOT / "app" / "wmstudio" / "system.py"))
+    system = runpy.run_path(str(ROOT / "app" / "wmstudio" / "gui" / "system.py"))
     packages = system["missing_packages"](x11=True)
     if not packages:
         return

@@ -10,11 +10,8 @@ from PySide6.QtCore import QEventLoop, QSettings, QTimer
 import wmcore
 from wmcore.attacks import chain_of
 from wmstudio import resources
-from wmstudio.gui.jobs import Lane
-from wmstudio.gui.launch import start
-from wmstudio.gui.preferences import Preferences
-from wmstudio.gui.window import Window
-from wmstudio.model import gallery
+from wmstudio.gui import Lane, Preferences, Window, start
+from wmstudio.views import gallery
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 SAMPLES = resources.RESOURCES / "samples"

@@ -1,1 +1,1 @@
-"""Watermark Studio: the window and the command line."""
+"""The application. It presents `wmcore`, through the commands in `cli` and the window in `gui`."""

@@ -1,25 +1,10 @@
-"""How well a scheme does: the dissertation's theory, exact laws and simulation, as experiments."""
+"""How well a mark does.
 
-from wmcore.analysis.experiment import Curve, Experiment, Panel, Sweep
-from wmcore.analysis.export import to_csv
-from wmcore.analysis.rates import BitErrorRate, OperatingPoint, bit_error_rate, miss_rates
-from wmcore.analysis.runner import finish, run
-from wmcore.analysis.snapshot import Axis, Densities, Series, Snapshot
+`experiments` sets the dissertation's `theory` beside `simulation`, and `bench` puts real pictures
+under real attacks. The names in `__all__` are public.
+"""
 
-__all__ = [
-    "Axis",
-    "BitErrorRate",
-    "Curve",
-    "Densities",
-    "Experiment",
-    "OperatingPoint",
-    "Panel",
-    "Series",
-    "Snapshot",
-    "Sweep",
-    "bit_error_rate",
-    "finish",
-    "miss_rates",
-    "run",
-    "to_csv",
-]
+import lazy_loader
+
+# __init__.pyi lists the names. Each loads on first use, so that `bench` loads alone.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

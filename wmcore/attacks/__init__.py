@@ -1,4 +1,8 @@
-"""Edits that a marked picture may suffer: pure functions with an explicit random generator."""
+"""Edits that a marked picture may suffer.
+
+Each is a pure function with an explicit random generator. `ATTACKS` lists them with their
+parameters, and a chain of `Step`s applies them in turn.
+"""
 
 from wmcore.attacks.catalogue import ATTACKS, PRESETS, Attack
 from wmcore.attacks.chain import Step, apply_chain, attack, chain_of

@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from wmcore.arrays import Array
 from wmcore.attacks import geometry, signal
-from wmcore.parameters import Parameter
+from wmcore.base import Array, Parameter
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from wmcore.attacks.catalogue import ATTACKS, PRESETS, Attack
-from wmcore.parameters import format_spec, look_up, parse_spec, resolve
+from wmcore.base import format_spec, look_up, parse_spec, resolve
 from wmcore.pictures import Picture, to_rgb8
 
 

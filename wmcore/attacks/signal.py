@@ -3,8 +3,7 @@
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.errors import SettingsError
+from wmcore.base import Array, SettingsError
 from wmcore.hosts import GGD
 
 Rng = np.random.Generator

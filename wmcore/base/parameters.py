@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from wmcore.errors import SettingsError
+from wmcore.base.errors import SettingsError
 
 T = TypeVar("T")
 

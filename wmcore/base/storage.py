@@ -12,7 +12,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from wmcore.errors import WatermarkError
+from wmcore.base.errors import WatermarkError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

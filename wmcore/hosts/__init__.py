@@ -1,5 +1,52 @@
-"""From luminance to host coefficients and back: the 8×8 DCT and the whole-picture DFT."""
+"""A picture as coefficients.
 
-from wmcore.domains.carrier import DEFAULT_POSITIONS, DEFAULT_RING, DOMAINS, Carrier, carrier_of
+The 8×8 DCT and the whole-picture DFT lead from luminance to a `Carrier` and back. Watson's masks
+say how far each coefficient may move, and fitted laws how the coefficients are spread.
+"""
 
-__all__ = ["DEFAULT_POSITIONS", "DEFAULT_RING", "DOMAINS", "Carrier", "carrier_of"]
+from wmcore.hosts import block_dct, watson
+from wmcore.hosts.block_dct import ZIGZAG
+from wmcore.hosts.carrier import (
+    DEFAULT_POSITIONS,
+    DEFAULT_RING,
+    DOMAINS,
+    Carrier,
+    block_mean_dc,
+    carrier_of,
+    coefficient_count,
+    strips,
+)
+from wmcore.hosts.laws import (
+    GGD,
+    SMALLEST_SCALE,
+    Cauchy,
+    Host,
+    Observed,
+    Weibull,
+    observe,
+    shape_by_moments,
+)
+from wmcore.hosts.watson import MASKS
+
+__all__ = [
+    "DEFAULT_POSITIONS",
+    "DEFAULT_RING",
+    "DOMAINS",
+    "GGD",
+    "MASKS",
+    "SMALLEST_SCALE",
+    "ZIGZAG",
+    "Carrier",
+    "Cauchy",
+    "Host",
+    "Observed",
+    "Weibull",
+    "block_dct",
+    "block_mean_dc",
+    "carrier_of",
+    "coefficient_count",
+    "observe",
+    "shape_by_moments",
+    "strips",
+    "watson",
+]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 
 # ZIGZAG[position] is the index, row by row, of that position within a block.
 ZIGZAG = np.array(

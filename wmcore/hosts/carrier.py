@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wmcore import watson
-from wmcore.arrays import Array
-from wmcore.domains import block_dct, dft
+from wmcore.base import Array
+from wmcore.hosts import block_dct, dft, watson
 
 DOMAINS = ("dct", "dft")
 # Marks are read with these defaults, so they can never change.
@@ -44,6 +43,19 @@ def carrier_of(
     return _ring_carrier(plane, ring) if domain == "dft" else _block_carrier(plane, positions, mask)
 
 
+def coefficient_count(
+    shape: tuple[int, int], *, domain: str, positions: Sequence[int], ring: tuple[float, float]
+) -> int:
+    """How many coefficients `carrier_of` finds in a plane of this shape."""
+    if domain == "dft":
+        return _RING_BANDS * _band_length(dft.ring_size(shape, ring), _RING_BANDS)
+    return len(positions) * _band_length((shape[0] // 8) * (shape[1] // 8))
+
+
+def _band_length(count: int, bands: int = 1) -> int:
+    return count // (2 * bands) * 2
+
+
 def _block_carrier(plane: Array, positions: Sequence[int], mask: str) -> Carrier:
     shape = plane.shape
     count = (shape[0] // 8) * (shape[1] // 8)
@@ -60,7 +72,7 @@ def _block_carrier(plane: Array, positions: Sequence[int], mask: str) -> Carrier
             allowed[:, part] = block_dct.zigzag(thresholds, positions).T
     # Float32 leaves dust on flat blocks, which rules such as |x|^0.3 would take for texture.
     host[np.abs(host) < 1e-3] = 0
-    even = count - count % 2
+    even = _band_length(count)
 
     def to_pixels(change: Array) -> Array:
         padded = np.pad(change, ((0, 0), (0, count - even)))
@@ -73,7 +85,7 @@ def _block_carrier(plane: Array, positions: Sequence[int], mask: str) -> Carrier
 def _ring_carrier(plane: Array, ring: tuple[float, float]) -> Carrier:
     shape = plane.shape
     indices = dft.ring_indices(shape, ring)
-    n = len(indices) // (2 * _RING_BANDS) * 2
+    n = _band_length(len(indices), _RING_BANDS)
     indices = indices[: n * _RING_BANDS].reshape(_RING_BANDS, n)
     values = dft.forward(plane - plane.mean()).ravel()[indices]
     host = np.abs(values)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 
 
 def forward(plane: Array) -> Array:
@@ -14,7 +14,18 @@ def inverse(spectrum: Array, shape: tuple[int, ...]) -> Array:
 
 
 def ring_indices(shape: tuple[int, ...], ring: tuple[float, float]) -> Array:
-    """Flat indices into `forward`'s result between two radii (cycles a pixel), innermost first.
+    """Flat indices into `forward`'s result between two radii (cycles a pixel), innermost first."""
+    inside, squared = _ring(shape, ring)
+    indices = np.flatnonzero(inside)
+    return indices[np.argsort(squared.ravel()[indices], kind="stable")]
+
+
+def ring_size(shape: tuple[int, ...], ring: tuple[float, float]) -> int:
+    return int(np.count_nonzero(_ring(shape, ring)[0]))
+
+
+def _ring(shape: tuple[int, ...], ring: tuple[float, float]) -> tuple[Array, Array]:
+    """Which coefficients lie in the ring, and a multiple of each one's squared radius.
 
     The first and the Nyquist column hold their own conjugates, so they are left out: every
     other coefficient can change freely and the picture stays real.
@@ -26,5 +37,4 @@ def ring_indices(shape: tuple[int, ...], ring: tuple[float, float]) -> Array:
     squared = (rows[:, None] * width) ** 2 + (columns * height) ** 2
     inner, outer = (int(radius * height * width) ** 2 for radius in ring)
     inside = (squared >= inner) & (squared < outer) & (columns > 0) & (2 * columns < width)
-    indices = np.flatnonzero(inside)
-    return indices[np.argsort(squared.ravel()[indices], kind="stable")]
+    return inside, squared

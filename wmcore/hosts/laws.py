@@ -1,4 +1,4 @@
-"""Models of the host coefficients (§2.3): generalised Gaussian, Weibull and Cauchy.
+"""Laws of the host coefficients (§2.3): generalised Gaussian, Weibull and Cauchy.
 
 Flat areas and JPEG compression pile coefficients at exactly zero, where all three likelihoods
 are unbounded. Shapes are therefore fitted to the other coefficients, and the scales of the GGD
@@ -13,9 +13,7 @@ from functools import cache, cached_property
 import numpy as np
 import scipy
 
-from wmcore.arrays import Array
-from wmcore.errors import SettingsError
-from wmcore.roots import falling_root
+from wmcore.base import Array, SettingsError, falling_root
 
 FITTED_SHAPES = (0.2, 8.0)
 SMALLEST_SCALE = 1e-6
@@ -219,7 +217,7 @@ class Cauchy:
 
 
 class Observed(Host):
-    """One band of a real picture: its own moments, and fitted models when they are asked for."""
+    """One band of a real picture: its own moments, and fitted laws when they are asked for."""
 
     def __init__(self, values: Array, *, magnitudes: bool = False) -> None:
         self.values = np.ravel(values)
@@ -227,12 +225,12 @@ class Observed(Host):
         self._moments: dict[float, float] = {}
 
     @cached_property
-    def model(self) -> GGD | Weibull:
+    def law(self) -> GGD | Weibull:
         return Weibull.fit(self.values) if self.magnitudes else GGD.fit(self.values)
 
     @cached_property
     def shape(self) -> float:  # type: ignore[override]
-        return self.model.shape
+        return self.law.shape
 
     @cached_property
     def cauchy_scale(self) -> float:

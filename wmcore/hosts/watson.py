@@ -5,7 +5,7 @@ Every function takes coefficients of shape (blocks, 8, 8), from luminance withou
 
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 
 MASKS = ("none", "frequency", "luminance", "contrast")
 

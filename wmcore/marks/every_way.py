@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from wmcore.detection import Detection, one_of
-from wmcore.settings import Settings, forms
+from wmcore.marks.detection import Detection, one_of
+from wmcore.marks.settings import Settings, forms
 
 
 def look_every_way(

@@ -6,18 +6,23 @@ from pathlib import Path
 
 import numpy as np
 
-from wmcore import marking, pictures
-from wmcore.detection import Detection
-from wmcore.errors import PictureError, SettingsError, VerificationError
-from wmcore.keys import Key
-from wmcore.marking import Marked
-from wmcore.pictures import MAX_MEGAPIXELS, Picture, formats, writing
-from wmcore.pictures.fitting import fitted
-from wmcore.pictures.formats import Format
-from wmcore.pictures.reading import read_reduced
-from wmcore.pictures.survival import Change
-from wmcore.settings import ROBUST, Settings
-from wmcore.storage import PathLike, StorageError, is_same_file, require_writable, write_bytes
+from wmcore import pictures
+from wmcore.base import (
+    PathLike,
+    PictureError,
+    SettingsError,
+    StorageError,
+    VerificationError,
+    is_same_file,
+    require_writable,
+    write_bytes,
+)
+from wmcore.marks import marking
+from wmcore.marks.detection import Detection
+from wmcore.marks.keys import Key
+from wmcore.marks.marking import Marked
+from wmcore.marks.settings import ROBUST, Settings
+from wmcore.pictures import MAX_MEGAPIXELS, Change, Format, Picture, fitted, formats, read_reduced
 
 # A mark that only just reads back would not survive the next edit.
 _LEAST_SHARE_KEPT = 0.75
@@ -55,7 +60,7 @@ def save(
     """
     if not isinstance(marked, Marked):
         raise SettingsError("save takes the result of embed; write takes a plain Picture.")
-    return _save(marked, path, writing.format_for(path), overwrite, quality)
+    return _save(marked, path, pictures.format_for(path), overwrite, quality)
 
 
 def embed_file(
@@ -76,8 +81,8 @@ def embed_file(
     """
     require_other_file(source, output)
     same_kind = Path(source).suffix == Path(output).suffix
-    named = None if same_kind else writing.format_for(output)
-    writing.require_quality(quality)
+    named = None if same_kind else pictures.format_for(output)
+    pictures.require_quality(quality)
     require_writable(output, overwrite=overwrite)
     picture = pictures.read(source, max_megapixels=max_megapixels)
     try:
@@ -129,7 +134,7 @@ def about(verb: str, path: PathLike, error: object) -> str:
 def _save(
     marked: Marked, path: PathLike, format: Format, overwrite: bool, quality: int | None
 ) -> Saved:
-    writing.require_quality(quality)
+    pictures.require_quality(quality)
     require_writable(path, overwrite=overwrite)
     ready = fitted(marked.picture, format)
     data, copy, level = _smallest_readable(marked, ready, format, quality, path)
@@ -163,7 +168,7 @@ def _smallest_readable(
     change = Change(marked.original, marked.picture)
     attempts = list(_attempts(ready, format, quality, change))
     for number, (candidate, level) in enumerate(attempts, 1):
-        data = writing.encode(candidate, format, level, path)
+        data = pictures.encode(candidate, format, level, path)
         copy = _decoded(data, ready, path)
         # A quality that the user chose stands as long as the mark can be read at all.
         any_share = number == len(attempts) or quality is not None
@@ -188,11 +193,11 @@ def _attempts(
         return
     tables = picture.metadata.origin.tables
     if not tables:
-        yield from ((picture, level) for level in writing.qualities(picture, format))
+        yield from ((picture, level) for level in pictures.qualities(picture, format))
         return
     finer = [change.finer_table(tables[0], coarseness) for coarseness in _COARSENESS]
     for table in dict.fromkeys([*finer, tuple(min(step, 3) for step in finer[-1])]):
-        yield writing.with_luminance_table(picture, table), None
+        yield pictures.with_luminance_table(picture, table), None
     yield picture, 100
 
 

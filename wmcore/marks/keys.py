@@ -12,8 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.errors import SettingsError
+from wmcore.base import Array, SettingsError
 
 _SALT = b"wmstudio/key/1"
 _SECRET_BYTES = 32

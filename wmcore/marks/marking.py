@@ -5,15 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from wmcore import blind, pictures, robust
-from wmcore.arrays import Array
-from wmcore.detection import Detection
-from wmcore.errors import PictureError, SettingsError
-from wmcore.keys import Key
-from wmcore.parameters import Parameter
-from wmcore.payload import Payload
+from wmcore import pictures
+from wmcore.base import Array, Parameter, PictureError, SettingsError
+from wmcore.marks import grid, robust
+from wmcore.marks.detection import Detection
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
+from wmcore.marks.settings import ROBUST, Settings, form_of, forms
 from wmcore.pictures import Picture
-from wmcore.settings import ROBUST, Settings, form_of
 
 P_FALSE_ALARM = Parameter(
     "The false-alarm probability", "The chance of a false alarm to accept", 1e-6, 1e-100, 0.5
@@ -85,7 +84,7 @@ def embed(
         return Marked(picture, marked, settings, (), _Expectation(key, payload, settings, True))
     scheme = form_of(settings.scheme, hiding=message is not None or id is not None)
     expectation = _Expectation(key, payload, settings, scheme.hides_data)
-    marked, warnings = blind.embed(picture, key, payload, scheme, settings, expectation.is_met)
+    marked, warnings = grid.embed(picture, key, payload, scheme, settings, expectation.is_met)
     return Marked(picture, marked, settings, warnings, expectation)
 
 
@@ -132,11 +131,7 @@ def capacity(picture: Picture, settings: Settings | None = None) -> int:
     settings = _checked(picture, settings)
     if settings.scheme == ROBUST:
         return robust.CAPACITY
-    try:
-        scheme = form_of(settings.scheme, hiding=True)
-    except SettingsError:
-        return 0
-    return blind.capacity(picture, scheme, settings)
+    return grid.capacity(picture, settings) if forms(settings.scheme)[-1].hides_data else 0
 
 
 def checked_payload(settings: Settings, message: str | None, id: str | None) -> Payload:
@@ -145,13 +140,13 @@ def checked_payload(settings: Settings, message: str | None, id: str | None) -> 
     if settings.scheme == ROBUST:
         payload.require_fit(robust.CAPACITY, "the robust mark")
     elif message is not None or id is not None:
-        payload.require_fit(blind.LONGEST, form_of(settings.scheme, hiding=True).name)
+        payload.require_fit(grid.LONGEST, form_of(settings.scheme, hiding=True).name)
     return payload
 
 
-def _reader(picture: Picture, settings: Settings, decode: bool) -> blind.Detector | blind.Decoder:
+def _reader(picture: Picture, settings: Settings, decode: bool) -> grid.Detector | grid.Decoder:
     scheme = form_of(settings.scheme, hiding=decode)
-    return (blind.Decoder if scheme.hides_data else blind.Detector)(picture, scheme, settings)
+    return (grid.Decoder if scheme.hides_data else grid.Detector)(picture, scheme, settings)
 
 
 def _checked(picture: object, settings: object) -> Settings:

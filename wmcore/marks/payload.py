@@ -3,7 +3,7 @@
 import uuid
 from dataclasses import dataclass
 
-from wmcore.errors import SettingsError
+from wmcore.base import SettingsError
 
 
 @dataclass(frozen=True)

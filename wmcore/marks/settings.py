@@ -4,12 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from wmcore.domains import DEFAULT_POSITIONS, DEFAULT_RING, DOMAINS, Carrier, carrier_of
-from wmcore.errors import SettingsError
-from wmcore.parameters import Parameter, look_up, resolve
+from wmcore.base import Parameter, SettingsError, look_up, resolve
+from wmcore.hosts import DEFAULT_POSITIONS, DEFAULT_RING, DOMAINS, MASKS, Carrier, carrier_of
 from wmcore.pictures import Picture, luminance
 from wmcore.schemes import DETECTION, HIDING, Scheme
-from wmcore.watson import MASKS
 
 ROBUST = "robust"
 SCHEME_NAMES = (ROBUST, *(DETECTION | HIDING))

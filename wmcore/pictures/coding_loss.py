@@ -1,11 +1,11 @@
-"""How much of a faint change survives lossy coding, and JPEG tables under which it does."""
+"""How much of a faint change lossy coding keeps, and JPEG tables that keep it."""
 
 from functools import cached_property
 
 import numpy as np
 import scipy
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 from wmcore.pictures.luminance import luminance
 from wmcore.pictures.picture import Picture
 

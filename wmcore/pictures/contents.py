@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.pictures import exif, photoshop, xmp
-from wmcore.pictures.metadata import Metadata, Origin, Text
+from wmcore.base import Array
+from wmcore.pictures.metadata import Metadata, Origin, Text, exif, photoshop, xmp
 from wmcore.pictures.picture import Picture, strips
 
 CREDENTIALS = "the Content Credentials, whose signature covers the unmarked pixels"

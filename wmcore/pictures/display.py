@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 from wmcore.pictures.picture import Picture, strips, to_8_bits
 
 

@@ -5,8 +5,7 @@ import math
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.errors import PictureError
+from wmcore.base import Array, PictureError
 from wmcore.pictures.display import shown
 from wmcore.pictures.picture import Picture, strips
 
@@ -26,6 +25,11 @@ def psnr(a: Picture, b: Picture) -> float:
         error += cv2.norm(first, second, cv2.NORM_L2SQR)
         count += first.size
     return 10 * math.log10(255**2 * count / error) if error else math.inf
+
+
+def error_at(psnr: float) -> float:
+    """The mean squared error, in 8-bit steps, that gives this PSNR."""
+    return 255**2 / 10 ** (psnr / 10)
 
 
 def ssim(a: Picture, b: Picture) -> float:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from wmcore.pictures import exif, formats, xmp
+from wmcore.pictures import formats
 from wmcore.pictures.contents import profile_suits
 from wmcore.pictures.display import flattened
 from wmcore.pictures.formats import Format
-from wmcore.pictures.metadata import Metadata, Origin
+from wmcore.pictures.metadata import Metadata, Origin, exif, xmp
 from wmcore.pictures.picture import Picture, to_8_bits
 
 _NAMES = {

@@ -6,7 +6,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 from wmcore.pictures.display import cmyk_to_rgb, shown
 from wmcore.pictures.picture import Picture, strips
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.errors import PictureError
+from wmcore.base import Array, PictureError
 from wmcore.pictures.metadata import Metadata
 
 # Work on this many pixels at a time stays in the processor's cache.

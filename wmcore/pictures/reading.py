@@ -10,13 +10,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from wmcore.errors import PictureError, SettingsError
+from wmcore.base import PathLike, PictureError, SettingsError, cause_of
 from wmcore.pictures import formats
 from wmcore.pictures.contents import CutShortError, UnreadableError, assemble
 from wmcore.pictures.formats import Format
 from wmcore.pictures.header import Header
 from wmcore.pictures.picture import Picture
-from wmcore.storage import PathLike, cause_of
 
 MAX_MEGAPIXELS = 250
 

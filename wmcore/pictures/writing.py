@@ -3,13 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
-from wmcore.errors import PictureError, SettingsError
+from wmcore.base import PathLike, PictureError, SettingsError, require_writable, write_bytes
 from wmcore.pictures import formats
 from wmcore.pictures.contents import UnreadableError
 from wmcore.pictures.fitting import fitted
 from wmcore.pictures.formats import Format
 from wmcore.pictures.picture import Picture
-from wmcore.storage import PathLike, require_writable, write_bytes
 
 SUFFIXES = tuple(formats.BY_SUFFIX)
 

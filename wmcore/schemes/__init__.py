@@ -1,7 +1,13 @@
-"""The dissertation's schemes at the level of coefficients: a rule, a statistic and a decision."""
+"""The dissertation's schemes on coefficients.
+
+Each is a rule, a statistic and a decision, on arrays of shape (..., N). `DETECTION` and `HIDING`
+list them by name.
+"""
 
 from wmcore.schemes.catalogue import DETECTION, HIDING
 from wmcore.schemes.decisions import Decision
+from wmcore.schemes.parts import Reach
 from wmcore.schemes.scheme import Scheme, Tuned
+from wmcore.schemes.statistics import Correlator
 
-__all__ = ["DETECTION", "HIDING", "Decision", "Scheme", "Tuned"]
+__all__ = ["DETECTION", "HIDING", "Correlator", "Decision", "Reach", "Scheme", "Tuned"]

@@ -4,7 +4,7 @@ from enum import Enum
 
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 
 
 class Decision(Enum):

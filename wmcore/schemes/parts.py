@@ -9,10 +9,8 @@ from typing import TypeAlias
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.errors import SettingsError
+from wmcore.base import Array, Parameter, SettingsError
 from wmcore.hosts import Host
-from wmcore.parameters import Parameter
 
 # Any closer to 1, and 1 − a is zero in single precision.
 _LARGEST_FACTOR = 1 - 1e-6

@@ -6,8 +6,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import scipy
 
-from wmcore.arrays import Array
-from wmcore.roots import falling_root
+from wmcore.base import Array, falling_root
 from wmcore.schemes.decisions import lattice_distance, nearest_centroid
 from wmcore.schemes.parts import Bit, Reach, Rule, Target, Tuning, Value
 from wmcore.schemes.rejection import Projecting, mask_cost, rejection_parameter

@@ -6,9 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.errors import SettingsError
-from wmcore.parameters import Parameter
+from wmcore.base import Array, Parameter, SettingsError
 from wmcore.schemes.parts import Bit, Reach, Rule, Target, Tuning, Value, project, size_power
 from wmcore.schemes.spread import add_mark, require_power, side_of
 

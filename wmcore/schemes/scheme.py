@@ -6,10 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.errors import SettingsError
+from wmcore.base import Array, Parameter, SettingsError, resolve
 from wmcore.hosts import Host
-from wmcore.parameters import Parameter, resolve
 from wmcore.schemes.decisions import Decision, lattice_distance
 from wmcore.schemes.parts import Part, Rule, Statistic, Target, Tuning, Value
 

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array, Parameter
 from wmcore.hosts import SMALLEST_SCALE
-from wmcore.parameters import Parameter
 from wmcore.schemes.decisions import lattice_distance
 from wmcore.schemes.parts import Correlation, Part, Statistic, Target, Tuning, Value, size_power
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from wmcore.base import PathLike, cause_of, is_same_file
 from wmcore.pictures import formats
-from wmcore.storage import PathLike, cause_of, is_same_file
 
 # Most of these begin like a TIFF, and some would open as their own small preview.
 _RAW_SUFFIXES = ".3fr .arw .cr2 .cr3 .dcr .dng .erf .iiq .kdc .mef .mos .nef .nrw .pef .sr2 .srw"

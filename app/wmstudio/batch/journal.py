@@ -9,9 +9,9 @@ import json
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from wmcore.detection import Detection
-from wmstudio.model.batch import Plan
-from wmstudio.model.batch_tasks import Checking, Outcome, Task
+from wmcore.marks import Detection
+from wmstudio.batch.plan import Plan
+from wmstudio.batch.tasks import Checking, Outcome, Task
 
 
 class Journal:

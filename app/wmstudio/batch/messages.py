@@ -4,7 +4,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from wmcore.errors import SettingsError
+from wmcore.base import SettingsError
 
 _FIELD = re.compile(r"\{\{|\}\}|\{name\}|\{n(?::0?([0-9]{1,2}))?\}|[{}]")
 _HELP = "use {name} for the file's name, {n} or {n:04} for a counter, and {{ for a brace"

@@ -10,17 +10,12 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from wmcore import marking, storage
-from wmcore.errors import SettingsError
-from wmcore.keys import Key
-from wmcore.pictures import MAX_MEGAPIXELS, SUFFIXES, writing
-from wmcore.pictures.reading import require_limit
-from wmcore.settings import ROBUST, Settings, form_of
-from wmcore.storage import PathLike, StorageError
-from wmstudio.model import batch_inputs, batch_messages, batch_pool
-from wmstudio.model.batch_tasks import Checking, Marking, Outcome, Task, attempt
-
-__all__ = ["Outcome", "Plan", "plan_checking", "plan_marking", "run"]
+from wmcore import base, marks, pictures
+from wmcore.base import PathLike, SettingsError, StorageError
+from wmcore.marks import ROBUST, Key, Settings, form_of
+from wmcore.pictures import MAX_MEGAPIXELS, SUFFIXES, require_limit
+from wmstudio.batch import inputs, messages, pool
+from wmstudio.batch.tasks import Checking, Marking, Outcome, Task, attempt
 
 
 @dataclass(frozen=True)
@@ -42,7 +37,7 @@ class Plan:
 
 
 def plan_checking(
-    inputs: Iterable[PathLike],
+    names: Iterable[PathLike],
     key: str | Key,
     *,
     settings: Settings | None = None,
@@ -53,11 +48,11 @@ def plan_checking(
 ) -> Plan:
     """With `decode` None, both forms of the scheme are tried, and then the robust mark."""
     settings, key = settings or Settings(), Key.of(key)
-    p_false_alarm = marking.P_FALSE_ALARM.check(p_false_alarm)
+    p_false_alarm = marks.P_FALSE_ALARM.check(p_false_alarm)
     require_limit(max_megapixels)
     if settings.scheme != ROBUST:
         form_of(settings.scheme, hiding=bool(decode))
-    listing = batch_inputs.find(inputs)
+    listing = inputs.find(names)
     steps = tuple(
         Outcome(input=each.path, error=each.error)
         if each.error
@@ -76,7 +71,7 @@ def plan_checking(
 
 
 def plan_marking(
-    inputs: Iterable[PathLike],
+    names: Iterable[PathLike],
     output: PathLike,
     key: str | Key,
     *,
@@ -95,23 +90,23 @@ def plan_marking(
     `template` makes each file's message from {name} and the counter {n}. With `resume`, an output
     that already holds its picture and its mark is skipped.
     """
-    settings, key, names = settings or Settings(), Key.of(key), list(inputs)
+    settings, key, names = settings or Settings(), Key.of(key), list(names)
     if template is not None:
         if message is not None or id is not None:
             raise SettingsError("Give a message, an id or a message template, but only one.")
-        batch_messages.require_template(template)
-    shortest = message if template is None else batch_messages.message_for(template, Path(), 0)
-    marking.checked_payload(settings, shortest, id)
-    writing.require_quality(quality)
+        messages.require_template(template)
+    shortest = message if template is None else messages.message_for(template, Path(), 0)
+    marks.checked_payload(settings, shortest, id)
+    pictures.require_quality(quality)
     require_limit(max_megapixels)
     folder = _output_folder(names, output)
-    listing = batch_inputs.find(names, avoid=folder)
+    listing = inputs.find(names, avoid=folder)
     claims = _Claims(each.path for each in listing.found)
     steps: list[Task | Outcome] = []
     for number, each in enumerate(listing.found, count_from):
         target = folder / each.relative if folder else Path(output)
         if template is not None:
-            message = batch_messages.message_for(template, each.path, number)
+            message = messages.message_for(template, each.path, number)
         task = Marking(
             input=each.path,
             key=key,
@@ -149,14 +144,14 @@ def run(
     folders = {step.output.parent for step in plan.steps if isinstance(step, Marking)}
     try:
         if not here:
-            yield from batch_pool.outcomes(plan.steps, cancel, jobs, memory)
+            yield from pool.outcomes(plan.steps, cancel, jobs, memory)
             return
         for step in plan.steps:
             if not cancel.is_set():
                 yield step if isinstance(step, Outcome) else attempt(step)
     finally:
         for folder in folders:
-            storage.remove_abandoned(folder)
+            base.remove_abandoned(folder)
 
 
 def _output_folder(names: list[PathLike], output: PathLike) -> Path | None:
@@ -164,15 +159,15 @@ def _output_folder(names: list[PathLike], output: PathLike) -> Path | None:
     text, path = os.fspath(output), Path(output)
     if not text:
         raise SettingsError("The output's name is empty.")
-    several = len(names) != 1 or batch_inputs.is_folder(names[0])
-    if not batch_inputs.is_folder(path) and not text.endswith(("/", os.sep)):
+    several = len(names) != 1 or inputs.is_folder(names[0])
+    if not inputs.is_folder(path) and not text.endswith(("/", os.sep)):
         if not several and (path.suffix or os.path.lexists(path)):
             return None
         if path.suffix.lower() in SUFFIXES:
             raise SettingsError(f"Several pictures need a folder as their output, not {output}.")
-    if os.path.lexists(path) and not batch_inputs.is_folder(path):
+    if os.path.lexists(path) and not inputs.is_folder(path):
         raise StorageError(f"Cannot write into {output}: it is not a folder.")
-    if any(storage.is_same_file(name, path) for name in names):
+    if any(base.is_same_file(name, path) for name in names):
         raise StorageError(
             f"Cannot write into {output}: the originals are there, so choose another folder."
         )
@@ -183,12 +178,12 @@ class _Claims:
     """Sees to it that no output is an original, and that no two inputs share one."""
 
     def __init__(self, originals: Iterable[Path]) -> None:
-        self._originals = set(map(batch_inputs.identity, originals)) - {None}
+        self._originals = set(map(inputs.identity, originals)) - {None}
         self._taken: dict[str, list[tuple[str, Path]]] = {}
         self._ignores_case = cache(_ignores_case)
 
     def obstacle(self, source: Path, target: Path) -> str | None:
-        if batch_inputs.identity(target) in self._originals:
+        if inputs.identity(target) in self._originals:
             return f"Its output {target} is an original, so choose another name."
         real = str(target)
         with contextlib.suppress(ValueError):
@@ -203,7 +198,7 @@ class _Claims:
 
 def _ignores_case(folder: Path) -> bool:
     """Only trying tells: a memory card does, even on Linux. In doubt, assume so."""
-    existing = next(each for each in (folder, *folder.parents) if batch_inputs.is_folder(each))
+    existing = next(each for each in (folder, *folder.parents) if inputs.is_folder(each))
     try:
         with tempfile.NamedTemporaryFile(prefix=".wmstudio-", dir=existing) as probe:
             return (existing / Path(probe.name).name.upper()).exists()

@@ -16,9 +16,9 @@ from multiprocessing.connection import Connection, wait
 
 import cv2
 
-from wmcore.errors import WatermarkError
-from wmstudio.model import batch_machine
-from wmstudio.model.batch_tasks import Outcome, Task, attempt
+from wmcore.base import WatermarkError, cores, memory_budget
+from wmstudio.batch import processes
+from wmstudio.batch.tasks import Outcome, Task, attempt
 
 _SECONDS_BETWEEN_LOOKS = 0.05
 _DIED = "The process that worked on it stopped twice, for lack of memory or in a decoder."
@@ -34,7 +34,7 @@ class _Job:
 
 class _Worker:
     def __init__(self) -> None:
-        with batch_machine.starting() as context:
+        with processes.starting() as context:
             self.pipe, theirs = context.Pipe()
             self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
             with theirs:
@@ -97,7 +97,7 @@ def outcomes(
     steps: Sequence[Task | Outcome], cancel: threading.Event, jobs: int | None, memory: int | None
 ) -> Iterator[Outcome]:
     """In order. A task that exceeds the budget by itself runs alone."""
-    pool = _Pool(max(jobs or batch_machine.cores(), 1), memory or batch_machine.memory_budget())
+    pool = _Pool(max(jobs or cores(), 1), memory or memory_budget())
     for index, step in enumerate(steps):
         if isinstance(step, Outcome):
             pool.done[index] = step

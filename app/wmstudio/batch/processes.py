@@ -1,19 +1,17 @@
-"""How much of the machine a batch may use, and how its worker processes start.
+"""How worker processes start.
 
 This imports nothing heavy, so that a command can set the workers' imports going before its own.
 """
 
 import contextlib
-import math
 import multiprocessing
 import os
 import sys
 import threading
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
-_PRELOADED = ["wmstudio.model.batch_pool", "wmcore.pictures.formats.jpeg"]
+_PRELOADED = ["wmstudio.batch.pool", "wmcore.pictures.formats.jpeg"]
 _ENVIRONMENT = {
     # Each worker has one core.
     "OPENBLAS_NUM_THREADS": "1",
@@ -22,20 +20,6 @@ _ENVIRONMENT = {
     "PYTHONSAFEPATH": "1",
 }
 _ENVIRONMENT_LOCK = threading.Lock()
-_CONTAINER = Path("/sys/fs/cgroup")
-
-
-def cores() -> int:
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    quota = _container_numbers("cpu.max")
-    return min(count or 1, math.ceil(quota[0] / quota[1])) if len(quota) == 2 else count or 1
-
-
-def memory_budget() -> int:
-    """Half of the memory that is free, or of a container's limit."""
-    import psutil
-
-    return min([psutil.virtual_memory().available, *_container_numbers("memory.max")]) // 2
 
 
 @contextlib.contextmanager
@@ -76,11 +60,3 @@ def _server_runs() -> bool:
         # Its socket needs a temporary folder that is writable and has a short name.
         return False
     return True
-
-
-def _container_numbers(name: str) -> list[int]:
-    """Empty where there is no such limit."""
-    try:
-        return [int(word) for word in (_CONTAINER / name).read_text().split()]
-    except (OSError, ValueError):
-        return []

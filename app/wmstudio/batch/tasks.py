@@ -7,16 +7,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from wmcore import files, pictures
-from wmcore.detection import Detection
-from wmcore.errors import SettingsError, WatermarkError
-from wmcore.files import Saved
-from wmcore.keys import Key
-from wmcore.payload import Payload
-from wmcore.pictures.reading import read_header, read_reduced
-from wmcore.settings import ROBUST, Settings
-from wmcore.storage import AlreadyExistsError
-from wmstudio.model.every_way import look_every_way
+from wmcore import marks, pictures
+from wmcore.base import AlreadyExistsError, SettingsError, WatermarkError
+from wmcore.marks import ROBUST, Detection, Key, Payload, Saved, Settings, look_every_way
+from wmcore.pictures import read_header, read_reduced
 
 Status = Literal["marked", "skipped", "found", "nothing", "failed"]
 
@@ -75,7 +69,7 @@ class Checking(_Task):
 
     def perform(self) -> Outcome:
         detect = partial(
-            files.detect_file,
+            marks.detect_file,
             self.input,
             self.key,
             quick=self.quick,
@@ -90,7 +84,7 @@ class Checking(_Task):
         return Outcome(input=self.input, detection=found)
 
     def failure(self, cause: str) -> Outcome:
-        return Outcome(input=self.input, error=files.about("check", self.input, cause))
+        return Outcome(input=self.input, error=marks.about("check", self.input, cause))
 
     def again(self) -> "Checking":
         return self
@@ -120,7 +114,7 @@ class Marking(_Task):
                     f"{self.output} already exists, and is not {self.input} with this mark: "
                     "choose another name, or overwrite it."
                 )
-        saved = files.embed_file(
+        saved = marks.embed_file(
             self.input,
             self.output,
             self.key,
@@ -134,7 +128,7 @@ class Marking(_Task):
         return replace(outcome, saved=saved)
 
     def failure(self, cause: str) -> Outcome:
-        error = files.about("mark", self.input, cause)
+        error = marks.about("mark", self.input, cause)
         return Outcome(input=self.input, output=self.output, error=error)
 
     def again(self) -> "Marking":
@@ -145,7 +139,7 @@ class Marking(_Task):
         """The output itself is the record of what was done: it must be this picture and mark."""
         carries = self.message is not None or self.id is not None
         try:
-            found = files.detect_file(
+            found = marks.detect_file(
                 self.output,
                 self.key,
                 settings=self.settings,

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from wmcore.errors import WatermarkError
+from wmcore.base import WatermarkError
 from wmstudio.cli import attack, detect, embed, figure, listings, output, rates, window
 
 _COMMANDS = (

@@ -27,7 +27,7 @@ def attack(
     """Edit a picture as others might, to see what its mark survives."""
     import wmcore
     from wmcore.attacks import chain_of
-    from wmcore.files import require_other_file
+    from wmcore.marks import require_other_file
 
     chain_of(steps)
     require_other_file(source, target)

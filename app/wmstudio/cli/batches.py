@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from wmcore.errors import PictureError, SettingsError
+from wmcore.base import PictureError, SettingsError
 from wmstudio.cli import output
 
 if TYPE_CHECKING:
-    from wmstudio.model.batch import Outcome, Plan
-    from wmstudio.model.batch_journal import Journal
+    from wmstudio.batch import Journal, Outcome, Plan
 
 _INTERRUPTED = 130
 
@@ -26,7 +25,7 @@ def prepare(inputs: list[str], max_megapixels: float, *, as_json: bool, has_repo
     if not all(inputs):
         raise SettingsError("An input's name is empty.")
     if len(inputs) > 1 or os.path.isdir(inputs[0]):  # noqa: PTH112
-        from wmstudio.model.batch_machine import warm_up
+        from wmstudio.batch import warm_up
 
         warm_up()
     elif not has_report:
@@ -35,7 +34,7 @@ def prepare(inputs: list[str], max_megapixels: float, *, as_json: bool, has_repo
 
 def require_spare(written: list[Path | str | None], needed: list[Path | str | None]) -> None:
     """A report or a recipe must not take the place of a picture or a key, even on --overwrite."""
-    from wmcore.storage import is_same_file
+    from wmcore.base import is_same_file
 
     for target in filter(None, written):
         if any(Path(target) == Path(name) or is_same_file(target, name) for name in needed if name):
@@ -53,8 +52,8 @@ def carry_out(
     journal: "Journal | None" = None,
     resumable: bool,
 ) -> None:
-    from wmstudio.model import batch, report
-    from wmstudio.model.wording import tally
+    from wmstudio import batch, documents
+    from wmstudio.views import tally
 
     outcomes, cancel, alone = [], threading.Event(), len(plan) == 1
     with (
@@ -68,7 +67,7 @@ def carry_out(
                 journal.note(outcome)
             with pause():
                 if as_json:
-                    output.print_json(report.record(outcome))
+                    output.print_json(documents.record(outcome))
                 elif outcome.error is None:
                     output.say(describe(outcome))
                 _remark_on(outcome)
@@ -76,7 +75,7 @@ def carry_out(
     if plan.ignored or not (alone or as_json):
         output.note(tally(statuses, len(plan), plan.ignored))
     if report_path is not None:
-        report.write_report(outcomes, report_path, overwrite=replace_report)
+        documents.write_report(outcomes, report_path, overwrite=replace_report)
     if len(outcomes) < len(plan):
         advice = ": add --resume to go on" if resumable else ""
         output.fail(f"Interrupted after {len(outcomes):,} of {len(plan):,}{advice}.")
@@ -87,7 +86,7 @@ def carry_out(
 
 
 def _require_header(path: Path, max_megapixels: float, as_json: bool) -> None:
-    from wmcore.pictures.reading import read_header
+    from wmcore.pictures import read_header
 
     try:
         read_header(path, max_megapixels)

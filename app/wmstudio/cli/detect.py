@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from wmcore.errors import SettingsError
+from wmcore.base import SettingsError
 from wmstudio.cli import batches
 from wmstudio.cli import marking_options as options
 
 if TYPE_CHECKING:
-    from wmstudio.model.batch import Outcome
+    from wmstudio.batch import Outcome
 
 
 def detect(
@@ -54,9 +54,8 @@ def detect(
         raise SettingsError("--resume needs the --report of the check that was interrupted.")
     secret = options.key_from(key, key_file)
     batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
-    from wmstudio.model.batch import plan_checking
-    from wmstudio.model.batch_journal import Journal
-    from wmstudio.model.report import require_report_path
+    from wmstudio.batch import Journal, plan_checking
+    from wmstudio.documents import require_report_path
 
     settings = options.settings_from(
         recipe,
@@ -98,7 +97,7 @@ def detect(
 
 
 def _describe(outcome: "Outcome") -> str:
-    from wmstudio.model.wording import explanation, headline
+    from wmstudio.views import explanation, headline
 
     found = outcome.detection
     assert found is not None

@@ -8,7 +8,7 @@ from wmstudio.cli import batches
 from wmstudio.cli import marking_options as options
 
 if TYPE_CHECKING:
-    from wmstudio.model.batch import Outcome
+    from wmstudio.batch import Outcome
 
 
 def embed(
@@ -77,9 +77,8 @@ def embed(
     """Mark pictures, and read each mark back before its file is saved."""
     secret = options.key_from(key, key_file)
     batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
-    from wmstudio.model.batch import plan_marking
-    from wmstudio.model.recipe import holds, save_recipe
-    from wmstudio.model.report import require_report_path
+    from wmstudio.batch import plan_marking
+    from wmstudio.documents import holds, require_report_path, save_recipe
 
     settings = options.settings_from(
         recipe,
@@ -125,7 +124,7 @@ def embed(
 
 
 def _describe(outcome: "Outcome") -> str:
-    from wmstudio.model.wording import decibels
+    from wmstudio.views import decibels
 
     saved, route = outcome.saved, f"{outcome.input} -> {outcome.output}"
     if saved is None:

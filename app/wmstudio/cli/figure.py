@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wmcore.errors import SettingsError, WatermarkError
-from wmstudio import system
+from wmcore.base import SettingsError, WatermarkError
+from wmstudio import gui
 from wmstudio.cli import output
 
 if TYPE_CHECKING:
@@ -38,8 +38,8 @@ def figure(
 ) -> None:
     """Compute one of the dissertation's figures, or a saved experiment."""
     import wmcore
-    from wmcore import analysis, storage
-    from wmstudio.model import gallery
+    from wmcore import analysis, base
+    from wmstudio.views import gallery
 
     suffix = target.suffix.lower()
     if suffix not in (".png", ".svg", ".csv"):
@@ -47,9 +47,9 @@ def figure(
     experiment = gallery.load(name)
     if trials is not None:
         experiment = _with_trials(experiment, trials)
-    storage.require_writable(target, overwrite=overwrite)
-    if suffix != ".csv" and (packages := system.missing_packages(x11=False)):
-        raise WatermarkError(system.install_advice(packages))
+    base.require_writable(target, overwrite=overwrite)
+    if suffix != ".csv" and (packages := gui.missing_packages(x11=False)):
+        raise WatermarkError(gui.install_advice(packages))
     pictures = gallery.pictures(wmcore.read(picture) if picture else None)
     snapshots = [analysis.finish(panel, pictures) for panel in experiment.panels]
     for note in dict.fromkeys(note for snapshot in snapshots for note in snapshot.notes):
@@ -58,7 +58,7 @@ def figure(
         data = analysis.to_csv(snapshots).encode()
     else:
         data = _drawn(experiment, snapshots, suffix)
-    storage.write_bytes(target, data, overwrite=overwrite)
+    base.write_bytes(target, data, overwrite=overwrite)
     output.say(str(target))
 
 
@@ -73,8 +73,8 @@ def _with_trials(experiment: "Experiment", trials: int) -> "Experiment":
 def _drawn(experiment: "Experiment", snapshots: "list[Snapshot]", suffix: str) -> bytes:
     from PySide6.QtWidgets import QApplication
 
-    from wmstudio.gui.plotting.export import rendered
-    from wmstudio.model.lab_plots import panel_drawing
+    from wmstudio.gui import rendered
+    from wmstudio.views import panel_drawing
 
     # Elsewhere there is always a display, and Qt's offscreen platform finds no fonts.
     if sys.platform.startswith("linux"):

@@ -10,15 +10,15 @@ from wmstudio.cli import output
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from wmcore.parameters import Parameter
+    from wmcore.base import Parameter
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 
 
 def schemes(as_json: AsJson = False) -> None:
     """List the schemes and their parameters."""
-    from wmcore.settings import SCHEME_NAMES
-    from wmstudio.model.schemes import describe
+    from wmcore.marks import SCHEME_NAMES
+    from wmstudio.views import describe
 
     for scheme in map(describe, SCHEME_NAMES):
         if as_json:
@@ -51,7 +51,7 @@ def attacks(as_json: AsJson = False) -> None:
 
 def figures() -> None:
     """List the presets that `figure` can draw."""
-    from wmstudio.model import gallery
+    from wmstudio.views import gallery
 
     for preset in gallery.presets():
         output.say(f"{preset.number:<13}{preset.title}")
@@ -64,13 +64,13 @@ def keygen(
     ] = None,
 ) -> None:
     """Make a strong random key. Keep it: a lost key cannot be recovered."""
-    from wmcore.keys import generate_key
-    from wmstudio.model.key_file import write_key_file
+    from wmcore.marks import generate_key
+    from wmstudio.documents import write_key_file
 
     if target is None:
         output.say(generate_key())
     elif target.exists():
-        from wmcore.errors import SettingsError
+        from wmcore.base import SettingsError
 
         raise SettingsError(f"{target} exists, and a key is never replaced: choose another name.")
     else:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Option
 
-from wmcore.errors import SettingsError
+from wmcore.base import SettingsError
 
 if TYPE_CHECKING:
-    from wmcore.settings import Settings
+    from wmcore.marks import Settings
 
 KEY_VARIABLE = "WMSTUDIO_KEY"
 
@@ -92,7 +92,7 @@ _MEASURES = ("psnr", "dwr", "amplitude")
 
 
 def key_from(text: str | None, file: str | None) -> str:
-    from wmstudio.model.key_file import read_key_file
+    from wmstudio.documents import read_key_file
 
     if text is not None and file is not None:
         raise SettingsError("Give --key or --key-file, not both.")
@@ -114,9 +114,9 @@ def settings_from(
     **given: Any,
 ) -> "Settings":
     """The recipe, overruled by the options that were given."""
-    from wmcore.parameters import parse_pairs
-    from wmcore.settings import Settings
-    from wmstudio.model.recipe import load_recipe
+    from wmcore.base import parse_pairs
+    from wmcore.marks import Settings
+    from wmstudio.documents import load_recipe
 
     values = {} if recipe is None else load_recipe(recipe).to_dict()
     given["positions"] = None if positions is None else _positions(positions)

@@ -9,8 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from wmcore.errors import SettingsError
-from wmcore.parameters import look_up, parse_pairs, parse_spec
+from wmcore.base import SettingsError, look_up, parse_pairs, parse_spec
 from wmstudio.cli import output
 
 _HOSTS = {"ggd": ("shape", "sigma"), "weibull": ("shape", "scale")}
@@ -156,9 +155,9 @@ def _gathered(
     attacks: Sequence[str] | None,
     others: Sequence[str] | None,
 ) -> dict[str, Any]:
-    from wmcore.analysis import fields
+    from wmcore.analysis.experiments import fields
+    from wmcore.marks import ROBUST
     from wmcore.pictures import read
-    from wmcore.settings import ROBUST
 
     settings = settings | {name: value for name, value in flags.items() if value is not None}
     settings |= fields.checked(parse_pairs(others or []))

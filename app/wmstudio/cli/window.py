@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from wmcore.errors import WatermarkError
-from wmstudio.system import window_obstacle
+from wmcore.base import WatermarkError
+from wmstudio.gui import window_obstacle
 
 
 def window(
@@ -17,6 +17,6 @@ def window(
     """Open the window."""
     if obstacle := window_obstacle():
         raise WatermarkError(obstacle)
-    from wmstudio.gui.launch import launch
+    from wmstudio.gui import launch
 
     raise typer.Exit(launch(picture))

@@ -2,9 +2,8 @@
 
 import re
 
-from wmcore import storage
-from wmcore.errors import SettingsError
-from wmcore.storage import PathLike, StorageError
+from wmcore import base
+from wmcore.base import PathLike, SettingsError, StorageError
 
 _KIND, _VERSION = "key", 1
 _LIMIT = 1 << 16
@@ -16,9 +15,9 @@ _INVISIBLE = " \t\x1a\xa0\u200b\u200e\u200f\u2060\u3000\ufeff"
 
 def read_key_file(path: PathLike) -> str:
     """No error ever quotes the file."""
-    text = storage.read_text(path, limit=_LIMIT)
+    text = base.read_text(path, limit=_LIMIT)
     if _OWN_FORMAT.search(text):
-        key = storage.parse_document(text, path, _KIND, _VERSION).get("key")
+        key = base.parse_document(text, path, _KIND, _VERSION).get("key")
         if not isinstance(key, str) or not key.strip():
             raise StorageError(f'Cannot read {path}: it lacks a line such as key = "...".')
         return key
@@ -38,4 +37,4 @@ def write_key_file(path: PathLike, key: str, *, overwrite: bool = False) -> None
         raise SettingsError("The key contains bytes that are not valid text.")
     if len(key) > _LIMIT // 8:
         raise SettingsError(f"A key file holds at most {_LIMIT // 8:,} characters.")
-    storage.write_document(path, _KIND, _VERSION, {"key": key}, overwrite=overwrite, private=True)
+    base.write_document(path, _KIND, _VERSION, {"key": key}, overwrite=overwrite, private=True)

@@ -2,19 +2,16 @@
 
 from pathlib import Path
 
-from wmcore import storage
-from wmcore.errors import SettingsError, WatermarkError
-from wmcore.settings import Settings
-from wmcore.storage import PathLike
+from wmcore import base
+from wmcore.base import PathLike, SettingsError, WatermarkError
+from wmcore.marks import Settings
 
 _KIND, _VERSION = "recipe", 1
 
 
 def load_recipe(path: PathLike) -> Settings:
     # Every valid name and value is ASCII, so a legacy code page can garble only comments.
-    values = storage.parse_document(
-        storage.read_text(path, errors="replace"), path, _KIND, _VERSION
-    )
+    values = base.parse_document(base.read_text(path, errors="replace"), path, _KIND, _VERSION)
     try:
         if "scheme" not in values:
             raise SettingsError('It lacks a line such as scheme = "robust".')
@@ -25,7 +22,7 @@ def load_recipe(path: PathLike) -> Settings:
 
 
 def save_recipe(settings: Settings, path: PathLike, *, overwrite: bool = False) -> None:
-    storage.write_document(path, _KIND, _VERSION, settings.to_dict(), overwrite=overwrite)
+    base.write_document(path, _KIND, _VERSION, settings.to_dict(), overwrite=overwrite)
 
 
 def holds(path: PathLike, settings: Settings) -> bool:

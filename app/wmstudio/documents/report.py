@@ -9,9 +9,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from wmcore import storage
-from wmcore.storage import PathLike, StorageError
-from wmstudio.model.batch_tasks import Outcome
+from wmcore import base
+from wmcore.base import PathLike, StorageError
+from wmstudio.batch import Outcome
 
 _MARKING = ("output", "scheme", "message", "id", "psnr", "ssim", "verified", "warnings")
 _CHECKING = ("scheme", "detected", "verdict", "message", "id", "p_false_alarm", "undone")
@@ -45,7 +45,7 @@ def require_report_path(path: PathLike, *, overwrite: bool = False) -> None:
     """Refuse before the batch what `write_report` would refuse after it."""
     if Path(path).suffix.lower() not in (".csv", ".json"):
         raise StorageError(f"Cannot write {path}: a report's name must end in .csv or .json.")
-    storage.require_writable(path, overwrite=overwrite)
+    base.require_writable(path, overwrite=overwrite)
 
 
 def write_report(outcomes: Iterable[Outcome], path: PathLike, *, overwrite: bool = False) -> None:
@@ -55,7 +55,7 @@ def write_report(outcomes: Iterable[Outcome], path: PathLike, *, overwrite: bool
     else:
         # Without a byte-order mark, Excel reads UTF-8 as a local code page.
         data = _table(list(outcomes)).encode("utf-8-sig")
-    storage.write_bytes(path, data, overwrite=overwrite)
+    base.write_bytes(path, data, overwrite=overwrite)
 
 
 def _table(outcomes: list[Outcome]) -> str:

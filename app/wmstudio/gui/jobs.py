@@ -18,8 +18,8 @@ from typing import Any, ClassVar
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
-from wmcore.errors import WatermarkError
-from wmstudio.model.wording import in_the_window
+from wmcore.base import WatermarkError
+from wmstudio.views import in_the_window
 
 # Returns a result, or is a generator of results. It should stop soon after the event is set.
 Work = Callable[[threading.Event], Any]

@@ -6,9 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, QSettings
 
-from wmcore.errors import WatermarkError
+from wmcore.base import WatermarkError
+from wmcore.marks import Settings
 from wmcore.pictures import MAX_MEGAPIXELS
-from wmcore.settings import Settings
 from wmstudio.gui.theme import THEMES
 
 _MOST_RECENT = 8

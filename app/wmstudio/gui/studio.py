@@ -7,14 +7,13 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from wmcore.analysis.bench import Subject
 from wmcore.pictures import Picture, read
-from wmcore.stress import Subject
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.preferences import Preferences
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.transfer import Loader
-from wmstudio.model import scenes
-from wmstudio.model.request import Request
+from wmstudio.views import Request, scenes
 
 # A large picture is marked in full only once the user pauses; until then a draft stands in.
 _PAUSE_MS = 400

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QImage
 
-from wmcore.errors import PictureError
+from wmcore.base import PictureError
 from wmcore.pictures import Picture, decode
 
 # Called off the GUI thread.

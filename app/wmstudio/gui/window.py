@@ -19,7 +19,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabBar
 
-from wmcore.errors import WatermarkError
+from wmcore.base import WatermarkError
+from wmstudio.documents import load_recipe, save_recipe
 from wmstudio.gui import dialogs, transfer
 from wmstudio.gui.commands import Command, Menus
 from wmstudio.gui.focus import order_tabs
@@ -32,7 +33,6 @@ from wmstudio.gui.widgets.basics import tooltip
 from wmstudio.gui.widgets.inputs import fill_menu
 from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.picture_view import PictureView
-from wmstudio.model.recipe import load_recipe, save_recipe
 from wmstudio.resources import ICONS
 
 PAGES = {

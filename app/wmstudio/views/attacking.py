@@ -3,13 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from wmcore import stress
+from wmcore.analysis.bench import Subject, stress
 from wmcore.attacks import ATTACKS, PRESETS, Step, chain_of
-from wmcore.detection import Detection
-from wmcore.errors import WatermarkError
-from wmcore.stress import Subject
-from wmstudio.model import stress_plots, wording
-from wmstudio.model.drawing import Drawing
+from wmcore.base import WatermarkError
+from wmcore.marks import Detection
+from wmstudio.views import stress_plots, wording
+from wmstudio.views.drawing import Drawing
 
 
 @dataclass(eq=False)

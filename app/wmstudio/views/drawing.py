@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from wmcore.analysis import Axis
-from wmcore.arrays import Array
+from wmcore.base import Array
 
 Stroke = Literal["solid", "dashed", "dotted", "thin", "none"]
 # A place in the palette, or the colour of text.

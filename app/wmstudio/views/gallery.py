@@ -7,7 +7,7 @@ from pathlib import Path
 from string import ascii_lowercase
 
 from wmcore.analysis import Experiment
-from wmcore.errors import SettingsError
+from wmcore.base import SettingsError
 from wmcore.pictures import Picture, read
 from wmstudio import resources
 

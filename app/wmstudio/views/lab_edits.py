@@ -5,13 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from wmcore.analysis import Curve, Experiment, Panel, Sweep
-from wmcore.analysis.fields import FIELDS, marking_settings
-from wmcore.analysis.quantities import QUANTITIES
+from wmcore.analysis.bench import Subject
+from wmcore.analysis.experiments import FIELDS, QUANTITIES, marking_settings
 from wmcore.attacks import Step
-from wmcore.parameters import Parameter
+from wmcore.base import Parameter
+from wmcore.marks import ROBUST
 from wmcore.schemes import DETECTION, HIDING
-from wmcore.settings import ROBUST
-from wmcore.stress import Subject
 
 _EDITED = " (edited)"
 _EVERYDAY = ("host", "shape", "sigma", "scale", "picture", "length", "dwr", "wnr", "trials")

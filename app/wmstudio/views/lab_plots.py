@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from wmcore.analysis import Axis, Densities, Panel, Series, Snapshot
-from wmcore.analysis.quantities import QUANTITIES
-from wmstudio.model.drawing import PALETTE_SIZE, Band, Drawing, Ink, Line, Stroke, Style, inks_for
+from wmcore.analysis.experiments import QUANTITIES
+from wmstudio.views.drawing import PALETTE_SIZE, Band, Drawing, Ink, Line, Stroke, Style, inks_for
 
 _STROKES: dict[str, Stroke] = {"theory": "dashed", "exact": "solid", "simulated": "thin"}
 _SOURCES = {"theory": "theory", "exact": "exact law", "simulated": "simulated, 95% band"}

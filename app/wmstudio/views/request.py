@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from wmcore.analysis.bench import Subject
+from wmcore.marks import Settings
 from wmcore.pictures import Picture
-from wmcore.settings import Settings
-from wmcore.stress import Subject
-from wmstudio.model.schemes import describe
+from wmstudio.views.schemes import describe
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from wmcore import inspection, watson
-from wmcore.arrays import Array
+from wmcore.analysis.bench import inspection
+from wmcore.base import Array
+from wmcore.hosts import watson
+from wmcore.marks import Settings, positions_of
 from wmcore.pictures import Picture, to_rgb8
-from wmcore.settings import Settings, positions_of
 
 _SMALLEST_LEVEL = 400
 _DRAFT_PIXELS = 1_000_000

@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from wmcore.domains import DOMAINS
-from wmcore.parameters import Parameter
-from wmcore.settings import ROBUST, Settings, forms
-from wmcore.watson import MASKS
+from wmcore.base import Parameter
+from wmcore.hosts import DOMAINS, MASKS
+from wmcore.marks import ROBUST, Settings, forms
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from wmcore.analysis import Axis
-from wmcore.arrays import Array
+from wmcore.analysis.bench import Growth, Histogram, KeyTrials
 from wmcore.attacks import Step
-from wmcore.detection import Detection
-from wmcore.inspection import Histogram
-from wmcore.parameters import Parameter
-from wmcore.stress import Growth, KeyTrials
-from wmstudio.model import wording
-from wmstudio.model.drawing import Band, Drawing, Line, Style, inks_for
+from wmcore.base import Array, Parameter
+from wmcore.marks import Detection
+from wmstudio.views import wording
+from wmstudio.views.drawing import Band, Drawing, Line, Style, inks_for
 
 _THRESHOLD = Style("text", "dashed")
 _VERDICTS = {

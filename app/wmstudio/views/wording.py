@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from wmcore.detection import Detection
-from wmcore.parameters import Parameter
+from wmcore.base import Parameter
+from wmcore.marks import Detection
 
 VERDICTS = {
     "read": "Message read",

@@ -8,7 +8,7 @@ from PIL import Image
 from scipy import ndimage, stats
 
 from wmcore.attacks import ATTACKS, PRESETS, Step, apply_chain, attack
-from wmcore.errors import SettingsError
+from wmcore.base.errors import SettingsError
 from wmcore.pictures import Picture, psnr, read
 
 GREY = Picture(np.full((300, 300, 1), 128, np.uint8))

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wmcore.errors import SettingsError
-from wmcore.parameters import Parameter, format_spec, parse_spec, resolve
+from wmcore.base.errors import SettingsError
+from wmcore.base.parameters import Parameter, format_spec, parse_spec, resolve
 
 QUALITY = Parameter("quality", "", 50, 1, 100, whole=True)
 

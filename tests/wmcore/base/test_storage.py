@@ -6,14 +6,14 @@ import sys
 
 import pytest
 
-from wmcore import storage
-from wmcore.storage import AlreadyExistsError, StorageError
+from wmcore.base import storage
+from wmcore.base.storage import AlreadyExistsError, StorageError
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
 
 
 def in_child(script, *arguments):
-    prelude = "import os, resource, signal, sys\nfrom wmcore import storage\n"
+    prelude = "import os, resource, signal, sys\nfrom wmcore.base import storage\n"
     command = [sys.executable, "-c", prelude + script, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True)
 

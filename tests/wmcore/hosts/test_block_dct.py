@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from PIL import Image
 from scipy.fft import dctn
 
-from wmcore.domains import block_dct
+from wmcore.hosts import block_dct
 
 
 def test_matches_scipy_block_by_block():

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wmcore.domains import carrier_of
+from wmcore.hosts import carrier_of, coefficient_count
 
 
 def textured(height, width):
@@ -39,3 +39,11 @@ def test_changing_magnitudes_keeps_the_phases_and_stays_in_the_ring():
 @pytest.mark.parametrize("domain", ["dct", "dft"])
 def test_a_tiny_plane_has_no_coefficients(domain):
     assert carrier_of(textured(3, 5), domain=domain).host.size == 0
+
+
+@pytest.mark.parametrize("domain", ["dct", "dft"])
+@pytest.mark.parametrize("shape", [(7, 30), (24, 24), (101, 67), (128, 200)])
+def test_coefficients_are_counted_without_a_transform(domain, shape):
+    where = {"domain": domain, "positions": (3, 5, 9), "ring": (0.1, 0.4)}
+    carrier = carrier_of(np.ones(shape, np.float32), **where)
+    assert coefficient_count(shape, **where) == carrier.host.size

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from wmcore.domains import carrier_of
-from wmcore.errors import SettingsError
-from wmcore.hosts import GGD, Cauchy, Weibull, observe
+from wmcore.base.errors import SettingsError
+from wmcore.base.roots import falling_root
+from wmcore.hosts import carrier_of
+from wmcore.hosts.laws import GGD, Cauchy, Weibull, observe
 from wmcore.pictures import luminance, read
-from wmcore.roots import falling_root
 
 
 @given(st.floats(0.2, 6), st.floats(0.1, 100))
@@ -79,7 +79,7 @@ def test_fits_agree_with_scipy():
 def test_fits_of_reference_photos(corpus, name, expected):
     plane = luminance(read(corpus / "photos" / f"{name}.png"))
     (host,) = observe(carrier_of(plane, positions=[5]).host)
-    assert (host.shape, host.model.sigma, host.cauchy_scale) == pytest.approx(expected, rel=3e-3)
+    assert (host.shape, host.law.sigma, host.cauchy_scale) == pytest.approx(expected, rel=3e-3)
 
 
 def test_piled_zeros_lower_the_power_and_leave_the_shape():

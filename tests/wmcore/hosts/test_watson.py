@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from wmcore import watson
-from wmcore.domains import block_dct, carrier_of
+from wmcore.hosts import block_dct, carrier_of, watson
 from wmcore.pictures import read
 from wmcore.pictures.luminance import luminance
 

@@ -1,7 +1,7 @@
 import pytest
 
 from wmcore import Detection, Settings
-from wmstudio.model.every_way import look_every_way
+from wmcore.marks.every_way import look_every_way
 
 
 def detector(reported, asked):

@@ -1,4 +1,6 @@
+import contextlib
 import json
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -18,14 +20,20 @@ XMP = (
 ).encode()
 
 
-def _program(*names):
-    return next(filter(None, map(shutil.which, names)), None) or pytest.skip(f"needs {names[-1]}")
+def _program(title, names, *, asked, answers):
+    """A name proves nothing: Windows has a `convert` of its own, and so has GraphicsMagick."""
+    for path in filter(None, map(shutil.which, names)):
+        with contextlib.suppress(OSError, subprocess.TimeoutExpired):
+            done = subprocess.run([path, asked], input=b"", capture_output=True, timeout=30)
+            if re.match(answers, done.stdout):
+                return path
+    return pytest.skip(f"needs {title}")
 
 
 @pytest.fixture(scope="session")
 def exiftool():
     """Runs ExifTool, and returns each file's tags by group and name, or sets the tags given."""
-    program = _program("exiftool")
+    program = _program("ExifTool", ["exiftool"], asked="-ver", answers=rb"\d+\.\d+")
 
     def run(*paths, **new_tags):
         edits = [f"-{name.replace('__', ':')}={value}" for name, value in new_tags.items()]
@@ -41,7 +49,9 @@ def exiftool():
 @pytest.fixture(scope="session")
 def magick():
     """ImageMagick's first frame, upright, as 16-bit (height, width, 4): RGBA, or CMYK if asked."""
-    program = _program("magick", "convert")
+    program = _program(
+        "ImageMagick", ["magick", "convert"], asked="-version", answers=b"Version: ImageMagick"
+    )
 
     def run(path, size, layout="rgba"):
         command = [program, f"{path}[0]", "-auto-orient", "-depth", "16", "-endian", "LSB"]

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import uniform_filter
 
-from wmcore.errors import PictureError
+from wmcore.base.errors import PictureError
 from wmcore.pictures import Picture, add_luminance, luminance, psnr, ssim, to_rgb8
 
 

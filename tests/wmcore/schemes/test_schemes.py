@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wmcore.errors import SettingsError
-from wmcore.hosts import GGD, Weibull
+from wmcore.base.errors import SettingsError
+from wmcore.hosts.laws import GGD, Weibull
 from wmcore.schemes import DETECTION, HIDING
 from wmcore.schemes.parts import size_power
 

@@ -10,11 +10,11 @@ import pytest
 from PIL import Image
 
 from wmcore import Detection, WatermarkError, detect_file
-from wmstudio.model import batch_pool
-from wmstudio.model.batch import Outcome, plan_checking, plan_marking, run
-from wmstudio.model.batch_journal import Journal
-from wmstudio.model.batch_tasks import Marking
-from wmstudio.model.report import write_report
+from wmstudio.batch import pool
+from wmstudio.batch.journal import Journal
+from wmstudio.batch.plan import plan_checking, plan_marking, run
+from wmstudio.batch.tasks import Marking, Outcome
+from wmstudio.documents.report import write_report
 
 KEY = "batch"
 NAMES = ["2.jpg", "10.PNG", "照片/é 1.JPG"]
@@ -162,14 +162,14 @@ def test_a_check_resumes_only_with_the_same_file_key_and_settings(source, tmp_pa
 @pytest.fixture
 def dispatched(monkeypatch):
     """Calls each of its functions with the pool, whenever tasks have been handed out."""
-    watchers, dispatch = [], batch_pool._Pool.dispatch
+    watchers, dispatch = [], pool._Pool.dispatch
 
     def watched(pool):
         dispatch(pool)
         for watcher in watchers:
             watcher(pool)
 
-    monkeypatch.setattr(batch_pool._Pool, "dispatch", watched)
+    monkeypatch.setattr(pool._Pool, "dispatch", watched)
     return watchers
 
 

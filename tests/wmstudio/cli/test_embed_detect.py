@@ -12,8 +12,8 @@ import pytest
 from PIL import Image
 
 import wmcore
+from wmstudio import batch
 from wmstudio.cli import main
-from wmstudio.model import batch
 
 KEY = "--key=s3cret"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")

@@ -8,13 +8,13 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
 
 import wmcore
+from wmstudio import batch
 from wmstudio.gui import dialogs
 from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.lab.plots import LabPlots
 from wmstudio.gui.preferences import Preferences
 from wmstudio.gui.window import Window
-from wmstudio.model import batch
 
 PATIENCE_MS = 120_000
 

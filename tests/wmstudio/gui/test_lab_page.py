@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, Qt
 from scipy import stats
 
 import wmcore
-from wmcore.analysis.quantities import QUANTITIES
+from wmcore.analysis.experiments.quantities import QUANTITIES
 
 
 @pytest.fixture

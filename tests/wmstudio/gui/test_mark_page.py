@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 import wmcore
-from wmcore.settings import SCHEME_NAMES
-from wmstudio.model import scenes
+from wmcore.marks.settings import SCHEME_NAMES
+from wmstudio.views import scenes
 
 
 def test_every_scheme_can_be_chosen_and_marks(user, photo):

@@ -1,7 +1,7 @@
 import numpy as np
 
 from wmstudio.gui.plotting.scales import cut
-from wmstudio.model.drawing import inks_for
+from wmstudio.views.drawing import inks_for
 
 
 def test_a_line_is_cut_where_it_crosses_the_edge():

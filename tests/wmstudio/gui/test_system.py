@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from wmstudio import system
+from wmstudio.gui import system
 
 pytestmark = pytest.mark.skipif(not sys.platform.startswith("linux"), reason="only Linux checks")
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from wmcore.analysis import Experiment, finish
-from wmcore.errors import WatermarkError
-from wmstudio.model import gallery
+from wmcore.base.errors import WatermarkError
+from wmstudio.views import gallery
 
 FIGURES = {3: 15, 4: 10, 5: 7, 6: 13, 7: 6, 8: 12}
 # These two show marked pictures.

@@ -6,13 +6,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from wmcore import watson
-from wmcore.arrays import Array
-from wmcore.domains import block_dct
-from wmcore.domains.carrier import block_mean_dc, strips
-from wmcore.hosts import GGD, Cauchy, Weibull
+from wmcore.base import Array
+from wmcore.hosts import GGD, Cauchy, Weibull, block_dct, block_mean_dc, strips, watson
+from wmcore.marks import Settings, carrier_for
 from wmcore.pictures import Picture, luminance
-from wmcore.settings import Settings, carrier_for
 
 _BINS = 81
 _RANGE_SAMPLES = 200_000

@@ -5,17 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-import scipy
 
-from wmcore import marking
-from wmcore.arrays import Array
+from wmcore import marks
+from wmcore.analysis.intervals import binomial
 from wmcore.attacks import Step, apply_chain
-from wmcore.detection import Detection
-from wmcore.errors import WatermarkError
-from wmcore.keys import Key
-from wmcore.marking import Marked
+from wmcore.base import Array, WatermarkError
+from wmcore.marks import MEASURES, ROBUST, Detection, Key, Marked, Settings, forms
 from wmcore.pictures import Picture
-from wmcore.settings import MEASURES, ROBUST, Settings, forms
 
 _GROWTH_POINTS = 9
 _REFINEMENTS = 4
@@ -45,7 +41,7 @@ class Subject:
         message: str | None = None,
         id: str | None = None,
     ) -> "Subject":
-        marked = marking.embed(picture, key, message=message, id=id, settings=settings)
+        marked = marks.embed(picture, key, message=message, id=id, settings=settings)
         return cls(marked, key, message, id)
 
     @property
@@ -76,7 +72,7 @@ class Subject:
 
     def read(self, attacked: Picture) -> Detection:
         settings = self.marked.settings
-        found = marking.detect(attacked, self.key, settings=settings, decode=self.decodes)
+        found = marks.detect(attacked, self.key, settings=settings, decode=self.decodes)
         has_nothing_to_lose = found.verdict == "damaged" and not self.decodes
         return replace(found, verdict="present") if has_nothing_to_lose else found
 
@@ -85,7 +81,7 @@ class Subject:
         if self.scheme != ROBUST and (self.decodes or forms(self.scheme)[0].hides_data):
             count = _WRONG_KEYS_DECODED
         rng, settings = np.random.default_rng(0), self.marked.settings
-        return marking.wrong_key_scores(
+        return marks.wrong_key_scores(
             attacked, self.key, count, rng, settings=settings, decode=self.decodes
         )
 
@@ -164,12 +160,8 @@ class KeyTrials:
         """Accepted false-alarm probabilities; the share of marks found, and its 95% interval."""
         decades = max(12, math.ceil(-1.15 * math.log10(max(min(self.found_with), 1e-260))))
         accepted = np.logspace(-decades, -0.01, 240)
-        count = len(self.found_with)
         found = np.searchsorted(np.sort(self.found_with), accepted, side="right")
-        # Clopper and Pearson's interval.
-        low = np.nan_to_num(scipy.special.betaincinv(found, count - found + 1, 0.025), nan=0)
-        high = np.nan_to_num(scipy.special.betaincinv(found + 1, count - found, 0.975), nan=1)
-        return accepted, found / count, low * (found > 0), np.where(found < count, high, 1)
+        return accepted, *binomial(found, len(self.found_with))
 
 
 def try_keys(subject: Subject, steps: Sequence[Step]) -> Iterator[KeyTrials]:

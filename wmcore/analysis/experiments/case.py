@@ -2,25 +2,19 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TypeAlias
 
 import numpy as np
 
-from wmcore.analysis import fields, simulation
-from wmcore.analysis.best import best_model
-from wmcore.analysis.end_to_end import Bench
-from wmcore.analysis.fields import Values
-from wmcore.analysis.laws import Hypotheses
-from wmcore.analysis.model import Model, model_of
-from wmcore.analysis.quantities import Quantity
-from wmcore.analysis.tallies import Estimate, Mean, Rate, Scores
-from wmcore.arrays import Array
-from wmcore.errors import SettingsError
+from wmcore.analysis.experiments import fields
+from wmcore.analysis.experiments.fields import Values
+from wmcore.analysis.experiments.modelling import model_of, pixel_trials_of, searched_model_of
+from wmcore.analysis.experiments.quantities import Quantity
+from wmcore.analysis.intervals import Estimate
+from wmcore.analysis.simulation import Mean, Model, PixelTrials, Rate, Scores, Task, trials
+from wmcore.analysis.theory import Hypotheses
+from wmcore.base import Array, SettingsError
 from wmcore.pictures import Picture
 from wmcore.schemes import DETECTION
-
-# Work for any thread. It returns the step that records its result, which is taken in order.
-Task: TypeAlias = Callable[[], Callable[[], None]]
 
 _USUAL_TRIALS, _USUAL_COEFFICIENTS, _USUAL_KEYS = 100_000, 1_000_000_000, 40
 
@@ -81,20 +75,20 @@ class Case:
             yield lambda: partial(self.predictions.__setitem__, "exact", exact(model))
 
     def trial_tasks(self, stopped: Callable[[], bool]) -> Iterator[Task]:
-        size = simulation.chunk_size(self.subject) if isinstance(self.subject, Model) else 1
+        size = trials.chunk_size(self.subject) if isinstance(self.subject, Model) else 1
         for index, done in enumerate(range(0, self.planned, size)):
             yield partial(self._chunk, index, min(size, self.planned - done), stopped)
 
     def _chunk(self, index: int, count: int, stopped: Callable[[], bool]) -> Callable[[], None]:
         seed = np.random.SeedSequence(self.values["seed"], spawn_key=(index,))
         rng, subject = np.random.Generator(np.random.SFC64(seed)), self.subject
-        if isinstance(subject, Bench):
+        if isinstance(subject, PixelTrials):
             outcome = (
                 subject.scores(rng, stopped) if self.quantity.detects else subject.bit_errors(rng)
             )
         else:
             assert self.quantity.trial
-            outcome = simulation.in_batches(self.quantity.trial, subject, rng, count)
+            outcome = trials.in_batches(self.quantity.trial, subject, rng, count)
 
         def record() -> None:
             self.tally.add(outcome)
@@ -103,19 +97,21 @@ class Case:
         return record
 
     def _planned(self) -> int:
-        trials = self.values["trials"]
-        if isinstance(self.subject, Bench):
-            if (trials or 0) > fields.MOST_KEYS:
+        asked = self.values["trials"]
+        if isinstance(self.subject, PixelTrials):
+            if (asked or 0) > fields.MOST_KEYS:
                 raise SettingsError(
-                    f"End to end, trials can be at most {fields.MOST_KEYS:,}, not {trials:,}."
+                    f"End to end, trials can be at most {fields.MOST_KEYS:,}, not {asked:,}."
                 )
-            trials = trials or _USUAL_KEYS
+            asked = asked or _USUAL_KEYS
         if "simulated" not in self.sources or not self.quantity.trial:
             return 0
-        return trials or min(_USUAL_TRIALS, _USUAL_COEFFICIENTS // self.values["length"])
+        return asked or min(_USUAL_TRIALS, _USUAL_COEFFICIENTS // self.values["length"])
 
 
-def _subject(values: Values, quantity: Quantity, pictures: Sequence[Picture]) -> Model | Bench:
+def _subject(
+    values: Values, quantity: Quantity, pictures: Sequence[Picture]
+) -> Model | PixelTrials:
     picture = None
     if values["host"] in ("picture", fields.END_TO_END):
         if not pictures:
@@ -123,7 +119,7 @@ def _subject(values: Values, quantity: Quantity, pictures: Sequence[Picture]) ->
         picture = pictures[(values["picture"] - 1) % len(pictures)]
     if picture is None or values["host"] == "picture":
         hiding = quantity.hides or not (quantity.detects or values["scheme"] in DETECTION)
-        return (best_model if values["best"] else model_of)(values, picture, hiding=hiding)
+        return (searched_model_of if values["best"] else model_of)(values, picture, hiding=hiding)
     if not (quantity.detects or quantity.rate):
         raise SettingsError("End to end, only misses and bit errors can be measured.")
-    return Bench.of(values, picture, hiding=quantity.hides)
+    return pixel_trials_of(values, picture, hiding=quantity.hides)

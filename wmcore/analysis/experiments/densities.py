@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from wmcore.analysis.case import Case
-from wmcore.analysis.model import Model
-from wmcore.analysis.snapshot import Axis
-from wmcore.analysis.tallies import Scores
-from wmcore.arrays import Array
+from wmcore.analysis.experiments.case import Case
+from wmcore.analysis.experiments.snapshot import Axis
+from wmcore.analysis.simulation import Model, Scores
+from wmcore.base import Array
 
 _POINTS = 241
 _SIGMAS = 4.5

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from wmcore import storage
-from wmcore.analysis import fields
-from wmcore.analysis.fields import TextParameter, Values
-from wmcore.analysis.quantities import QUANTITIES
-from wmcore.errors import SettingsError
-from wmcore.parameters import Parameter, look_up
+from wmcore import base
+from wmcore.analysis.experiments import fields
+from wmcore.analysis.experiments.fields import TextParameter, Values
+from wmcore.analysis.experiments.quantities import QUANTITIES
+from wmcore.base import Parameter, SettingsError, look_up
 
 MOST_PANELS = 12
 MOST_CURVES = 24
@@ -155,8 +154,8 @@ class Experiment:
         _require_text(title=self.title, description=self.description)
 
     @classmethod
-    def load(cls, path: storage.PathLike) -> "Experiment":
-        document = storage.read_document(path, _KIND, _VERSION)
+    def load(cls, path: base.PathLike) -> "Experiment":
+        document = base.read_document(path, _KIND, _VERSION)
         try:
             _table("An experiment", document, (*_PANEL_KEYS, "description", "panels"))
             title, description = document.pop("title", ""), document.pop("description", "")
@@ -165,10 +164,10 @@ class Experiment:
         except SettingsError as error:
             raise SettingsError(f"Cannot use {path}: {error}") from None
 
-    def save(self, path: storage.PathLike, *, overwrite: bool = False) -> None:
+    def save(self, path: base.PathLike, *, overwrite: bool = False) -> None:
         panels = [_written_panel(panel) for panel in self.panels]
         content = {"title": self.title, "description": self.description, "panels": panels}
-        storage.write_document(path, _KIND, _VERSION, content, overwrite=overwrite)
+        base.write_document(path, _KIND, _VERSION, content, overwrite=overwrite)
 
 
 def _read_panel(table: object, shared: Values) -> Panel:

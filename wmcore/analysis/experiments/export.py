@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable
 
-from wmcore.analysis.snapshot import Snapshot
+from wmcore.analysis.experiments.snapshot import Snapshot
 
 _HEADER = [
     "panel",

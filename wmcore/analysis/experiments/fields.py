@@ -6,12 +6,10 @@ from functools import cache
 from typing import Any, TypeAlias
 
 from wmcore.attacks import Step
-from wmcore.domains import DOMAINS
-from wmcore.errors import SettingsError
-from wmcore.parameters import Parameter, look_up
+from wmcore.base import Parameter, SettingsError, look_up
+from wmcore.hosts import DOMAINS, MASKS
+from wmcore.marks import MEASURES, ROBUST, STRENGTH, Settings, forms
 from wmcore.schemes import DETECTION, HIDING
-from wmcore.settings import MEASURES, ROBUST, STRENGTH, Settings, forms
-from wmcore.watson import MASKS
 
 Values: TypeAlias = Mapping[str, Any]
 

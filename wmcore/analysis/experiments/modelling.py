@@ -1,24 +1,22 @@
-"""From an experiment's settings to a host, a tuned scheme and an attack on coefficients."""
+"""From an experiment's settings to what is simulated: a model, or trials through real pixels."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from wmcore.analysis import fields
-from wmcore.analysis.channel import Channel, Noise
-from wmcore.analysis.draws import Permuted, Synthetic
-from wmcore.analysis.fields import Values
-from wmcore.arrays import Array
-from wmcore.domains import block_dct, carrier_of
-from wmcore.errors import SettingsError
-from wmcore.hosts import GGD, Host, Weibull, observe
-from wmcore.pictures import Picture, luminance
+from wmcore.analysis.experiments import fields
+from wmcore.analysis.experiments.fields import Values
+from wmcore.analysis.simulation import Channel, Model, Noise, Permuted, PixelTrials, Synthetic
+from wmcore.analysis.theory import best_model
+from wmcore.attacks import Step, chain_of
+from wmcore.base import Array, SettingsError
+from wmcore.hosts import GGD, Host, Weibull, block_dct, carrier_of, observe
+from wmcore.marks import ROBUST, Settings, ring_of
+from wmcore.pictures import Picture, error_at, luminance
 from wmcore.schemes import DETECTION, HIDING, Scheme, Tuned
-from wmcore.settings import ROBUST, Settings, ring_of
 
 # The coefficient on which the dissertation experiments.
 _POSITION = 5
@@ -27,52 +25,6 @@ _PILOT_COEFFICIENTS = 200_000
 _Coefficients: TypeAlias = tuple[Permuted, tuple[Host, ...]]
 _KNOWN: WeakKeyDictionary[Picture, dict[object, _Coefficients]] = WeakKeyDictionary()
 _MOST_KNOWN = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    """Everything that theory, exact laws and simulation need to know."""
-
-    source: Synthetic | Permuted
-    embedder: Tuned
-    detector: Tuned
-    channel: Channel
-    random_watermark: bool
-
-    @property
-    def scheme(self) -> Scheme:
-        return self.embedder.scheme
-
-    @property
-    def bands(self) -> tuple[Host, ...]:
-        return self.embedder.target.bands
-
-    @property
-    def length(self) -> int:
-        return self.embedder.target.length
-
-    @cached_property
-    def precision(self) -> type:
-        """float32, unless it would overflow or lose the mark in rounding."""
-        tuning, power = self.detector.tuning, self.embedder.target.power
-        orders = [np.max(value) for name, value in tuning.values.items() if "order" in name]
-        order = max([2.0, *orders])
-        reach = max(np.abs(band.nodes(64)[0]).max() for band in self.bands)
-        if self.channel.noise:
-            reach += self.channel.noise.nodes(64)[0].max()
-        in_range = order * math.log10(reach) < 30 and order * math.log10(power) / 2 > -20
-        return np.float32 if in_range and self.embedder.distortion > 1e-6 * power else np.float64
-
-    @cached_property
-    def _balanced(self) -> Array:
-        return np.tile(np.array([1, -1], self.precision), self.length // 2)
-
-    def draw(self, rng: np.random.Generator, rows: int) -> tuple[Array, Array, Array | None]:
-        """Hosts, their watermark and their masks."""
-        host, mask = self.source.draw(rng, rows, self.length, self.precision)
-        if not self.random_watermark:
-            return host, self._balanced, mask
-        return host, self._balanced.take(rng.integers(2, size=host.shape, dtype=np.uint8)), mask
 
 
 def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
@@ -116,6 +68,42 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
             ratio = values["watson"] / _watson_distance(model, visible)
             model = model_at({"distortion": model.embedder.distortion * ratio**2})
     return _refitted(model, values) if values["fit"] == "received" else model
+
+
+def searched_model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
+    """The model of these settings, with the orders that `best` asks to be searched for."""
+    scheme = scheme_of(values["scheme"], hiding=hiding)
+    names = ("order",) if values["best"] == "order" else ("order", "embedding_order")
+    for name in set(names) - {parameter.name for parameter in scheme.parameters}:
+        raise SettingsError(f"{scheme.name} has no {name} to search for.")
+    return best_model(
+        lambda orders: model_of({**values, **orders}, picture, hiding=hiding),
+        names,
+        values["p_false_alarm"],
+    )
+
+
+def pixel_trials_of(values: Values, picture: Picture, *, hiding: bool) -> PixelTrials:
+    for name in ("wnr", "watson", "best"):
+        if values[name] is not None:
+            raise SettingsError(f"{name} applies to coefficients, so it has no use end to end.")
+    if values["noise"] not in (None, "gaussian"):
+        raise SettingsError("End to end, give noise that is not Gaussian in the chain.")
+    where = "ring" if values["domain"] == "dft" else "positions"
+    names = ("scheme", "domain", "mask", "strength", "psnr", "dwr", "amplitude")
+    own = fields.given_parameters(values, fields.scheme_parameters(values["scheme"]).values())
+    given = {name: values[name] for name in names}
+    given |= {where: fields.numbers_in(values[where]), "parameters": own}
+    steps = list(chain_of((values["chain"] or "").split()))
+    if values["noise_sigma"]:
+        steps.append(Step("noise", {"sigma": values["noise_sigma"]}))
+    if values["jpeg"]:
+        steps.append(Step("jpeg", {"quality": values["jpeg"]}))
+    if hiding:
+        scheme_of(values["scheme"], hiding=True)
+    return PixelTrials(
+        picture, Settings(**given), tuple(steps), values["message"], values["length"]
+    )
 
 
 def scheme_of(name: str, *, hiding: bool) -> Scheme:
@@ -193,9 +181,7 @@ def _strength_of(values: Values, power: float, picture: Picture | None) -> Value
     if values["psnr"] is not None and picture is not None:
         # Each DFT magnitude has a conjugate twin, which changes with it.
         changed = values["length"] * (2 if values["domain"] == "dft" else 1)
-        return {
-            "distortion": 255**2 / 10 ** (values["psnr"] / 10) * math.prod(picture.size) / changed
-        }
+        return {"distortion": error_at(values["psnr"]) * math.prod(picture.size) / changed}
     # A Watson distance is approached from a strength that every scheme can reach.
     return {"distortion": power / 10 ** ((10 if values["dwr"] is None else values["dwr"]) / 10)}
 

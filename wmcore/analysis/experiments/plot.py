@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from wmcore.analysis import fields
-from wmcore.analysis.case import Case
-from wmcore.analysis.densities import densities_of
-from wmcore.analysis.experiment import Panel
-from wmcore.analysis.quantities import QUANTITIES
-from wmcore.analysis.snapshot import Axis, Densities, Series, Snapshot
-from wmcore.analysis.tallies import Estimate
-from wmcore.arrays import Array
+from wmcore.analysis.experiments import fields
+from wmcore.analysis.experiments.case import Case
+from wmcore.analysis.experiments.densities import densities_of
+from wmcore.analysis.experiments.experiment import Panel
+from wmcore.analysis.experiments.quantities import QUANTITIES
+from wmcore.analysis.experiments.snapshot import Axis, Densities, Series, Snapshot
+from wmcore.analysis.intervals import Estimate
+from wmcore.base import Array
 
 _POINTS_A_DECADE = 16
 _MOST_POINTS = 129

@@ -3,13 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from wmcore.analysis import simulation
-from wmcore.analysis.exact import exact_of
-from wmcore.analysis.laws import Hypotheses
-from wmcore.analysis.model import Model
-from wmcore.analysis.simulation import Trial
-from wmcore.analysis.theory import theory_of
-from wmcore.errors import SettingsError
+from wmcore.analysis.simulation import Model, Trial, trials
+from wmcore.analysis.theory import Hypotheses, exact_of, theory_of
+from wmcore.base import SettingsError
 
 Prediction = Callable[[Model], Hypotheses | float | None]
 
@@ -33,11 +29,11 @@ class Quantity:
     @property
     def detects(self) -> bool:
         """Whether it follows from the statistic's laws under H0 and H1."""
-        return self.trial is simulation.statistics
+        return self.trial is trials.statistics
 
 
 def _detecting(title: str, label: str, *, swept: bool = False, rate: bool = False) -> Quantity:
-    return Quantity(title, label, theory_of, exact_of, simulation.statistics, swept, rate=rate)
+    return Quantity(title, label, theory_of, exact_of, trials.statistics, swept, rate=rate)
 
 
 def _bit_error(laws_of: Callable[[Model], Hypotheses | None]) -> Prediction:
@@ -60,7 +56,7 @@ QUANTITIES = {
         "Probability of a bit error",
         _bit_error(theory_of),
         _bit_error(exact_of),
-        simulation.bit_errors,
+        trials.bit_errors,
         hides=True,
         rate=True,
     ),
@@ -68,14 +64,14 @@ QUANTITIES = {
         "Embedding distortion",
         "Distortion D_w",
         lambda model: model.embedder.distortion,
-        trial=simulation.distortions,
+        trial=trials.distortions,
     ),
     "mvr": Quantity("Mean-variation ratio", "MVR", lambda model: model.bands[0].mvr(_order(model))),
     "order": Quantity(
         "Decoder's order and fitted shape",
         "Order ξ, or fitted shape",
         _order,
-        trial=simulation.shapes,
+        trial=trials.shapes,
         hides=True,
     ),
 }

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from wmcore.analysis import fields
-from wmcore.analysis.case import Case
-from wmcore.analysis.experiment import Curve, Panel
-from wmcore.analysis.quantities import QUANTITIES
-from wmcore.analysis.workers import advance
-from wmcore.arrays import Array
+from wmcore.analysis.experiments import fields
+from wmcore.analysis.experiments.case import Case
+from wmcore.analysis.experiments.experiment import Curve, Panel
+from wmcore.analysis.experiments.quantities import QUANTITIES
+from wmcore.analysis.simulation import advance
+from wmcore.base import Array
 from wmcore.pictures import Picture
 
 Progress = Callable[[int, int], None]

@@ -4,14 +4,14 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
-from wmcore.analysis import fields
-from wmcore.analysis.case import Case
-from wmcore.analysis.experiment import Curve, Panel
-from wmcore.analysis.plot import Plot
-from wmcore.analysis.quantities import QUANTITIES
-from wmcore.analysis.snapshot import Snapshot
-from wmcore.analysis.workers import advance
-from wmcore.errors import SettingsError
+from wmcore.analysis.experiments import fields
+from wmcore.analysis.experiments.case import Case
+from wmcore.analysis.experiments.experiment import Curve, Panel
+from wmcore.analysis.experiments.plot import Plot
+from wmcore.analysis.experiments.quantities import QUANTITIES
+from wmcore.analysis.experiments.snapshot import Snapshot
+from wmcore.analysis.simulation import advance
+from wmcore.base import SettingsError
 from wmcore.pictures import Picture
 
 _FIRST_SECONDS = 0.06

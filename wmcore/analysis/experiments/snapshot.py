@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 
 
 @dataclass(frozen=True)

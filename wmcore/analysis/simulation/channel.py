@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from wmcore.analysis.draws import sampler
-from wmcore.arrays import Array
+from wmcore.analysis.simulation.draws import sampler
+from wmcore.base import Array
 from wmcore.hosts import GGD
 
 # Noise within this many standard deviations is convolved on a lattice.

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import DTypeLike
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 from wmcore.hosts import GGD, Weibull
 
 _CELLS = 1 << 16

@@ -6,20 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from wmcore import marking
-from wmcore.analysis import fields
-from wmcore.analysis.fields import Values
-from wmcore.analysis.model import scheme_of
-from wmcore.analysis.simulation import Outcome, random_bits
-from wmcore.arrays import Array
-from wmcore.attacks import Step, apply_chain, chain_of
-from wmcore.domains import Carrier
-from wmcore.errors import SettingsError
-from wmcore.hosts import observe
-from wmcore.keys import Key
-from wmcore.pictures import Picture, add_luminance
+from wmcore import marks
+from wmcore.analysis.simulation.trials import Outcome, random_bits
+from wmcore.attacks import Step, apply_chain
+from wmcore.base import Array, SettingsError
+from wmcore.hosts import Carrier, observe
+from wmcore.marks import Key, Settings, carrier_for, form_of, mask_of
+from wmcore.pictures import Picture, add_luminance, error_at
 from wmcore.schemes import Tuned
-from wmcore.settings import Settings, carrier_for, mask_of
 
 WRONG_KEYS = 25
 
@@ -29,7 +23,7 @@ class Stopped(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Bench:
+class PixelTrials:
     """A picture, a way to mark it and the attacks to put it through."""
 
     picture: Picture
@@ -37,27 +31,6 @@ class Bench:
     steps: tuple[Step, ...]
     message: str | None
     length: int
-
-    @classmethod
-    def of(cls, values: Values, picture: Picture, *, hiding: bool) -> "Bench":
-        for name in ("wnr", "watson", "best"):
-            if values[name] is not None:
-                raise SettingsError(f"{name} applies to coefficients, so it has no use end to end.")
-        if values["noise"] not in (None, "gaussian"):
-            raise SettingsError("End to end, give noise that is not Gaussian in the chain.")
-        where = "ring" if values["domain"] == "dft" else "positions"
-        names = ("scheme", "domain", "mask", "strength", "psnr", "dwr", "amplitude")
-        own = fields.given_parameters(values, fields.scheme_parameters(values["scheme"]).values())
-        given = {name: values[name] for name in names}
-        given |= {where: fields.numbers_in(values[where]), "parameters": own}
-        steps = list(chain_of((values["chain"] or "").split()))
-        if values["noise_sigma"]:
-            steps.append(Step("noise", {"sigma": values["noise_sigma"]}))
-        if values["jpeg"]:
-            steps.append(Step("jpeg", {"quality": values["jpeg"]}))
-        if hiding:
-            scheme_of(values["scheme"], hiding=True)
-        return cls(picture, Settings(**given), tuple(steps), values["message"], values["length"])
 
     def scores(self, rng: np.random.Generator, stopped: Callable[[], bool]) -> Outcome:
         """The responses of some wrong keys, and that of the right one."""
@@ -67,13 +40,13 @@ class Bench:
                 raise Stopped
 
         key, settings, decode = Key.random(rng), self.settings, self.message is not None
-        marked = marking.embed(self.picture, key, message=self.message, settings=settings)
+        marked = marks.embed(self.picture, key, message=self.message, settings=settings)
         go_on()
         attacked = apply_chain(marked.picture, self.steps, rng)
         go_on()
-        right = marking.detect(attacked, key, settings=settings, decode=decode).score
+        right = marks.detect(attacked, key, settings=settings, decode=decode).score
         go_on()
-        wrong = marking.wrong_key_scores(
+        wrong = marks.wrong_key_scores(
             attacked, key, WRONG_KEYS, rng, settings=settings, decode=decode
         )
         return np.asarray(wrong, float), np.array([right], float)
@@ -103,13 +76,13 @@ class Bench:
         return ((tuned.decode(received, w, mask=mask) != bits).astype(float),)
 
     def _carrier(self, picture: Picture) -> Carrier:
-        scheme = scheme_of(self.settings.scheme, hiding=True)
+        scheme = form_of(self.settings.scheme, hiding=True)
         return carrier_for(picture, self.settings, mask_of(self.settings, scheme))
 
     @cached_property
     def _hiding(self) -> tuple[Carrier, Tuned]:
         settings, carrier = self.settings, self._carrier(self.picture)
-        scheme = scheme_of(settings.scheme, hiding=True)
+        scheme = form_of(settings.scheme, hiding=True)
         if self.length % 2 or self.length > carrier.host.size:
             raise SettingsError(
                 f"N must be even and at most the {carrier.host.size:,} coefficients that this "
@@ -118,7 +91,7 @@ class Bench:
         (host,) = observe(carrier.host.reshape(1, -1), magnitudes=carrier.magnitudes)
         distortion = None
         if settings.psnr is not None:
-            distortion = 255**2 / 10 ** (settings.psnr / 10) / carrier.pixel_share
+            distortion = error_at(settings.psnr) / carrier.pixel_share
         elif settings.amplitude is None:
             distortion = host.power / 10 ** ((20 if settings.dwr is None else settings.dwr) / 10)
         return carrier, scheme.tune(

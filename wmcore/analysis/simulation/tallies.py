@@ -2,29 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from wmcore.analysis.laws import lowest_where
-from wmcore.analysis.simulation import Outcome
-from wmcore.arrays import Array
+from wmcore.analysis.bisection import lowest_where
+from wmcore.analysis.intervals import RISK, Estimate, binomial
+from wmcore.analysis.simulation.trials import Outcome
+from wmcore.base import Array
 
-_RISK = 0.025
 _BLOCK = 1 << 19
 _KEPT_STATISTICS = 200_000
 # A threshold is read from the simulated H0 where this many false alarms are expected. Below
 # the first number the exact H0 takes over; without one, the curve ends at the second.
 _AMPLE_ALARMS, _FEWEST_ALARMS = 50, 5
-
-
-class Estimate(NamedTuple):
-    """Values with their intervals. NaN marks those that the trials cannot tell."""
-
-    value: Array
-    low: Array
-    high: Array
 
 
 class Tally(ABC):
@@ -45,7 +36,7 @@ class Mean(Tally):
     def estimate(self) -> Estimate:
         mean = np.array([self._sum / self._count])
         variance = np.maximum(self._squares / self._count - mean**2, 0)
-        margin = -special.ndtri(_RISK) * np.sqrt(variance / max(self._count - 1, 1))
+        margin = -special.ndtri(RISK) * np.sqrt(variance / max(self._count - 1, 1))
         return Estimate(mean, mean - margin, mean + margin)
 
 
@@ -111,7 +102,7 @@ class Scores(Tally):
         """The miss rate. Its interval also counts the doubt about a simulated threshold."""
         size = self.null.size
         expected = p_false_alarm * size
-        margin = -special.ndtri(_RISK) * np.sqrt(expected * (1 - p_false_alarm))
+        margin = -special.ndtri(RISK) * np.sqrt(expected * (1 - p_false_alarm))
         counts = np.stack(
             [expected, np.ceil(expected + margin), np.maximum(expected - margin - 1, 0)]
         )
@@ -125,11 +116,3 @@ class Scores(Tally):
         low = np.maximum(rate - np.hypot(rate - low, (misses - fewest) / self.marked.size), 0)
         high = np.minimum(rate + np.hypot(high - rate, (most - misses) / self.marked.size), 1)
         return Estimate(*(np.where(known, each, np.nan) for each in (rate, low, high)))
-
-
-def binomial(events: Array, trials: int) -> Estimate:
-    """The observed rate and Clopper and Pearson's interval."""
-    others = trials - events
-    low = special.betaincinv(np.maximum(events, 1), others + 1, _RISK)
-    high = special.betaincinv(events + 1, np.maximum(others, 1), 1 - _RISK)
-    return Estimate(events / trials, np.where(events > 0, low, 0), np.where(others > 0, high, 1))

@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from wmcore.analysis.model import Model
-from wmcore.arrays import Array
+from wmcore.analysis.simulation.model import Model
+from wmcore.base import Array
 from wmcore.hosts import shape_by_moments
 
 Outcome: TypeAlias = tuple[Array, ...]

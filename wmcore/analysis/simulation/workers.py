@@ -1,21 +1,31 @@
 """Runs the work of several cases on threads, with the same result for any number of them."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from itertools import chain, islice, zip_longest
+from typing import Protocol, TypeAlias
 
-from wmcore.analysis.case import Case, Task
+from wmcore.base import cores
 
 _POLL_SECONDS = 0.01
 _GRACE_SECONDS = 0.04
 _MOST_THREADS = 8
 
 
+# Work for any thread. It returns the step that records its result, which is taken in order.
+Task: TypeAlias = Callable[[], Callable[[], None]]
+
+
+class Work(Protocol):
+    def exact_tasks(self) -> Iterator[Task]: ...
+
+    def trial_tasks(self, stopped: Callable[[], bool]) -> Iterator[Task]: ...
+
+
 def advance(
-    cases: Sequence[Case], cancelled: Callable[[], bool], threads: int | None
+    cases: Sequence[Work], cancelled: Callable[[], bool], threads: int | None
 ) -> Iterator[None]:
     """Yields after each piece of work is recorded, until all is done or `cancelled` says so.
 
@@ -26,7 +36,7 @@ def advance(
     exact = chain.from_iterable(case.exact_tasks() for case in cases)
     first: Sequence[Task | None] = next(rounds, ())
     tasks = filter(None, chain(first, exact, chain.from_iterable(rounds)))
-    threads = threads or _processors()
+    threads = threads or min(cores(), _MOST_THREADS)
     pool = futures.ThreadPoolExecutor(threads, "simulation")
     running: deque[futures.Future[Callable[[], None]]] = deque()
     try:
@@ -42,8 +52,3 @@ def advance(
         started = [future for future in running if not future.cancel()]
         # A long step, such as marking a large picture, is left to end by itself.
         pool.shutdown(wait=not futures.wait(started, _GRACE_SECONDS).not_done)
-
-
-def _processors() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_THREADS)

@@ -1,41 +1,35 @@
 """The search for the orders that do best in theory (§3.2.6, §5.2.5)."""
 
 import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from wmcore.analysis.fields import Values
-from wmcore.analysis.model import Model, model_of, scheme_of
-from wmcore.analysis.theory import theory_of
-from wmcore.arrays import Array
-from wmcore.errors import SettingsError
-from wmcore.pictures import Picture
+from wmcore.analysis.simulation import Model
+from wmcore.analysis.theory.formulas import theory_of
+from wmcore.base import Array, SettingsError
 
 _BOUNDS = (math.log(0.1), math.log(6.0))
 _TOLERANCE = 0.005
 
 
-def best_model(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
-    """The model of these settings, with the orders that `best` asks to be searched for."""
+def best_model(
+    model_with: Callable[[dict[str, float]], Model], names: Sequence[str], p_false_alarm: float
+) -> Model:
+    """Of the models with any values of the orders `names`, the one that errs least in theory."""
     from scipy import optimize
 
-    scheme = scheme_of(values["scheme"], hiding=hiding)
-    names = ("order",) if values["best"] == "order" else ("order", "embedding_order")
-    for name in set(names) - {parameter.name for parameter in scheme.parameters}:
-        raise SettingsError(f"{scheme.name} has no {name} to search for.")
-
     def model_at(logs: Array) -> Model:
-        orders = dict(zip(names, np.exp(np.atleast_1d(logs)).tolist(), strict=True))
-        return model_of({**values, **orders}, picture, hiding=hiding)
+        return model_with(dict(zip(names, np.exp(np.atleast_1d(logs)).tolist(), strict=True)))
 
     def cost(logs: Array) -> float:
         try:
-            return _log_error(model_at(logs), values["p_false_alarm"])
+            return _log_error(model_at(logs), p_false_alarm)
         except SettingsError:
             return 1.0
 
-    plain = model_of(values, picture, hiding=hiding)
-    _log_error(plain, values["p_false_alarm"])
+    plain = model_with({})
+    _log_error(plain, p_false_alarm)
     if len(names) == 1:
         found = optimize.minimize_scalar(cost, bounds=_BOUNDS, options={"xatol": _TOLERANCE})
     else:

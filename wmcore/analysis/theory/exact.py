@@ -5,15 +5,12 @@ They follow from a scheme's own rule and statistic, so a new scheme gets them fo
 
 import numpy as np
 
-from wmcore.analysis.draws import Synthetic
-from wmcore.analysis.laws import Hypotheses, Law, Smooth, Tabulated, moved
-from wmcore.analysis.model import Model
-from wmcore.analysis.sums import Terms, law_of_mean
-from wmcore.analysis.terms import terms_of
-from wmcore.arrays import Array
-from wmcore.schemes import Tuned
-from wmcore.schemes.parts import Reach
-from wmcore.schemes.statistics import Correlator
+from wmcore.analysis.simulation import Model, Synthetic
+from wmcore.analysis.theory.laws import Hypotheses, Law, Smooth, Tabulated, moved
+from wmcore.analysis.theory.sums import Terms, law_of_mean
+from wmcore.analysis.theory.terms import terms_of
+from wmcore.base import Array
+from wmcore.schemes import Correlator, Reach, Tuned
 
 _NODES = 32_768
 _LARGEST_LUMP = 0.005

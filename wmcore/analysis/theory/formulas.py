@@ -9,11 +9,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from wmcore.analysis.exact import projection_goal
-from wmcore.analysis.laws import Gaussian, Hypotheses, Law, moved
-from wmcore.analysis.model import Model
-from wmcore.analysis.sums import gaussian_of_mean
-from wmcore.analysis.terms import terms_of
+from wmcore.analysis.simulation import Model
+from wmcore.analysis.theory.exact import projection_goal
+from wmcore.analysis.theory.laws import Gaussian, Hypotheses, Law, moved
+from wmcore.analysis.theory.sums import gaussian_of_mean
+from wmcore.analysis.theory.terms import terms_of
 from wmcore.hosts import Host
 
 # The laws under H0 and H1.

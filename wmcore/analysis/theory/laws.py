@@ -8,7 +8,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import special
 
-from wmcore.arrays import Array
+from wmcore.analysis.bisection import lowest_where
+from wmcore.base import Array
 from wmcore.schemes import Decision, Tuned
 
 # Laws are followed out to this many standard deviations of a Gaussian, a tail of 1e-19.
@@ -225,21 +226,3 @@ class Hypotheses:
             else:
                 chance = law.near(centroid + step / 2, step, step / 2 - radius)
         return np.clip(chance, 0, 1)
-
-
-def lowest_where(holds: Callable[[Array], Array], low: float, high: float) -> Array:
-    """Where each of several conditions begins to hold.
-
-    The bisection halves the count of floats in between, so it suits values of any scale.
-    """
-
-    def flipped(bits: Array) -> Array:
-        """Between a float's bits and its rank among all floats."""
-        return np.where(bits < 0, bits ^ np.iinfo(np.int64).max, bits)
-
-    lows, highs = flipped(np.array([[low], [high]], float).view(np.int64))
-    for _ in range(64):
-        middles = (lows >> 1) + (highs >> 1) + (lows & highs & 1)
-        met = holds(flipped(middles).view(float))
-        lows, highs = np.where(met, lows, middles), np.where(met, middles, highs)
-    return flipped(highs).view(float)

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, special
 
-from wmcore.analysis.laws import Gaussian, Smooth, Tabulated
-from wmcore.arrays import Array
+from wmcore.analysis.theory.laws import Gaussian, Smooth, Tabulated
+from wmcore.base import Array
 
 _SIZE_RATIO = 8.0
 # Sums of smaller terms get a finer grid of their own as long as they are this likely.

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from wmcore.analysis.model import Model
-from wmcore.analysis.sums import Terms
-from wmcore.arrays import Array
+from wmcore.analysis.simulation import Model
+from wmcore.analysis.theory.sums import Terms
+from wmcore.base import Array
 from wmcore.schemes import Tuned
 
 

@@ -1,8 +1,12 @@
-"""The dissertation's schemes in real pictures, read with nothing but the key and the settings."""
+"""Grid marks: the dissertation's schemes in real pictures, tied to the grid of their pixels.
 
-from wmcore.blind.embedding import embed
-from wmcore.blind.frame import LONGEST
-from wmcore.blind.hiding import Decoder, capacity
-from wmcore.blind.presence import Detector
+They are read with nothing but the key and the settings. The labels of their key streams begin
+with "blind/", and are part of the stored format.
+"""
+
+from wmcore.marks.grid.embedding import embed
+from wmcore.marks.grid.frame import LONGEST
+from wmcore.marks.grid.hiding import Decoder, capacity
+from wmcore.marks.grid.presence import Detector
 
 __all__ = ["LONGEST", "Decoder", "Detector", "capacity", "embed"]

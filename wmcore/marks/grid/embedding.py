@@ -5,16 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.blind.hiding import STEPS, Hider, step_is_searched
-from wmcore.blind.presence import Marker
-from wmcore.blind.site import Site
-from wmcore.errors import SettingsError
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.base import Array, SettingsError
+from wmcore.marks.grid.hiding import STEPS, Hider, step_is_searched
+from wmcore.marks.grid.presence import Marker
+from wmcore.marks.grid.site import Site
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
+from wmcore.marks.settings import Settings
 from wmcore.pictures import Picture, add_luminance, psnr
 from wmcore.schemes import Scheme, Tuned
-from wmcore.settings import Settings
 
 _PSNR_TOLERANCE = 0.1
 _ROUNDS = 8

@@ -10,8 +10,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.keys import Key
+from wmcore.base import Array
+from wmcore.marks.keys import Key
 from wmcore.schemes import Tuned
 
 # Bentkus and Dzindzalieta (2015): a normalised sum of random signs has at most this many times

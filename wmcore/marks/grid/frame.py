@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.base import Array
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
 
 # Bytes of data. The smallest frame that holds the payload is used, and the reader tries each.
 SIZES = (4, 8, 16, 32, 64, 128, 256)

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.blind import evidence, frame
-from wmcore.blind.site import Site
-from wmcore.detection import Detection, Verdict
-from wmcore.errors import PictureError
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.base import Array, PictureError
+from wmcore.hosts import coefficient_count
+from wmcore.marks.detection import Detection, Verdict
+from wmcore.marks.grid import evidence, frame
+from wmcore.marks.grid.site import Site
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
+from wmcore.marks.settings import Settings, positions_of, ring_of
 from wmcore.pictures import Picture
 from wmcore.schemes import Decision, Scheme, Tuned
-from wmcore.settings import Settings
 
 _COEFFICIENTS_PER_BIT = 128
 # A lattice is only ever given one of these steps, so that the reader can search for it.
@@ -24,9 +24,15 @@ _STEPS_TRIED = 3
 _VECTORS_TO_FIND_STEP = 8
 
 
-def capacity(picture: Picture, scheme: Scheme, settings: Settings) -> int:
+def capacity(picture: Picture, settings: Settings) -> int:
     """The longest message in bytes; 0 if the picture is too small for any."""
-    return max(_frame_sizes(Site.of(picture, scheme, settings)), default=0)
+    count = coefficient_count(
+        picture.size[::-1],
+        domain=settings.domain,
+        positions=positions_of(settings),
+        ring=ring_of(settings),
+    )
+    return max(_frame_sizes(count), default=0)
 
 
 def step_is_searched(scheme: Scheme, settings: Settings) -> bool:
@@ -34,8 +40,7 @@ def step_is_searched(scheme: Scheme, settings: Settings) -> bool:
     return scheme.hides_data and scheme.rule.amplitude_symbol == "Δ" and settings.amplitude is None
 
 
-def _frame_sizes(site: Site) -> list[int]:
-    count = site.carrier.host.size
+def _frame_sizes(count: int) -> list[int]:
     return [size for size in frame.SIZES if _coefficients_for(size) <= count]
 
 
@@ -75,7 +80,7 @@ class Hider:
     """Puts a payload into a site."""
 
     def __init__(self, site: Site, key: Key, payload: Payload) -> None:
-        sizes = _frame_sizes(site)
+        sizes = _frame_sizes(site.carrier.host.size)
         if not sizes:
             side = site.side_for(_coefficients_for(frame.size_for(payload)))
             raise PictureError(
@@ -102,7 +107,7 @@ class Decoder:
 
     def __init__(self, picture: Picture, scheme: Scheme, settings: Settings) -> None:
         self._site = Site.of(picture, scheme, settings)
-        self._sizes = _frame_sizes(self._site)
+        self._sizes = _frame_sizes(self._site.carrier.host.size)
         self._searches = step_is_searched(scheme, settings)
         self._hypotheses = max(len(self._sizes), 1) * (len(STEPS) if self._searches else 1)
 

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.blind import evidence
-from wmcore.blind.site import Site
-from wmcore.detection import Detection
-from wmcore.errors import PictureError
-from wmcore.keys import Key
+from wmcore.base import Array, PictureError
+from wmcore.marks.detection import Detection
+from wmcore.marks.grid import evidence
+from wmcore.marks.grid.site import Site
+from wmcore.marks.keys import Key
+from wmcore.marks.settings import Settings
 from wmcore.pictures import Picture
 from wmcore.schemes import Decision, Scheme, Tuned
-from wmcore.settings import Settings
 
 _LABEL = "blind/1/presence"
 # With fewer pairs, even a perfect mark could not reach a false-alarm probability of 1e-6.

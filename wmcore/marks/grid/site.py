@@ -6,13 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.domains import Carrier
-from wmcore.errors import SettingsError
-from wmcore.hosts import Cauchy, Observed
-from wmcore.pictures import Picture
+from wmcore.base import Array, SettingsError
+from wmcore.hosts import Carrier, Cauchy, Observed
+from wmcore.marks.settings import Settings, carrier_for, mask_of, ring_of
+from wmcore.pictures import Picture, error_at
 from wmcore.schemes import Scheme, Tuned
-from wmcore.settings import Settings, carrier_for, mask_of, ring_of
 
 PRESET_PSNR = {"subtle": 45.0, "balanced": 42.0, "strong": 38.0}
 # What every file suffers: rounding to 8 bits, and perhaps a fine JPEG.
@@ -72,7 +70,7 @@ class Site:
 
     def distortion_for(self, psnr: float) -> float:
         """The distortion of each coefficient that gives this PSNR, rounding and clipping aside."""
-        return 255**2 / 10 ** (psnr / 10) / self.carrier.pixel_share
+        return error_at(psnr) / self.carrier.pixel_share
 
     def tune(self, length: int, **strength: float) -> Tuned:
         """For vectors of `length`, with a `distortion` or an `amplitude`."""

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 
 CODE_BITS = 512
 _LIST_SIZE = 32

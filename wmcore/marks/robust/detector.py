@@ -13,15 +13,14 @@ from itertools import islice
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.detection import Detection
-from wmcore.errors import SettingsError
-from wmcore.keys import Key
+from wmcore.base import Array, SettingsError
+from wmcore.marks.detection import Detection
+from wmcore.marks.keys import Key
+from wmcore.marks.robust import code, layout, message, pattern, pilots, search, tiles, wording
+from wmcore.marks.robust.message import Frame
+from wmcore.marks.robust.residual import FLOORS
+from wmcore.marks.robust.search import Guess, Views
 from wmcore.pictures import Picture
-from wmcore.robust import code, layout, message, pattern, pilots, search, tiles, wording
-from wmcore.robust.message import Frame
-from wmcore.robust.residual import FLOORS
-from wmcore.robust.search import Guess, Views
 
 _MOST_GUESSES = 40
 # The bound is shared equally among three kinds of try, each with and without a passed tag.

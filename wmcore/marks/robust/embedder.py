@@ -6,13 +6,12 @@ import cv2
 import numpy as np
 
 from wmcore import pictures
-from wmcore.arrays import Array
-from wmcore.errors import PictureError, SettingsError
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.base import Array, PictureError, SettingsError
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
+from wmcore.marks.robust.message import CAPACITY
+from wmcore.marks.robust.tuning import PRESETS, tuned_change
 from wmcore.pictures import Picture, add_luminance
-from wmcore.robust.message import CAPACITY
-from wmcore.robust.tuning import PRESETS, tuned_change
 
 STRENGTHS = tuple(PRESETS)
 

@@ -5,13 +5,13 @@ import math
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.keys import Key
+from wmcore.base import Array
+from wmcore.marks.keys import Key
+from wmcore.marks.robust import layout, pattern, search, tiles
+from wmcore.marks.robust.mask import Mask
+from wmcore.marks.robust.message import Frame
+from wmcore.marks.robust.residual import residual
 from wmcore.pictures import Picture
-from wmcore.robust import layout, pattern, search, tiles
-from wmcore.robust.mask import Mask
-from wmcore.robust.message import Frame
-from wmcore.robust.residual import residual
 
 
 class Layer:

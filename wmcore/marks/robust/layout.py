@@ -8,9 +8,9 @@ import math
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
+from wmcore.marks.robust.message import Frame
 from wmcore.pictures import Picture, luminance
-from wmcore.robust.message import Frame
 
 Size = tuple[int, int]
 

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 
 # Beyond this activity more mark buys little: the picture drowns it faster than it hides it.
 _BUSIEST = 4.0

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.base import Array
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
 
 CAPACITY = 16
 TAG_BITS = 32

@@ -6,10 +6,10 @@ along both coordinates. Everything here is part of the stored format.
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.keys import Key
-from wmcore.robust import code
-from wmcore.robust.message import FRAME_BITS, Frame, pack
+from wmcore.base import Array
+from wmcore.marks.keys import Key
+from wmcore.marks.robust import code
+from wmcore.marks.robust.message import FRAME_BITS, Frame, pack
 
 TILE_CELLS = 64
 LINE_COUNT = 336

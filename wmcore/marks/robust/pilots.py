@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 import scipy
 
-from wmcore.arrays import Array
-from wmcore.robust.layout import shifting
-from wmcore.robust.pattern import IS_PILOT, LINES
-from wmcore.robust.search import SYMMETRIES
+from wmcore.base import Array
+from wmcore.marks.robust.layout import shifting
+from wmcore.marks.robust.pattern import IS_PILOT, LINES
+from wmcore.marks.robust.search import SYMMETRIES
 
 _SHIFTS = 64
 POSES = len(SYMMETRIES) * _SHIFTS**2

@@ -10,8 +10,8 @@ import cv2
 import numpy as np
 import scipy
 
-from wmcore.arrays import Array
-from wmcore.robust.pattern import TILE_CELLS
+from wmcore.base import Array
+from wmcore.marks.robust.pattern import TILE_CELLS
 
 _LONGEST_LAG = 200
 _BAND = (0.06, 0.09, 0.24, 0.31)

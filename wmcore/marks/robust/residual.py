@@ -9,7 +9,7 @@ from functools import cache
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 
 _HOP = 6
 _WINDOW = 2 * _HOP

@@ -11,12 +11,12 @@ from itertools import chain
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
+from wmcore.base import Array
+from wmcore.marks.robust import layout, repeats, tiles
+from wmcore.marks.robust.layout import Size
+from wmcore.marks.robust.pattern import TILE_CELLS
+from wmcore.marks.robust.residual import FLOORS, residual
 from wmcore.pictures import Picture
-from wmcore.robust import layout, repeats, tiles
-from wmcore.robust.layout import Size
-from wmcore.robust.pattern import TILE_CELLS
-from wmcore.robust.residual import FLOORS, residual
 
 # The eight ways to turn and mirror a square; each odd one is the one before it, half turned.
 SYMMETRIES = [

@@ -10,9 +10,9 @@ from functools import cache
 import cv2
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.robust.layout import mapped, shifting, size_of
-from wmcore.robust.pattern import LINES, RADII, waves
+from wmcore.base import Array
+from wmcore.marks.robust.layout import mapped, shifting, size_of
+from wmcore.marks.robust.pattern import LINES, RADII, waves
 
 _SAMPLES = 40
 _FARTHEST = 60

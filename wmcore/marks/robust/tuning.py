@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.keys import Key
-from wmcore.payload import Payload
-from wmcore.pictures import Picture
-from wmcore.robust import layout, pattern
-from wmcore.robust.layer import Layer
-from wmcore.robust.message import Frame
+from wmcore.base import Array
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
+from wmcore.marks.robust import layout, pattern
+from wmcore.marks.robust.layer import Layer
+from wmcore.marks.robust.message import Frame
+from wmcore.pictures import Picture, error_at
 
 # The share of the picture's own response that is cancelled, like λ in Zhong's eq. 4.4.
 # More would weaken the repeats that the search needs.
@@ -104,4 +104,4 @@ def _quarters(centres: Array) -> Array:
 
 def _error_at(psnr: float) -> float:
     """The mean squared error that `psnr` allows, less what rounding takes."""
-    return 255**2 / 10 ** (psnr / 10) - 1 / 12
+    return error_at(psnr) - 1 / 12

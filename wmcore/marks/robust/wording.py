@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from wmcore.arrays import Array
-from wmcore.robust.layout import Size, mapped
+from wmcore.base import Array
+from wmcore.marks.robust.layout import Size, mapped
 
 _LEAST_DEGREES = 0.25
 _LEAST_SCALING = 0.006

@@ -6,12 +6,11 @@ from typing import BinaryIO
 
 import imagecodecs
 
-from wmcore.arrays import Array
-from wmcore.pictures import xmp
+from wmcore.base import Array
 from wmcore.pictures.contents import Contents, UnreadableError
 from wmcore.pictures.formats import boxes
 from wmcore.pictures.header import Header
-from wmcore.pictures.metadata import SRGB, Origin, named_colours
+from wmcore.pictures.metadata import SRGB, Origin, named_colours, xmp
 from wmcore.pictures.picture import Picture, rescale
 
 # EXIF's orientation for each number of quarter turns, then no mirror or one about axis 0 or 1.

@@ -7,11 +7,10 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from wmcore.pictures import xmp
 from wmcore.pictures.contents import Contents, UnreadableError
 from wmcore.pictures.formats import boxes
 from wmcore.pictures.header import Header
-from wmcore.pictures.metadata import SRGB, Origin, named_colours
+from wmcore.pictures.metadata import SRGB, Origin, named_colours, xmp
 from wmcore.pictures.picture import Picture, rescale
 
 _IDENTITY, _BT601 = 0, 6

@@ -12,7 +12,7 @@ import cv2
 from PIL import Image, ImageFile
 from PIL.JpegImagePlugin import JpegImageFile
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 from wmcore.pictures.contents import Contents, CutShortError, UnreadableError
 from wmcore.pictures.formats import jpeg_metadata
 from wmcore.pictures.formats.pillow import image_of, samples_of, saved

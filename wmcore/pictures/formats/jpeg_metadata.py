@@ -3,9 +3,8 @@
 import struct
 from collections.abc import Iterator
 
-from wmcore.pictures import exif, photoshop, xmp
 from wmcore.pictures.contents import CREDENTIALS, Contents
-from wmcore.pictures.metadata import Text
+from wmcore.pictures.metadata import Text, exif, photoshop, xmp
 from wmcore.pictures.picture import Picture
 
 LONGEST_BODY = 65_533

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 from wmcore.pictures.contents import Contents
 from wmcore.pictures.picture import Picture, strips
 

@@ -4,9 +4,8 @@ import struct
 import zlib
 from collections.abc import Iterator
 
-from wmcore.pictures import photoshop, xmp
 from wmcore.pictures.contents import CREDENTIALS, Contents
-from wmcore.pictures.metadata import Text, named_colours
+from wmcore.pictures.metadata import Text, named_colours, photoshop, xmp
 from wmcore.pictures.picture import Picture
 
 _XMP = "XML:com.adobe.xmp"

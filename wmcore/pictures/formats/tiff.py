@@ -9,12 +9,11 @@ import tifffile
 from PIL import Image
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
-from wmcore.arrays import Array
-from wmcore.pictures import exif, ifd, xmp
+from wmcore.base import Array
 from wmcore.pictures.contents import Contents, CutShortError, UnreadableError
 from wmcore.pictures.formats.pillow import opened, quietly, samples_of, take_image
 from wmcore.pictures.header import Header, bytes_at
-from wmcore.pictures.metadata import Origin
+from wmcore.pictures.metadata import Origin, exif, ifd, xmp
 from wmcore.pictures.picture import Picture, rescale
 
 _FIELDS = {700: "xmp", 33723: "iptc", 34377: "photoshop", 34675: "icc"}

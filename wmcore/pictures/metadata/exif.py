@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from wmcore.pictures import ifd
 from wmcore.pictures.display import to_rgb8
+from wmcore.pictures.metadata import ifd
 from wmcore.pictures.picture import Picture
 
 PREFIX = b"Exif\0\0"

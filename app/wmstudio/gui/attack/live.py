@@ -5,20 +5,16 @@ from collections.abc import Sequence
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
+from wmcore.analysis.bench import Growth
 from wmcore.attacks import Step
-from wmcore.detection import Detection
-from wmcore.stress import Growth
+from wmcore.marks import Detection
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
-from wmstudio.model import attacking, scenes, wording
-from wmstudio.model.attacking import Contenders
-from wmstudio.model.drawing import Drawing
-from wmstudio.model.scenes import Scene
-from wmstudio.model.stress_plots import growth_drawing
+from wmstudio.views import Contenders, Drawing, Scene, attacking, growth_drawing, scenes, wording
 
 # The slow plots wait this long after a slider's last move, and leave the cores to the verdict.
 _PAUSE_MS = 150

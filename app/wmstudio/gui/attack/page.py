@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
-from wmcore import files, pictures
+from wmcore import marks, pictures
 from wmcore.attacks import Step
 from wmstudio.gui import dialogs
 from wmstudio.gui.attack.chain import ChainEditor
@@ -22,8 +22,7 @@ from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row, section, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import scheme_titles
-from wmstudio.model.attacking import Contenders
-from wmstudio.model.lab_edits import attack_experiment
+from wmstudio.views import Contenders, attack_experiment
 
 
 class AttackPage(Page):
@@ -90,7 +89,7 @@ class AttackPage(Page):
 
             def work(_: object) -> str:
                 if source:
-                    files.require_other_file(source, path)
+                    marks.require_other_file(source, path)
                 pictures.write(subject.attacked(steps), path, overwrite=True)
                 return f"Saved {path.name}."
 

@@ -5,17 +5,15 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QProgressBar, QWidget
 
+from wmcore.analysis.bench import Subject, is_intact
 from wmcore.attacks import Step
-from wmcore.detection import Detection
-from wmcore.settings import ROBUST, SCHEME_NAMES
-from wmcore.stress import Subject, is_intact
+from wmcore.marks import ROBUST, SCHEME_NAMES, Detection
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.widgets.basics import label, tooltip
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.table import Cell, Table
-from wmstudio.model import attacking, wording
-from wmstudio.model.schemes import describe
+from wmstudio.views import attacking, describe, wording
 
 _CHOSEN_AT_FIRST = (ROBUST, "ds-ass", "ds-mss")
 _INVITATION = "Tick the schemes to compare, then Run all."

@@ -9,8 +9,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
-from wmcore import marking
-from wmcore.settings import ROBUST
+from wmcore import marks
+from wmcore.marks import ROBUST, look_every_way
+from wmstudio import batch
+from wmstudio.batch import Outcome
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.page import Page
@@ -27,10 +29,7 @@ from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
 from wmstudio.gui.widgets.table import Cell
-from wmstudio.model import batch, scenes, wording
-from wmstudio.model.batch import Outcome
-from wmstudio.model.every_way import look_every_way
-from wmstudio.model.request import Request
+from wmstudio.views import Request, scenes, wording
 
 _COLUMNS = {
     "File": "IMG_20261221_000000.jpg",
@@ -162,7 +161,7 @@ class CheckPage(Page):
         if pasted := self._pasted:
 
             def check_pasted(_: threading.Event) -> Iterator[Outcome]:
-                detect = partial(marking.detect, pasted(), request.key, quick=quick)
+                detect = partial(marks.detect, pasted(), request.key, quick=quick)
                 yield Outcome(input=_PASTED, detection=look_every_way(detect, request.settings))
 
             self.results.start(check_pasted)

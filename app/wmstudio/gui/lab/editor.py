@@ -9,18 +9,15 @@ from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from wmcore.analysis import Panel, Sweep
-from wmcore.analysis.experiment import SWEEP_COUNT
-from wmcore.analysis.quantities import QUANTITIES
-from wmcore.errors import WatermarkError
-from wmcore.parameters import Parameter
+from wmcore.analysis.experiments import QUANTITIES, SWEEP_COUNT
+from wmcore.base import Parameter, WatermarkError
 from wmstudio.gui.plotting.pens import colour_of
 from wmstudio.gui.theme import LARGE, SMALL, Theme
 from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.inputs import Choice, Fold, fill_menu, menu_button
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.parameter_form import ParameterForm, title_of
-from wmstudio.model import lab_edits
-from wmstudio.model.lab_plots import curve_inks
+from wmstudio.views import curve_inks, lab_edits
 
 _SPACING = Parameter(
     "spacing", "How the values are spread", "even", choices=("even", "logarithmic")

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from wmcore import analysis, storage
+from wmcore import analysis, base
 from wmcore.analysis import Snapshot
-from wmcore.errors import SettingsError
+from wmcore.base import SettingsError
 from wmstudio.gui.plotting.export import rendered
-from wmstudio.model.drawing import Drawing
+from wmstudio.views import Drawing
 
 KINDS = {".png": "PNG picture", ".svg": "SVG drawing", ".csv": "Spreadsheet"}
 
@@ -21,4 +21,4 @@ def export_plot(path: Path, title: str, drawing: Drawing | None, snapshot: Snaps
         data = analysis.to_csv([snapshot]).encode()
     else:
         data = rendered(title, [drawing], suffix)
-    storage.write_bytes(path, data, overwrite=True)
+    base.write_bytes(path, data, overwrite=True)

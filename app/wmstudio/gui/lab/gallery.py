@@ -6,9 +6,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import column, row
-from wmstudio.model import gallery
-from wmstudio.model.gallery import Preset
-from wmstudio.model.lab_edits import schemes_of
+from wmstudio.views import Preset, gallery, schemes_of
 
 _CREDIT = "Figures of Jidong Zhong, Watermark Embedding and Detection (2007), computed afresh."
 

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QProgressBar, QStackedWidget, QTabBar
 
 from wmcore import analysis
 from wmcore.analysis import Experiment, Panel, Snapshot
-from wmcore.errors import WatermarkError
+from wmcore.base import WatermarkError
 from wmstudio import resources
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
@@ -25,7 +25,7 @@ from wmstudio.gui.theme import LARGE
 from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
 from wmstudio.gui.widgets.layouts import column, frame, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.model import gallery, lab_edits, lab_plots
+from wmstudio.views import gallery, lab_edits, lab_plots
 
 
 class LabPage(Page):

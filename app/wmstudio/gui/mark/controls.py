@@ -2,14 +2,12 @@
 
 from PySide6.QtWidgets import QWidget
 
-from wmcore import robust
-from wmcore.settings import MEASURES, ROBUST, STRENGTH
+from wmcore.marks import MEASURES, ROBUST, STRENGTH, robust
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.widgets.basics import label, restyle, tooltip
 from wmstudio.gui.widgets.inputs import LineEdit, Segments
 from wmstudio.gui.widgets.layouts import section
-from wmstudio.model import wording
-from wmstudio.model.schemes import describe
+from wmstudio.views import describe, wording
 
 _STRENGTH_TIPS = {
     "subtle": "The least change, and the least to spare.",

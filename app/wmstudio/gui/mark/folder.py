@@ -7,6 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from wmstudio import batch
+from wmstudio.batch import Outcome
 from wmstudio.gui import dialogs
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE, MEDIUM
@@ -16,8 +18,7 @@ from wmstudio.gui.widgets.inputs import Choice, LineEdit
 from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.parameter_form import form_label, form_layout
 from wmstudio.gui.widgets.table import Cell
-from wmstudio.model import batch, wording
-from wmstudio.model.batch import Outcome
+from wmstudio.views import wording
 
 _COLUMNS = {
     "File": "IMG_20261221_000000.jpg",

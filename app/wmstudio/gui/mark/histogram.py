@@ -3,13 +3,13 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from wmcore import inspection
-from wmcore.settings import ROBUST
+from wmcore.analysis.bench import inspection
+from wmcore.marks import ROBUST
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.widgets.layouts import column
-from wmstudio.model.stress_plots import histogram_drawing
+from wmstudio.views import histogram_drawing
 
 
 class HistogramView(QWidget):

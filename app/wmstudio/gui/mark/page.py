@@ -6,10 +6,9 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
-from wmcore import files
-from wmcore.files import Saved
+from wmcore import marks
+from wmcore.marks import ROBUST, Saved
 from wmcore.pictures import suffix_for
-from wmcore.settings import ROBUST
 from wmstudio import resources
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
@@ -27,7 +26,7 @@ from wmstudio.gui.widgets.key_field import KeyField
 from wmstudio.gui.widgets.layouts import column, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
-from wmstudio.model.request import Request
+from wmstudio.views import Request
 
 _KEY_AT_RISK = (
     "You marked pictures with a generated key that you have not saved or copied. "
@@ -166,8 +165,8 @@ class MarkPage(Page):
 
         def work(_: object) -> Saved:
             if source:
-                files.require_other_file(source, path)
-            return files.save((subject or request.mark(picture)).marked, path, overwrite=True)
+                marks.require_other_file(source, path)
+            return marks.save((subject or request.mark(picture)).marked, path, overwrite=True)
 
         self._saving.submit(work, partial(self._show_saved, request), self.complain)
 

@@ -1,13 +1,15 @@
 """The picture beside its marked copy, the other views of it, and how alike the two are."""
 
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from wmcore import inspection, marking
-from wmcore.marking import Marked
+from wmcore import marks
+from wmcore.analysis.bench import inspection
+from wmcore.marks import Marked
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE
@@ -16,7 +18,7 @@ from wmstudio.gui.widgets.colour_bar import ColourBar
 from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.picture_view import PictureView
-from wmstudio.model import scenes, wording
+from wmstudio.views import scenes, wording
 
 _FIGURES = {
     "PSNR": "Peak signal-to-noise ratio. Above 40 dB, a change is rarely seen.",
@@ -71,7 +73,7 @@ class Preview(QWidget):
             figure.setText("–")
         if subject := self._studio.subject:
             self._measuring.submit(
-                lambda _: self._measure(subject.marked), self._show_figure, self.failed.emit
+                lambda _: self._measure(subject.marked), operator.call, self.failed.emit
             )
         self._draw()
 
@@ -114,19 +116,14 @@ class Preview(QWidget):
             status = "" if studio.subject else "Not marked yet: enter a key"
         self.view.show_status(status)
 
-    @staticmethod
-    def _measure(marked: Marked) -> Iterator[tuple[str, str] | tuple[int, bool]]:
-        yield "PSNR", wording.decibels(marked.psnr)
-        yield "SSIM", f"{marked.ssim:.4f}"
-        yield marking.capacity(marked.original, marked.settings), marked.reads_back(marked.picture)
-        yield (
-            "Watson distance",
-            f"{inspection.watson_distance(marked.original, marked.picture):.1f}",
-        )
+    def _measure(self, marked: Marked) -> Iterator[Callable[[], None]]:
+        """Each result as the step that shows it, which the GUI thread takes."""
+        yield partial(self._show_figure, "PSNR", wording.decibels(marked.psnr))
+        yield partial(self._show_figure, "SSIM", f"{marked.ssim:.4f}")
+        capacity = marks.capacity(marked.original, marked.settings)
+        yield partial(self.checked.emit, capacity, marked.reads_back(marked.picture))
+        distance = inspection.watson_distance(marked.original, marked.picture)
+        yield partial(self._show_figure, "Watson distance", f"{distance:.1f}")
 
-    def _show_figure(self, figure: tuple[str, str] | tuple[int, bool]) -> None:
-        name, value = figure
-        if isinstance(name, str):
-            self.figures[name].setText(str(value))
-        else:
-            self.checked.emit(name, value)
+    def _show_figure(self, name: str, text: str) -> None:
+        self.figures[name].setText(text)

@@ -24,7 +24,7 @@ from wmstudio.gui.plotting.scales import Scale, cut, ends, placed, value_at, wit
 from wmstudio.gui.theme import LIGHT, MEDIUM, SMALL, Colours, Theme
 from wmstudio.gui.widgets.basics import ElidedLabel
 from wmstudio.gui.widgets.layouts import column
-from wmstudio.model.drawing import Band, Drawing, Line, Style
+from wmstudio.views import Band, Drawing, Line, Style
 
 _SNAP_PIXELS = 24
 _GRID_OPACITY = 36

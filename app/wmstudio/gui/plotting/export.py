@@ -12,7 +12,7 @@ from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import LARGE, LIGHT, MEDIUM
 from wmstudio.gui.widgets.basics import label
 from wmstudio.gui.widgets.layouts import column
-from wmstudio.model.drawing import Drawing
+from wmstudio.views import Drawing
 
 _PANEL_WIDTH, _PANEL_HEIGHT = 640, 520
 _PNG_SCALE = 2

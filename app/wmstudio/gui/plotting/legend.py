@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from wmstudio.gui.plotting.pens import pen_of, symbol_of
 from wmstudio.gui.theme import LARGE, LIGHT, SMALL, Colours
-from wmstudio.model.drawing import Style
+from wmstudio.views import Style
 
 _SAMPLE = 22
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor, QPen
 
 from wmstudio.gui.theme import Colours
-from wmstudio.model.drawing import Ink, Style
+from wmstudio.views import Ink, Style
 
 # From the colour-blind-safe palettes of Okabe and Ito and of Paul Tol, lightened for dark panels.
 _ON_LIGHT = "0072b2 d55e00 009e73 332288 cc79a7 e69f00 882255 56b4e9 999933 555555".split()  # noqa: SIM905

@@ -8,8 +8,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
 from wmcore.analysis import Axis
-from wmcore.arrays import Array
-from wmstudio.model.wording import power_of_ten
+from wmcore.base import Array
+from wmstudio.views import power_of_ten
 
 _OVERHANG = 30
 _DECADE_STEPS = (1, 2, 3, 5, 10, 20, 50, 100, 200)

@@ -8,7 +8,10 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from wmcore.errors import WatermarkError
+from wmcore.base import WatermarkError
+from wmstudio import batch
+from wmstudio.batch import Outcome, Plan
+from wmstudio.documents import write_report
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.theme import Theme
@@ -16,9 +19,7 @@ from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.table import Cell, Table
-from wmstudio.model import batch, wording
-from wmstudio.model.batch import Outcome, Plan
-from wmstudio.model.report import write_report
+from wmstudio.views import wording
 
 # Starting worker processes takes longer than this many files do.
 _FILES_IN_THREAD = 1
@@ -49,11 +50,13 @@ class BatchView(QWidget):
         self.lane = Lane(self, lossless=True)
         self.table, self.detail, self.summary = Table("Results", theme), Notice(), Notice()
         self._columns, self._cells = columns, cells
-        self._total, self._ignored, self._failure = 1, 0, ""
+        self._started, self._failure = False, ""
+        # The whole batch, once it is known. A resumed run is only a part of it.
+        self._plan: Plan | None = None
         self._progress = QProgressBar(textVisible=False)
         self._progress.setAccessibleName("Progress")
         self.cancel = button("Cancel", self.lane.stop, tip="What is finished stays (Esc).")
-        self._plan, self._resumes = Plan(()), resumes
+        self._resumes = resumes
         self.resume = button("Resume", self._resume, tip="Go on with the remaining files.")
         self.export = button("Export…", self.export_report, tip="Save the table as CSV or JSON.")
         footer = row(self.summary, self.cancel, self.resume, self.export, grow=self.summary)
@@ -64,19 +67,19 @@ class BatchView(QWidget):
 
     @property
     def was_cut_short(self) -> bool:
-        return not self.lane.busy and not self._failure and len(self.outcomes) < self._total
+        unfinished = self._plan is None or len(self.outcomes) < len(self._plan)
+        return self._started and unfinished and not self.lane.busy and not self._failure
 
     def clear(self) -> None:
         self.lane.abandon()
-        self.outcomes, self._total, self._ignored, self._failure = [], 0, 0, ""
+        self.outcomes, self._plan, self._started, self._failure = [], None, False, ""
         self.table.start(self._columns)
-        self._plan = Plan(())
         self.detail.clear()
         self._refresh()
 
     def start(self, run: Run) -> None:
         self.clear()
-        self._total = 1
+        self._started = True
         self.lane.submit(run, self._receive, self._fail)
 
     def export_report(self) -> None:
@@ -92,14 +95,14 @@ class BatchView(QWidget):
                 self.summary.fail(str(error))
 
     def _resume(self) -> None:
+        assert self._plan is not None
         done = {outcome.input for outcome in self.outcomes}
         rest = replace(self._plan, steps=tuple(s for s in self._plan.steps if s.input not in done))
         self.lane.submit(running(lambda: rest), self._receive, self._fail)
 
     def _receive(self, part: Plan | Outcome) -> None:
         if isinstance(part, Plan):
-            self._plan, self._ignored = part, part.ignored
-            self._total = len(self.outcomes) + len(part)
+            self._plan = self._plan or part
         else:
             self.outcomes.append(part)
             bar = self.table.verticalScrollBar()
@@ -114,21 +117,25 @@ class BatchView(QWidget):
         self._failure = sentence
 
     def _refresh(self) -> None:
-        busy, done = self.lane.busy, len(self.outcomes)
-        self._progress.setRange(0, self._total if done else 0)
+        busy, done, plan = self.lane.busy, len(self.outcomes), self._plan
+        self._progress.setRange(0, len(plan) if plan and done else 0)
         self._progress.setValue(done)
         self._progress.setVisible(busy)
         self.cancel.setVisible(busy)
-        self.resume.setVisible(self._resumes and self.was_cut_short and bool(self._plan))
+        self.resume.setVisible(self._resumes and self.was_cut_short and bool(plan))
         self.export.setEnabled(bool(done) and not busy)
         if self._failure:
             self.summary.fail(self._failure)
-        elif busy:
-            self.summary.say(f"Working: {done:,} of {self._total:,} done.")
-        elif self._total:
+        elif plan is None and busy:
+            self.summary.say("Looking for pictures…")
+        elif plan is None and self._started:
+            self.summary.say("Stopped before the first picture.", "warning")
+        elif plan and busy:
+            self.summary.say(f"Working: {done:,} of {len(plan):,} done.")
+        elif plan:
             statuses = [outcome.status for outcome in self.outcomes]
             troubled = self.was_cut_short or "failed" in statuses
-            text = wording.tally(statuses, self._total, self._ignored)
+            text = wording.tally(statuses, len(plan), plan.ignored)
             self.summary.say(text, "warning" if troubled else "plain")
         else:
             self.summary.say("Each file gets a row here.")

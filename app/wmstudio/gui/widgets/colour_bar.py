@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from wmstudio.gui.widgets.basics import ElidedLabel, label
 from wmstudio.gui.widgets.layouts import row
-from wmstudio.model.scenes import Scale
+from wmstudio.views import Scale
 
 
 class ColourBar(QWidget):

@@ -5,14 +5,14 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from wmcore.errors import WatermarkError
-from wmcore.keys import generate_key
+from wmcore.base import WatermarkError
+from wmcore.marks import generate_key
+from wmstudio.documents import read_key_file, write_key_file
 from wmstudio.gui import dialogs
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.widgets.basics import button, label, restyle
 from wmstudio.gui.widgets.inputs import LineEdit, menu_button
 from wmstudio.gui.widgets.layouts import row, section
-from wmstudio.model.key_file import read_key_file, write_key_file
 
 _KEY_FILES = "Key files (*.key *.txt);;All files (*)"
 

@@ -7,8 +7,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QFormLayout, QLabel, QLayout, QSlider, QWidget
 
-from wmcore.errors import SettingsError
-from wmcore.parameters import Parameter
+from wmcore.base import Parameter, SettingsError
 from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.theme import MEDIUM, SMALL
 from wmstudio.gui.widgets.basics import label, restyle, tooltip

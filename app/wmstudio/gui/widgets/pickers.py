@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from wmcore.domains.block_dct import ZIGZAG
+from wmcore.hosts import ZIGZAG
 
 _CELL = 28
 _SIDE = 8 * _CELL

@@ -15,9 +15,9 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QWidget
 
-from wmcore.arrays import Array
+from wmcore.base import Array
 from wmstudio.gui.theme import LARGE, MEDIUM, SMALL
-from wmstudio.model.scenes import Scene
+from wmstudio.views import Scene
 
 _LARGEST_ZOOM = 32.0
 _GRIP = 12

@@ -2,15 +2,15 @@
 
 from PySide6.QtWidgets import QWidget
 
-from wmcore.parameters import Parameter
-from wmcore.settings import MEASURES, ROBUST, SCHEME_NAMES, Settings, positions_of, ring_of
+from wmcore.base import Parameter
+from wmcore.marks import MEASURES, ROBUST, SCHEME_NAMES, Settings, positions_of, ring_of
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.parameter_form import ParameterForm
 from wmstudio.gui.widgets.pickers import RingPicker, ZigzagGrid
-from wmstudio.model.schemes import describe, switched
+from wmstudio.views import describe, switched
 
 
 def scheme_titles() -> dict[str, str]:

@@ -3,7 +3,9 @@ import pytest
 from scipy import fft
 
 import wmcore
-from wmcore import Picture, Settings, inspection, watson
+from wmcore import Picture, Settings
+from wmcore.analysis.bench import inspection
+from wmcore.hosts import watson
 
 
 def test_watson_distance_of_a_brightness_step_follows_from_table_8_1():

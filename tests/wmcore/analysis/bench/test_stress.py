@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 import wmcore
-from wmcore import Picture, Settings, stress
+from wmcore import Picture, Settings
+from wmcore.analysis.bench import stress
 from wmcore.attacks import Step
 
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from wmcore.analysis import Curve, Experiment, Panel, Sweep, finish, to_csv
-from wmcore.analysis.fields import FIELDS
-from wmcore.errors import SettingsError, WatermarkError
+from wmcore.analysis.experiments.fields import FIELDS
+from wmcore.base.errors import SettingsError, WatermarkError
 from wmcore.pictures import read
 
 HEAD = 'format = "wmstudio-experiment"\nversion = 1\n'

@@ -1,15 +1,15 @@
 import numpy as np
 import pytest
 
-from wmcore import watson
-from wmcore.analysis import Panel, bit_error_rate, fields, finish, miss_rates
-from wmcore.analysis.fields import marking_settings
-from wmcore.analysis.model import model_of
+from wmcore.analysis import Panel, bit_error_rate, finish, miss_rates
+from wmcore.analysis.experiments import fields
+from wmcore.analysis.experiments.fields import marking_settings
+from wmcore.analysis.experiments.modelling import model_of
 from wmcore.attacks import Step
-from wmcore.domains import block_dct
-from wmcore.errors import SettingsError
+from wmcore.base.errors import SettingsError
+from wmcore.hosts import block_dct, watson
+from wmcore.marks.settings import Settings
 from wmcore.pictures import Picture, luminance, read
-from wmcore.settings import Settings
 
 
 @pytest.fixture(scope="module")

@@ -5,19 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wmcore.analysis import (
-    Curve,
-    Panel,
-    Sweep,
-    bit_error_rate,
-    draws,
-    finish,
-    miss_rates,
-    run,
-    tallies,
-)
-from wmcore.errors import SettingsError
-from wmcore.hosts import GGD, Weibull
+from wmcore.analysis import Curve, Panel, Sweep, bit_error_rate, finish, miss_rates, run
+from wmcore.analysis.simulation import draws, tallies
+from wmcore.base.errors import SettingsError
+from wmcore.hosts.laws import GGD, Weibull
 
 
 @pytest.mark.parametrize(

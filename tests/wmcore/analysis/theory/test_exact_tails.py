@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from wmcore.analysis import fields, miss_rates
-from wmcore.analysis.exact import exact_of
-from wmcore.analysis.model import model_of
-from wmcore.hosts import GGD
+from wmcore.analysis import miss_rates
+from wmcore.analysis.experiments import fields
+from wmcore.analysis.experiments.modelling import model_of
+from wmcore.analysis.theory.exact import exact_of
+from wmcore.hosts.laws import GGD
 
 RATES = np.array([0.1, 1e-3, 1e-6, 1e-9, 1e-12])
 

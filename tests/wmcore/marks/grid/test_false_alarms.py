@@ -8,8 +8,8 @@ from scipy import stats
 
 import wmcore
 from wmcore import Picture, Settings
-from wmcore.blind import Decoder, Detector, evidence
-from wmcore.keys import Key
+from wmcore.marks.grid import Decoder, Detector, evidence
+from wmcore.marks.keys import Key
 from wmcore.schemes import DETECTION, HIDING
 
 

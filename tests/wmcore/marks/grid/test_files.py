@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import wmcore
 from wmcore import Picture, PictureError, Settings, SettingsError, VerificationError
+from wmcore.hosts.watson import MASKS
 from wmcore.schemes import DETECTION, HIDING
-from wmcore.watson import MASKS
 
 KEY, MESSAGE = "a key", "© 照片 2026"
 
@@ -164,7 +164,7 @@ def test_messages_come_back_at_any_size(photo, width, height, message, scheme):
 
 
 def test_pictures_marked_by_format_1_are_still_read(fixtures):
-    paths = sorted((fixtures / "blind" / "v1").glob("*.png"))
+    paths = sorted((fixtures / "grid" / "v1").glob("*.png"))
     assert len(paths) == 33
     expected = {
         "detection": ("present", None, None),

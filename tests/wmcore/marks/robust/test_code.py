@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wmcore.keys import Key
-from wmcore.payload import Payload
-from wmcore.robust import code, pattern
-from wmcore.robust.message import FRAME_BITS, Frame, pack, unpack
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
+from wmcore.marks.robust import code, pattern
+from wmcore.marks.robust.message import FRAME_BITS, Frame, pack, unpack
 
 KEY, OTHER = Key(b"k" * 32), Key(b"o" * 32)
 texts = st.text(max_size=16).map(str.encode).filter(lambda data: len(data) <= 16).map(Payload)

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
-from wmcore import robust
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.marks import robust
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
 from wmcore.pictures import Metadata, Picture, psnr, read, to_rgb8
 
 KEY = Key(b"k" * 32)

@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageDraw, ImageFont
 
-from wmcore import robust
-from wmcore.errors import PictureError, SettingsError
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.base.errors import PictureError, SettingsError
+from wmcore.marks import robust
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
 from wmcore.pictures import Picture, add_luminance, decode, psnr, read, ssim, to_rgb8
 
 KEY = Key(b"k" * 32)

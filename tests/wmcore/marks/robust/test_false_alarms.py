@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from wmcore import robust
-from wmcore.errors import SettingsError
-from wmcore.keys import Key
-from wmcore.payload import Payload
+from wmcore.base.errors import SettingsError
+from wmcore.marks import robust
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
+from wmcore.marks.robust import pattern, pilots, search
 from wmcore.pictures import Picture, read
-from wmcore.robust import pattern, pilots, search
 
 KEY = Key(b"k" * 32)
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from wmcore import robust
-from wmcore.keys import Key
+from wmcore.marks import robust
+from wmcore.marks.keys import Key
 from wmcore.pictures import Picture, read
 
-STORED = Path(__file__).parents[2] / "fixtures" / "robust" / "v1"
+STORED = Path(__file__).parents[3] / "fixtures" / "robust" / "v1"
 MARKS = json.loads((STORED / "marks.json").read_text(encoding="utf-8"))
 
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from wmcore.errors import PictureError
+from wmcore.base.errors import PictureError
 from wmcore.pictures import decode, read, suffix_for, write
 
 SUFFIXES = [".jpg", ".png", ".tif", ".webp", ".avif", ".bmp", ".gif"]

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image, ImageOps
 
-from wmcore.errors import PictureError, SettingsError
+from wmcore.base.errors import PictureError, SettingsError
 from wmcore.pictures import Picture, decode, psnr, read, suffix_for, to_rgb8, write
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from PIL import Image, PngImagePlugin
 
-from wmcore.pictures import Picture, decode, ifd, psnr, read, write, xmp
+from wmcore.pictures import Picture, decode, psnr, read, write
+from wmcore.pictures.metadata import ifd, xmp
 
 EVERYWHERE = {
     "IFD0:Artist": "Jane",

@@ -1,0 +1,18 @@
+from .application import launch, start
+from .jobs import Lane
+from .plotting.export import rendered
+from .preferences import Preferences
+from .system import install_advice, missing_packages, window_obstacle
+from .window import Window
+
+__all__ = [
+    "Lane",
+    "Preferences",
+    "Window",
+    "install_advice",
+    "launch",
+    "missing_packages",
+    "rendered",
+    "start",
+    "window_obstacle",
+]

@@ -1,0 +1,43 @@
+"""Experiments as data, and the one runner for them.
+
+A panel's settings become models; theory and simulation turn those into snapshots, ready to draw
+or to export.
+"""
+
+from wmcore.analysis.experiments import fields
+from wmcore.analysis.experiments.experiment import SWEEP_COUNT, Curve, Experiment, Panel, Sweep
+from wmcore.analysis.experiments.export import to_csv
+from wmcore.analysis.experiments.fields import FIELDS, Values, marking_settings
+from wmcore.analysis.experiments.quantities import QUANTITIES
+from wmcore.analysis.experiments.rates import (
+    BitErrorRate,
+    OperatingPoint,
+    bit_error_rate,
+    miss_rates,
+)
+from wmcore.analysis.experiments.runner import finish, run
+from wmcore.analysis.experiments.snapshot import Axis, Densities, Series, Snapshot
+
+__all__ = [
+    "FIELDS",
+    "QUANTITIES",
+    "SWEEP_COUNT",
+    "Axis",
+    "BitErrorRate",
+    "Curve",
+    "Densities",
+    "Experiment",
+    "OperatingPoint",
+    "Panel",
+    "Series",
+    "Snapshot",
+    "Sweep",
+    "Values",
+    "bit_error_rate",
+    "fields",
+    "finish",
+    "marking_settings",
+    "miss_rates",
+    "run",
+    "to_csv",
+]

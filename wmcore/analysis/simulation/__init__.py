@@ -1,0 +1,30 @@
+"""What a model's error rates are, by trial.
+
+Hosts are drawn, marked, sent through a channel and tallied, on several threads. `PixelTrials`
+does the same through real pixels.
+"""
+
+from wmcore.analysis.simulation import trials
+from wmcore.analysis.simulation.channel import Channel, Noise
+from wmcore.analysis.simulation.draws import Permuted, Synthetic
+from wmcore.analysis.simulation.end_to_end import PixelTrials
+from wmcore.analysis.simulation.model import Model
+from wmcore.analysis.simulation.tallies import Mean, Rate, Scores
+from wmcore.analysis.simulation.trials import Trial
+from wmcore.analysis.simulation.workers import Task, advance
+
+__all__ = [
+    "Channel",
+    "Mean",
+    "Model",
+    "Noise",
+    "Permuted",
+    "PixelTrials",
+    "Rate",
+    "Scores",
+    "Synthetic",
+    "Task",
+    "Trial",
+    "advance",
+    "trials",
+]

@@ -1,0 +1,59 @@
+"""A simulated world: where hosts come from, the scheme that marks them, and their channel."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from wmcore.analysis.simulation.channel import Channel
+from wmcore.analysis.simulation.draws import Permuted, Synthetic
+from wmcore.base import Array
+from wmcore.hosts import Host
+from wmcore.schemes import Scheme, Tuned
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Everything that theory, exact laws and simulation need to know."""
+
+    source: Synthetic | Permuted
+    embedder: Tuned
+    detector: Tuned
+    channel: Channel
+    random_watermark: bool
+
+    @property
+    def scheme(self) -> Scheme:
+        return self.embedder.scheme
+
+    @property
+    def bands(self) -> tuple[Host, ...]:
+        return self.embedder.target.bands
+
+    @property
+    def length(self) -> int:
+        return self.embedder.target.length
+
+    @cached_property
+    def precision(self) -> type:
+        """float32, unless it would overflow or lose the mark in rounding."""
+        tuning, power = self.detector.tuning, self.embedder.target.power
+        orders = [np.max(value) for name, value in tuning.values.items() if "order" in name]
+        order = max([2.0, *orders])
+        reach = max(np.abs(band.nodes(64)[0]).max() for band in self.bands)
+        if self.channel.noise:
+            reach += self.channel.noise.nodes(64)[0].max()
+        in_range = order * math.log10(reach) < 30 and order * math.log10(power) / 2 > -20
+        return np.float32 if in_range and self.embedder.distortion > 1e-6 * power else np.float64
+
+    @cached_property
+    def _balanced(self) -> Array:
+        return np.tile(np.array([1, -1], self.precision), self.length // 2)
+
+    def draw(self, rng: np.random.Generator, rows: int) -> tuple[Array, Array, Array | None]:
+        """Hosts, their watermark and their masks."""
+        host, mask = self.source.draw(rng, rows, self.length, self.precision)
+        if not self.random_watermark:
+            return host, self._balanced, mask
+        return host, self._balanced.take(rng.integers(2, size=host.shape, dtype=np.uint8)), mask

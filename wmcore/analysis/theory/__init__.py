@@ -1,0 +1,11 @@
+"""What a model's error rates should be.
+
+The dissertation's formulas, the exact laws of the same statistics, and the orders that do best.
+"""
+
+from wmcore.analysis.theory.best import best_model
+from wmcore.analysis.theory.exact import exact_of
+from wmcore.analysis.theory.formulas import theory_of
+from wmcore.analysis.theory.laws import Hypotheses
+
+__all__ = ["Hypotheses", "best_model", "exact_of", "theory_of"]

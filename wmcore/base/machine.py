@@ -1,0 +1,28 @@
+"""How much of the machine this process may use."""
+
+import math
+import os
+from pathlib import Path
+
+_CONTAINER = Path("/sys/fs/cgroup")
+
+
+def cores() -> int:
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    quota = _container_numbers("cpu.max")
+    return min(count or 1, math.ceil(quota[0] / quota[1])) if len(quota) == 2 else count or 1
+
+
+def memory_budget() -> int:
+    """Half of the memory that is free, or of a container's limit."""
+    import psutil
+
+    return min([psutil.virtual_memory().available, *_container_numbers("memory.max")]) // 2
+
+
+def _container_numbers(name: str) -> list[int]:
+    """Empty where there is no such limit."""
+    try:
+        return [int(word) for word in (_CONTAINER / name).read_text().split()]
+    except (OSError, ValueError):
+        return []

@@ -1,0 +1,9 @@
+"""What a file holds beside its pixels.
+
+`Metadata` carries it from the file that was read to the file that is written. Each other module
+reads and corrects one standard.
+"""
+
+from wmcore.pictures.metadata.record import SRGB, Metadata, Origin, Text, named_colours
+
+__all__ = ["SRGB", "Metadata", "Origin", "Text", "named_colours"]
