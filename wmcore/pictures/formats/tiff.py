@@ -16,6 +16,8 @@ from wmcore.pictures.header import Header, bytes_at
 from wmcore.pictures.metadata import Origin, exif, ifd, xmp
 from wmcore.pictures.picture import Picture, rescale
 
+# By number, because tifffile's names for them differ between versions.
+_FAX_CODINGS = (2, 3, 4)
 _FIELDS = {700: "xmp", 33723: "iptc", 34377: "photoshop", 34675: "icc"}
 _STRIP_OFFSETS, _SUB_DIRECTORIES, _DESCRIPTION, _LAYERS, _DNG = 273, 330, 270, 37724, 50706
 _SUBFILE_TYPE, _FULL_PICTURE = 254, 0
@@ -126,7 +128,7 @@ def _suits_tifffile(page: Any) -> bool:
         return False
     if page.photometric == PHOTOMETRIC.YCBCR:
         return page.compression == COMPRESSION.JPEG
-    is_fax = COMPRESSION.CCITTRLE <= page.compression <= COMPRESSION.CCITTFAX4
+    is_fax = page.compression in _FAX_CODINGS
     return page.photometric in _COLOURS and page.compression != COMPRESSION.OJPEG and not is_fax
 
 
