@@ -1,4 +1,5 @@
 from .arrays import Array
+from .cancelling import cancellable, checkpoint
 from .errors import PictureError, SettingsError, VerificationError, WatermarkError
 from .machine import cores, memory_budget
 from .parameters import Parameter, format_spec, look_up, parse_pairs, parse_spec, resolve
@@ -28,7 +29,9 @@ __all__ = [
     "StorageError",
     "VerificationError",
     "WatermarkError",
+    "cancellable",
     "cause_of",
+    "checkpoint",
     "cores",
     "falling_root",
     "format_spec",

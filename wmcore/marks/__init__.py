@@ -5,7 +5,7 @@ payloads, settings and verdicts are common to both.
 """
 
 from wmcore.marks import robust
-from wmcore.marks.detection import Detection
+from wmcore.marks.detection import Detection, Sighting
 from wmcore.marks.every_way import look_every_way
 from wmcore.marks.files import Saved, about, detect_file, embed_file, require_other_file, save
 from wmcore.marks.keys import Key, generate_key
@@ -45,6 +45,7 @@ __all__ = [
     "Payload",
     "Saved",
     "Settings",
+    "Sighting",
     "about",
     "capacity",
     "carrier_for",

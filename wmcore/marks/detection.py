@@ -8,6 +8,20 @@ Verdict = Literal["read", "present", "damaged", "nothing"]
 
 
 @dataclass(frozen=True, kw_only=True)
+class Sighting:
+    """One message of the robust mark, and where it lies.
+
+    `region` outlines, to within half a tile of the pattern, the part of the picture that holds it:
+    the corners (x, y) of a convex polygon, in pixels from the top left of the upright picture.
+    """
+
+    message: str | None
+    id: str | None
+    undone: str
+    region: tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Detection:
     """What a detector found.
 
@@ -19,6 +33,9 @@ class Detection:
     is the response that the requested false-alarm probability demands.
 
     `undone` says in words which geometry the detector had to undo ("rotated 5°, scaled to 85%").
+
+    `marks` has each different message that the robust scheme read, as in a collage, the strongest
+    first. `message`, `id` and `undone` are those of the first.
     """
 
     scheme: str
@@ -29,6 +46,7 @@ class Detection:
     message: str | None = None
     id: str | None = None
     undone: str = ""
+    marks: tuple[Sighting, ...] = ()
 
     @property
     def detected(self) -> bool:

@@ -165,7 +165,7 @@ def _smallest_readable(
     marked: Marked, ready: Picture, format: Format, quality: int | None, path: PathLike
 ) -> tuple[bytes, Picture, int | None]:
     """The file's bytes, the picture that they decode to, and their quality."""
-    change = Change(marked.original, marked.picture)
+    change = Change(marked.original, marked.picture, marked._dithered_design)
     attempts = list(_attempts(ready, format, quality, change))
     for number, (candidate, level) in enumerate(attempts, 1):
         data = pictures.encode(candidate, format, level, path)

@@ -47,6 +47,7 @@ class Marked:
     settings: Settings
     warnings: tuple[str, ...]
     _expectation: _Expectation = field(repr=False)
+    _dithered_design: Array | None = field(default=None, repr=False)
 
     @property
     def payload(self) -> Payload:
@@ -80,8 +81,12 @@ def embed(
     settings = _checked(picture, settings)
     payload, key = checked_payload(settings, message, id), Key.of(key)
     if settings.scheme == ROBUST:
-        marked = robust.embed(picture, key, payload, strength=settings.strength, psnr=settings.psnr)
-        return Marked(picture, marked, settings, (), _Expectation(key, payload, settings, True))
+        design = robust.design(
+            picture, key, payload, strength=settings.strength, psnr=settings.psnr
+        )
+        expectation = _Expectation(key, payload, settings, True)
+        dithered = design if robust.is_dithered(picture) else None
+        return Marked(picture, robust.applied(picture, design), settings, (), expectation, dithered)
     scheme = form_of(settings.scheme, hiding=message is not None or id is not None)
     expectation = _Expectation(key, payload, settings, scheme.hides_data)
     marked, warnings = grid.embed(picture, key, payload, scheme, settings, expectation.is_met)

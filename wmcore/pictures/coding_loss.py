@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from wmcore.base import Array
-from wmcore.pictures.luminance import luminance
+from wmcore.pictures.luminance import enlarged_rows, luminance
 from wmcore.pictures.picture import Picture
 
 _BLOCK = 8
@@ -17,19 +17,26 @@ _MEDIAN_TO_SPREAD = 1.48
 
 
 class Change:
-    """The difference that marking made, on evenly spaced rows of JPEG's 8×8 blocks."""
+    """The difference that marking made, on evenly spaced rows of JPEG's 8×8 blocks.
 
-    def __init__(self, original: Picture, marked: Picture) -> None:
+    Of a dithered change only its `design` matters, and a codec is welcome to drop the grain.
+    """
+
+    def __init__(self, original: Picture, marked: Picture, design: Array | None = None) -> None:
         across, down = (side // _BLOCK for side in original.size)
         count = min(down, max(_SAMPLED_BLOCKS // max(across, 1), 16))
         tops = ((np.arange(count) + 0.5) * down / max(count, 1)).astype(int) * _BLOCK
         self._rows = (tops[:, None] + np.arange(_BLOCK)).ravel() if count else np.arange(1)
         self._original = self._sample(original)
-        self._change = self._sample(marked) - self._original
+        self._made = self._change = self._sample(marked) - self._original
+        if design is not None:
+            self._change = enlarged_rows(design, original.size, self._rows)
+            if original.alpha is not None:
+                self._change *= original.alpha[self._rows] > 0
 
     def share_kept_in(self, copy: Picture) -> float:
         """The copy's difference from the original, projected on the change: 1 if all is there."""
-        energy = float(np.sum(np.square(self._change), dtype=float))
+        energy = float(np.sum(self._made * self._change, dtype=float))
         kept = float(np.sum((self._sample(copy) - self._original) * self._change, dtype=float))
         return kept / energy if energy else 1.0
 

@@ -16,6 +16,8 @@ _INK_PROBE = 10
 _LEAST_INK_EFFECT = 0.4
 # The four inks round at different points, which makes their joint steps four times finer.
 _INK_ROUNDING = np.array([0.375, 0.625, 0.875, 0.125], np.float32)
+_BAYER = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]], np.float32)
+_DITHER = (_BAYER - 7.5) / 16
 
 
 def luminance(picture: Picture, size: tuple[int, int] | None = None) -> Array:
@@ -33,14 +35,21 @@ def luminance(picture: Picture, size: tuple[int, int] | None = None) -> Array:
     return cv2.resize(plane, size, interpolation=cv2.INTER_AREA)
 
 
-def add_luminance(picture: Picture, change: Array) -> Picture:
+def add_luminance(picture: Picture, change: Array, *, dither: bool = False) -> Picture:
     """Add `change` (in 8-bit steps; enlarged smoothly to fit) to each channel, round and clip.
 
     CMYK inks move by whatever gives that change of luminance. Alpha is kept, so a translucent
     pixel shows only its share of the change, and a fully transparent one is left alone.
+
+    Rounding turns a smooth change of under one step into blotches with hard edges. With `dither`,
+    8-bit pixels keep its shape, and the error goes into the finest grain.
     """
     pixels = np.empty_like(picture.pixels)
+    dither = dither and picture.bits == 8 and picture.channels != 4
+    grain = np.tile(_DITHER, picture.size[0] // 4 + 1)[:, : picture.size[0]]
     for rows, part in _enlarged(np.asarray(change, np.float32), picture.size):
+        if dither:
+            part = part + grain[np.arange(rows.start, rows.stop) % 4]
         if picture.alpha is not None:
             part = part * (picture.alpha[rows] > 0)
         if picture.channels == 4:
@@ -48,6 +57,15 @@ def add_luminance(picture: Picture, change: Array) -> Picture:
         else:
             pixels[rows] = _add_to_channels(picture.pixels[rows], part)
     return replace(picture, pixels=pixels)
+
+
+def enlarged_rows(change: Array, size: tuple[int, int], rows: Array) -> Array:
+    """These rows of the change that `add_luminance` means to make."""
+    centres = ((rows + 0.5) * (len(change) / size[1]) - 0.5).astype(np.float32)
+    taps = np.floor(centres).astype(int)[:, None] + np.arange(-1, 3)
+    weights = _cubic(np.abs(centres[:, None] - taps))
+    chosen = np.einsum("rt,rtx->rx", weights, change[taps.clip(0, len(change) - 1)])
+    return cv2.resize(chosen, (size[0], len(rows)), interpolation=cv2.INTER_CUBIC)
 
 
 def _weighted(values: Array) -> Array:

@@ -1,52 +1,29 @@
-"""Look for the mark, read its message, and bound the chance that the evidence is luck.
+"""Look for a key's marks in a picture, and give the verdict."""
 
-Every try compares measured lines with the pilots' signs, which nothing before it has used. So one
-try reaches a response z with probability at most 2·exp(−z²/2) on any picture, and the bound is
-that times the number of tries that the detector would ever make. A message that passes its tag
-multiplies the bound by the chance of that, since the tag's stream is independent too.
-"""
-
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 
 from wmcore.base import Array, SettingsError
-from wmcore.marks.detection import Detection
+from wmcore.marks.detection import Detection, Sighting
 from wmcore.marks.keys import Key
-from wmcore.marks.robust import code, layout, message, pattern, pilots, search, tiles, wording
-from wmcore.marks.robust.message import Frame
-from wmcore.marks.robust.residual import FLOORS
-from wmcore.marks.robust.search import Guess, Views
+from wmcore.marks.robust import evidence, layout, pattern, pilots, search, tiles, wording
+from wmcore.marks.robust.mesh import Mesh
+from wmcore.marks.robust.reader import Reader, Reading
+from wmcore.marks.robust.regions import Region, region_of
+from wmcore.marks.robust.views import Views
 from wmcore.pictures import Picture
 
-_MOST_GUESSES = 40
-# The bound is shared equally among three kinds of try, each with and without a passed tag.
-_SHARES = 6
-_IN_PLACE_TRIES = search.MOST_WHOLE_GUESSES * len(FLOORS)
-_SEARCHED_TRIES = _MOST_GUESSES * pilots.POSES * len(FLOORS)
-_TAG_LUCK = code.MOST_WORDS / 2**message.TAG_BITS
-
-# Responses below these are not worth a second look, or the decoder's time.
-_PROMISING_IN_PLACE = 3.5
-_PROMISING_SEARCHED = 5.4
-_DECODABLE = 5.5
+_MOST_SEARCHES = 10
+_OUTLINED_TILES = 1500
+# The share of a picture that another marked picture needs, to be worth a search.
+_ROOM_FOR_ANOTHER = 0.06
 
 
 @dataclass(frozen=True)
-class _Evidence:
-    guess: Guess
-    match: pilots.Match
-    tries: int
-    frame: Frame | None = None
-
-    @property
-    def score(self) -> float:
-        """The response that would be as unlikely on a single try."""
-        chances = self.tries * (_TAG_LUCK if self.frame else 1)
-        return math.sqrt(max(self.match.response**2 - 2 * math.log(chances), 0))
+class _Find:
+    sighting: Sighting
+    region: Region
 
 
 def detect(
@@ -55,29 +32,29 @@ def detect(
     """Look for `key`'s mark. `quick` tries only a picture that is whole, though perhaps resized."""
     if not 0 < p_false_alarm < 1:
         raise SettingsError("The false-alarm probability must lie between 0 and 1.")
-    threshold = math.sqrt(2 * (math.log(2 * _SHARES) - math.log(p_false_alarm)))
-    seen = []
-    for evidence in _gather(Views(picture), key, quick):
-        if evidence.match.response >= _DECODABLE:
-            evidence = replace(evidence, frame=_decoded(evidence.match.values, key))
-        seen.append(evidence)
-        if evidence.frame and evidence.score > threshold:
-            break
-    best = max(seen, key=lambda one: (bool(one.frame) and one.score > threshold, one.score))
+    views, threshold = Views(picture), evidence.threshold(p_false_alarm)
+    best = _best_reading(views, key, threshold, quick)
     nothing = Detection(
         scheme="robust",
         verdict="nothing",
-        p_false_alarm=min(2 * _SHARES * math.exp(-(best.score**2) / 2), 1),
+        p_false_alarm=evidence.probability(best.score),
         score=best.score,
         threshold=threshold,
     )
     if best.score <= threshold:
         return nothing
-    found = replace(nothing, verdict="damaged", undone=_undone(best, key, picture))
     if best.frame is None:
-        return found
-    payload = best.frame.payload
-    return replace(found, verdict="read", message=payload.message, id=payload.id)
+        return replace(nothing, verdict="damaged", undone=_undone(best, None, key, picture))
+    marks = _sightings(views, key, best, quick)
+    first = marks[0]
+    return replace(
+        nothing,
+        verdict="read",
+        message=first.message,
+        id=first.id,
+        undone=first.undone,
+        marks=marks,
+    )
 
 
 def wrong_key_scores(picture: Picture, key: Key, count: int, rng: np.random.Generator) -> Array:
@@ -86,49 +63,63 @@ def wrong_key_scores(picture: Picture, key: Key, count: int, rng: np.random.Gene
     Later tries pay for their number, so they seldom raise a wrong key's score.
     """
     guess = search.in_place(picture.size, pattern.lattice(key), layout.layer_cells(picture.size)[0])
-    values = _measured(Views(picture), guess, FLOORS[0])
+    values = tiles.fold(tiles.cut(Views(picture).residual(guess.size), guess.placement))
     wrong = pattern.values_of(rng.integers(0, 2, (count, 2 * pattern.PILOT_COUNT)))
     return np.abs(pilots.response(values, wrong))
 
 
-def _gather(views: Views, key: Key, quick: bool) -> Iterator[_Evidence]:
-    lattice, expected = pattern.lattice(key), pattern.pilot_values(key)
-    for index, (guess, coarse) in enumerate(search.whole(views.picture.size, lattice, quick)):
-        for floor in FLOORS:
-            values = _measured(views, guess, floor)
-            if coarse:
-                values += pattern.as_main_layer(key, _measured(views, coarse, floor))
-            match = pilots.match_in_place(values, expected)
-            is_first = index == 0 and floor == FLOORS[0]
-            yield _Evidence(guess, match, 1 if is_first else _IN_PLACE_TRIES)
-            if match.response < _PROMISING_IN_PLACE:
-                break
-    if quick:
-        return
-    for guess in islice(search.anywhere(views, lattice), _MOST_GUESSES):
-        for floor in FLOORS:
-            match = pilots.match_anywhere(_measured(views, guess, floor), expected)
-            yield _Evidence(guess, match, _SEARCHED_TRIES)
-            if match.response < _PROMISING_SEARCHED:
-                break
+def _best_reading(views: Views, key: Key, threshold: float, quick: bool) -> Reading:
+    """The first message with evidence enough, or else the strongest evidence."""
+    seen = []
+    for reading in Reader(views, key).readings(quick=quick):
+        if reading.frame and reading.score > threshold:
+            return reading
+        seen.append(reading)
+    return max(seen, key=lambda reading: reading.score)
 
 
-def _measured(views: Views, guess: Guess, floor: float) -> Array:
-    return tiles.fold(tiles.cut(views.residual(guess.size, floor), guess.placement))
+def _sightings(views: Views, key: Key, reading: Reading, quick: bool) -> tuple[Sighting, ...]:
+    """The first message, and any others in the rest of the picture; the strongest comes first.
+
+    A wrong key gets here only after a false alarm, so these searches cost the bound nothing.
+    """
+    finds = [_found(views, key, reading)]
+    while not quick and len(finds) < _MOST_SEARCHES:
+        if finds[-1].region.unexplained < _ROOM_FOR_ANOTHER:
+            break
+        views = views.without(finds[-1].region.taken)
+        reading = _best_reading(views, key, 0, quick)
+        if reading.frame is None:
+            break
+        finds.append(_found(views, key, reading))
+    by_message: dict[tuple[str | None, str | None], Sighting] = {}
+    for find in sorted(finds, key=lambda find: -find.region.response):
+        by_message.setdefault((find.sighting.message, find.sighting.id), find.sighting)
+    return tuple(by_message.values())
 
 
-def _decoded(values: Array, key: Key) -> Frame | None:
-    words = code.decode(pattern.code_bit_signs(key, values), message.FRAME_BITS)
-    return next(filter(None, (message.unpack(word, key) for word in words)), None)
-
-
-def _undone(evidence: _Evidence, key: Key, picture: Picture) -> str:
-    guess, match, size = evidence.guess, evidence.match, picture.size
-    placement = layout.resizing(guess.size, size) @ guess.placement @ match.pose
-    cell = (
-        layout.drawn_cell(evidence.frame) / picture.metadata.origin.reduction
-        if evidence.frame
-        else None
+def _found(views: Views, key: Key, reading: Reading) -> _Find:
+    mesh = reading.mesh or Mesh.around(reading.guess, _OUTLINED_TILES)
+    assert reading.frame
+    assert mesh
+    values = pattern.line_values(key, reading.frame) * (-1 if reading.negative else 1)
+    region, picture = region_of(views, mesh, values), views.picture
+    outline = np.rint((region.outline + 0.5) * picture.metadata.origin.reduction).astype(int)
+    sighting = Sighting(
+        message=reading.frame.payload.message,
+        id=reading.frame.payload.id,
+        undone=_undone(reading, region, key, picture),
+        region=tuple((x, y) for x, y in outline.tolist()),
     )
-    words = wording.undone(placement, pattern.lattice(key), cell, size)
-    return ", ".join(words + ["made negative"] * match.negative)
+    return _Find(sighting, region)
+
+
+def _undone(reading: Reading, region: Region | None, key: Key, picture: Picture) -> str:
+    placement, bent = reading.guess.on_plane(picture.size).placement, False
+    if reading.mesh and region:
+        placement, bent = wording.flattened(placement, *region.points)
+    reduction = picture.metadata.origin.reduction
+    cell = layout.drawn_cell(reading.frame) / reduction if reading.frame else None
+    around = region.points[1].mean(axis=0) if region else None
+    words = wording.undone(placement, pattern.lattice(key), cell, picture.size, around, bent=bent)
+    return ", ".join(words + ["made negative"] * reading.negative)

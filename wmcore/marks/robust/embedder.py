@@ -9,6 +9,7 @@ from wmcore import pictures
 from wmcore.base import Array, PictureError, SettingsError
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
+from wmcore.marks.robust.layout import layer_cells
 from wmcore.marks.robust.message import CAPACITY
 from wmcore.marks.robust.tuning import PRESETS, tuned_change
 from wmcore.pictures import Picture, add_luminance
@@ -17,6 +18,7 @@ STRENGTHS = tuple(PRESETS)
 
 _SMALLEST_SQUARE = 96
 _SHORTEST_SIDE = 24
+_DITHERED_CELL = 1.4
 _PSNR_WINDOW = (-0.01, 0.06)
 
 
@@ -29,7 +31,16 @@ def embed(
     psnr: float | None = None,
 ) -> Picture:
     """The picture with `payload` hidden under `key`. `psnr`, in dB, overrides `strength`."""
-    return add_luminance(picture, design(picture, key, payload, strength=strength, psnr=psnr))
+    return applied(picture, design(picture, key, payload, strength=strength, psnr=psnr))
+
+
+def is_dithered(picture: Picture) -> bool:
+    """With smaller cells, the dither's grain would fall among the mark's own frequencies."""
+    return layer_cells(picture.size)[0] >= _DITHERED_CELL
+
+
+def applied(picture: Picture, change: Array) -> Picture:
+    return add_luminance(picture, change, dither=is_dithered(picture))
 
 
 def design(
@@ -40,7 +51,7 @@ def design(
     strength: str = "balanced",
     psnr: float | None = None,
 ) -> Array:
-    """The change of luminance, at a working size, that `add_luminance` turns into the mark."""
+    """The change of luminance, at a working size, that `applied` turns into the mark."""
     if strength not in PRESETS:
         raise SettingsError(f"The strength must be one of {', '.join(STRENGTHS)}.")
     if psnr is not None and not 0 < psnr < math.inf:
@@ -59,7 +70,7 @@ def _scaled_to(psnr: float, picture: Picture, change: Array) -> Array:
     decibels = 10 * math.log10(255**2 / (np.square(change).mean() + 1e-9)) - psnr
     for attempt in range(30):
         scaled = change * np.float32(10 ** (decibels / 20))
-        excess = pictures.psnr(picture, add_luminance(picture, scaled)) - psnr
+        excess = pictures.psnr(picture, applied(picture, scaled)) - psnr
         if _PSNR_WINDOW[0] <= excess <= _PSNR_WINDOW[1]:
             return scaled
         weak, strong = (decibels, strong) if excess > 0 else (weak, decibels)

@@ -1,6 +1,7 @@
 """One copy of the pattern on a picture, and trials of how well it would be read."""
 
 import math
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -11,14 +12,18 @@ from wmcore.marks.robust import layout, pattern, search, tiles
 from wmcore.marks.robust.mask import Mask
 from wmcore.marks.robust.message import Frame
 from wmcore.marks.robust.residual import residual
+from wmcore.marks.robust.visibility import Eye
 from wmcore.pictures import Picture
+
+# In 8-bit steps, with one pixel to a cell.
+_GLARE, _SENSOR_NOISE = 55.0, 2.5
 
 
 class Layer:
     """Works on a plane with one pixel to a cell, reduced from the luminance `finest`."""
 
     def __init__(self, picture: Picture, finest: Array, key: Key, frame: Frame) -> None:
-        cell = layout.drawn_cell(frame)
+        self.cell = cell = layout.drawn_cell(frame)
         self.size = layout.size_in_cells(picture.size, cell)
         self.plane = layout.resized(finest, self.size)
         self.values = pattern.line_values(key, frame)
@@ -39,6 +44,13 @@ class Layer:
         """The mean squared error that the change causes."""
         return float(np.square(self.marked(change) - self.plane).mean())
 
+    def visibility(self, change: Array) -> float:
+        return self._eye.visibility(change * self._opacity)
+
+    @cached_property
+    def _eye(self) -> Eye:
+        return Eye(self.plane, self.cell)
+
     def measure(self, plane: Array) -> tiles.Tiles:
         """The tiles as the detector would see them."""
         return tiles.cut(residual(plane), self._placement)
@@ -54,6 +66,12 @@ class Layer:
         _, data = cv2.imencode(".jpg", cv2.convertScaleAbs(small), options)
         copy = np.asarray(cv2.imdecode(data, cv2.IMREAD_GRAYSCALE), np.float32)
         return self.ratio(self.measure(layout.resized(copy, self.size)).spectra)
+
+    def ratio_after_camera(self, marked: Array) -> float:
+        """Glare flattens the shadows, and the sensor adds its noise."""
+        seen = cv2.sqrt(marked * marked + np.float32(_GLARE**2))
+        noise = np.random.default_rng(0).random(seen.shape, np.float32)
+        return self.ratio(self.measure(seen + noise * np.float32(_SENSOR_NOISE * 12**0.5)).spectra)
 
 
 def _opacity(picture: Picture, size: layout.Size) -> Array | np.float32:

@@ -8,28 +8,43 @@ from wmcore.base import Array
 # Beyond this activity more mark buys little: the picture drowns it faster than it hides it.
 _BUSIEST = 4.0
 _NEAREST = np.ones((3, 3), np.uint8)
-_TEXTURE_GAIN = 0.7
-_FLAT_GAIN = 0.66
-# The eye finds mottle of a few dozen pixels sooner than finer grain or broader shading.
-_CELL_OCTAVES = (0.0, 1.0, 2.0, 2.5, 3.0, 4.0)
-_CELL_GAINS = (1.0, 0.78, 0.62, 0.6, 0.66, 0.8)
+# By the cell's size in pixels. Grain of a few pixels hides in texture. Blotches of a few dozen
+# show through texture too, so there the mark stays thin and even, and calm areas carry it.
+_CELL_OCTAVES = (0.0, 0.6, 1.3, 2.5, 4.0)
+_FLAT_AMPLITUDES = (0.6, 0.5, 0.41, 0.39, 0.5)
+_TEXTURE_SHARES = (0.64, 0.42, 0.2, 0.2, 0.2)
+# The power of the gain by which flat areas grow. Where texture hides much, it takes the most.
+_FLAT_GROWTHS = (0.5, 0.7, 1.0, 1.0, 1.0)
+# One step is a greater contrast in the shadows, and a camera's glare drowns the mark there.
+_SHADOW_LEVELS, _SHADOW_SHARES = (0, 70), (0.6, 1.0)
 
 
 class Mask:
     """For a luminance plane with one pixel to a cell. Unless `textured`, all counts as flat."""
 
     def __init__(self, plane: Array, cell: float, *, textured: bool) -> None:
+        flat, texture, self._flat_growth = (
+            float(np.interp(np.log2(cell), _CELL_OCTAVES, values))
+            for values in (_FLAT_AMPLITUDES, _TEXTURE_SHARES, _FLAT_GROWTHS)
+        )
         self._plane = plane
-        self._flat = _FLAT_GAIN * np.interp(np.log2(cell), _CELL_OCTAVES, _CELL_GAINS)
-        self._activity = _activity(plane) if textured else np.zeros_like(plane)
+        self._flat = flat * _shadow_share(plane)
+        self._texture = texture * _activity(plane) if textured else np.zeros_like(plane)
 
     def shaped(self, pattern: Array, gain: float) -> Array:
-        """The change for a pattern of unit variance. Texture takes most of any extra `gain`."""
-        flat = np.float32(self._flat * gain**0.5)
-        amplitude = np.maximum(self._activity * np.float32(_TEXTURE_GAIN * gain), flat)
+        """The change for a pattern of unit variance."""
+        flat = self._flat * np.float32(gain**self._flat_growth)
+        amplitude = cv2.magnitude(flat, self._texture * np.float32(gain))
         # Pure white and black would clip half the pattern, so they step back to make room.
         room = 0.8 * flat
-        return pattern * amplitude + (self._plane.clip(room, 255 - room) - self._plane)
+        stepped = np.minimum(np.maximum(self._plane, room), 255 - room)
+        return pattern * amplitude + (stepped - self._plane)
+
+
+def _shadow_share(plane: Array) -> Array:
+    (dark, lit), (least, most) = _SHADOW_LEVELS, _SHADOW_SHARES
+    shares = (cv2.blur(plane, (5, 5)) - dark) * np.float32((most - least) / (lit - dark)) + least
+    return np.minimum(shares, np.float32(most))
 
 
 def _activity(plane: Array) -> Array:

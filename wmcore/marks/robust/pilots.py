@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-import scipy
 
 from wmcore.base import Array
 from wmcore.marks.robust.layout import shifting
 from wmcore.marks.robust.pattern import IS_PILOT, LINES
 from wmcore.marks.robust.search import SYMMETRIES
+from wmcore.marks.robust.tiles import Tiles, at_every_shift
 
 _SHIFTS = 64
+_ROUGH_SHIFTS = 48
+_NEIGHBOURHOOD, _MOST_NEIGHBOURHOODS = 1.4, 36
 POSES = len(SYMMETRIES) * _SHIFTS**2
 _PILOT_LINES = LINES[IS_PILOT]
 
@@ -43,7 +45,7 @@ def match_anywhere(values: Array, pilots: Array) -> Match:
     """The best of all `POSES`, of either sign."""
     turned = np.concatenate([values, values.conj()])[_turned_lines()]
     products = _normalised(turned[:, IS_PILOT]) * pilots.conj()
-    responses = _at_every_shift(products)
+    responses = at_every_shift(products, _PILOT_LINES, _SHIFTS)
     turn, y, x = np.unravel_index(np.abs(responses).argmax(), responses.shape)
     best = float(responses[turn, y, x])
     sign = -1 if best < 0 else 1
@@ -54,12 +56,23 @@ def match_anywhere(values: Array, pilots: Array) -> Match:
     return Match(abs(best), values, pose @ shifting(shift), best < 0)
 
 
-def _at_every_shift(products: Array) -> Array:
-    """Σ Re(product · exp(2πi · line · shift)) on the grid of shifts, for each row."""
-    spectrum = np.zeros((len(products), _SHIFTS, _SHIFTS // 2 + 1), np.complex64)
-    x, y = _PILOT_LINES.T
-    spectrum[:, y, x] = np.where(x == 0, products, products / 2)
-    return scipy.fft.irfft2(spectrum, (_SHIFTS, _SHIFTS), norm="forward")
+def best_neighbourhood(tiles: Tiles, pilots: Array) -> Array:
+    """The lines of the group of neighbouring tiles in which the pilots respond most.
+
+    A warped pattern is in step only over a few tiles. The pilots choose here, so their response to
+    the result is no evidence.
+    """
+    anchors = np.flatnonzero(~np.any(np.floor(tiles.centres) % 2, axis=1))[:_MOST_NEIGHBOURHOODS]
+    if not len(anchors):
+        return np.zeros(len(LINES), complex)
+    distances = np.square(tiles.centres[anchors, None] - tiles.centres).sum(axis=-1)
+    sums = np.exp(-distances / (2 * _NEIGHBOURHOOD**2)).astype(np.float32) @ tiles.spectra
+    power = np.square(np.abs(sums))
+    sums /= np.sqrt(power.mean(axis=0) + 0.1 * power.mean() + 1e-30)
+    turned = np.hstack([sums, sums.conj()])[:, _turned_lines()[:, IS_PILOT]]
+    products = (_normalised(turned) * pilots.conj()).reshape(-1, len(pilots))
+    responses = np.abs(at_every_shift(products, _PILOT_LINES, _ROUGH_SHIFTS))
+    return sums[responses.reshape(len(sums), -1).max(axis=1).argmax()]
 
 
 def _polished(products: Array, shift: Array) -> Array:

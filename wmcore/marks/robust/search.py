@@ -3,20 +3,20 @@
 The guesses depend on the picture and on the key's lattice, never on the pilots or the message.
 """
 
+from wmcore.marks.robust.raster_map import raster_map
+from wmcore.marks.robust.quadrilaterals import Edges, edges_of
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import product
 
-import cv2
 import numpy as np
 
-from wmcore.base import Array
-from wmcore.marks.robust import layout, repeats, tiles
+from wmcore.base import Array, checkpoint
+from wmcore.marks.robust import layout, repeats, straightening, tiles
+from wmcore.marks.robust.guess import Guess
 from wmcore.marks.robust.layout import Size
-from wmcore.marks.robust.pattern import TILE_CELLS
-from wmcore.marks.robust.residual import FLOORS, residual
-from wmcore.pictures import Picture
+from wmcore.marks.robust.views import Views
 
 # The eight ways to turn and mirror a square; each odd one is the one before it, half turned.
 SYMMETRIES = [
@@ -24,59 +24,36 @@ SYMMETRIES = [
     for matrix in ([[1, 0], [0, 1]], [[-1, 0], [0, 1]], [[0, 1], [-1, 0]], [[0, 1], [1, 0]])
     for sign in (1, -1)
 ]
-# Three for each of two cell sizes, and seven turned. A fine layer comes with one cell size only.
+# Three for each of two cell sizes, and seven turned.
 MOST_WHOLE_GUESSES = 2 * 3 + len(SYMMETRIES) - 1
 
 # Cell sizes to try, in half-octaves from the one that the picture's size suggests.
 _NEAR_LEVELS = (0, 1, -1, 2, 3)
-_FAR_LEVELS = (-2, 4, -3, 5, -4.5)
-_FINEST_CELL = 0.45
-_FINEST_COSTLY_CELL = 0.7
-_COSTLY_CELLS = 4_000_000
+_FAR_LEVELS = (-2, 4, 5)
+_INSET_LEVELS = (-3, -4.5)
 _SMALLEST_SHRUNK_CELL = 0.25
-_FEWEST_CELLS = 100**2
-_SIDES = (16, 30_000)
-_WINDOW_CELLS = 700
-_CONVINCING = 7.7
-_WEAK_GUESSES = 3
-_TILT_STEP = 0.06
-_TILTS = [(x, y) for x in range(-3, 4) for y in range(-3, 4) if 0 < abs(x) + abs(y) <= 3]
-
-# Part of a residual, and the map from its pixels to the whole's.
-_Window = tuple[Array, Array]
+# Repeats show as well on the plane of the next level, which has half the pixels.
+_FLAT_STEP = math.sqrt(2)
+_WINDOW = 480
+_EDGE_LEVEL = 2
+# The share of a quadrilateral's sides that must be seen for it to count as an outline.
+_PLAIN = 0.75
+_CONVINCING, _CONVINCING_TILTED = 7.5, 6.2
 
 
 @dataclass(frozen=True)
-class Guess:
-    """A placement on the picture's plane of `size`."""
+class _Effort:
+    """How many outlines, which grid of tilts, and how many unconvincing lattices of each kind."""
 
-    size: Size
-    placement: Array
-    score: float = 0.0
+    outlines: int
+    tilted_levels: tuple[float, ...]
+    tilts: tuple[float, float]
+    weak: int
 
 
-class Views:
-    """One picture's luminance and residuals at several sizes, each computed once."""
-
-    def __init__(self, picture: Picture) -> None:
-        self.picture = picture
-        self._planes: dict[Size, Array] = {}
-        self._residuals: dict[tuple[Size, float], Array] = {}
-
-    def residual(self, size: Size, floor: float = FLOORS[0]) -> Array:
-        if (size, floor) not in self._residuals:
-            self._residuals[size, floor] = residual(self._plane(size), floor)
-        return self._residuals[size, floor]
-
-    def _plane(self, size: Size) -> Array:
-        if size not in self._planes:
-            ample = [have for have in self._planes if have[0] >= 1.9 * size[0]]
-            self._planes[size] = (
-                layout.resized(self._planes[min(ample)], size)
-                if ample
-                else layout.plane(self.picture, size)
-            )
-        return self._planes[size]
+_USUAL = _Effort(0, (-0.5,), (0.16, 0.6), 0)
+_OUTLINE = _Effort(6, (-0.5, -1.5), (0.125, 0.7), 3)
+_RASTER = _Effort(6, (-0.5, -1.5, 0.5, -2.5), (0.125, 0.7), 3)
 
 
 def in_place(size: Size, basis: Array, cell: float) -> Guess:
@@ -87,7 +64,7 @@ def in_place(size: Size, basis: Array, cell: float) -> Guess:
 
 def whole(size: Size, lattice: Array, quick: bool) -> Iterator[tuple[Guess, Guess | None]]:
     """Where a layer lies if nothing was cut off, with the coarse layer to add to it, if any."""
-    main, *finer = layout.layer_cells(size)
+    main = layout.layer_cells(size)[0]
     shrunk = layout.proportional_cell(size)
     cells = [main, shrunk] if _SMALLEST_SHRUNK_CELL < shrunk < main else [main]
     for cell in cells:
@@ -98,89 +75,103 @@ def whole(size: Size, lattice: Array, quick: bool) -> Iterator[tuple[Guess, Gues
         yield coarse, None
     for turn in [] if quick else SYMMETRIES[1:]:
         yield in_place(size, turn @ lattice, main), None
-    for cell in finer:
-        yield in_place(size, lattice, cell), None
 
 
-def anywhere(views: Views, lattice: Array) -> Iterator[Guess]:
-    """Lattices found in the picture, aligned but for a shift and a symmetry of the tile."""
-    for rough in _rough_guesses(views, lattice):
-        guess = _at_best_size(rough, views.picture.size)
-        for placement in _with_other_sides(guess.placement):
-            yield replace(guess, placement=tiles.aligned(views.residual(guess.size), placement))
+class Search:
+    """Lattices found in the picture, aligned but for a shift and a symmetry of the tile.
+
+    Signs of a photographed screen or print earn a longer search, and straight edges one for insets.
+    """
+
+    def __init__(self, views: Views, lattice: Array) -> None:
+        self._views, self._lattice = views, lattice
+        self._levels = self._available(_NEAR_LEVELS + _FAR_LEVELS + _INSET_LEVELS)
+        self._weak: list[Guess] = []
+
+    def near(self) -> Iterator[Guess]:
+        """What a crop, a turn or a screenshot leaves."""
+        return self._aligned(self._flat(_NEAR_LEVELS))
+
+    def far(self) -> Iterator[Guess]:
+        """Convincing lattices as soon as they are seen, and then the best of the others."""
+        return self._aligned(self._far() if self._levels else ())
+
+    def _far(self) -> Iterator[Guess]:
+        views, edges = self._views, self._edges()
+        effort = _RASTER if views.descreened else _OUTLINE if edges.support >= _PLAIN else _USUAL
+        shaped: list[Guess] = []
+        if views.descreened and (shape := raster_map(views.picture)):
+            levels = self._available(_RASTER.tilted_levels)
+            yield from _convincing(straightening.by_raster(views, shape, levels), shaped, _CONVINCING_TILTED)
+            yield from _best(shaped, effort.weak)
+        framed: list[Guess] = []
+        outlines = edges.quadrilaterals[: effort.outlines]
+        found = straightening.by_edges(views, self._lattice, self._levels, outlines)
+        yield from _convincing(found, framed, _CONVINCING)
+        yield from _best(framed, effort.weak)
+        yield from self._flat(_FAR_LEVELS)
+        tilted: list[Guess] = []
+        for level in self._available(effort.tilted_levels):
+            yield from _convincing(straightening.by_tilts(views, level, *effort.tilts), tilted, _CONVINCING_TILTED)
+        if edges.ruled or edges.support >= _PLAIN or views.open is not None:
+            yield from self._flat(_INSET_LEVELS)
+        yield from _best(self._weak, max(effort.weak // 2, 1))
+        yield from _best(tilted, effort.weak)
+
+    def _edges(self) -> Edges:
+        size, views = self._views.picture.size, self._views
+        small = views.size_at(min(self._levels, key=lambda level: abs(level - _EDGE_LEVEL)))
+        edges = edges_of(views.plane(small), _RASTER.outlines)
+        enlarged = [layout.mapped(layout.resizing(small, size), q) for q in edges.quadrilaterals]
+        return replace(edges, quadrilaterals=enlarged)
+
+    def _flat(self, levels: Iterable[float]) -> Iterator[Guess]:
+        for level in self._available(levels):
+            yield from _convincing(_flat(self._views, self._lattice, level), self._weak, _CONVINCING)
+
+    def _available(self, levels: Iterable[float]) -> list[float]:
+        return [level for level in levels if self._views.has_level(level)]
+
+    def _aligned(self, guesses: Iterable[Guess]) -> Iterator[Guess]:
+        views = self._views
+        for rough in guesses:
+            cell = rough.cell * views.picture.size[0] / rough.size[0]
+            guess = rough.on_plane(views.size_at(views.level_of(cell, self._levels)))
+            for placement in _with_other_sides(guess.placement):
+                yield replace(guess, placement=tiles.aligned(views.residual(guess.size), placement))
 
 
-def _rough_guesses(views: Views, lattice: Array) -> Iterator[Guess]:
-    """Convincing lattices as soon as they are seen, and at last the best of the others."""
-    weak: list[Guess] = []
-    for size, windows in chain(
-        _flat(views, _NEAR_LEVELS), _tilted(views), _flat(views, _FAR_LEVELS)
-    ):
-        thorough = len(windows) == 1  # too slow to repeat on many
-        guesses = [
-            Guess(size, to_plane @ layout.centred(sides, layout.size_of(window)), score)
-            for window, to_plane in windows
-            for score, sides in repeats.lattices(window, lattice, thorough=thorough)
-        ]
-        guesses.sort(key=lambda guess: -guess.score)
-        taken = sum(guess.score >= _CONVINCING for guess in guesses[:2])
-        yield from guesses[:taken]
-        weak += guesses[taken:]
-    yield from sorted(weak, key=lambda guess: -guess.score)[:_WEAK_GUESSES]
+def _convincing(guesses: Iterable[Guess], others: list[Guess], least: float) -> list[Guess]:
+    """The best two, if they are convincing. The rest are added to `others`."""
+    ranked = _best(guesses)
+    taken = sum(guess.score >= least for guess in ranked[:2])
+    others += ranked[taken:]
+    return ranked[:taken]
 
 
-def _at_best_size(guess: Guess, size: Size) -> Guess:
-    """The guess on the plane where its cells are nearest to one pixel."""
-    cell = math.sqrt(abs(np.linalg.det(guess.placement))) / TILE_CELLS
-    sizes = _level_sizes(size, _NEAR_LEVELS + _FAR_LEVELS)
-    best = min(sizes, key=lambda other: abs(math.log(cell * other[0] / guess.size[0])))
-    return replace(guess, size=best, placement=layout.resizing(guess.size, best) @ guess.placement)
+def _best(guesses: Iterable[Guess], count: int | None = None) -> list[Guess]:
+    return sorted(guesses, key=lambda guess: -guess.score)[:count]
 
 
-def _flat(views: Views, levels: tuple[float, ...]) -> Iterator[tuple[Size, list[_Window]]]:
-    for size in _level_sizes(views.picture.size, levels):
-        full = views.residual(size)
-        windows = [
-            (full[top:bottom, left:right], layout.shifting((left, top)))
-            for top, bottom in _spans(size[1])
-            for left, right in _spans(size[0])
-        ]
-        yield size, windows
-
-
-def _tilted(views: Views) -> Iterator[tuple[Size, list[_Window]]]:
-    """Perspective blurs the repeats, so undo a grid of perspectives and look again."""
-    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    for size in _level_sizes(views.picture.size, (0,)):
-        full, centre = views.residual(size), layout.centred(np.eye(2), size)
-        windows = []
-        for tilt in _TILTS:
-            lean = np.eye(3)
-            lean[2, :2] = _TILT_STEP * np.array(tilt) / size
-            matrix = centre @ lean @ np.linalg.inv(centre)
-            windows.append((cv2.warpPerspective(full, matrix, size, flags=flags), matrix))
-        yield size, windows
-
-
-def _level_sizes(size: Size, levels: tuple[float, ...]) -> list[Size]:
-    sizes = []
-    for level in levels:
-        cell = layout.layer_cells(size)[0] * 2 ** (level / 2)
-        width, height = layout.size_in_cells(size, cell)
-        finest = _FINEST_COSTLY_CELL if width * height > _COSTLY_CELLS else _FINEST_CELL
-        fits = _SIDES[0] <= min(width, height) <= max(width, height) <= _SIDES[1]
-        if fits and cell >= finest and width * height >= _FEWEST_CELLS:
-            sizes.append((width, height))
-    return sizes
+def _flat(views: Views, lattice: Array, level: float) -> Iterator[Guess]:
+    size = views.size_at(level + 1)
+    residual = views.residual(size, step=_FLAT_STEP)
+    spans = list(product(_spans(size[1]), _spans(size[0])))
+    for (top, bottom), (left, right) in spans:
+        checkpoint()
+        window, thorough = residual[top:bottom, left:right], len(spans) == 1
+        for score, sides in repeats.lattices(window, _FLAT_STEP, lattice, thorough=thorough):
+            in_window = layout.centred(sides / _FLAT_STEP, layout.size_of(window))
+            yield Guess(size, layout.shifting((left, top)) @ in_window, score)
 
 
 def _spans(length: int) -> list[tuple[int, int]]:
     """Overlapping windows, so that a marked picture among others fills most of one."""
-    if length <= 1.3 * _WINDOW_CELLS:
+    if length <= 1.3 * _WINDOW:
         return [(0, length)]
-    count = math.ceil((length - _WINDOW_CELLS) / (0.65 * _WINDOW_CELLS)) + 1
-    starts = np.linspace(0, length - _WINDOW_CELLS, count).astype(int)
-    return [(start, start + _WINDOW_CELLS) for start in starts.tolist()]
+    count = math.ceil((length - _WINDOW) / (0.7 * _WINDOW)) + 1
+    starts = np.linspace(0, length - _WINDOW, count).astype(int)
+    return [(start, start + _WINDOW) for start in starts.tolist()]
 
 
 def _with_other_sides(placement: Array) -> Iterator[Array]:

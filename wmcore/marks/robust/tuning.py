@@ -16,12 +16,17 @@ from wmcore.pictures import Picture, error_at
 # The share of the picture's own response that is cancelled, like λ in Zhong's eq. 4.4.
 # More would weaken the repeats that the search needs.
 _REJECTION = 0.4
-_HARSH_QUALITY = 25
+# JPEG 25 at full size does as much to the mark as these qualities with one pixel to a cell.
+_CELLS, _HARSH_QUALITIES = (1.0, 2.4), (25, 70)
 _WEB_QUALITY, _WEB_SCALE = 70, 0.75
+_COARSE_BELOW = 0.65
 _CROP_SHARE = 0.2
-# Multiples of a strength's usual gain.
-_LEAST_GAIN, _MOST_GAIN, _FINE_GAIN, _COARSE_GAIN = 0.65, 1.5, 0.4, 1.2
+# A photograph of a screen or a print must be searched for, which takes this much more margin.
+_CAMERA_MARGIN = 3.0
+# Multiples of a strength's usual gain. The least depends on the cell, as the qualities do.
+_LEAST_GAINS, _MOST_GAIN, _FINE_GAIN, _COARSE_GAIN = (0.65, 0.8), 1.5, 0.35, 0.9
 _MOTTLING_CELL = 2.0
+_CAMERA_CELL = 1.4
 # Just to be readable at all, a small busy picture may go below its preset's PSNR, down to this.
 _LAST_RESORT_PSNR = 34.0
 
@@ -33,12 +38,13 @@ class Strength:
     ratio: float
     usual_gain: float
     lowest_psnr: float
+    most_visibility: float
 
 
 PRESETS = {
-    "subtle": Strength(0.45, 0.65, 44.0),
-    "balanced": Strength(0.9, 1.0, 40.4),
-    "strong": Strength(2.7, 1.8, 37.0),
+    "subtle": Strength(0.45, 0.65, 44.0, 0.09),
+    "balanced": Strength(0.8, 0.93, 40.4, 0.155),
+    "strong": Strength(2.7, 1.8, 37.0, 1.0),
 }
 
 
@@ -56,7 +62,8 @@ def tuned_change(picture: Picture, key: Key, payload: Payload, strength: Strengt
     main = Layer(picture, finest, key, Frame(payload, cells[0]))
     gain, correction = _gain_and_correction(main, strength, spent)
     change = main.change(gain, correction)
-    if main.ratio_after_jpeg(main.marked(change), _WEB_QUALITY, _WEB_SCALE) < strength.ratio:
+    on_the_web = main.ratio_after_jpeg(main.marked(change), _WEB_QUALITY, _WEB_SCALE)
+    if on_the_web < _COARSE_BELOW * strength.ratio:
         # Codecs wipe flat colour clean of all but the lowest frequencies.
         coarse = Layer(picture, finest, key, Frame(payload, cells[0], is_coarse=True))
         both = layout.resized(coarse.change(_COARSE_GAIN * strength.usual_gain), main.size)
@@ -76,10 +83,24 @@ def _gain_and_correction(layer: Layer, strength: Strength, spent: float) -> tupl
         return math.sqrt(max(_error_at(psnr) - spent, 0.1) / error)
 
     clean = layer.measure(trial)
-    ratios = [layer.ratio(clean.spectra[part]) for part in _quarters(clean.centres)]
-    ratios.append(layer.ratio_after_jpeg(trial, _HARSH_QUALITY))
-    wanted = max(math.sqrt(strength.ratio / min(ratios)), _LEAST_GAIN * strength.usual_gain)
-    gain = min(wanted, _MOST_GAIN * strength.usual_gain, gain_at(strength.lowest_psnr))
+    # A fine layer is a second chance for a crop.
+    help_with_crops = 2 if spent else 1
+    ratios = [help_with_crops * layer.ratio(clean.spectra[p]) for p in _quarters(clean.centres)]
+    quality = round(np.interp(layer.cell, _CELLS, _HARSH_QUALITIES))
+    ratios.append(layer.ratio_after_jpeg(trial, quality))
+    if layer.cell >= _CAMERA_CELL:
+        ratios.append(layer.ratio_after_jpeg(trial, _WEB_QUALITY, _WEB_SCALE))
+        ratios.append(layer.ratio_after_camera(trial) / _CAMERA_MARGIN)
+    import builtins
+
+    builtins.DBG = (
+        np.round(ratios[-2:] + [min(ratios[:5])], 2),
+        round(layer.visibility(change), 3),
+    )
+    least = float(np.interp(layer.cell, _CELLS, _LEAST_GAINS)) * strength.usual_gain
+    wanted = max(math.sqrt(strength.ratio / min(ratios)), least)
+    unseen = math.sqrt(strength.most_visibility / (layer.visibility(change) + 1e-9))
+    gain = min(wanted, _MOST_GAIN * strength.usual_gain, unseen, gain_at(strength.lowest_psnr))
 
     own = _own_response(layer, clean.spectra)
     readable = math.sqrt(np.mean(np.abs(own) ** 2))
