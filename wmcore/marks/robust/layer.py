@@ -22,12 +22,14 @@ _GLARE, _SENSOR_NOISE = 55.0, 2.5
 class Layer:
     """Works on a plane with one pixel to a cell, reduced from the luminance `finest`."""
 
-    def __init__(self, picture: Picture, finest: Array, key: Key, frame: Frame) -> None:
+    def __init__(
+        self, picture: Picture, finest: Array, key: Key, frame: Frame, texture: float | None = None
+    ) -> None:
         self.cell = cell = layout.drawn_cell(frame)
         self.size = layout.size_in_cells(picture.size, cell)
         self.plane = layout.resized(finest, self.size)
         self.values = pattern.line_values(key, frame)
-        self._mask = Mask(self.plane, cell, textured=not frame.is_coarse)
+        self._mask = Mask(self.plane, cell, 0 if frame.is_coarse else texture)
         self._placement = search.in_place(picture.size, pattern.lattice(key), cell).placement
         self._opacity = _opacity(picture, self.size)
 
@@ -36,6 +38,10 @@ class Layer:
         values = self.values - correction
         values = values * math.sqrt(2) / np.linalg.norm(values)
         return self._mask.shaped(pattern.draw(values, self._placement, self.size), gain)
+
+    @cached_property
+    def usual_change(self) -> Array:
+        return self.change(1.0)
 
     def marked(self, change: Array) -> Array:
         return (self.plane + change * self._opacity).clip(0, 255)

@@ -20,16 +20,20 @@ _SHADOW_LEVELS, _SHADOW_SHARES = (0, 70), (0.6, 1.0)
 
 
 class Mask:
-    """For a luminance plane with one pixel to a cell. Unless `textured`, all counts as flat."""
+    """For a luminance plane with one pixel to a cell.
 
-    def __init__(self, plane: Array, cell: float, *, textured: bool) -> None:
-        flat, texture, self._flat_growth = (
+    `texture` is the amplitude for each step of activity, if not the one that suits the cell.
+    """
+
+    def __init__(self, plane: Array, cell: float, texture: float | None = None) -> None:
+        flat, usual, self._flat_growth = (
             float(np.interp(np.log2(cell), _CELL_OCTAVES, values))
             for values in (_FLAT_AMPLITUDES, _TEXTURE_SHARES, _FLAT_GROWTHS)
         )
         self._plane = plane
         self._flat = flat * _shadow_share(plane)
-        self._texture = texture * _activity(plane) if textured else np.zeros_like(plane)
+        texture = usual if texture is None else texture
+        self._texture = texture * _activity(plane) if texture else np.zeros_like(plane)
 
     def shaped(self, pattern: Array, gain: float) -> Array:
         """The change for a pattern of unit variance."""

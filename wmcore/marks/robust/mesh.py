@@ -88,6 +88,6 @@ class Mesh:
     def _places(self, parts: Array, size: Size) -> Array:
         rows, columns = self.shape
         x, y = ((np.arange(count)[:, None] + parts).ravel() for count in (columns, rows))
-        points = np.stack(np.meshgrid(x, y), axis=-1) + self.first
+        points: Array = np.stack(np.meshgrid(x, y), axis=-1) + self.first
         points = points + cv2.resize(self.offsets, (len(x), len(y)), interpolation=cv2.INTER_CUBIC)
         return np.asarray(cv2.perspectiveTransform(points, self.guess.on_plane(size).placement))

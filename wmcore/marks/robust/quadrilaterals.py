@@ -13,7 +13,7 @@ _MOST_SEGMENTS, _SEEDS, _LINES = 600, 70, 9
 _NEAR, _BENDING, _PARALLEL = 1.5, 0.012, 0.07
 _LEAST_AREA, _LEAST_SUPPORT = 0.03, 0.4
 _MOST_TAPER = 1.9
-_RULED, _SHORTEST_RULE = 0.003, 30
+_RULED_SLOPE, _SHORTEST_RULE, _RULED_SHARE = 0.004, 15, 0.25
 _DISTINCT = 0.015
 
 
@@ -34,8 +34,8 @@ class _Lines:
 class Edges:
     """The likeliest quadrilaterals, each clockwise from the top left.
 
-    `support` is the share of the best one's sides that is seen. `ruled` says that some edge is
-    exactly level or upright, like that of a picture on a page or in a collage.
+    `support` is the share of the best one's sides that is seen. `ruled` says that some edges are
+    exactly level or upright, like those of a picture on a page or in a collage.
     """
 
     quadrilaterals: list[Array]
@@ -52,8 +52,9 @@ def edges_of(plane: Array, count: int) -> Edges:
     spans = np.abs(ends[:, 1] - ends[:, 0])
     long, level = np.hypot(*spans.T) > _SHORTEST_SEGMENT, spans[:, 0] > spans[:, 1]
     across, down = _lines(ends[long & level], width), _lines(ends[long & ~level, :, ::-1], height)
-    inside = ((ends > 3) & (ends < (width - 4, height - 4))).any(axis=1).all(axis=1)
-    ruled = bool(np.any(inside & (spans.min(axis=1) < _RULED * (spans.max(axis=1) - _SHORTEST_RULE))))
+    inside = np.all(np.any((ends > 3) & (ends < (width - 4, height - 4)), axis=1), axis=1)
+    exact = inside & (spans.min(axis=1) < _RULED_SLOPE * (spans.max(axis=1) - _SHORTEST_RULE))
+    ruled = bool(spans[exact].sum() > _RULED_SHARE * max(width, height))
     if min(len(across.slopes), len(down.slopes)) < 2:
         return Edges([], 0, ruled)
     (top, bottom), (left, right) = _pairs(across, width), _pairs(down, height)

@@ -9,7 +9,7 @@ from wmcore.base import Array
 from wmcore.marks.robust.pattern import waves
 from wmcore.pictures import Picture, luminance
 
-PATCH, _PATCHES_ACROSS, _FEWEST_PATCHES = 64, 6, 3
+PATCH, _PATCHES_ACROSS, _FEWEST_PATCHES = 64, 6, 4
 _LOWEST_BIN = 5
 _PROMINENCE, _LEAST_AMPLITUDE = 7.0, 0.15
 _RING = np.pad(np.zeros((5, 5), np.uint8), 2, constant_values=1)
@@ -47,9 +47,9 @@ def without_lines(plane: Array) -> Array:
     detail = plane - cv2.blur(plane, (9, 9))
     padded = np.pad(detail, [(hop, hop + -height % hop), (hop, hop + -width % hop)])
     down, across, mean_down, mean_across = _transforms()
-    lines = np.zeros_like(padded)
+    lines: Array = np.zeros_like(padded)
     for top in range(0, len(padded) - hop, hop):
-        band = down @ padded[top : top + _WINDOW]
+        band: Array = down @ padded[top : top + _WINDOW]
         windows = np.lib.stride_tricks.sliding_window_view(band, _WINDOW, axis=1)[:, ::hop]
         spectra = (windows.reshape(-1, _WINDOW) @ across).reshape(len(down), -1, across.shape[1])
         power = np.square(np.abs(spectra)) + np.float32(1e-4)

@@ -86,9 +86,6 @@ class Reader:
             yield self._judged(guess, match, _SEARCHED_TRIES)
         local = pilots.match_anywhere(pilots.best_neighbourhood(cut, self._pilots), self._pilots)
         start = whole if whole.response + 0.4 > local.response else local
-        TRACE.append(
-            f"{guess.score:.1f}/{whole.response:.1f}/{local.response:.1f}"
-        )
         if max(whole.response + 0.2, local.response) >= _TRACKABLE:
             yield from self._tracked(_posed(guess, start), negative=start.negative, warped=False)
 
@@ -97,7 +94,6 @@ class Reader:
             return
         sign, last = -1 if negative else 1, None
         for last in tracking.track(self._views, guess, sign * self._pilots, warped=warped):
-            TRACE.append(f"T{last.excess:.0f}")
             if last.excess >= _GUESSABLE:
                 yield from self._read(last, negative, words=1)
         self._trackings += last is not None
@@ -130,9 +126,6 @@ class Reader:
 
     def _cut(self, guess: Guess, floor: float | None) -> tiles.Tiles:
         return tiles.cut(self._views.residual(guess.size, floor), guess.placement)
-
-
-TRACE: list = []
 
 
 def _posed(guess: Guess, match: pilots.Match) -> Guess:

@@ -79,7 +79,9 @@ def whitened(residual: Array) -> Array:
     power = np.square(np.abs(spectrum))
     usual = cv2.blur(power, (25, 25))
     spectrum /= np.sqrt(np.abs(usual) + np.float32(_WHITENING_FLOOR * usual.mean() + 1e-12))
-    radii = np.hypot(*np.meshgrid(*(np.fft.fftfreq(n).astype(np.float32) for n in power.shape[::-1])))
+    radii = np.hypot(
+        *np.meshgrid(*(np.fft.fftfreq(n).astype(np.float32) for n in power.shape[::-1]))
+    )
     spectrum *= np.clip((_STRAIGHT_BAND[-1] + 0.03 - radii) / np.float32(0.03), 0, 1)
     back = cv2.idft(spectrum[..., None].view(np.float32), flags=cv2.DFT_REAL_OUTPUT | cv2.DFT_SCALE)
     return back[:height, :width]

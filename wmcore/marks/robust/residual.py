@@ -36,7 +36,7 @@ def residual(plane: Array, floor: float = FLOORS[0], step: float = 1.0) -> Array
     for start in range(0, count, _WINDOWS_AT_ONCE):
         stop = min(start + _WINDOWS_AT_ONCE, count)
         quarters = [slice(start + offset, stop + offset) for offset in offsets]
-        spectra = np.hstack([blocks[part] for part in quarters]) @ analysis
+        spectra: Array = np.hstack([blocks[part] for part in quarters]) @ analysis
         power = np.square(spectra) @ pooling
         power += np.float32(floor)
         spectra /= power

@@ -3,8 +3,6 @@
 The guesses depend on the picture and on the key's lattice, never on the pilots or the message.
 """
 
-from wmcore.marks.robust.raster_map import raster_map
-from wmcore.marks.robust.quadrilaterals import Edges, edges_of
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -16,6 +14,8 @@ from wmcore.base import Array, checkpoint
 from wmcore.marks.robust import layout, repeats, straightening, tiles
 from wmcore.marks.robust.guess import Guess
 from wmcore.marks.robust.layout import Size
+from wmcore.marks.robust.quadrilaterals import Edges, edges_of
+from wmcore.marks.robust.raster_map import raster_map
 from wmcore.marks.robust.views import Views
 
 # The eight ways to turn and mirror a square; each odd one is the one before it, half turned.
@@ -29,15 +29,15 @@ MOST_WHOLE_GUESSES = 2 * 3 + len(SYMMETRIES) - 1
 
 # Cell sizes to try, in half-octaves from the one that the picture's size suggests.
 _NEAR_LEVELS = (0, 1, -1, 2, 3)
-_FAR_LEVELS = (-2, 4, 5)
-_INSET_LEVELS = (-3, -4.5)
+_CROPPED_LEVELS = (4, 5)
+_INSET_LEVELS = (-2, -3, -4.5)
 _SMALLEST_SHRUNK_CELL = 0.25
 # Repeats show as well on the plane of the next level, which has half the pixels.
 _FLAT_STEP = math.sqrt(2)
 _WINDOW = 480
 _EDGE_LEVEL = 2
-# The share of a quadrilateral's sides that must be seen for it to count as an outline.
-_PLAIN = 0.75
+# The share of a quadrilateral's sides that is seen in a plain outline.
+_PLAIN = 0.72
 _CONVINCING, _CONVINCING_TILTED = 7.5, 6.2
 
 
@@ -85,7 +85,7 @@ class Search:
 
     def __init__(self, views: Views, lattice: Array) -> None:
         self._views, self._lattice = views, lattice
-        self._levels = self._available(_NEAR_LEVELS + _FAR_LEVELS + _INSET_LEVELS)
+        self._levels = self._available(_NEAR_LEVELS + _CROPPED_LEVELS + _INSET_LEVELS)
         self._weak: list[Guess] = []
 
     def near(self) -> Iterator[Guess]:
@@ -102,18 +102,26 @@ class Search:
         shaped: list[Guess] = []
         if views.descreened and (shape := raster_map(views.picture)):
             levels = self._available(_RASTER.tilted_levels)
-            yield from _convincing(straightening.by_raster(views, shape, levels), shaped, _CONVINCING_TILTED)
+            yield from _convincing(
+                straightening.by_raster(views, shape, levels), shaped, _CONVINCING_TILTED
+            )
             yield from _best(shaped, effort.weak)
+        has_inset = edges.ruled or edges.support >= _PLAIN or views.open is not None
+        # A collage is quicker to rule out than a photograph, but a raster tells them apart.
+        if has_inset and not views.descreened:
+            yield from self._flat(_INSET_LEVELS)
         framed: list[Guess] = []
         outlines = edges.quadrilaterals[: effort.outlines]
         found = straightening.by_edges(views, self._lattice, self._levels, outlines)
         yield from _convincing(found, framed, _CONVINCING)
         yield from _best(framed, effort.weak)
-        yield from self._flat(_FAR_LEVELS)
+        yield from self._flat(_CROPPED_LEVELS)
         tilted: list[Guess] = []
         for level in self._available(effort.tilted_levels):
-            yield from _convincing(straightening.by_tilts(views, level, *effort.tilts), tilted, _CONVINCING_TILTED)
-        if edges.ruled or edges.support >= _PLAIN or views.open is not None:
+            yield from _convincing(
+                straightening.by_tilts(views, level, *effort.tilts), tilted, _CONVINCING_TILTED
+            )
+        if has_inset and views.descreened:
             yield from self._flat(_INSET_LEVELS)
         yield from _best(self._weak, max(effort.weak // 2, 1))
         yield from _best(tilted, effort.weak)
@@ -127,7 +135,9 @@ class Search:
 
     def _flat(self, levels: Iterable[float]) -> Iterator[Guess]:
         for level in self._available(levels):
-            yield from _convincing(_flat(self._views, self._lattice, level), self._weak, _CONVINCING)
+            yield from _convincing(
+                _flat(self._views, self._lattice, level), self._weak, _CONVINCING
+            )
 
     def _available(self, levels: Iterable[float]) -> list[float]:
         return [level for level in levels if self._views.has_level(level)]

@@ -4,7 +4,6 @@ Where a picture's four edges are in view, they give the perspective. Where they 
 perspectives is tried.
 """
 
-from wmcore.marks.robust.raster_map import RasterMap
 import math
 from collections.abc import Iterator
 from functools import cache
@@ -16,6 +15,7 @@ from wmcore.base import Array, checkpoint
 from wmcore.marks.robust import layout, repeats
 from wmcore.marks.robust.guess import Guess
 from wmcore.marks.robust.layout import Size
+from wmcore.marks.robust.raster_map import RasterMap
 from wmcore.marks.robust.views import Views
 
 # Cells between a window's samples: as few as the pattern's highest frequency allows.

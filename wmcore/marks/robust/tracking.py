@@ -63,8 +63,6 @@ def track(views: Views, guess: Guess, pilots: Array, *, warped: bool) -> Iterato
     follower.step()
     # So far only the pilots have steered, so the other lines are a fair test. Later they are not.
     found = follower.result()
-    from wmcore.marks.robust import reader
-    reader.TRACE.append(f"g{found.excess:.1f}/{follower.z():.1f}")
     if found.excess < _LEAST_EXCESS:
         return
     for number in range(_ROUNDS):
@@ -163,7 +161,3 @@ class _Follower:
             # Leaving each tile out keeps it from following its own noise.
             self._expected = np.tanh(weighted.sum(axis=0) - weighted)
             self._expected[:, _IS_PILOT_PART] = self._signs
-
-    def z(self):
-        w=(self._spectra * self._amplitudes[:, None]).view(np.float32)[:,_IS_PILOT_PART]
-        return float((w.sum(0)@self._signs)/np.linalg.norm(w))

@@ -20,11 +20,15 @@ _REJECTION = 0.4
 _CELLS, _HARSH_QUALITIES = (1.0, 2.4), (25, 70)
 _WEB_QUALITY, _WEB_SCALE = 70, 0.75
 _COARSE_BELOW = 0.65
+_WIPED_RATIO, _GRAPHIC_TEXTURES = 0.35, (1.25, 0.55)
 _CROP_SHARE = 0.2
 # A photograph of a screen or a print must be searched for, which takes this much more margin.
-_CAMERA_MARGIN = 3.0
+_CAMERA_MARGIN = 5.0
 # Multiples of a strength's usual gain. The least depends on the cell, as the qualities do.
 _LEAST_GAINS, _MOST_GAIN, _FINE_GAIN, _COARSE_GAIN = (0.65, 0.8), 1.5, 0.35, 0.9
+_THUMBNAIL_GAIN = 1.1
+# A finer layer than this costs more in looks than it adds for small crops.
+_WORTHY_FINE_CELL = 1.5
 _MOTTLING_CELL = 2.0
 _CAMERA_CELL = 1.4
 # Just to be readable at all, a small busy picture may go below its preset's PSNR, down to this.
@@ -33,24 +37,30 @@ _LAST_RESORT_PSNR = 34.0
 
 @dataclass(frozen=True)
 class Strength:
-    """The signal-to-noise ratio wanted on each line after the trials, and what it may cost."""
+    """The signal-to-noise ratio wanted on each line after the trials, and what it may cost.
+
+    A `lavish` strength adds the fine and the coarse layer wherever there is room for them.
+    """
 
     ratio: float
     usual_gain: float
     lowest_psnr: float
     most_visibility: float
+    lavish: bool = False
 
 
 PRESETS = {
-    "subtle": Strength(0.45, 0.65, 44.0, 0.09),
-    "balanced": Strength(0.8, 0.93, 40.4, 0.155),
-    "strong": Strength(2.7, 1.8, 37.0, 1.0),
+    "subtle": Strength(0.45, 0.66, 44.0, 0.095),
+    "balanced": Strength(0.8, 1.0, 40.4, 0.185),
+    "strong": Strength(4.0, 2.3, 37.2, 1.5, lavish=True),
 }
 
 
 def tuned_change(picture: Picture, key: Key, payload: Payload, strength: Strength) -> Array:
     """The sum of all layers, with one pixel to a cell of the finest."""
     cells = layout.layer_cells(picture.size)
+    if cells[-1] < _WORTHY_FINE_CELL and not strength.lavish:
+        cells = cells[:1]
     size = layout.size_in_cells(picture.size, cells[-1])
     finest = layout.plane(picture, size)
     total, spent = np.zeros_like(finest), 0.0
@@ -60,43 +70,51 @@ def tuned_change(picture: Picture, key: Key, payload: Payload, strength: Strengt
         spent = fine.error(total)
 
     main = Layer(picture, finest, key, Frame(payload, cells[0]))
-    gain, correction = _gain_and_correction(main, strength, spent)
-    change = main.change(gain, correction)
-    on_the_web = main.ratio_after_jpeg(main.marked(change), _WEB_QUALITY, _WEB_SCALE)
-    if on_the_web < _COARSE_BELOW * strength.ratio:
-        # Codecs wipe flat colour clean of all but the lowest frequencies.
+    harsh = _after_harsh_jpeg(main)
+    if harsh < _WIPED_RATIO:
+        # A codec leaves a graphic's mark only along its lines and letters.
+        texture = float(np.interp(cells[0], _CELLS, _GRAPHIC_TEXTURES))
+        main = Layer(picture, finest, key, Frame(payload, cells[0]), texture)
+        harsh = _after_harsh_jpeg(main)
+    gain, correction = _gain_and_correction(main, strength, spent, harsh)
+    change, mottles = main.change(gain, correction), cells[0] >= _MOTTLING_CELL
+    lavish = strength.lavish and mottles
+    if lavish or _on_the_web(main, change) < _COARSE_BELOW * strength.ratio:
+        # Codecs wipe flat colour clean of all but the lowest frequencies, and thumbnails too.
         coarse = Layer(picture, finest, key, Frame(payload, cells[0], is_coarse=True))
-        both = layout.resized(coarse.change(_COARSE_GAIN * strength.usual_gain), main.size)
-        eased = gain if cells[0] < _MOTTLING_CELL else min(gain, strength.usual_gain)
-        both += main.change(eased, correction)
+        coarse_gain = (_THUMBNAIL_GAIN if lavish else _COARSE_GAIN) * strength.usual_gain
+        both = layout.resized(coarse.change(coarse_gain), main.size)
+        both += main.change(min(gain, strength.usual_gain) if mottles else gain, correction)
         if spent + main.error(both) < _error_at(strength.lowest_psnr):
             change = both
     return total + layout.resized(change, size)
 
 
-def _gain_and_correction(layer: Layer, strength: Strength, spent: float) -> tuple[float, Array]:
+def _after_harsh_jpeg(layer: Layer) -> float:
+    quality = round(np.interp(layer.cell, _CELLS, _HARSH_QUALITIES))
+    return layer.ratio_after_jpeg(layer.marked(layer.usual_change), quality)
+
+
+def _on_the_web(layer: Layer, change: Array) -> float:
+    return layer.ratio_after_jpeg(layer.marked(change), _WEB_QUALITY, _WEB_SCALE)
+
+
+def _gain_and_correction(
+    layer: Layer, strength: Strength, spent: float, harsh: float
+) -> tuple[float, Array]:
     """From one trial at gain 1: ratios and errors both grow about as the gain squared."""
-    change = layer.change(1.0)
+    change = layer.usual_change
     trial, error = layer.marked(change), layer.error(change) + 1e-9
 
     def gain_at(psnr: float) -> float:
         return math.sqrt(max(_error_at(psnr) - spent, 0.1) / error)
 
     clean = layer.measure(trial)
-    # A fine layer is a second chance for a crop.
-    help_with_crops = 2 if spent else 1
-    ratios = [help_with_crops * layer.ratio(clean.spectra[p]) for p in _quarters(clean.centres)]
-    quality = round(np.interp(layer.cell, _CELLS, _HARSH_QUALITIES))
-    ratios.append(layer.ratio_after_jpeg(trial, quality))
+    ratios = [layer.ratio(clean.spectra[part]) for part in _quarters(clean.centres)]
+    ratios.append(harsh)
     if layer.cell >= _CAMERA_CELL:
-        ratios.append(layer.ratio_after_jpeg(trial, _WEB_QUALITY, _WEB_SCALE))
+        ratios.append(_on_the_web(layer, change))
         ratios.append(layer.ratio_after_camera(trial) / _CAMERA_MARGIN)
-    import builtins
-
-    builtins.DBG = (
-        np.round(ratios[-2:] + [min(ratios[:5])], 2),
-        round(layer.visibility(change), 3),
-    )
     least = float(np.interp(layer.cell, _CELLS, _LEAST_GAINS)) * strength.usual_gain
     wanted = max(math.sqrt(strength.ratio / min(ratios)), least)
     unseen = math.sqrt(strength.most_visibility / (layer.visibility(change) + 1e-9))
