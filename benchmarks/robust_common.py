@@ -10,7 +10,11 @@ def use_one_thread():
 
 
 def paths_in(*folders):
-    return [path for folder in folders for path in sorted(folder.iterdir()) if path.suffix != ".md"]
+    """The files of folders, and files that are named themselves."""
+    paths = [
+        path for each in folders for path in (sorted(each.iterdir()) if each.is_dir() else [each])
+    ]
+    return [path for path in paths if path.suffix != ".md"]
 
 
 def print_table(header, rows):

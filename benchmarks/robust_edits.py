@@ -1,4 +1,4 @@
-"""Edits for the robust mark's benchmarks. They use Pillow, and share no code with the product.
+"""Edits for the robust mark's benchmarks. Only the camera and bending are the product's own.
 
 An edit takes an RGB image and a random generator, and returns an RGB image.
 """
@@ -6,8 +6,11 @@ An edit takes an RGB image and a random generator, and returns an RGB image.
 import io
 import math
 
+import cv2
 import numpy as np
 from PIL import Image, ImageDraw, ImageEnhance, ImageFilter, ImageFont, ImageOps
+
+import wmcore
 
 BICUBIC, LANCZOS = Image.Resampling.BICUBIC, Image.Resampling.LANCZOS
 PROSE = "the quick brown fox jumps over a lazy dog while seven wizards box in jolly form"
@@ -184,6 +187,50 @@ def hue(image, rng):
     return Image.merge("HSV", [shade.point(lambda v: (v + turn) % 256), *rest]).convert("RGB")
 
 
+def attacked(image, step, rng):
+    copy = wmcore.attack(wmcore.Picture(np.asarray(image)), step, seed=int(rng.integers(2**31)))
+    return Image.fromarray(copy.pixels)
+
+
+def photographed(thing):
+    """Tilted up to 35°, filling 0.6 to 1.4 of the frame, and turned by any right angle."""
+
+    def edit(image, rng):
+        step = f"{thing}-photo:tilt={rng.uniform(0, 35):.1f},fill={rng.uniform(0.6, 1.4):.2f}"
+        return attacked(image, step, rng).rotate(90 * int(rng.integers(4)), expand=True)
+
+    return edit
+
+
+def warped(move):
+    """`move` takes places z, complex and 1 at a corner, to where their pixels come from."""
+
+    def edit(image, rng):
+        (width, height), radius = image.size, math.hypot(*image.size) / 2
+        middle = complex(width, height) / 2
+        z = (np.arange(width) + 1j * np.arange(height)[:, None] - middle) / radius
+        places = (move(z, rng) * radius + middle).astype(np.complex64)[..., None].view(np.float32)
+        pixels = cv2.remap(
+            np.asarray(image), places, None, cv2.INTER_CUBIC, None, cv2.BORDER_REFLECT
+        )
+        return Image.fromarray(pixels)
+
+    return edit
+
+
+def barrel(z, rng):
+    return z * (1 + rng.choice([-1, 1]) * rng.uniform(0.04, 0.1) * abs(z) ** 2)
+
+
+def wave(z, rng):
+    across, down = rng.uniform(10, 18, 2)
+    return z + 0.005 * (np.sin(down * z.imag) + 1j * np.sin(across * z.real))
+
+
+def swirl(z, rng):
+    return z * np.exp(1j * math.radians(rng.uniform(4, 8)) * (1 - abs(z)) ** 2)
+
+
 colour_filter = one_of(
     hue,
     plain(ImageOps.invert),
@@ -235,6 +282,27 @@ BEYOND = {
     "cropped to 10%": crop(0.1),
     "affine map, JPEG 75": then(affine, jpeg(75)),
     "perspective, JPEG 75": then(perspective, jpeg(75)),
+}
+
+
+CAMERA = {f"photo of a {thing}": photographed(thing) for thing in ("screen", "print")}
+
+WARPS = {
+    name: then(plain(lambda image: scaled(image, min(1080 / max(image.size), 1))), edit, jpeg(85))
+    for name, edit in {
+        "bending by 0.6%": lambda image, rng: attacked(image, "bend:percent=0.6", rng),
+        "barrel or pincushion, 4 to 10%": warped(barrel),
+        "waves": warped(wave),
+        "swirl of 4° to 8°": warped(swirl),
+    }.items()
+}
+
+FAMILIES = {
+    "everyday": EVERYDAY,
+    "web": WEB_COPIES,
+    "beyond": BEYOND,
+    "camera": CAMERA,
+    "warps": WARPS,
 }
 
 

@@ -3,7 +3,7 @@
 python benchmarks/robust_false_alarms.py FOLDER [--tries N]
 
 A true bound p is reached in at most a share p of the tries. One try in 20 is at 768×512 and the
-rest at 256×192. A try takes up to half a second of CPU; `--tries 500` is a short run.
+rest at 256×192. A photograph of either has 2.5 times the width. A try takes up to 4 s of CPU.
 """
 
 import argparse
@@ -55,12 +55,19 @@ def screenshot(photo, rng):
     return np.asarray(edits.pasted(edits.scaled(photo, 0.4), edits.desktop(photo.size, rng), rng))
 
 
+def photographed(photo, rng):
+    """A screen or a print of a picture that has another key's mark."""
+    marked = Image.fromarray(other_key(photo, rng))
+    return np.asarray(edits.photographed(rng.choice(["screen", "print"]))(marked, rng))
+
+
 KINDS = {
     "unmarked photo": unmarked,
     "photo marked with another key": other_key,
     "photo with JPEG blocks": blocky,
     "periodic texture": periodic,
     "screenshot": screenshot,
+    "photographed, with another key": photographed,
 }
 
 
@@ -76,7 +83,7 @@ def one_try(paths, number):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--tries", type=int, default=2000)
+    parser.add_argument("--tries", type=int, default=1200)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     options = parser.parse_args()
     bounds = defaultdict(list)

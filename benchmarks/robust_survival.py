@@ -1,6 +1,6 @@
 """How often the robust mark's 16-byte message is read after each edit.
 
-python benchmarks/robust_survival.py {everyday,hard,web,beyond} FOLDER... [--strength S]
+python benchmarks/robust_survival.py FAMILY FOLDER... [--strength S]
 """
 
 import argparse
@@ -21,12 +21,12 @@ from wmcore.pictures import Picture, psnr, read, ssim, to_rgb8
 def chosen_edits(name, pictures):
     if name == "hard":
         return edits.hard([Image.fromarray(to_rgb8(picture)) for picture in pictures])
-    return {"everyday": edits.EVERYDAY, "web": edits.WEB_COPIES, "beyond": edits.BEYOND}[name]
+    return edits.FAMILIES[name]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("edits", choices=["everyday", "hard", "web", "beyond"])
+    parser.add_argument("edits", choices=["hard", *edits.FAMILIES])
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--strength", choices=robust.STRENGTHS, default="balanced")
     parser.add_argument("--rounds", type=int, default=1, help="keys for each picture")

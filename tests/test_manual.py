@@ -42,8 +42,9 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_every_released_name_and_argument_is_still_there(fixtures):
-    for line in (fixtures / "api" / "v1.txt").read_text().splitlines():
+@pytest.mark.parametrize("release", ["v1.txt", "v2.txt"])
+def test_every_released_name_and_argument_is_still_there(fixtures, release):
+    for line in (fixtures / "api" / release).read_text().splitlines():
         path, *arguments = line.split()
         module, _, name = path.rpartition(".")
         owner = {"wmcore": wmcore, "wmcore.analysis": wmcore.analysis}[module]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from wmcore.attacks import geometry, signal
+from wmcore.attacks import camera, geometry, signal
 from wmcore.base import Array, Parameter
 
 
@@ -37,6 +37,11 @@ _CROP = (
 _ANGLE = Parameter("degrees", "Angle, anticlockwise", 3.0, -360, 360, "°")
 _DIRECTION = Parameter("direction", "Which way", "horizontal", choices=("horizontal", "vertical"))
 _LEAN = Parameter("percent", "How far each top corner moves in, of the width", 2.0, 0, 25, "%")
+_BENDING = Parameter("percent", "How far pixels typically move, of the long side", 0.4, 0, 3, "%")
+_POSE = (
+    Parameter("tilt", "How far the camera leans, in a random direction", 15.0, 0, 60, "°"),
+    Parameter("fill", "Share of the frame that the picture spans; over 1 cuts it", 0.85, 0.2, 2),
+)
 
 ATTACKS = {
     attack.name: attack
@@ -61,6 +66,11 @@ ATTACKS = {
         Attack("flip", "Flip", geometry.flip, (_DIRECTION,)),
         Attack("perspective", "Perspective", geometry.perspective, (_LEAN,), (0, 15)),
         Attack("screenshot", "Screenshot", geometry.screenshot, (_SCALE,), (1, 0.1)),
+        Attack("bend", "Bending (simulated)", geometry.bend, (_BENDING,), (0, 2)),
+        Attack(
+            "screen-photo", "Photo of a screen (simulated)", camera.screen_photo, _POSE, (0, 60)
+        ),
+        Attack("print-photo", "Photo of a print (simulated)", camera.print_photo, _POSE, (0, 60)),
     )
 }
 

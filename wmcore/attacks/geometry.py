@@ -7,6 +7,7 @@ from wmcore.base import Array, SettingsError
 
 Rng = np.random.Generator
 _MOST_PIXELS = 250_000_000
+_LONGEST_BENT_SIDE = 32_766
 
 
 def resize(pixels: Array, rng: Rng, *, scale: float) -> Array:
@@ -43,6 +44,23 @@ def perspective(pixels: Array, rng: Rng, *, percent: float) -> Array:
     leaning = corners + np.array([[inset, 0], [-inset, 0], [0, 0], [0, 0]], np.float32)
     lean = cv2.getPerspectiveTransform(corners, leaning)
     return cv2.warpPerspective(pixels, lean, (width, height), flags=cv2.INTER_CUBIC)
+
+
+def bend(pixels: Array, rng: Rng, *, percent: float) -> Array:
+    height, width = pixels.shape[:2]
+    if max(width, height) > _LONGEST_BENT_SIDE:
+        raise SettingsError(f"Bending cannot take a side of over {_LONGEST_BENT_SIDE} pixels.")
+    places = smooth_field(rng, (width, height), knots=5)
+    places *= np.float32(percent / 100 * max(width, height))
+    places[..., 0] += np.arange(width)
+    places[..., 1] += np.arange(height)[:, None]
+    return cv2.remap(pixels, places, None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REFLECT)
+
+
+def smooth_field(rng: Rng, size: tuple[int, int], knots: int) -> Array:
+    """Random offsets (x, y) of about 1, smooth between knots × knots places."""
+    offsets = rng.standard_normal((knots, knots, 2), np.float32)
+    return cv2.resize(offsets, size, interpolation=cv2.INTER_CUBIC)
 
 
 def screenshot(pixels: Array, rng: Rng, *, scale: float) -> Array:

@@ -8,8 +8,9 @@ import contextlib
 import json
 from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
-from wmcore.marks import Detection
+from wmcore.marks import Detection, Sighting
 from wmstudio.batch.plan import Plan
 from wmstudio.batch.tasks import Checking, Outcome, Task
 
@@ -52,10 +53,16 @@ class Journal:
         noted: dict[str | None, Detection] = {}
         with contextlib.suppress(OSError), self._path.open("rb") as file:
             for line in file:
-                with contextlib.suppress(ValueError, TypeError, RecursionError):
+                with contextlib.suppress(ValueError, TypeError, KeyError, RecursionError):
                     fingerprint, values = json.loads(line)
-                    noted[str(fingerprint)] = Detection(**values)
+                    noted[str(fingerprint)] = _detection(**values)
         return noted
+
+
+def _detection(marks: list[dict[str, Any]], **values: Any) -> Detection:
+    for mark in marks:
+        mark["region"] = tuple(map(tuple, mark["region"]))
+    return Detection(**values, marks=tuple(Sighting(**mark) for mark in marks))
 
 
 def _fingerprint(task: Checking) -> str | None:

@@ -147,8 +147,11 @@ def run(
             yield from pool.outcomes(plan.steps, cancel, jobs, memory)
             return
         for step in plan.steps:
-            if not cancel.is_set():
-                yield step if isinstance(step, Outcome) else attempt(step)
+            done = []
+            with base.cancellable(cancel):
+                base.checkpoint()
+                done.append(step if isinstance(step, Outcome) else attempt(step))
+            yield from done
     finally:
         for folder in folders:
             base.remove_abandoned(folder)

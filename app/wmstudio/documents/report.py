@@ -6,6 +6,7 @@ import json
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,8 @@ def record(outcome: Outcome) -> dict[str, Any]:
     if outcome.error is not None:
         return values | {"error": outcome.error}
     if outcome.output is None and found is not None:
-        return values | {name: getattr(found, name) for name in _CHECKING}
+        values |= {name: getattr(found, name) for name in _CHECKING}
+        return values | {"marks": [asdict(sighting) for sighting in found.marks]}
     return values | {
         "output": str(outcome.output),
         "scheme": getattr(saved or found, "scheme", None),
@@ -61,10 +63,13 @@ def write_report(outcomes: Iterable[Outcome], path: PathLike, *, overwrite: bool
 def _table(outcomes: list[Outcome]) -> str:
     marking = any(outcome.output is not None for outcome in outcomes)
     columns = ("input", "status", *(_MARKING if marking else _CHECKING), "error")
+    columns += () if marking else ("other_marks",)
     writer = csv.writer(text := io.StringIO())
     writer.writerow(columns)
     for outcome in outcomes:
         values = record(outcome) | {"status": outcome.status}
+        others = outcome.detection.marks[1:] if outcome.detection else ()
+        values["other_marks"] = " | ".join(other.id or other.message or "" for other in others)
         writer.writerow(_cell(values.get(column)) for column in columns)
     return text.getvalue()
 

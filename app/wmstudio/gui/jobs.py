@@ -9,7 +9,7 @@ import os
 import sys
 import threading
 import weakref
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ from typing import Any, ClassVar
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
-from wmcore.base import WatermarkError
+from wmcore.base import WatermarkError, cancellable
 from wmstudio.views import in_the_window
 
 # Returns a result, or is a generator of results. It should stop soon after the event is set.
@@ -99,18 +99,23 @@ class Lane(QObject):
     def _run(self, number: int, work: Work, cancel: threading.Event) -> None:
         send = partial(self._arrived.emit, number)
         try:
-            result = work(cancel)
-            if isinstance(result, Generator):
-                with closing(result):
-                    for part in result:
-                        if cancel.is_set() and not self._lossless:
-                            break
-                        send("result", [part])
-            else:
-                send("result", [result])
+            with cancellable(cancel):
+                result = work(cancel)
+                for part in self._parts(result, cancel):
+                    send("result", [part])
         except Exception as error:
             send("error", [sentence_for(error)])
         send("done", [None])
+
+    def _parts(self, result: object, cancel: threading.Event) -> Iterator[object]:
+        if not isinstance(result, Generator):
+            yield result
+            return
+        with closing(result):
+            for part in result:
+                if cancel.is_set() and not self._lossless:
+                    break
+                yield part
 
     def _deliver(self, number: int, kind: str, box: list[Any]) -> None:
         if number != self._number or self._job is None:

@@ -11,8 +11,9 @@ import numpy as np
 from wmcore.analysis.bench import inspection
 from wmcore.base import Array
 from wmcore.hosts import watson
-from wmcore.marks import Settings, positions_of
+from wmcore.marks import Detection, Settings, positions_of
 from wmcore.pictures import Picture, to_rgb8
+from wmstudio.views.wording import carried
 
 _SMALLEST_LEVEL = 400
 _DRAFT_PIXELS = 1_000_000
@@ -31,6 +32,12 @@ class Scale:
     colours: Array
 
 
+@dataclass(frozen=True)
+class Outline:
+    label: str
+    corners: tuple[tuple[int, int], ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Scene:
     """`levels` is one RGB image at ever smaller sizes; `original` goes left of a divider."""
@@ -39,6 +46,7 @@ class Scene:
     levels: tuple[Array, ...]
     original: tuple[Array, ...] = ()
     scale: Scale | None = None
+    outlines: tuple[Outline, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,12 @@ class View:
 
 def plain(picture: Picture) -> Scene:
     return Scene(picture.size, _levels(to_rgb8(picture)))
+
+
+def outlined(picture: Picture, found: Detection | None) -> Scene:
+    """With a line around each mark that was read."""
+    marks = found.marks if found else ()
+    return replace(plain(picture), outlines=tuple(Outline(carried(m), m.region) for m in marks))
 
 
 # Every change of setting shows the same original, and the same draft of it, again.

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 from wmcore.base import Parameter
-from wmcore.marks import Detection
+from wmcore.marks import Detection, Sighting
 
 VERDICTS = {
     "read": "Message read",
@@ -58,7 +58,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def carried(detection: Detection) -> str:
+def carried(detection: Detection | Sighting) -> str:
     """The message or id that was read, if any."""
     if detection.id is not None:
         return f"id {detection.id}"
@@ -105,7 +105,10 @@ def explanation(detection: Detection, if_not_found: str = _NOT_FOUND) -> str:
         return if_not_found
     bound = "" if detection.p_false_alarm < _SMALLEST_SHOWN else "at most "
     chance = f"The chance of a false alarm is {bound}{probability(detection.p_false_alarm)}."
-    return f"{chance} The copy was {detection.undone}." if detection.undone else chance
+    sentences = [chance, f"The copy was {detection.undone}."] if detection.undone else [chance]
+    if others := [f"“{carried(other)}”" for other in detection.marks[1:]]:
+        sentences.append(f"Elsewhere in the picture: {', '.join(others)}.")
+    return " ".join(sentences)
 
 
 def tally(statuses: Sequence[str], total: int, ignored: int) -> str:

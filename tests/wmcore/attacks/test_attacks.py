@@ -87,6 +87,23 @@ def test_sizes(photo, step, size):
     assert attack(photo, step).size == size
 
 
+@pytest.mark.parametrize("name", ["screen-photo", "print-photo"])
+def test_the_camera_frames_the_picture_as_asked(name):
+    white = Picture(np.full((300, 400, 3), 255, np.uint8))
+    shares = [
+        (attack(white, f"{name}:tilt=0,fill={fill}").pixels.mean(axis=2) > 120).mean()
+        for fill in (0.5, 1.3)
+    ]
+    assert shares == pytest.approx([0.24, 1], abs=0.03)
+    assert "simulated" in ATTACKS[name].title
+
+
+def test_bending_moves_pixels_as_far_as_asked():
+    ramp = Picture(np.tile(np.arange(250, dtype=np.uint8), (200, 1)))
+    moves = [attack(ramp, "bend:percent=2", seed=n).pixels - 1.0 * ramp.pixels for n in range(9)]
+    assert np.std(moves) == pytest.approx(0.02 * 250, rel=0.2)
+
+
 @pytest.mark.parametrize("name", PRESETS)
 def test_presets_change_the_size(photo, name):
     assert attack(photo, *PRESETS[name]).size != photo.size

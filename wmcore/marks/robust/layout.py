@@ -57,6 +57,18 @@ def resized(values: Array, size: Size) -> Array:
     return cv2.resize(values, size, interpolation=cv2.INTER_AREA if shrinks else cv2.INTER_CUBIC)
 
 
+def warped(plane: Array, matrix: Array, size: Size, border: int = cv2.BORDER_CONSTANT) -> Array:
+    """The plane, sampled where `matrix` takes each pixel of the result."""
+    # Intel's routine rounds differently as threads come and go. The switch is this thread's own.
+    usual = cv2.ipp.useIPP()
+    cv2.ipp.setUseIPP(False)
+    try:
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return cv2.warpPerspective(plane, matrix, size, None, flags, border)
+    finally:
+        cv2.ipp.setUseIPP(usual)
+
+
 def size_of(values: Array) -> Size:
     return values.shape[1], values.shape[0]
 

@@ -50,20 +50,24 @@ class Mesh:
     def sheet(self, plane: Array, samples: int) -> Array:
         """The plane with its tiles square and side by side, each beginning at its corner."""
         size, (rows, columns) = layout.size_of(plane), self.shape
-        flags = cv2.INTER_LINEAR
         if not self.offsets.any():
             to_tiles = layout.shifting(self.first) @ np.diag([1 / samples, 1 / samples, 1])
             matrix = self.guess.on_plane(size).placement @ to_tiles
-            flags |= cv2.WARP_INVERSE_MAP
-            shape = (columns * samples, rows * samples)
-            return cv2.warpPerspective(plane, matrix, shape, None, flags, cv2.BORDER_REPLICATE)
+            return layout.warped(
+                plane, matrix, (columns * samples, rows * samples), cv2.BORDER_REPLICATE
+            )
         # The map is smooth, so it is worked out at a few knots and interpolated between them.
         knots = self._places((np.arange(_KNOTS) + 0.5) / _KNOTS - 0.5 / samples, size)
         knots = np.pad(knots, [(1, 1), (1, 1), (0, 0)], "reflect", reflect_type="odd")
         span = samples // _KNOTS
         places = cv2.resize(knots.astype(np.float32), None, fx=span, fy=span)
         return cv2.remap(
-            plane, places[span:-span, span:-span], None, flags, None, cv2.BORDER_REPLICATE
+            plane,
+            places[span:-span, span:-span],
+            None,
+            cv2.INTER_LINEAR,
+            None,
+            cv2.BORDER_REPLICATE,
         )
 
     def fitted(self, seen: Array, precisions: Array) -> Array:

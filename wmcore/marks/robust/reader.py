@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from wmcore.base import Array
+from wmcore.base import Array, checkpoint
 from wmcore.marks.keys import Key
 from wmcore.marks.robust import code, evidence, message, pattern, pilots, search, tiles, tracking
 from wmcore.marks.robust.guess import Guess
@@ -78,6 +78,7 @@ class Reader:
                     break
 
     def _searched(self, guess: Guess) -> Iterator[Reading]:
+        checkpoint()
         cut = self._cut(guess, None)
         whole = pilots.match_anywhere(tiles.fold(cut), self._pilots)
         yield self._judged(guess, whole, _SEARCHED_TRIES)

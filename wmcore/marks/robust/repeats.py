@@ -32,7 +32,7 @@ _TURNS = _TURNS.reshape(-1, 1)
 # Chance scores about this much less among these few lattices than among all.
 _UPRIGHT_BONUS, _TURNED_BONUS = 3.3, 2.0
 _POINTS = np.array([(x, y) for x in range(3) for y in range(-2, 3) if x > 0 or y > 0], np.float32)
-_NEAREST_POINTS = _POINTS[np.abs(_POINTS).max(axis=1) == 1]
+_IS_NEAREST = np.abs(_POINTS).max(axis=1) == 1
 _POINT_WEIGHTS = np.exp(-0.2 * np.hypot(*_POINTS.T))
 _POINT_WEIGHTS /= np.linalg.norm(_POINT_WEIGHTS)
 _NUDGES = (np.indices((3, 3, 3, 3)).reshape(4, -1).T - 1).reshape(-1, 2, 2).astype(np.float32)
@@ -131,7 +131,7 @@ def _turned(likeness: Array, embedded: Array) -> tuple[float, Array]:
     """The `embedded` lattice at its best angle and scale."""
     sides = (_TURNS * (embedded[0] + 1j * embedded[1])).astype(np.complex64)
     bases = sides.view(np.float32).reshape(-1, 2, 2)
-    nearest = _heights(likeness, bases, _NEAREST_POINTS).sum(axis=1)
+    nearest = _heights(likeness, bases, _POINTS[_IS_NEAREST]).sum(axis=1)
     bases = bases[np.argpartition(-nearest, 300)[:300]]
     scores = _scores(likeness, bases)
     return float(scores.max()) + _TURNED_BONUS, bases[scores.argmax()]
@@ -253,7 +253,9 @@ def _heights(likeness: Array, bases: Array, points: Array = _POINTS) -> Array:
 def _scores(likeness: Array, bases: Array) -> Array:
     heights = _heights(likeness, bases)
     # The mark raises all points alike; what repeats in a picture raises a few very high.
-    typical = np.sort(heights, axis=1)[:, len(_POINTS) // 2 - 1, None]
+    # Far points may be smeared, or beyond the longest lag, so the near ones can vouch alone.
+    near = np.sort(heights[:, _IS_NEAREST], axis=1)[:, :2].mean(axis=1)
+    typical = np.maximum(np.sort(heights, axis=1)[:, len(_POINTS) // 2 - 1], near)[:, None]
     return np.minimum(heights, 1.3 * typical + 1.5) @ _POINT_WEIGHTS
 
 

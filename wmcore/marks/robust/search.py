@@ -35,9 +35,9 @@ _SMALLEST_SHRUNK_CELL = 0.25
 # Repeats show as well on the plane of the next level, which has half the pixels.
 _FLAT_STEP = math.sqrt(2)
 _WINDOW = 480
-_EDGE_LEVEL = 2
-# The share of a quadrilateral's sides that is seen in a plain outline.
-_PLAIN = 0.72
+_EDGE_LEVEL = 1
+# Ordinary photos seldom hold a quadrilateral with this much support.
+_PLAIN = 0.54
 _CONVINCING, _CONVINCING_TILTED = 7.5, 6.2
 
 
@@ -51,9 +51,11 @@ class _Effort:
     weak: int
 
 
-_USUAL = _Effort(0, (-0.5,), (0.16, 0.6), 0)
-_OUTLINE = _Effort(6, (-0.5, -1.5), (0.125, 0.7), 3)
-_RASTER = _Effort(6, (-0.5, -1.5, 0.5, -2.5), (0.125, 0.7), 3)
+_USUAL = _Effort(0, (-0.3,), (0.16, 0.6), 0)
+# For a second mark, beside one that has been read.
+_FURTHER = _Effort(4, (), (0, 0), 0)
+_OUTLINE = _Effort(10, (-0.3, -1.3, -2.3), (0.145, 0.62), 3)
+_RASTER = _Effort(10, (-0.5, -1.5, 0.5, -2.5), (0.125, 0.7), 3)
 
 
 def in_place(size: Size, basis: Array, cell: float) -> Guess:
@@ -99,31 +101,25 @@ class Search:
     def _far(self) -> Iterator[Guess]:
         views, edges = self._views, self._edges()
         effort = _RASTER if views.descreened else _OUTLINE if edges.support >= _PLAIN else _USUAL
-        shaped: list[Guess] = []
+        if views.open is not None and not views.descreened:
+            effort = _FURTHER
         if views.descreened and (shape := raster_map(views.picture)):
-            levels = self._available(_RASTER.tilted_levels)
-            yield from _convincing(
-                straightening.by_raster(views, shape, levels), shaped, _CONVINCING_TILTED
-            )
-            yield from _best(shaped, effort.weak)
-        has_inset = edges.ruled or edges.support >= _PLAIN or views.open is not None
-        # A collage is quicker to rule out than a photograph, but a raster tells them apart.
-        if has_inset and not views.descreened:
-            yield from self._flat(_INSET_LEVELS)
-        framed: list[Guess] = []
+            found = straightening.by_raster(views, shape, self._available(effort.tilted_levels))
+            yield from _likeliest(found, _CONVINCING_TILTED, effort.weak)
         outlines = edges.quadrilaterals[: effort.outlines]
         found = straightening.by_edges(views, self._lattice, self._levels, outlines)
-        yield from _convincing(found, framed, _CONVINCING)
-        yield from _best(framed, effort.weak)
+        yield from _likeliest(found, _CONVINCING, effort.weak)
         yield from self._flat(_CROPPED_LEVELS)
+        if edges.ruled or effort is not _USUAL:
+            yield from self._flat(_INSET_LEVELS)
         tilted: list[Guess] = []
         for level in self._available(effort.tilted_levels):
-            yield from _convincing(
-                straightening.by_tilts(views, level, *effort.tilts), tilted, _CONVINCING_TILTED
-            )
-        if has_inset and views.descreened:
-            yield from self._flat(_INSET_LEVELS)
-        yield from _best(self._weak, max(effort.weak // 2, 1))
+            # A small picture that is seen whole has cells of one pixel, whatever its size.
+            if level > -1 and views.size_at(level)[0] > views.picture.size[0]:
+                level = 0
+            found = straightening.by_tilts(views, level, *effort.tilts)
+            yield from _convincing(found, tilted, _CONVINCING_TILTED)
+        yield from _best(self._weak, 1)
         yield from _best(tilted, effort.weak)
 
     def _edges(self) -> Edges:
@@ -157,6 +153,11 @@ def _convincing(guesses: Iterable[Guess], others: list[Guess], least: float) -> 
     taken = sum(guess.score >= least for guess in ranked[:2])
     others += ranked[taken:]
     return ranked[:taken]
+
+
+def _likeliest(guesses: Iterable[Guess], convincing: float, weak: int) -> list[Guess]:
+    others: list[Guess] = []
+    return _convincing(guesses, others, convincing) + others[:weak]
 
 
 def _best(guesses: Iterable[Guess], count: int | None = None) -> list[Guess]:

@@ -98,9 +98,7 @@ def _lean(tilt: complex) -> Array:
 
 def _sampled(residual: Array, matrix: Array, size: Size) -> Array:
     checkpoint()
-    return cv2.warpPerspective(
-        residual, matrix, size, flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    )
+    return layout.warped(residual, matrix, size)
 
 
 def _guess(size: Size, matrix: Array, window: Array, score: float, sides: Array) -> Guess:

@@ -7,11 +7,10 @@ bound rests on that.
 from dataclasses import dataclass, replace
 from functools import cache
 
-import cv2
 import numpy as np
 
 from wmcore.base import Array
-from wmcore.marks.robust.layout import Size, mapped, shifting, size_of
+from wmcore.marks.robust.layout import Size, mapped, shifting, size_of, warped
 from wmcore.marks.robust.pattern import LINES, RADII, waves
 
 SAMPLES = 40
@@ -46,8 +45,7 @@ def cut(residual: Array, placement: Array, most: int = _MOST_TILES) -> Tiles:
     first = origins.min(axis=0)
     columns, rows = origins.max(axis=0) - first + 1
     matrix = placement @ shifting(first) @ np.diag([1 / SAMPLES, 1 / SAMPLES, 1])
-    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    sheet = cv2.warpPerspective(residual, matrix, (columns * SAMPLES, rows * SAMPLES), flags=flags)
+    sheet = warped(residual, matrix, (columns * SAMPLES, rows * SAMPLES))
     x, y = (origins - first).T
     samples = sheet.reshape(rows, SAMPLES, columns, SAMPLES)[y, :, x]
     return Tiles(placement, origins + 0.5, spectra_of(samples))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import cv2
 import numpy as np
 
-from wmcore.base import Array, checkpoint
+from wmcore.base import Array
 from wmcore.marks.robust import layout, raster
 from wmcore.marks.robust.layout import Size
 from wmcore.marks.robust.residual import FLOORS, residual
@@ -51,7 +51,6 @@ class Views:
         return self._planes[size]
 
     def residual(self, size: Size, floor: float | None = None, step: float = 1.0) -> Array:
-        checkpoint()
         floor = floor or (_CAMERA_FLOOR if self.descreened else FLOORS[0])
         if (size, floor, step) not in self._residuals:
             self._residuals[size, floor, step] = residual(self.plane(size), floor, step)

@@ -10,7 +10,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
 from wmcore import marks
-from wmcore.marks import ROBUST, look_every_way
+from wmcore.marks import ROBUST, Detection, look_every_way
 from wmstudio import batch
 from wmstudio.batch import Outcome
 from wmstudio.gui import dialogs
@@ -198,13 +198,15 @@ class CheckPage(Page):
             )
         else:
             self.verdict.say(outcome.error or "", "error", "Could not be checked")
-        self._show_picture(outcome.input)
+        self._show_picture(outcome.input, outcome.detection)
 
-    def _show_picture(self, path: Path) -> None:
+    def _show_picture(self, path: Path, found: Detection | None = None) -> None:
         load = self._pasted or self.studio.loader_of(path)
         self.view.show_scene(None)
         # The verdict says why a file cannot be shown.
-        self._showing.submit(lambda _: scenes.plain(load()), self.view.show_scene, lambda _: None)
+        self._showing.submit(
+            lambda _: scenes.outlined(load(), found), self.view.show_scene, lambda _: None
+        )
 
 
 def _cells(outcome: Outcome) -> list[Cell]:
@@ -221,4 +223,5 @@ def _cells(outcome: Outcome) -> list[Cell]:
     chance = wording.probability(found.p_false_alarm) if found.detected else ""
     verdict = Cell(wording.VERDICTS[found.verdict], wording.tone(found))
     scheme = f"Scheme {found.scheme}" if found.detected and found.scheme != ROBUST else ""
-    return [name, verdict, Cell(wording.carried(found)), Cell(chance), Cell(found.undone or scheme)]
+    carried = ", ".join(map(wording.carried, found.marks or [found]))
+    return [name, verdict, Cell(carried), Cell(chance), Cell(found.undone or scheme)]

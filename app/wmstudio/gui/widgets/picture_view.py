@@ -11,6 +11,7 @@ from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
     QPen,
+    QPolygonF,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QWidget
@@ -21,6 +22,7 @@ from wmstudio.views import Scene
 
 _LARGEST_ZOOM = 32.0
 _GRIP = 12
+_OUTLINE_COLOUR = QColor("#ffd84a")
 _PAN_KEYS = {
     Qt.Key.Key_Left: QPointF(1, 0),
     Qt.Key.Key_Right: QPointF(-1, 0),
@@ -97,6 +99,8 @@ class PictureView(QWidget):
                 left = QRectF(0, 0, self._divider_x(), self.height())
                 self._paint_levels(painter, self.scene.original, left)
                 self._paint_divider(painter)
+            for outline in self.scene.outlines if self.scene else ():
+                self._paint_outline(painter, outline.label, outline.corners)
             if self._status:
                 corner = QPointF(self.width() - MEDIUM, self.height() - 2 * LARGE)
                 self._paint_tag(painter, self._status, corner, leftwards=True)
@@ -194,6 +198,19 @@ class PictureView(QWidget):
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, shown_width < 3 * width)
         painter.drawImage(QRectF(corner, corner + extent), image)
         painter.restore()
+
+    def _paint_outline(
+        self, painter: QPainter, label: str, corners: tuple[tuple[int, int], ...]
+    ) -> None:
+        middle, centre = QRectF(self.rect()).center(), self._centre()
+        polygon = QPolygonF([middle + (QPointF(*at) - centre) * self._scale() for at in corners])
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for colour, thickness in ((QColor(0, 0, 0, 160), 5), (_OUTLINE_COLOUR, 2)):
+            painter.setPen(QPen(colour, thickness))
+            painter.drawPolygon(polygon)
+        top_left = min(polygon.toList(), key=lambda point: point.x() + point.y())
+        self._paint_tag(painter, label, top_left + QPointF(MEDIUM, MEDIUM), leftwards=False)
 
     def _paint_divider(self, painter: QPainter) -> None:
         x, middle = self._divider_x(), self.height() / 2

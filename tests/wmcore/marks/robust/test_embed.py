@@ -10,7 +10,7 @@ from wmcore.base.errors import PictureError, SettingsError
 from wmcore.marks import robust
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
-from wmcore.pictures import Picture, add_luminance, decode, psnr, read, ssim, to_rgb8
+from wmcore.pictures import Picture, decode, psnr, read, ssim, to_rgb8
 
 KEY = Key(b"k" * 32)
 TEXT = "sixteen letters!"
@@ -55,7 +55,7 @@ def test_the_design_is_small_and_is_what_embed_adds(photo):
     change = robust.design(large, KEY, PAYLOAD)
     assert change.size < 2700 * 1800 / 2
     assert np.array_equal(
-        add_luminance(large, change).pixels, robust.embed(large, KEY, PAYLOAD).pixels
+        robust.applied(large, change).pixels, robust.embed(large, KEY, PAYLOAD).pixels
     )
 
 

@@ -4,11 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from wmcore import attack
 from wmcore.base.errors import SettingsError
 from wmcore.marks import robust
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
-from wmcore.marks.robust import pattern, pilots, search
+from wmcore.marks.robust import evidence, pattern, pilots, search
+from wmcore.marks.robust.reader import Reader
+from wmcore.marks.robust.views import Views
 from wmcore.pictures import Picture, read
 
 KEY = Key(b"k" * 32)
@@ -68,7 +71,7 @@ def test_wrong_key_scores_are_like_those_of_real_wrong_keys(marked):
 
 
 def test_a_message_is_withheld_if_its_evidence_is_less_than_asked_for(marked):
-    found = robust.detect(marked, KEY, p_false_alarm=1e-60)
+    found = robust.detect(marked, KEY, p_false_alarm=1e-200)
     assert (found.verdict, found.message) == ("nothing", None)
     assert robust.detect(marked, KEY, p_false_alarm=1e-15).message == ""
 
@@ -77,3 +80,34 @@ def test_a_message_is_withheld_if_its_evidence_is_less_than_asked_for(marked):
 def test_impossible_probabilities(marked, probability):
     with pytest.raises(SettingsError, match="between 0 and 1"):
         robust.detect(marked, KEY, p_false_alarm=probability)
+
+
+def test_the_codeword_bound_is_above_the_exact_tail():
+    """With equal magnitudes, agreements among 512 random signs are binomial."""
+    for agreeing in (440, 470, 500):
+        score = evidence.of_codeword(np.where(np.arange(512) < agreeing, 1.0, -1.0))
+        exact = stats.binom.sf(agreeing - 1, 512, 0.5) * 2.0**140 * evidence.MOST_TRACKED_READINGS
+        assert exact <= 2 * np.exp(-(score**2) / 2) <= 100 * exact
+
+
+def test_lucky_tags_spend_no_more_than_their_share():
+    for level in (1e-6, 1e-8):
+        words = np.arange(1, 3000)
+        alarming = sum(evidence.of_tag(count) > evidence.threshold(level) for count in words)
+        assert alarming == int(level / 8 * 2**32)
+
+
+def test_tracking_gives_no_evidence_by_the_pilots_that_steered_it(samples, monkeypatch):
+    """A key with the right lattice and pilots follows the warp, and must still find nothing."""
+    picture = robust.embed(read(samples / "coffee.png"), KEY, Payload(), strength="strong")
+    bent = attack(picture, "bend:percent=0.5", seed=2)
+    assert robust.detect(bent, KEY).verdict == "read"
+    values = pattern.pilot_values(KEY)
+    guess, _ = next(search.whole(bent.size, pattern.lattice(KEY), quick=True))
+    monkeypatch.setattr(pattern, "pilot_values", lambda key: values)
+    own, other = (
+        list(Reader(Views(bent), key)._tracked(guess, negative=False, warped=True))
+        for key in (KEY, Key(b"o" * 32))
+    )
+    assert own
+    assert not other
