@@ -177,6 +177,7 @@ def main() -> None:
     print("| What | Median | Worst |\n|---|---|---|")
     commands()
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["WMSTUDIO_LIBRARY"] = f"{folder}/library.wmlib"
         photo = Path(folder, "photo.jpg")
         Image.open(sys.argv[1]).convert("RGB").resize((4000, 3000)).save(photo, quality=92)
         _, window = start(
@@ -184,7 +185,7 @@ def main() -> None:
         )
         pause(3)
         stalls = Stalls()
-        window.studio.change(key="benchmark", text="hello")
+        window.studio.change(text="hello")
         window.studio.open(photo)
         marking(window, stalls)
         lab(window, stalls)

@@ -1,5 +1,6 @@
 """Remake the pictures in docs/images from the real window. Run it with the project's Python."""
 
+import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -33,7 +34,7 @@ def settle() -> None:
 
 
 def mark(window: Window, folder: Path) -> None:
-    window.studio.change(key="a key for the manual", text="© Studio 2026")
+    window.studio.change(text="© Studio 2026")
     window.studio.open(SAMPLES / "coffee.png")
 
 
@@ -67,6 +68,7 @@ def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     scenes: list[Callable[[Window, Path], None]] = [mark, attack, check, lab]
     with tempfile.TemporaryDirectory() as folder:
+        os.environ["WMSTUDIO_LIBRARY"] = f"{folder}/library.wmlib"
         _, window = start(
             Preferences(QSettings(f"{folder}/window.ini", QSettings.Format.IniFormat))
         )

@@ -40,3 +40,11 @@ def samples():
 def fixtures():
     """Files stored by releases, which every later release must open."""
     return ROOT / "tests" / "fixtures"
+
+
+@pytest.fixture(autouse=True)
+def library_path(tmp_path_factory, monkeypatch):
+    """No test sees the user's own library."""
+    path = tmp_path_factory.mktemp("library") / "library.wmlib"
+    monkeypatch.setenv("WMSTUDIO_LIBRARY", str(path))
+    return path

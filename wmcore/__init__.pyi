@@ -7,6 +7,7 @@ from .base import (
     VerificationError,
     WatermarkError,
 )
+from .library import Copy, Library, LibraryError, Named, RecordedPicture, StoredKey, Trace
 from .marks import (
     Detection,
     Marked,
@@ -25,15 +26,22 @@ from .pictures import Picture, read, write
 
 __all__ = [
     "AlreadyExistsError",
+    "Copy",
     "Detection",
+    "Library",
+    "LibraryError",
     "Marked",
+    "Named",
     "Picture",
     "PictureError",
+    "RecordedPicture",
     "Saved",
     "Settings",
     "SettingsError",
     "Sighting",
     "StorageError",
+    "StoredKey",
+    "Trace",
     "VerificationError",
     "WatermarkError",
     "attack",

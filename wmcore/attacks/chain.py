@@ -19,6 +19,7 @@ class Step:
     values: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "name", self.attack.name)
         object.__setattr__(self, "values", resolve(self.name, self.attack.parameters, self.values))
 
     @classmethod

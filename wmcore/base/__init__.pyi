@@ -1,8 +1,8 @@
 from .arrays import Array
 from .cancelling import cancellable, checkpoint
 from .errors import PictureError, SettingsError, VerificationError, WatermarkError
-from .machine import cores, memory_budget
-from .parameters import Parameter, format_spec, look_up, parse_pairs, parse_spec, resolve
+from .machine import cores, data_folder, memory_budget
+from .parameters import Parameter, format_spec, look_up, parse_pairs, parse_spec, resolve, spelt
 from .roots import falling_root
 from .storage import (
     AlreadyExistsError,
@@ -10,14 +10,14 @@ from .storage import (
     StorageError,
     cause_of,
     is_same_file,
-    parse_document,
-    read_document,
-    read_text,
+    read_bytes,
     remove_abandoned,
     require_writable,
+    sha256_of,
+    staged,
     write_bytes,
-    write_document,
 )
+from .texts import parse_document, read_document, read_text, write_document
 
 __all__ = [
     "AlreadyExistsError",
@@ -33,6 +33,7 @@ __all__ = [
     "cause_of",
     "checkpoint",
     "cores",
+    "data_folder",
     "falling_root",
     "format_spec",
     "is_same_file",
@@ -41,11 +42,15 @@ __all__ = [
     "parse_document",
     "parse_pairs",
     "parse_spec",
+    "read_bytes",
     "read_document",
     "read_text",
     "remove_abandoned",
     "require_writable",
     "resolve",
+    "sha256_of",
+    "spelt",
+    "staged",
     "write_bytes",
     "write_document",
 ]

@@ -1,4 +1,4 @@
-"""How much of the machine this process may use."""
+"""How much of the machine this process may use, and where it keeps things."""
 
 import math
 import os
@@ -18,6 +18,13 @@ def memory_budget() -> int:
     import psutil
 
     return min([psutil.virtual_memory().available, *_container_numbers("memory.max")]) // 2
+
+
+def data_folder() -> Path:
+    """Where this system keeps an application's data for the user."""
+    import platformdirs
+
+    return platformdirs.user_data_path("wmstudio", appauthor=False)
 
 
 def _container_numbers(name: str) -> list[int]:

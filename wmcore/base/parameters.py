@@ -42,8 +42,8 @@ class Parameter:
         if value is None and self.default is None:
             return None
         if self.choices:
-            if value in self.choices:
-                return value
+            if (choice := spelt(value, self.choices)) is not None:
+                return choice
         elif (number := _finite_number(value)) is not None and self.low <= number <= self.high:
             if not self.whole:
                 return number
@@ -66,15 +66,22 @@ def resolve(
 
 def look_up(kind: str, table: Mapping[str, T], name: object) -> T:
     """A catalogue's entry, or an error that lists the names there are."""
-    if isinstance(name, str) and name in table:
-        return table[name]
+    if (known := spelt(name, table)) is not None:
+        return table[known]
     raise SettingsError(f"There is no {kind} {_shortened(name)}: choose from {', '.join(table)}.")
+
+
+def spelt(name: object, names: Iterable[str]) -> str | None:
+    """The one of `names` that is meant, whatever the letter case and the spaces around it."""
+    if not isinstance(name, str):
+        return None
+    return next((known for known in names if known.lower() == name.strip().lower()), None)
 
 
 def parse_spec(spec: str) -> tuple[str, dict[str, str]]:
     """Split "ggd:shape=1,sigma=10" into its name and its values."""
     name, _, rest = spec.partition(":")
-    return name.strip(), parse_pairs(rest.split(",") if rest.strip() else [])
+    return name.strip().lower(), parse_pairs(rest.split(",") if rest.strip() else [])
 
 
 def parse_pairs(pairs: Iterable[str]) -> dict[str, str]:

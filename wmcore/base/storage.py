@@ -1,33 +1,24 @@
-"""The one way to write a file, and the one way to read a user's text file."""
+"""The one way to write a file, and the words for why a file cannot be used."""
 
-import codecs
 import contextlib
 import errno
+import hashlib
 import os
 import re
 import secrets
 import stat
-import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from wmcore.base.errors import WatermarkError
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-TEXT_LIMIT = 1 << 20
+_COMPARED_AT_ONCE = 1 << 20
 TEMPORARY_PATTERN = ".wmstudio-*.part"
 _TEMPORARY_OWNER = re.compile(r"\.wmstudio-([0-9]{1,9})-[0-9a-f]{16}\.part")
 
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _CAUSES = {
     errno.ENOENT: "there is no such file",
     errno.EACCES: "permission is denied",
@@ -71,62 +62,12 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     return data
 
 
-def read_text(path: PathLike, *, limit: int = TEXT_LIMIT, errors: str = "strict") -> str:
-    """Text in UTF-8, UTF-16 or UTF-32, without its byte-order mark and with "\\n" for line ends."""
-    data = read_bytes(path, limit)
+def sha256_of(path: PathLike) -> str:
     try:
-        text = data.decode(_encoding_of(data), errors)
-    except UnicodeDecodeError:
-        raise StorageError(
-            f"Cannot read {path}: it is not UTF-8 or UTF-16 text, so save it as UTF-8."
-        ) from None
-    if "\0" in text:
-        raise StorageError(f"Cannot read {path}: it is not a text file.")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def read_document(path: PathLike, kind: str, version: int) -> dict[str, Any]:
-    """A TOML file that says `format = "wmstudio-<kind>"`, less its `format` and `version`."""
-    return parse_document(read_text(path), path, kind, version)
-
-
-def parse_document(text: str, path: PathLike, kind: str, version: int) -> dict[str, Any]:
-    """Like `read_document`, for text that has been read from `path` already."""
-    failure = f"Cannot read {path}"
-    try:
-        document = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        # The parser may quote the file, which could be a key file given by mistake.
-        _, found, place = str(error).rpartition(" (at ")
-        where = f" (at {place}" if found else ""
-        raise StorageError(f"{failure}: it is not valid TOML{where}.") from None
-    if document.pop("format", None) != f"wmstudio-{kind}":
-        raise StorageError(f'{failure}: it lacks the line format = "wmstudio-{kind}".')
-    stored = document.pop("version", None)
-    if type(stored) is not int or not 1 <= stored < 2**31:
-        raise StorageError(f"{failure}: it lacks a line such as version = {version}.")
-    if stored > version:
-        raise StorageError(
-            f"{failure}: this {kind} has version {stored}, which needs a newer Watermark Studio."
-        )
-    return document
-
-
-def write_document(
-    path: PathLike,
-    kind: str,
-    version: int,
-    content: Mapping[str, Any],
-    *,
-    overwrite: bool = False,
-    private: bool = False,
-) -> None:
-    """The inverse of `read_document`. TOML has no null, so entries that are None are left out."""
-    import tomli_w
-
-    document = {"format": f"wmstudio-{kind}", "version": version, **_without_none(content)}
-    data = tomli_w.dumps(document).encode(errors="replace")
-    write_bytes(path, data, overwrite=overwrite, private=private)
+        with Path(path).open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except (OSError, ValueError) as error:
+        raise StorageError(f"Cannot read {path}: {cause_of(error)}.") from None
 
 
 def is_same_file(a: PathLike, b: PathLike) -> bool:
@@ -171,21 +112,40 @@ def require_writable(path: PathLike, *, overwrite: bool = False) -> None:
 
 
 def write_bytes(
-    path: PathLike, data: bytes, *, overwrite: bool = False, private: bool = False
+    path: PathLike,
+    data: bytes,
+    *,
+    overwrite: bool = False,
+    private: bool = False,
+    before_naming: Callable[[], object] | None = None,
+    changed: int | None = None,
 ) -> None:
     """Write all of `data` under `path`, or nothing. Missing folders are made.
 
     The data goes to a temporary file beside the target, is flushed to the disk and compared, and
     only then takes the final name. A replaced file passes on its permissions; a `private` one is
-    for its owner alone.
+    for its owner alone. If `before_naming` raises, no file appears. `changed` is the time of
+    change to give it, in nanoseconds.
     """
+    with staged(path, overwrite=overwrite, private=private) as temporary:
+        _write_and_compare(temporary, data)
+        if changed is not None:
+            os.utime(temporary, ns=(changed, changed))
+        if before_naming:
+            before_naming()
+
+
+@contextlib.contextmanager
+def staged(path: PathLike, *, overwrite: bool = False, private: bool = False) -> Iterator[Path]:
+    """An empty temporary file, which takes the name `path` if the block ends well."""
     require_writable(path, overwrite=overwrite)
     target = Path(os.path.realpath(path))
     unique = f"{os.getpid()}-{secrets.token_hex(8)}"
     temporary = target.with_name(TEMPORARY_PATTERN.replace("*", unique))
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        _write_and_compare(temporary, data, 0o600 if private else 0o666)
+        temporary.touch(0o600 if private else 0o666, exist_ok=False)
+        yield temporary
         if not overwrite:
             _rename_unless_taken(temporary, target)
             return
@@ -202,14 +162,14 @@ def write_bytes(
             temporary.unlink()
 
 
-def _write_and_compare(path: Path, data: bytes, mode: int) -> None:
-    with open(path, "x+b", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+def _write_and_compare(path: Path, data: bytes) -> None:
+    with path.open("r+b") as file:
         file.write(data)
         file.flush()
         os.fsync(file.fileno())
         file.seek(0)
-        for start in range(0, len(data), TEXT_LIMIT):
-            if file.read(TEXT_LIMIT) != data[start : start + TEXT_LIMIT]:
+        for start in range(0, len(data), _COMPARED_AT_ONCE):
+            if file.read(_COMPARED_AT_ONCE) != data[start : start + _COMPARED_AT_ONCE]:
                 raise OSError(errno.EIO, "the disk did not keep what was written")
 
 
@@ -226,22 +186,3 @@ def _rename_unless_taken(temporary: Path, target: Path) -> None:
 
 def _already_exists(path: PathLike) -> AlreadyExistsError:
     return AlreadyExistsError(f"{path} already exists: choose another name, or overwrite it.")
-
-
-def _encoding_of(data: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Text has no zero bytes, except as the upper halves of UTF-16 that lacks its mark.
-    even, odd = data[0::2].count(0), data[1::2].count(0)
-    if even == odd:
-        return "utf-8"
-    return "utf-16-le" if odd > even else "utf-16-be"
-
-
-def _without_none(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {name: _without_none(item) for name, item in value.items() if item is not None}
-    if isinstance(value, list | tuple):
-        return [_without_none(item) for item in value]
-    return value

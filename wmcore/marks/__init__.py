@@ -4,23 +4,29 @@
 payloads, settings and verdicts are common to both.
 """
 
-from wmcore.marks import robust
-from wmcore.marks.detection import Detection, Sighting
-from wmcore.marks.every_way import look_every_way
-from wmcore.marks.files import Saved, about, detect_file, embed_file, require_other_file, save
+from wmcore.marks import albums, fingerprint, robust
+from wmcore.marks.detection import Detection, Sighting, one_of
+from wmcore.marks.encoding import Saved
+from wmcore.marks.files import DETECTION_PIXELS, detect_file, embed_file, save
 from wmcore.marks.keys import Key, generate_key
 from wmcore.marks.marking import (
     P_FALSE_ALARM,
     Marked,
     capacity,
     checked_payload,
+    checked_settings,
     detect,
     embed,
+    noting_earlier,
     wrong_key_scores,
 )
+from wmcore.marks.master import Master
 from wmcore.marks.payload import Payload
 from wmcore.marks.settings import (
+    EXPORT,
+    FIT,
     MEASURES,
+    METADATA,
     ROBUST,
     SCHEME_NAMES,
     STRENGTH,
@@ -32,9 +38,14 @@ from wmcore.marks.settings import (
     positions_of,
     ring_of,
 )
+from wmcore.marks.source import Source, about, require_format, require_other_file, suffix_for_copies
 
 __all__ = [
+    "DETECTION_PIXELS",
+    "EXPORT",
+    "FIT",
     "MEASURES",
+    "METADATA",
     "P_FALSE_ALARM",
     "ROBUST",
     "SCHEME_NAMES",
@@ -42,27 +53,35 @@ __all__ = [
     "Detection",
     "Key",
     "Marked",
+    "Master",
     "Payload",
     "Saved",
     "Settings",
     "Sighting",
+    "Source",
     "about",
+    "albums",
     "capacity",
     "carrier_for",
     "checked_payload",
+    "checked_settings",
     "detect",
     "detect_file",
     "embed",
     "embed_file",
+    "fingerprint",
     "form_of",
     "forms",
     "generate_key",
-    "look_every_way",
     "mask_of",
+    "noting_earlier",
+    "one_of",
     "positions_of",
+    "require_format",
     "require_other_file",
     "ring_of",
     "robust",
     "save",
+    "suffix_for_copies",
     "wrong_key_scores",
 ]

@@ -13,12 +13,14 @@ class Sighting:
 
     `region` outlines, to within half a tile of the pattern, the part of the picture that holds it:
     the corners (x, y) of a convex polygon, in pixels from the top left of the upright picture.
+    `part` names the frame or page, in a file of several pictures.
     """
 
     message: str | None
     id: str | None
     undone: str
     region: tuple[tuple[int, int], ...]
+    part: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +37,8 @@ class Detection:
     `undone` says in words which geometry the detector had to undo ("rotated 5°, scaled to 85%").
 
     `marks` has each different message that the robust scheme read, as in a collage, the strongest
-    first. `message`, `id` and `undone` are those of the first.
+    first. `message`, `id` and `undone` are those of the first, and so is `part`, which names the
+    frame or page in a file of several pictures.
     """
 
     scheme: str
@@ -47,6 +50,7 @@ class Detection:
     id: str | None = None
     undone: str = ""
     marks: tuple[Sighting, ...] = ()
+    part: str = ""
 
     @property
     def detected(self) -> bool:

@@ -5,6 +5,7 @@ so nothing depends on NumPy's generators, whose methods may change between versi
 """
 
 import hashlib
+import re
 import secrets
 import unicodedata
 from dataclasses import dataclass, field
@@ -17,20 +18,35 @@ from wmcore.base import Array, SettingsError
 _SALT = b"wmstudio/key/1"
 _SECRET_BYTES = 32
 _UNAMBIGUOUS = "abcdefghjkmnpqrstuvwxyz23456789"
+_INVISIBLE = " \t\r\n\xa0\u200b\u200e\u200f\u2060\u3000\ufeff"
+_GAP = f"[{_INVISIBLE}_\u2010-\u2015\u2212\u30fc-]*"
+_TYPED_KEY = _GAP + f"([{_UNAMBIGUOUS}]{{5}}){_GAP}" * 4
 
 
 @dataclass(frozen=True)
 class Key:
-    """A stretched key. It never shows its secret when printed."""
+    """A stretched key. It never shows its secret when printed.
+
+    `others` are the secrets of other spellings that the user may have meant, or used before.
+    """
 
     secret: bytes = field(repr=False)
+    others: tuple[bytes, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def spellings(self) -> list["Key"]:
+        return [Key(secret) for secret in (self.secret, *self.others)]
 
     @classmethod
     def of(cls, key: "str | Key") -> "Key":
         """Stretch a key's text with scrypt; a `Key` passes through."""
         if not isinstance(key, str | Key):
             raise SettingsError("The key must be text.")
-        return key if isinstance(key, Key) else cls(_stretch(key))
+        if isinstance(key, Key):
+            return key
+        texts = (_as_generated(key) or key, key, key.strip(_INVISIBLE) or key)
+        first, *others = dict.fromkeys(map(_stretch, texts))
+        return cls(first, tuple(others))
 
     @classmethod
     def random(cls, rng: np.random.Generator) -> "Key":
@@ -64,7 +80,13 @@ def generate_key() -> str:
     return "-".join("".join(secrets.choice(_UNAMBIGUOUS) for _ in range(5)) for _ in range(4))
 
 
-@lru_cache(maxsize=8)
+def _as_generated(text: str) -> str | None:
+    """A key of `generate_key`, if that is what was typed in capitals or with other separators."""
+    groups = re.fullmatch(_TYPED_KEY, unicodedata.normalize("NFKC", text).lower())
+    return "-".join(groups.groups()) if groups else None
+
+
+@lru_cache(maxsize=32)
 def _stretch(text: str) -> bytes:
     if not text.strip():
         raise SettingsError("The key is empty: type one or generate one.")

@@ -1,18 +1,19 @@
 """Marking and reading pictures in memory, with any scheme."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from wmcore import pictures
-from wmcore.base import Array, Parameter, PictureError, SettingsError
+from wmcore.base import Array, Parameter, SettingsError
 from wmcore.marks import grid, robust
-from wmcore.marks.detection import Detection
+from wmcore.marks.canvas import Canvas
+from wmcore.marks.detection import Detection, one_of
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
 from wmcore.marks.settings import ROBUST, Settings, form_of, forms
-from wmcore.pictures import Picture
+from wmcore.pictures import Picture, PictureLike, as_picture
 
 P_FALSE_ALARM = Parameter(
     "The false-alarm probability", "The chance of a false alarm to accept", 1e-6, 1e-100, 0.5
@@ -48,6 +49,8 @@ class Marked:
     warnings: tuple[str, ...]
     _expectation: _Expectation = field(repr=False)
     _dithered_design: Array | None = field(default=None, repr=False)
+    # What this key had put there before.
+    _earlier: Detection | None = field(default=None, repr=False)
 
     @property
     def payload(self) -> Payload:
@@ -67,7 +70,7 @@ class Marked:
 
 
 def embed(
-    picture: Picture,
+    picture: PictureLike,
     key: str | Key,
     *,
     message: str | None = None,
@@ -76,25 +79,86 @@ def embed(
 ) -> Marked:
     """Mark a picture, with a message, a 128-bit id (hex or UUID) or neither.
 
+    The picture may also be a Pillow image or an array, whose fourth channel is then its alpha.
     With one of the dissertation's schemes, a message or an id selects its data-hiding form.
     """
-    settings = _checked(picture, settings)
+    settings = checked_settings(settings)
     payload, key = checked_payload(settings, message, id), Key.of(key)
-    if settings.scheme == ROBUST:
-        design = robust.design(
-            picture, key, payload, strength=settings.strength, psnr=settings.psnr
+    canvas = Canvas.of(as_picture(picture), settings)
+    if settings.scheme != ROBUST:
+        return with_grid_mark(
+            canvas, key, payload, settings, hiding=message is not None or id is not None
         )
-        expectation = _Expectation(key, payload, settings, True)
-        dithered = design if robust.is_dithered(picture) else None
-        return Marked(picture, robust.applied(picture, design), settings, (), expectation, dithered)
-    scheme = form_of(settings.scheme, hiding=message is not None or id is not None)
+    strength, psnr = settings.strength, settings.psnr
+    stencil = robust.stencil(canvas.markable, key, payload, strength=strength, psnr=psnr)
+    return with_robust_mark(canvas, stencil, stencil.change(payload), key, payload, settings)
+
+
+def with_robust_mark(
+    canvas: Canvas,
+    stencil: robust.Stencil,
+    change: Array,
+    key: Key,
+    payload: Payload,
+    settings: Settings,
+) -> Marked:
+    design = robust.finished(canvas.markable, stencil, change, settings.psnr)
+    marked = canvas.restored(robust.applied(canvas.markable, design))
+    warnings = _about_earlier(stencil.earlier, replaced=stencil.erasure is not None)
+    expectation = _Expectation(Key(key.secret), payload, settings, True)
+    dithered = design if robust.is_dithered(marked) else None
+    return Marked(
+        canvas.original, marked, settings, warnings, expectation, dithered, stencil.earlier
+    )
+
+
+def with_grid_mark(
+    canvas: Canvas, key: Key, payload: Payload, settings: Settings, *, hiding: bool
+) -> Marked:
+    scheme, key = form_of(settings.scheme, hiding=hiding), Key(key.secret)
     expectation = _Expectation(key, payload, settings, scheme.hides_data)
-    marked, warnings = grid.embed(picture, key, payload, scheme, settings, expectation.is_met)
-    return Marked(picture, marked, settings, warnings, expectation)
+    marked, warnings = grid.embed(
+        canvas.markable, key, payload, scheme, settings, expectation.is_met
+    )
+    return Marked(canvas.original, canvas.restored(marked), settings, warnings, expectation)
+
+
+def noting_earlier(marked: Marked) -> Marked:
+    """A grid mark with a warning if the key's was there already. Looking costs as much as
+    reading."""
+    expected = marked._expectation
+    if marked.settings.scheme == ROBUST:
+        return marked
+    found = detect(
+        marked.original,
+        expected.key,
+        settings=marked.settings,
+        decode=expected.carries_message,
+        p_false_alarm=1e-9,
+    )
+    earlier = found if found.detected else None
+    warnings = (*marked.warnings, *_about_earlier(earlier, replaced=False))
+    return replace(marked, warnings=warnings, _earlier=earlier)
+
+
+def _about_earlier(earlier: Detection | None, *, replaced: bool) -> tuple[str, ...]:
+    if earlier is None:
+        return ()
+    says = (
+        f" “{earlier.message}”"
+        if earlier.message
+        else f" with the id {earlier.id}"
+        if earlier.id
+        else ""
+    )
+    fate = (
+        "the new one replaces it" if replaced else "the new one lies on top, so mark the original"
+    )
+    return (f"The picture already has this key's mark{says}; {fate}.",)
 
 
 def detect(
-    picture: Picture,
+    picture: PictureLike,
     key: str | Key,
     *,
     settings: Settings | None = None,
@@ -107,11 +171,17 @@ def detect(
     `decode` selects the data-hiding form of one of the dissertation's schemes; the robust scheme
     always reads its message. `quick` spares it the search for crops, scaling and rotation.
     """
-    settings = _checked(picture, settings)
-    p_false_alarm, key = P_FALSE_ALARM.check(p_false_alarm), Key.of(key)
+    picture, settings = as_picture(picture), checked_settings(settings)
+    p_false_alarm, spellings = P_FALSE_ALARM.check(p_false_alarm), Key.of(key).spellings
+    share = p_false_alarm / len(spellings)
     if settings.scheme == ROBUST:
-        return robust.detect(picture, key, p_false_alarm=p_false_alarm, quick=quick)
-    return _reader(picture, settings, decode).detect(key, p_false_alarm)
+        tries = (
+            robust.detect(picture, each, p_false_alarm=share, quick=quick) for each in spellings
+        )
+    else:
+        reader = _reader(picture, settings, decode)
+        tries = (reader.detect(each, share) for each in spellings)
+    return one_of(tries, len(spellings))
 
 
 def wrong_key_scores(
@@ -124,16 +194,16 @@ def wrong_key_scores(
     decode: bool = False,
 ) -> Array:
     """The `Detection.score` that each of `count` other keys gets on this picture."""
-    settings = _checked(picture, settings)
+    picture, settings = as_picture(picture), checked_settings(settings)
     if settings.scheme == ROBUST:
         return robust.wrong_key_scores(picture, Key.of(key), count, rng)
     reader = _reader(picture, settings, decode)
     return np.array([reader.score(Key.random(rng)) for _ in range(count)])
 
 
-def capacity(picture: Picture, settings: Settings | None = None) -> int:
+def capacity(picture: PictureLike, settings: Settings | None = None) -> int:
     """The longest message that this scheme puts into this picture, in bytes of UTF-8."""
-    settings = _checked(picture, settings)
+    picture, settings = as_picture(picture), checked_settings(settings)
     if settings.scheme == ROBUST:
         return robust.CAPACITY
     return grid.capacity(picture, settings) if forms(settings.scheme)[-1].hides_data else 0
@@ -154,11 +224,7 @@ def _reader(picture: Picture, settings: Settings, decode: bool) -> grid.Detector
     return (grid.Decoder if scheme.hides_data else grid.Detector)(picture, scheme, settings)
 
 
-def _checked(picture: object, settings: object) -> Settings:
-    if not isinstance(picture, Picture):
-        raise PictureError(
-            f"A Picture is needed, not {type(picture).__name__}: use read(path) or Picture(array)."
-        )
+def checked_settings(settings: object) -> Settings:
     if not isinstance(settings, Settings | None):
         raise SettingsError(f"settings must be a Settings, not {type(settings).__name__}.")
     return settings or Settings()

@@ -1,5 +1,6 @@
 """What a mark carries: text, a 128-bit id, or nothing."""
 
+import unicodedata
 import uuid
 from dataclasses import dataclass
 
@@ -25,7 +26,9 @@ class Payload:
         if not isinstance(message, str | None):
             raise SettingsError("The message must be text.")
         try:
-            return cls((message or "").encode())
+            # Composed letters are the same text, and nearly always in fewer bytes.
+            spellings = (unicodedata.normalize("NFC", message or ""), message or "")
+            return cls(min((each.encode() for each in spellings), key=len))
         except UnicodeEncodeError:
             raise SettingsError("The message contains bytes that are not valid text.") from None
 

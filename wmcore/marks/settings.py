@@ -6,7 +6,7 @@ from typing import Any
 
 from wmcore.base import Parameter, SettingsError, look_up, resolve
 from wmcore.hosts import DEFAULT_POSITIONS, DEFAULT_RING, DOMAINS, MASKS, Carrier, carrier_of
-from wmcore.pictures import Picture, luminance
+from wmcore.pictures import Picture, format_named, luminance, privacy
 from wmcore.schemes import DETECTION, HIDING, Scheme
 
 ROBUST = "robust"
@@ -23,6 +23,18 @@ MEASURES = (
     Parameter("dwr", "The host's power over the mark's; higher is subtler", None, -20, 80, "dB"),
     Parameter("amplitude", "The scheme's own a, l or Δ; lower is subtler", None, 1e-4, 1000),
 )
+METADATA = Parameter("metadata", "What a copy keeps", "keep", choices=privacy.CHOICES)
+FIT = Parameter("fit", "The longest side of a copy", None, 96, 1_000_000, "pixels", whole=True)
+_QUALITY = Parameter("quality", "For lossy formats", None, 1, 100, whole=True)
+# The choices of an export, and their defaults.
+EXPORT: dict[str, Any] = {
+    "format": None,
+    "quality": None,
+    "metadata": "keep",
+    "fit": None,
+    "keep_white": False,
+    "keep_dates": False,
+}
 _DOMAIN = Parameter("domain", "Which transform carries the mark", "dct", choices=DOMAINS)
 _MASK = Parameter("mask", "How much of Watson's model shapes the mark", None, choices=MASKS)
 _POSITION = Parameter("Each position", "Zigzag index within a block", 0, 0, 63, whole=True)
@@ -36,7 +48,12 @@ class Settings:
     The strength is the preset `strength`, unless one of `psnr`, `dwr` and `amplitude` is given.
     `positions` are zigzag positions of the 8×8 DCT; `ring` is the inner and outer radius in the
     DFT, in cycles a pixel; `parameters` are the scheme's own. None means the scheme's default.
-    The robust scheme takes only `strength` and `psnr`.
+    Of these, the robust scheme takes only `strength` and `psnr`.
+
+    The rest are the choices of an export. `fit` shrinks the picture to that long side before it is
+    marked, and `keep_white` spares its large areas of pure white. `format` is that of a copy whose
+    name is not given; `metadata` is "keep", "no-location" or "none"; `keep_dates` gives a copy its
+    source's time of change; and `quality` is for lossy formats.
     """
 
     scheme: str = ROBUST
@@ -49,10 +66,23 @@ class Settings:
     dwr: float | None = None
     amplitude: float | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    format: str | None = None
+    quality: int | None = None
+    metadata: str = "keep"
+    fit: int | None = None
+    keep_white: bool = False
+    keep_dates: bool = False
 
     def __post_init__(self) -> None:
-        look_up("scheme", dict.fromkeys(SCHEME_NAMES), self.scheme)
-        checked = {p.name: p.check(getattr(self, p.name)) for p in (_DOMAIN, _MASK, STRENGTH)}
+        scheme = look_up("scheme", {name: name for name in SCHEME_NAMES}, self.scheme)
+        object.__setattr__(self, "scheme", scheme)
+        declared = (_DOMAIN, _MASK, STRENGTH, METADATA, FIT, _QUALITY)
+        checked = {p.name: p.check(getattr(self, p.name)) for p in declared}
+        if self.format is not None:
+            checked["format"] = format_named(self.format).suffixes[0][1:]
+        for name in ("keep_white", "keep_dates"):
+            if not isinstance(getattr(self, name), bool):
+                raise SettingsError(f"{name} must be true or false.")
         checked |= {p.name: p.check(getattr(self, p.name)) for p in MEASURES}
         checked["positions"] = _checked_positions(self.positions)
         checked["ring"] = _checked_ring(self.ring)
@@ -72,26 +102,27 @@ class Settings:
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "Settings":
         """The inverse of `to_dict`. Unknown names are an error."""
-        names = dict.fromkeys(each.name for each in fields(cls))
-        for name in values:
-            look_up("setting", names, name)
-        return cls(**values)
+        names = {each.name: each.name for each in fields(cls)}
+        return cls(**{look_up("setting", names, name): value for name, value in values.items()})
 
     def to_dict(self) -> dict[str, Any]:
-        """The settings that are not None, as plain numbers, text, lists and tables."""
+        """The settings that are not None, as plain numbers, text, lists and tables.
+
+        Choices of an export are among them only where they were made.
+        """
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         values["parameters"] = dict(self.parameters) or None
         return {
             name: list(value) if isinstance(value, tuple) else value
             for name, value in values.items()
-            if value is not None
+            if value is not None and (name not in EXPORT or value != EXPORT[name])
         }
 
     def _require_suited_to_robust(self) -> None:
         given = self.to_dict()
         if self.domain == "dct":
             del given["domain"]
-        for name in given.keys() - {"scheme", "strength", "psnr"}:
+        for name in given.keys() - {"scheme", "strength", "psnr", *EXPORT}:
             raise SettingsError(
                 f"The robust scheme has no {name} to set: leave it out, or choose another scheme."
             )

@@ -6,25 +6,36 @@ luminance, and the measures of how alike two pictures are.
 
 from wmcore.pictures import formats
 from wmcore.pictures.coding_loss import Change
+from wmcore.pictures.contents import Still
+from wmcore.pictures.conversion import PictureLike, as_picture
 from wmcore.pictures.display import to_rgb8
 from wmcore.pictures.fidelity import error_at, psnr, ssim
 from wmcore.pictures.fitting import fitted
 from wmcore.pictures.formats import Format
+from wmcore.pictures.header import Header
 from wmcore.pictures.luminance import add_luminance, luminance
-from wmcore.pictures.metadata import Metadata
+from wmcore.pictures.metadata import Metadata, Part, privacy
 from wmcore.pictures.picture import Picture
 from wmcore.pictures.reading import (
     MAX_MEGAPIXELS,
+    Album,
     decode,
+    holds_several,
+    inspect,
     read,
     read_header,
     read_reduced,
     require_limit,
 )
+from wmcore.pictures.reframing import shrunk
 from wmcore.pictures.writing import (
     SUFFIXES,
+    WRITTEN,
     encode,
+    for_copies_of,
     format_for,
+    format_named,
+    join,
     qualities,
     require_quality,
     suffix_for,
@@ -35,18 +46,31 @@ from wmcore.pictures.writing import (
 __all__ = [
     "MAX_MEGAPIXELS",
     "SUFFIXES",
+    "WRITTEN",
+    "Album",
     "Change",
     "Format",
+    "Header",
     "Metadata",
+    "Part",
     "Picture",
+    "PictureLike",
+    "Still",
     "add_luminance",
+    "as_picture",
     "decode",
     "encode",
     "error_at",
     "fitted",
+    "for_copies_of",
     "format_for",
+    "format_named",
     "formats",
+    "holds_several",
+    "inspect",
+    "join",
     "luminance",
+    "privacy",
     "psnr",
     "qualities",
     "read",
@@ -54,6 +78,7 @@ __all__ = [
     "read_reduced",
     "require_limit",
     "require_quality",
+    "shrunk",
     "ssim",
     "suffix_for",
     "to_rgb8",

@@ -1,13 +1,15 @@
 """What a decoder finds in a file, and how that becomes an upright picture with sound metadata."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from wmcore.base import Array
-from wmcore.pictures.metadata import Metadata, Origin, Text, exif, photoshop, xmp
+from wmcore.pictures.metadata import GainMap, Metadata, Origin, Part, Text, exif, photoshop, xmp
+from wmcore.pictures.metadata.framing import Framing
 from wmcore.pictures.picture import Picture, strips
+from wmcore.pictures.reframing import reframed, turned
 
 CREDENTIALS = "the Content Credentials, whose signature covers the unmarked pixels"
 
@@ -24,16 +26,33 @@ class CutShortError(UnreadableError):
         super().__init__("the file ends before the picture does")
 
 
+class Still(NamedTuple):
+    """One of several pictures on its way into a file: by itself as a file, and as it was meant.
+
+    Both are None for a picture that stays as the source has it.
+    """
+
+    part: Part
+    data: bytes | None
+    picture: Picture | None
+    quality: int | None = None
+
+
 @dataclass(kw_only=True)
 class Contents:
     """A decoder fills this in with what the file holds, unchecked and as stored.
 
-    `orientation` overrules EXIF's. `dropped` and `damaged` name parts, for the warnings.
+    `orientation` overrules EXIF's and XMP's, and `stated_orientation` yields to them. `dropped`
+    and `damaged` name parts, for the warnings.
     """
 
     pixels: Array = field(default_factory=lambda: np.empty(0))
     alpha: Array | None = None
     orientation: int | None = None
+    stated_orientation: int | None = None
+    has_more: bool = False
+    part: Part = field(default_factory=Part)
+    gain_map: GainMap | None = None
     icc: bytes = b""
     exif: bytes = b""
     xmp: bytes = b""
@@ -72,13 +91,16 @@ class Contents:
             gain = np.float32(top) / np.maximum(self.alpha[rows, :, None], 1)
             self.pixels[rows] = np.rint(self.pixels[rows] * gain).clip(0, top)
 
-    def drop_frames(self) -> None:
-        self.dropped.append("the animation (only its first frame is kept)")
+    def note_more(self, parts: str = "the animation (only its first frame is kept)") -> None:
+        self.has_more = True
+        self.dropped.append(parts)
 
 
 def assemble(found: Contents, format: str, file_size: int) -> Picture:
-    tags = exif.upright(found.exif, found.orientation)
+    tags = exif.sound(found.exif)
     main, extension = xmp.cleaned(found.xmp), xmp.cleaned(found.extended_xmp)
+    stated = tags.orientation or main.orientation or found.stated_orientation or 1
+    orientation = found.orientation or stated
     resources = photoshop.unpack(found.photoshop)
     icc = found.icc if _is_profile(found.icc) else b""
     faults = {
@@ -88,10 +110,13 @@ def assemble(found: Contents, format: str, file_size: int) -> Picture:
         "colour profile": icc != found.icc,
     }
     damaged = found.damaged + [name for name, faulty in faults.items() if faulty]
-    dropped = [*found.dropped, *main.dropped, *extension.dropped]
+    dropped = [*found.dropped, *main.dropped, *extension.dropped, *[xmp.PREVIEW] * tags.had_preview]
+    dropped = [part for part in dropped if not (found.gain_map and part == xmp.GAIN_MAP)]
     dpi = next((d for d in (found.dpi, tags.dpi) if d and 0 < min(d) <= max(d) < _MOST_DPI), None)
-    origin = replace(found.origin, format=format, file_size=file_size)
-    if tags.orientation >= 5:
+    origin = replace(
+        found.origin, format=format, file_size=file_size, has_more=found.has_more, part=found.part
+    )
+    if orientation >= 5:
         dpi, origin = dpi and (dpi[1], dpi[0]), _transposed(origin)
     metadata = Metadata(
         icc=icc,
@@ -104,18 +129,20 @@ def assemble(found: Contents, format: str, file_size: int) -> Picture:
         text=tuple(found.text),
         cicp=found.cicp,
         origin=origin,
+        gain_map=found.gain_map,
     )
     warnings = [
         *found.warnings,
         *(f"Not kept: {part}." for part in dropped),
         *(f"The file's {name} is damaged, so some or all of it may be lost." for name in damaged),
     ]
-    return Picture(
-        _turned(found.pixels, tags.orientation),
-        None if found.alpha is None else _turned(found.alpha, tags.orientation),
-        tuple(dict.fromkeys(warnings)),
-        metadata,
-    )
+    pixels = turned(found.pixels, orientation)
+    # Where the decoder has turned the pixels, the metadata still speaks of them as stored.
+    turn, size = (orientation if orientation > 1 else stated), pixels.shape[1::-1]
+    if origin.reduction == 1:
+        metadata = reframed(metadata, Framing(turn, size[::-1] if turn >= 5 else size, size))
+    alpha = None if found.alpha is None else turned(found.alpha, orientation)
+    return Picture(pixels, alpha, tuple(dict.fromkeys(warnings)), metadata)
 
 
 def profile_suits(icc: bytes, channels: int) -> bool:
@@ -124,17 +151,6 @@ def profile_suits(icc: bytes, channels: int) -> bool:
 
 def _is_profile(icc: bytes) -> bool:
     return icc[36:40] == b"acsp" and 128 <= int.from_bytes(icc[:4]) <= len(icc)
-
-
-def _turned(samples: Array, orientation: int) -> Array:
-    """Apply an EXIF orientation. OpenCV does this several times faster than a NumPy copy."""
-    if orientation >= 5:
-        samples = cv2.transpose(np.ascontiguousarray(samples))
-    flip = {2: 1, 3: -1, 4: 0, 6: 1, 7: -1, 8: 0}.get(orientation)
-    if flip is None:
-        return samples
-    in_place = samples if orientation >= 5 else None
-    return cv2.flip(np.ascontiguousarray(samples), flip, in_place)
 
 
 def _transposed(origin: Origin) -> Origin:

@@ -21,6 +21,7 @@ _NAMES = {
     "dpi": "the resolution",
     "text": "the text and comments",
     "cicp": "the HDR or wide-gamut colour space, so the colours will look different",
+    "gain_map": xmp.GAIN_MAP,
 }
 _LONGEST_JPEG_EXIF = 65_527
 _LONGEST_JPEG_PROFILE = 255 * 65_519
@@ -81,7 +82,10 @@ def _fitted_metadata(picture: Picture, format: Format, warnings: list[str]) -> M
     for part, name in _NAMES.items():
         carried = format.can_hold(part) or (part == "dpi" and format.can_hold("exif"))
         if getattr(metadata, part) and not carried:
-            warnings.append(f"Not kept in {format.name}: {name}.")
+            note = ", so the colours may look different" * (
+                part == "icc" and b"sRGB" not in metadata.icc
+            )
+            warnings.append(f"Not kept in {format.name}: {name}{note}.")
             changes[part] = getattr(Metadata(), part)
     if icc := changes.get("icc", metadata.icc):
         # Other formats' readers ignore a profile that does not suit; libpng takes it as an error.
@@ -112,10 +116,12 @@ def _own_blocks(origin: Origin, *, has_profile: bool) -> list[str]:
         or int.from_bytes(blocks.get(b"gAMA", b"")) in _USUAL_GAMMAS
     ):
         usual |= {b"gAMA", b"cHRM"}
-    return [_block_name(name) for name in blocks if name not in usual][:_MOST_NAMED]
+    return [_block_name(name, origin.format) for name in blocks if name not in usual][:_MOST_NAMED]
 
 
-def _block_name(name: bytes) -> str:
+def _block_name(name: bytes, format: str) -> str:
     if len(name) == 1:
         return f"APP{name[0] - 0xE0} segment"
-    return {b"gAMA": "gamma", b"cHRM": "primary colours"}.get(name, f"{name.decode()} chunk")
+    return {b"gAMA": "gamma", b"cHRM": "primary colours"}.get(
+        name, f"{name.decode()} {'chunk' if format == 'PNG' else 'box'}"
+    )

@@ -1,16 +1,27 @@
 """From a picture to a file. The name's extension decides the format."""
 
+import contextlib
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from wmcore.base import PathLike, PictureError, SettingsError, require_writable, write_bytes
+from wmcore.base import (
+    PathLike,
+    PictureError,
+    SettingsError,
+    WatermarkError,
+    require_writable,
+    write_bytes,
+)
 from wmcore.pictures import formats
-from wmcore.pictures.contents import UnreadableError
+from wmcore.pictures.contents import Still, UnreadableError
 from wmcore.pictures.fitting import fitted
 from wmcore.pictures.formats import Format
 from wmcore.pictures.picture import Picture
 
 SUFFIXES = tuple(formats.BY_SUFFIX)
+# A PDF is only ever the copy of a PDF.
+WRITTEN = tuple(f for f in formats.FORMATS if (f.writer or not f.stand_in) and f is not formats.PDF)
 
 _FINE_STEP, _LOW_BAND = 5, 6
 
@@ -50,13 +61,32 @@ def with_luminance_table(picture: Picture, table: tuple[int, ...]) -> Picture:
 
 def suffix_for(picture: Picture) -> str:
     """The extension of the format that the picture came in, or of PNG."""
-    return formats.BY_NAME.get(picture.metadata.origin.format, formats.PNG).suffixes[0]
+    source = formats.BY_NAME.get(picture.metadata.origin.format, formats.PNG)
+    return for_copies_of(source, has_alpha=picture.alpha is not None).suffixes[0]
+
+
+def for_copies_of(format: Format, *, has_alpha: bool) -> Format:
+    """Itself, unless it is only read."""
+    if format.can_write:
+        return format
+    return formats.PNG if has_alpha else formats.BY_NAME[format.stand_in]
+
+
+def format_named(name: object) -> Format:
+    """By an extension, with or without its dot, or by its name, in any letter case."""
+    known = {suffix[1:]: each for suffix, each in formats.BY_SUFFIX.items()}
+    known |= {each.name.lower().replace(" ", ""): each for each in formats.FORMATS}
+    format = known.get(str(name).lower().replace(" ", "").lstrip("."))
+    if format is None or format not in WRITTEN:
+        choices = ", ".join(each.suffixes[0][1:] for each in WRITTEN)
+        raise SettingsError(f"The format must be one of {choices}, not {str(name)[:40]!r}.")
+    return format
 
 
 def format_for(path: PathLike) -> Format:
-    if format := formats.BY_SUFFIX.get(Path(path).suffix.lower()):
+    if (format := formats.BY_SUFFIX.get(Path(path).suffix.lower())) and format in WRITTEN:
         return format
-    *others, last = (format.suffixes[0] for format in formats.FORMATS)
+    *others, last = (format.suffixes[0] for format in WRITTEN)
     raise PictureError(f"Cannot write {path}: its name must end in {', '.join(others)} or {last}.")
 
 
@@ -82,8 +112,24 @@ def encode(picture: Picture, format: Format, quality: int | None, name: PathLike
         raise PictureError(
             f"{failure}: {format.name} holds at most {format.longest_side:,} pixels a side."
         )
+    with _explained(format, failure):
+        return bytes(format.codec.encode(picture, quality))
+
+
+def join(
+    stills: Iterable[Still], format: Format, source: bytes, name: PathLike, **options: str | None
+) -> bytes:
+    """The bytes of a file of several pictures. `source` is the file that they came from."""
+    with _explained(format, f"Cannot write {name}"):
+        return bytes(format.codec.join(stills, source, **options))
+
+
+@contextlib.contextmanager
+def _explained(format: Format, failure: str) -> Iterator[None]:
     try:
-        return format.codec.encode(picture, quality)
+        yield
+    except WatermarkError:
+        raise
     except UnreadableError as error:
         raise PictureError(f"{failure}: {error}.") from None
     except MemoryError:

@@ -1,6 +1,21 @@
+from .folders import folders_for
 from .journal import Journal
-from .plan import Plan, plan_checking, plan_marking, run
+from .library_tasks import traced
+from .marking_plan import Recording, plan_marking
+from .plan import Plan, plan_checking, plan_tracing, run
 from .processes import warm_up
 from .tasks import Outcome
 
-__all__ = ["Journal", "Outcome", "Plan", "plan_checking", "plan_marking", "run", "warm_up"]
+__all__ = [
+    "Journal",
+    "Outcome",
+    "Plan",
+    "Recording",
+    "folders_for",
+    "plan_checking",
+    "plan_marking",
+    "plan_tracing",
+    "run",
+    "traced",
+    "warm_up",
+]

@@ -1,5 +1,7 @@
 """Which pictures a list of files and folders means."""
 
+import glob
+import math
 import os
 import re
 from collections.abc import Iterable
@@ -7,11 +9,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from wmcore.base import PathLike, cause_of, is_same_file
-from wmcore.pictures import formats
+from wmcore.base import PathLike, PictureError, cause_of, is_same_file
+from wmcore.pictures import formats, read_header
 
 # Most of these begin like a TIFF, and some would open as their own small preview.
 _RAW_SUFFIXES = ".3fr .arw .cr2 .cr3 .dcr .dng .erf .iiq .kdc .mef .mos .nef .nrw .pef .sr2 .srw"
+# What file servers, bins and viewers keep for themselves.
+_SYSTEM_FOLDERS = re.compile(
+    r"@eaDir|@Recycle|#recycle|#snapshot|\.@__thumb|\.Trash(es|-\d+)?"
+    r"|\$RECYCLE\.BIN|RECYCLER|\.thumbnails"
+    r"|System Volume Information|\.Spotlight-V100"
+    r"|\.fseventsd|\.TemporaryItems|\.AppleDouble|__MACOSX",
+    re.IGNORECASE,
+)
 
 
 class Input(NamedTuple):
@@ -24,16 +34,16 @@ class Input(NamedTuple):
 
 @dataclass
 class Inputs:
-    """`ignored` counts the files in the folders that are not pictures."""
+    """`ignored` are the files in the folders that are not pictures, and a system's own folders."""
 
     found: list[Input] = field(default_factory=list)
-    ignored: int = 0
+    ignored: list[Path] = field(default_factory=list)
 
 
 def find(names: Iterable[PathLike], *, avoid: Path | None = None) -> Inputs:
     """Named files as they are; the pictures of named folders in natural order, outside `avoid`."""
     inputs = Inputs()
-    for path in dict.fromkeys(map(Path, names)):
+    for path in dict.fromkeys(map(Path, expanded(names))):
         if not is_folder(path):
             inputs.found.append(Input(path, Path(path.name)))
             continue
@@ -42,6 +52,22 @@ def find(names: Iterable[PathLike], *, avoid: Path | None = None) -> Inputs:
         if len(inputs.found) == before:
             inputs.found.append(Input(path, Path(), f"There are no pictures in {path}."))
     return inputs
+
+
+def expanded(names: Iterable[PathLike]) -> list[PathLike]:
+    """With the wildcards that the shell left alone, as on Windows. A literal name comes first."""
+    result: list[PathLike] = []
+    for name in names:
+        text = os.fspath(name)
+        if os.path.lexists(text) or not re.search(r"[*?]", text):
+            result.append(name)
+            continue
+        # Brackets are common in names, and are no wildcard where this is needed.
+        matches = glob.glob(text.replace("[", "[[]"))  # noqa: PTH207
+        wanted = [p for p in map(Path, matches) if not _SYSTEM_FOLDERS.fullmatch(p.name)]
+        pictures = [path for path in wanted if is_folder(path) or _is_picture(path)]
+        result += sorted(pictures, key=lambda p: (p.parent, _natural_order(p))) or [name]
+    return result
 
 
 def is_folder(path: PathLike) -> bool:
@@ -73,12 +99,12 @@ def _search(root: Path, avoid: Path | None, inputs: Inputs) -> None:
             continue
         folders = []
         for path in entries:
-            if is_folder(path):
+            if is_folder(path) and not _SYSTEM_FOLDERS.fullmatch(path.name):
                 folders.append((path, above | {own}))
-            elif _is_picture(path):
+            elif not is_folder(path) and _is_picture(path):
                 inputs.found.append(Input(path, path.relative_to(root)))
             else:
-                inputs.ignored += 1
+                inputs.ignored.append(path)
         pending += reversed(folders)
 
 
@@ -93,6 +119,8 @@ def _is_picture(path: Path) -> bool:
     suffix = path.suffix.lower()
     if path.name.startswith(".wmstudio-") or suffix in _RAW_SUFFIXES.split():
         return False
+    if suffix == ".pdf":
+        return not _is_all_text(path)
     # macOS leaves a "._" companion beside each file on other systems' disks.
     if suffix in formats.BY_SUFFIX and not path.name.startswith("._"):
         return True
@@ -103,3 +131,11 @@ def _is_picture(path: Path) -> bool:
             return formats.recognise(file.read(formats.SIGNATURE_LENGTH)) is not None
     except OSError:
         return False
+
+
+def _is_all_text(pdf: Path) -> bool:
+    try:
+        read_header(pdf, math.inf)
+    except PictureError as error:
+        return "holds no picture" in str(error) or pdf.name.startswith("._")
+    return False

@@ -1,20 +1,17 @@
-"""Marking or checking many files: first a plan, then an outcome for each input."""
+"""Working on many files: first a plan, then an outcome for each input."""
 
-import contextlib
-import os
-import tempfile
 import threading
-import unicodedata
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
-from wmcore import base, marks, pictures
-from wmcore.base import PathLike, SettingsError, StorageError
+from wmcore import base, marks
+from wmcore.base import PathLike
+from wmcore.library import Library, require_sound
 from wmcore.marks import ROBUST, Key, Settings, form_of
-from wmcore.pictures import MAX_MEGAPIXELS, SUFFIXES, require_limit
-from wmstudio.batch import inputs, messages, pool
+from wmcore.pictures import MAX_MEGAPIXELS, require_limit
+from wmstudio.batch import inputs, pool
+from wmstudio.batch.library_tasks import Tracing, forget_prepared
 from wmstudio.batch.tasks import Checking, Marking, Outcome, Task, attempt
 
 
@@ -22,14 +19,18 @@ from wmstudio.batch.tasks import Checking, Marking, Outcome, Task, attempt
 class Plan:
     """A task for each input, or its outcome if that is known already.
 
-    `ignored` counts the files in the folders that are not pictures.
+    `passed_over` are the files in the folders that are not pictures.
     """
 
     steps: tuple[Task | Outcome, ...]
-    ignored: int = 0
+    passed_over: tuple[Path, ...] = ()
 
     def __len__(self) -> int:
         return len(self.steps)
+
+    @property
+    def ignored(self) -> int:
+        return len(self.passed_over)
 
     @property
     def inputs(self) -> list[Path]:
@@ -41,17 +42,16 @@ def plan_checking(
     key: str | Key,
     *,
     settings: Settings | None = None,
-    decode: bool | None = False,
+    decode: bool = False,
     p_false_alarm: float = 1e-6,
     quick: bool = False,
     max_megapixels: float = MAX_MEGAPIXELS,
 ) -> Plan:
-    """With `decode` None, both forms of the scheme are tried, and then the robust mark."""
     settings, key = settings or Settings(), Key.of(key)
     p_false_alarm = marks.P_FALSE_ALARM.check(p_false_alarm)
     require_limit(max_megapixels)
     if settings.scheme != ROBUST:
-        form_of(settings.scheme, hiding=bool(decode))
+        form_of(settings.scheme, hiding=decode)
     listing = inputs.find(names)
     steps = tuple(
         Outcome(input=each.path, error=each.error)
@@ -67,64 +67,36 @@ def plan_checking(
         )
         for each in listing.found
     )
-    return Plan(steps, listing.ignored)
+    return Plan(steps, tuple(listing.ignored))
 
 
-def plan_marking(
+def plan_tracing(
     names: Iterable[PathLike],
-    output: PathLike,
-    key: str | Key,
+    library: Library,
     *,
-    message: str | None = None,
-    id: str | None = None,
-    template: str | None = None,
-    count_from: int = 1,
     settings: Settings | None = None,
-    overwrite: bool = False,
-    resume: bool = False,
-    quality: int | None = None,
+    p_false_alarm: float = 1e-6,
+    quick: bool = False,
     max_megapixels: float = MAX_MEGAPIXELS,
 ) -> Plan:
-    """`output` is a file for one picture, or a folder in which the inputs are mirrored.
-
-    `template` makes each file's message from {name} and the counter {n}. With `resume`, an output
-    that already holds its picture and its mark is skipped.
-    """
-    settings, key, names = settings or Settings(), Key.of(key), list(names)
-    if template is not None:
-        if message is not None or id is not None:
-            raise SettingsError("Give a message, an id or a message template, but only one.")
-        messages.require_template(template)
-    shortest = message if template is None else messages.message_for(template, Path(), 0)
-    marks.checked_payload(settings, shortest, id)
-    pictures.require_quality(quality)
+    p_false_alarm = marks.P_FALSE_ALARM.check(p_false_alarm)
     require_limit(max_megapixels)
-    folder = _output_folder(names, output)
-    listing = inputs.find(names, avoid=folder)
-    claims = _Claims(each.path for each in listing.found)
-    steps: list[Task | Outcome] = []
-    for number, each in enumerate(listing.found, count_from):
-        target = folder / each.relative if folder else Path(output)
-        if template is not None:
-            message = messages.message_for(template, each.path, number)
-        task = Marking(
+    require_sound(library.path)
+    listing = inputs.find(names)
+    steps = tuple(
+        Outcome(input=each.path, error=each.error)
+        if each.error
+        else Tracing(
             input=each.path,
-            key=key,
-            settings=settings,
+            library=library.path,
+            settings=settings or Settings(),
             max_megapixels=max_megapixels,
-            output=target,
-            message=message,
-            id=id,
-            overwrite=overwrite,
-            resume=resume,
-            quality=quality,
+            p_false_alarm=p_false_alarm,
+            quick=quick,
         )
-        if each.error:
-            steps.append(Outcome(input=each.path, output=target, error=each.error))
-        else:
-            obstacle = claims.obstacle(each.path, target)
-            steps.append(task.failure(obstacle) if obstacle else task)
-    return Plan(tuple(steps), listing.ignored)
+        for each in listing.found
+    )
+    return Plan(steps, tuple(listing.ignored))
 
 
 def run(
@@ -153,57 +125,6 @@ def run(
                 done.append(step if isinstance(step, Outcome) else attempt(step))
             yield from done
     finally:
+        forget_prepared()
         for folder in folders:
             base.remove_abandoned(folder)
-
-
-def _output_folder(names: list[PathLike], output: PathLike) -> Path | None:
-    """None if the output is one file."""
-    text, path = os.fspath(output), Path(output)
-    if not text:
-        raise SettingsError("The output's name is empty.")
-    several = len(names) != 1 or inputs.is_folder(names[0])
-    if not inputs.is_folder(path) and not text.endswith(("/", os.sep)):
-        if not several and (path.suffix or os.path.lexists(path)):
-            return None
-        if path.suffix.lower() in SUFFIXES:
-            raise SettingsError(f"Several pictures need a folder as their output, not {output}.")
-    if os.path.lexists(path) and not inputs.is_folder(path):
-        raise StorageError(f"Cannot write into {output}: it is not a folder.")
-    if any(base.is_same_file(name, path) for name in names):
-        raise StorageError(
-            f"Cannot write into {output}: the originals are there, so choose another folder."
-        )
-    return path
-
-
-class _Claims:
-    """Sees to it that no output is an original, and that no two inputs share one."""
-
-    def __init__(self, originals: Iterable[Path]) -> None:
-        self._originals = set(map(inputs.identity, originals)) - {None}
-        self._taken: dict[str, list[tuple[str, Path]]] = {}
-        self._ignores_case = cache(_ignores_case)
-
-    def obstacle(self, source: Path, target: Path) -> str | None:
-        if inputs.identity(target) in self._originals:
-            return f"Its output {target} is an original, so choose another name."
-        real = str(target)
-        with contextlib.suppress(ValueError):
-            real = os.path.realpath(target)
-        rivals = self._taken.setdefault(unicodedata.normalize("NFC", real).casefold(), [])
-        for name, owner in rivals:
-            if name == real or self._ignores_case(Path(real).parent):
-                return f"Its output {target} is already that of {owner}."
-        rivals.append((real, source))
-        return None
-
-
-def _ignores_case(folder: Path) -> bool:
-    """Only trying tells: a memory card does, even on Linux. In doubt, assume so."""
-    existing = next(each for each in (folder, *folder.parents) if inputs.is_folder(each))
-    try:
-        with tempfile.NamedTemporaryFile(prefix=".wmstudio-", dir=existing) as probe:
-            return (existing / Path(probe.name).name.upper()).exists()
-    except OSError:
-        return True

@@ -1,18 +1,18 @@
 """The work on one input, as it is sent to a worker, and what comes of it."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 
 from wmcore import marks, pictures
 from wmcore.base import AlreadyExistsError, SettingsError, WatermarkError
-from wmcore.marks import ROBUST, Detection, Key, Payload, Saved, Settings, look_every_way
+from wmcore.library import Trace
+from wmcore.marks import ROBUST, Detection, Key, Payload, Saved, Settings
 from wmcore.pictures import read_header, read_reduced
 
-Status = Literal["marked", "skipped", "found", "nothing", "failed"]
+Status = Literal["marked", "skipped", "found", "nothing", "traced", "untraced", "failed"]
 
 _FIXED_BYTES = 100 << 20
 # The dissertation's schemes hold several floating-point planes at full size.
@@ -22,7 +22,10 @@ _LIKENESS_SIZE, _LIKENESS_PIXELS, _MOST_LEVELS_APART = (24, 24), 40_000, 6
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """`message` and `id` are what was embedded. If skipped, `detection` is of the output."""
+    """`message` and `id` are what was embedded. If skipped, `detection` is of the output.
+
+    A recorded copy has its `copy` id, and perhaps a `recipient`.
+    """
 
     input: Path
     output: Path | None = None
@@ -31,6 +34,9 @@ class Outcome:
     message: str | None = None
     id: str | None = None
     error: str | None = None
+    recipient: str | None = None
+    copy: str | None = None
+    trace: Trace | None = None
 
     @property
     def status(self) -> Status:
@@ -38,15 +44,30 @@ class Outcome:
             return "failed"
         if self.output is not None:
             return "marked" if self.saved else "skipped"
+        if self.trace:
+            return "traced" if self.trace.verdict == "traced" else "untraced"
         return "found" if self.detection and self.detection.detected else "nothing"
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Task:
+class Task:
     input: Path
-    key: Key
     settings: Settings
     max_megapixels: float
+
+    def memory(self) -> int:
+        """About the most bytes that `perform` will need."""
+        return self._memory(copies=3)
+
+    def perform(self) -> Outcome:
+        raise NotImplementedError
+
+    def failure(self, cause: str) -> Outcome:
+        raise NotImplementedError
+
+    def again(self) -> "Task":
+        """What to do after a worker died in the middle of this."""
+        return self
 
     def _memory(self, copies: int) -> int:
         try:
@@ -58,40 +79,31 @@ class _Task:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Checking(_Task):
-    decode: bool | None
+class Checking(Task):
+    key: Key
+    decode: bool
     p_false_alarm: float
     quick: bool
 
-    def memory(self) -> int:
-        """About the most bytes that `perform` will need."""
-        return self._memory(copies=3)
-
     def perform(self) -> Outcome:
-        detect = partial(
-            marks.detect_file,
+        found = marks.detect_file(
             self.input,
             self.key,
+            settings=self.settings,
+            decode=self.decode,
+            p_false_alarm=self.p_false_alarm,
             quick=self.quick,
             max_megapixels=self.max_megapixels,
         )
-        if self.decode is None:
-            found = look_every_way(detect, self.settings, self.p_false_alarm)
-        else:
-            found = detect(
-                settings=self.settings, decode=self.decode, p_false_alarm=self.p_false_alarm
-            )
         return Outcome(input=self.input, detection=found)
 
     def failure(self, cause: str) -> Outcome:
         return Outcome(input=self.input, error=marks.about("check", self.input, cause))
 
-    def again(self) -> "Checking":
-        return self
-
 
 @dataclass(frozen=True, kw_only=True)
-class Marking(_Task):
+class Marking(Task):
+    key: Key
     output: Path
     message: str | None
     id: str | None
@@ -100,12 +112,12 @@ class Marking(_Task):
     quality: int | None
 
     def memory(self) -> int:
-        """About the most bytes that `perform` will need."""
         return self._memory(copies=5)
 
     def perform(self) -> Outcome:
         payload = Payload.of(self.message, self.id)
         outcome = Outcome(input=self.input, output=self.output, message=self.message, id=payload.id)
+        outcome = replace(outcome, message=payload.message if self.message else self.message)
         if self.resume and self.output.is_file():
             if found := self._earlier_mark(payload):
                 return replace(outcome, detection=found)
@@ -125,7 +137,7 @@ class Marking(_Task):
             quality=self.quality,
             max_megapixels=self.max_megapixels,
         )
-        return replace(outcome, saved=saved)
+        return replace(outcome, output=saved.output, saved=saved)
 
     def failure(self, cause: str) -> Outcome:
         error = marks.about("mark", self.input, cause)
@@ -161,9 +173,6 @@ class Marking(_Task):
             for path in (self.input, self.output)
         )
         return bool(np.abs(first - second).max() <= _MOST_LEVELS_APART)
-
-
-Task: TypeAlias = Marking | Checking
 
 
 def attempt(task: Task) -> Outcome:

@@ -7,11 +7,23 @@ from typing import Annotated
 import typer
 
 from wmcore.base import WatermarkError
-from wmstudio.cli import attack, detect, embed, figure, listings, output, rates, window
+from wmstudio.cli import (
+    attack,
+    detect,
+    embed,
+    figure,
+    library,
+    listings,
+    output,
+    rates,
+    trace,
+    window,
+)
 
 _COMMANDS = (
     embed.embed,
     detect.detect,
+    trace.trace,
     attack.attack,
     rates.roc,
     rates.ber,
@@ -27,6 +39,7 @@ _COMMANDS = (
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for command in _COMMANDS:
     app.command()(command)
+app.add_typer(library.app, name="library")
 
 
 def _show_version(wanted: bool) -> None:
@@ -72,6 +85,6 @@ def _means_window(arguments: list[str]) -> bool:
     if not arguments:
         return True
     first = arguments[0]
-    if first.startswith("-") or first in (command.__name__ for command in _COMMANDS):
+    if first.startswith("-") or first in ("library", *(each.__name__ for each in _COMMANDS)):
         return False
     return "." in first or os.sep in first or os.path.lexists(first)

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import signal
 import sys
 import threading
@@ -24,7 +25,8 @@ def prepare(inputs: list[str], max_megapixels: float, *, as_json: bool, has_repo
     """What is best done before the mathematics is imported, which takes most of a second."""
     if not all(inputs):
         raise SettingsError("An input's name is empty.")
-    if len(inputs) > 1 or os.path.isdir(inputs[0]):  # noqa: PTH112
+    is_pattern = not os.path.lexists(inputs[0]) and re.search(r"[*?]", inputs[0])
+    if len(inputs) > 1 or is_pattern or os.path.isdir(inputs[0]):  # noqa: PTH112
         from wmstudio.batch import warm_up
 
         warm_up()
@@ -51,6 +53,7 @@ def carry_out(
     replace_report: bool,
     journal: "Journal | None" = None,
     resumable: bool,
+    finish: Callable[[list["Outcome"]], None] | None = None,
 ) -> None:
     from wmstudio import batch, documents
     from wmstudio.views import tally
@@ -70,19 +73,25 @@ def carry_out(
                     output.print_json(documents.record(outcome))
                 elif outcome.error is None:
                     output.say(describe(outcome))
-                _remark_on(outcome)
+                _remark_on(outcome, as_json)
     statuses = [outcome.status for outcome in outcomes]
     if plan.ignored or not (alone or as_json):
         output.note(tally(statuses, len(plan), plan.ignored))
     if report_path is not None:
-        documents.write_report(outcomes, report_path, overwrite=replace_report)
+        documents.write_report(
+            outcomes, report_path, overwrite=replace_report, passed_over=plan.passed_over
+        )
     if len(outcomes) < len(plan):
         advice = ": add --resume to go on" if resumable else ""
         output.fail(f"Interrupted after {len(outcomes):,} of {len(plan):,}{advice}.")
         raise typer.Exit(_INTERRUPTED)
     if journal:
         journal.discard()
-    raise typer.Exit(2 if "failed" in statuses else 1 if "nothing" in statuses else 0)
+    if finish:
+        finish(outcomes)
+    raise typer.Exit(
+        2 if "failed" in statuses else 1 if {"nothing", "untraced"} & {*statuses} else 0
+    )
 
 
 def _require_header(path: Path, max_megapixels: float, as_json: bool) -> None:
@@ -96,7 +105,11 @@ def _require_header(path: Path, max_megapixels: float, as_json: bool) -> None:
         raise
 
 
-def _remark_on(outcome: "Outcome") -> None:
+def _remark_on(outcome: "Outcome", as_json: bool) -> None:
+    from wmstudio.views import wording
+
+    if as_json and outcome.detection and (remark := wording.out_of_reach(outcome.detection)):
+        output.warn(f"{outcome.input}: {remark}")
     if outcome.error is not None:
         output.fail(outcome.error)
     for warning in outcome.saved.warnings if outcome.saved else ():

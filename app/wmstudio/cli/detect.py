@@ -16,9 +16,7 @@ def detect(
     inputs: options.Inputs,
     key: options.KeyText = None,
     key_file: options.KeyFile = None,
-    pfa: Annotated[
-        float, Option("--pfa", metavar="P", help="The chance of a false alarm to accept.")
-    ] = 1e-6,
+    pfa: options.Pfa = 1e-6,
     decode: Annotated[
         bool, Option("--decode", help="Read the message of a scheme other than robust.")
     ] = False,
@@ -97,9 +95,11 @@ def detect(
 
 
 def _describe(outcome: "Outcome") -> str:
-    from wmstudio.views import explanation, headline
+    from wmstudio.views import explanation, headline, wording
 
     found = outcome.detection
     assert found is not None
+    if remark := wording.out_of_reach(found):
+        return f"{outcome.input}: {remark}"
     detail = f" {explanation(found)}" if found.detected else ""
     return f"{outcome.input}: {headline(found)}.{detail}"

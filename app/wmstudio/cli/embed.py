@@ -1,14 +1,17 @@
 """`wmstudio embed`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from wmcore.base import SettingsError
 from wmstudio.cli import batches
 from wmstudio.cli import marking_options as options
+from wmstudio.cli.output import warn
 
 if TYPE_CHECKING:
-    from wmstudio.batch import Outcome
+    from wmstudio.batch import Outcome, Recording
 
 
 def embed(
@@ -42,6 +45,33 @@ def embed(
     count_from: Annotated[
         int, Option("--count-from", metavar="N", min=0, help="The counter's first value.")
     ] = 1,
+    to: Annotated[
+        list[str] | None,
+        Option(
+            "--to",
+            metavar="NAME",
+            help="A recipient, who gets a recorded copy in a folder of their own; may be repeated.",
+        ),
+    ] = None,
+    to_file: Annotated[
+        str | None,
+        Option(
+            "--to-file", metavar="LIST", help="Recipients: a name a line, or a spreadsheet's CSV."
+        ),
+    ] = None,
+    record: Annotated[
+        bool, Option("--record", help="Record a copy for nobody in particular.")
+    ] = False,
+    note: Annotated[
+        str | None, Option("--note", metavar="TEXT", help="Kept with each recorded copy.")
+    ] = None,
+    library: options.LibraryFile = None,
+    key_name: Annotated[
+        str | None,
+        Option(
+            "--key-name", metavar="NAME", help="One of the library's keys, in place of its first."
+        ),
+    ] = None,
     strength: options.Strength = None,
     psnr: options.Psnr = None,
     dwr: options.Dwr = None,
@@ -63,6 +93,42 @@ def embed(
             "--quality", metavar="1-100", help="For lossy formats; raised if the mark needs it."
         ),
     ] = None,
+    format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            metavar="EXT",
+            help="The copies' format, such as jpg; by default the source's.",
+        ),
+    ] = None,
+    metadata: Annotated[
+        str | None,
+        Option(
+            "--metadata",
+            metavar="keep|no-location|none",
+            help="What the copies keep; all by default.",
+        ),
+    ] = None,
+    fit: Annotated[
+        int | None,
+        Option("--fit", metavar="PIXELS", help="Shrink to this long side before marking."),
+    ] = None,
+    keep_white: Annotated[
+        bool | None,
+        Option(
+            "--keep-white/--no-keep-white",
+            help="Leave large areas of pure white as they are.",
+            show_default=False,
+        ),
+    ] = None,
+    keep_dates: Annotated[
+        bool | None,
+        Option(
+            "--keep-dates/--no-keep-dates",
+            help="Give each copy its source's time of change.",
+            show_default=False,
+        ),
+    ] = None,
     overwrite: Annotated[
         bool, Option("--overwrite", help="Replace existing outputs, but never an input.")
     ] = False,
@@ -74,8 +140,20 @@ def embed(
     report: options.Report = None,
     as_json: options.Json = False,
 ) -> None:
-    """Mark pictures, and read each mark back before its file is saved."""
-    secret = options.key_from(key, key_file)
+    """Mark pictures, and read each mark back before its file is saved.
+
+    With --to, --to-file or --record, each copy also gets a fingerprint and a record in the
+    library, so that `wmstudio trace` can name it. These need no key option.
+    """
+    records = bool(to) or to_file is not None or record
+    if not records and (note is not None or key_name is not None):
+        raise SettingsError(
+            "--note and --key-name belong to recorded copies: add --to or --record."
+        )
+    if key_name is not None and (key is not None or key_file is not None):
+        raise SettingsError("Give --key, --key-file or --key-name, but only one.")
+    own_key = not records or (key_name is None and options.has_key(key, key_file))
+    secret = options.key_from(key, key_file) if own_key else None
     batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
     from wmstudio.batch import plan_marking
     from wmstudio.documents import holds, require_report_path, save_recipe
@@ -92,7 +170,16 @@ def embed(
         psnr=psnr,
         dwr=dwr,
         amplitude=amplitude,
+        format=format,
+        quality=quality,
+        metadata=metadata,
+        fit=fit,
+        keep_white=keep_white,
+        keep_dates=keep_dates,
     )
+    recording = _recording(library, to or [], to_file, note or "", key_name) if records else None
+    spared = [key_file, to_file, recording.library.path if recording else None]
+    batches.require_spare([report, new_recipe], [*spared, output])
     plan = plan_marking(
         inputs,
         output,
@@ -106,8 +193,9 @@ def embed(
         resume=resume,
         quality=quality,
         max_megapixels=max_megapixels,
+        recording=recording,
     )
-    batches.require_spare([report, new_recipe], [*plan.inputs, key_file, output])
+    batches.require_spare([report, new_recipe], [*plan.inputs])
     if report is not None:
         require_report_path(report, overwrite=overwrite or resume)
     if new_recipe is not None and not holds(new_recipe, settings):
@@ -123,10 +211,26 @@ def embed(
     )
 
 
+def _recording(
+    library: Path | None, to: list[str], to_file: str | None, note: str, key_name: str | None
+) -> "Recording":
+    from wmcore.library import Library
+    from wmstudio.batch import Recording
+    from wmstudio.documents import read_recipients
+
+    listed, warnings = ([], []) if to_file is None else read_recipients(to_file)
+    for warning in warnings:
+        warn(warning)
+    return Recording(Library(library), [*to, *listed], note, key_name)
+
+
 def _describe(outcome: "Outcome") -> str:
     from wmstudio.views import decibels
 
     saved, route = outcome.saved, f"{outcome.input} -> {outcome.output}"
     if saved is None:
         return f"{route}: already marked"
-    return f"{route}: marked and read back, PSNR {decibels(saved.psnr)}, SSIM {saved.ssim:.4f}"
+    parts = f" ({len(saved.parts):,} pictures)" if len(saved.parts) > 1 else ""
+    return (
+        f"{route}: marked and read back{parts}, PSNR {decibels(saved.psnr)}, SSIM {saved.ssim:.4f}"
+    )

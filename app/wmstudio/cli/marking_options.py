@@ -8,6 +8,7 @@ import typer
 from typer import Option
 
 from wmcore.base import SettingsError
+from wmstudio.cli import output
 
 if TYPE_CHECKING:
     from wmcore.marks import Settings
@@ -87,8 +88,21 @@ Report = Annotated[
     Option("--report", metavar="FILE", help="Write a row for each input, as .csv or .json."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object a line, one for each input.")]
+LibraryFile = Annotated[
+    Path | None,
+    Option(
+        "--library",
+        metavar="FILE",
+        help="By default WMSTUDIO_LIBRARY, or the one in your data folder.",
+    ),
+]
+Pfa = Annotated[float, Option("--pfa", metavar="P", help="The chance of a false alarm to accept.")]
 
 _MEASURES = ("psnr", "dwr", "amplitude")
+
+
+def has_key(text: str | None, file: str | None) -> bool:
+    return text is not None or file is not None or bool(os.environ.get(KEY_VARIABLE))
 
 
 def key_from(text: str | None, file: str | None) -> str:
@@ -102,6 +116,11 @@ def key_from(text: str | None, file: str | None) -> str:
         raise SettingsError(
             f"A key is needed: give --key or --key-file, or set {KEY_VARIABLE} "
             "(`wmstudio keygen` makes one)."
+        )
+    if os.path.isfile(text):  # noqa: PTH113
+        output.warn(
+            "The key is also a file's name, and is used as typed: for that file's key, use "
+            "--key-file."
         )
     return text
 

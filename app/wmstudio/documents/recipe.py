@@ -4,9 +4,10 @@ from pathlib import Path
 
 from wmcore import base
 from wmcore.base import PathLike, SettingsError, WatermarkError
-from wmcore.marks import Settings
+from wmcore.marks import EXPORT, Settings
 
-_KIND, _VERSION = "recipe", 1
+# Version 2 adds the choices of an export. A recipe without them is written as version 1.
+_KIND, _VERSION = "recipe", 2
 
 
 def load_recipe(path: PathLike) -> Settings:
@@ -22,7 +23,9 @@ def load_recipe(path: PathLike) -> Settings:
 
 
 def save_recipe(settings: Settings, path: PathLike, *, overwrite: bool = False) -> None:
-    base.write_document(path, _KIND, _VERSION, settings.to_dict(), overwrite=overwrite)
+    values = settings.to_dict()
+    version = _VERSION if values.keys() & EXPORT else 1
+    base.write_document(path, _KIND, version, values, overwrite=overwrite)
 
 
 def holds(path: PathLike, settings: Settings) -> bool:

@@ -12,10 +12,24 @@ from typing import Any
 
 from wmcore import base
 from wmcore.base import PathLike, StorageError
+from wmcore.library import Trace
 from wmstudio.batch import Outcome
 
 _MARKING = ("output", "scheme", "message", "id", "psnr", "ssim", "verified", "warnings")
 _CHECKING = ("scheme", "detected", "verdict", "message", "id", "p_false_alarm", "undone")
+_TRACING = (
+    "verdict",
+    "original",
+    "undone",
+    "part",
+    "message",
+    "id",
+    "copy",
+    "recipient",
+    "note",
+    "made",
+    "p_false_alarm",
+)
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 # Where the list separator is a semicolon, a spreadsheet starts a new cell after one.
 _FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@＝＋－＠])""")
@@ -26,20 +40,46 @@ def record(outcome: Outcome) -> dict[str, Any]:
     values: dict[str, Any] = {"input": str(outcome.input)}
     saved, found = outcome.saved, outcome.detection
     if outcome.error is not None:
-        return values | {"error": outcome.error}
+        return (
+            values
+            | {"error": outcome.error}
+            | ({"recipient": outcome.recipient} if outcome.recipient else {})
+        )
+    if outcome.trace:
+        return values | _traced(outcome.trace)
     if outcome.output is None and found is not None:
         values |= {name: getattr(found, name) for name in _CHECKING}
-        return values | {"marks": [asdict(sighting) for sighting in found.marks]}
-    return values | {
+        return values | {"part": found.part, "marks": [asdict(each) for each in found.marks]}
+    values |= {
         "output": str(outcome.output),
         "scheme": getattr(saved or found, "scheme", None),
         "psnr": saved.psnr if saved and math.isfinite(saved.psnr) else None,
         "ssim": saved.ssim if saved else None,
-        "verified": saved.verified if saved else found is not None,
+        "verified": bool(saved.verified if saved else found or outcome.copy),
         "warnings": list(saved.warnings) if saved else [],
         "message": outcome.message,
         "id": outcome.id,
         "skipped": saved is None,
+        "parts": list(saved.parts) if saved else [],
+    }
+    return values | ({"recipient": outcome.recipient, "copy": outcome.copy} if outcome.copy else {})
+
+
+def _traced(trace: Trace) -> dict[str, Any]:
+    found = trace.detection
+    return {
+        "verdict": trace.verdict,
+        "original": trace.original,
+        "undone": trace.undone,
+        "copies": [
+            {"copy": each.copy.id}
+            | {name: getattr(each.copy, name) for name in ("recipient", "note", "made")}
+            | {"p_false_alarm": each.p_false_alarm}
+            for each in trace.copies
+        ],
+        "part": trace.part,
+        "message": found and found.message,
+        "id": found and found.id,
     }
 
 
@@ -50,28 +90,49 @@ def require_report_path(path: PathLike, *, overwrite: bool = False) -> None:
     base.require_writable(path, overwrite=overwrite)
 
 
-def write_report(outcomes: Iterable[Outcome], path: PathLike, *, overwrite: bool = False) -> None:
+def write_report(
+    outcomes: Iterable[Outcome],
+    path: PathLike,
+    *,
+    overwrite: bool = False,
+    passed_over: Iterable[Path] = (),
+) -> None:
     require_report_path(path, overwrite=overwrite)
+    others = [{"input": str(each), "status": "passed over"} for each in passed_over]
     if Path(path).suffix.lower() == ".json":
-        data = json.dumps([record(outcome) for outcome in outcomes], indent=2).encode() + b"\n"
+        data = json.dumps([*map(record, outcomes), *others], indent=2).encode() + b"\n"
     else:
         # Without a byte-order mark, Excel reads UTF-8 as a local code page.
-        data = _table(list(outcomes)).encode("utf-8-sig")
+        data = _table(list(outcomes), others).encode("utf-8-sig")
     base.write_bytes(path, data, overwrite=overwrite)
 
 
-def _table(outcomes: list[Outcome]) -> str:
-    marking = any(outcome.output is not None for outcome in outcomes)
-    columns = ("input", "status", *(_MARKING if marking else _CHECKING), "error")
-    columns += () if marking else ("other_marks",)
+def _table(outcomes: list[Outcome], others: list[dict[str, str]]) -> str:
+    columns: tuple[str, ...] = ("input", "status", *_CHECKING, "error", "other_marks", "part")
+    if any(outcome.output is not None for outcome in outcomes):
+        recorded = (
+            ("recipient", "copy") if any(each.copy or each.recipient for each in outcomes) else ()
+        )
+        columns = ("input", "status", *_MARKING, "error", *recorded)
+    elif any(outcome.trace for outcome in outcomes):
+        columns = ("input", "status", *_TRACING, "error")
     writer = csv.writer(text := io.StringIO())
     writer.writerow(columns)
-    for outcome in outcomes:
-        values = record(outcome) | {"status": outcome.status}
-        others = outcome.detection.marks[1:] if outcome.detection else ()
-        values["other_marks"] = " | ".join(other.id or other.message or "" for other in others)
+    for values in (*(row for outcome in outcomes for row in _rows(outcome)), *others):
         writer.writerow(_cell(values.get(column)) for column in columns)
     return text.getvalue()
+
+
+def _rows(outcome: Outcome) -> list[dict[str, Any]]:
+    """One, or one for each copy that a trace names."""
+    values = record(outcome) | {"status": outcome.status}
+    carried = (
+        [each.id or each.message or "" for each in outcome.detection.marks]
+        if outcome.detection
+        else []
+    )
+    values["other_marks"] = " | ".join(list(dict.fromkeys(carried))[1:])
+    return [values | copy for copy in values.get("copies") or [{}]]
 
 
 def _cell(value: object) -> object:

@@ -4,13 +4,21 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QLineEdit, QMessageBox, QWidget
 
 from wmcore.pictures import SUFFIXES
 from wmstudio.gui.disposal import dispose_of
 
 PICTURES = f"Pictures ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
-PICTURE_KINDS = {".jpg": "JPEG", ".png": "PNG", ".tif": "TIFF", ".webp": "WebP", ".avif": "AVIF"}
+PICTURE_KINDS = {
+    ".jpg": "JPEG",
+    ".png": "PNG",
+    ".tif": "TIFF",
+    ".webp": "WebP",
+    ".avif": "AVIF",
+    ".jxl": "JPEG XL",
+}
+LIBRARIES = "Libraries (*.wmlib);;All files (*)"
 
 
 def choose_file(parent: QWidget, title: str, kinds: str, start: Path | None = None) -> Path | None:
@@ -28,14 +36,16 @@ def choose_folder(parent: QWidget, title: str) -> Path | None:
 
 
 def choose_target(
-    parent: QWidget, title: str, suggested: Path, kinds: Mapping[str, str]
+    parent: QWidget, title: str, suggested: Path, kinds: Mapping[str, str], replaces: bool = True
 ) -> Path | None:
-    """Where to save; `kinds` maps suffixes to titles. An existing file is one the user gave up."""
+    """Where to save; `kinds` maps suffixes to titles. An existing file is one the user gave up,
+    unless nothing `replaces` it and the caller refuses it."""
     own = suggested.suffix.lower()
     kinds = kinds if own in kinds else {own: own[1:].upper(), **kinds}
     filters = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
     dialog = QFileDialog(parent, title, str(suggested))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setOption(QFileDialog.Option.DontConfirmOverwrite, not replaces)
     dialog.setNameFilters(list(filters))
     # The dialog itself completes the name, so that its question is about the real target.
     dialog.filterSelected.connect(lambda text: dialog.setDefaultSuffix(filters.get(text, "")))
@@ -51,6 +61,16 @@ def choose_target(
 def ask_number(parent: QWidget, question: str, value: int) -> int | None:
     number, agreed = QInputDialog.getInt(parent, "Watermark Studio", question, value, 1, 100_000)
     return number if agreed else None
+
+
+def ask_text(parent: QWidget, question: str, value: str = "", secret: bool = False) -> str | None:
+    dialog = QInputDialog(parent, windowTitle="Watermark Studio")
+    dialog.setLabelText(question)
+    dialog.setTextValue(value)
+    dialog.setTextEchoMode(QLineEdit.EchoMode.Password if secret else QLineEdit.EchoMode.Normal)
+    text = dialog.textValue() if dialog.exec() else None
+    dispose_of(dialog)
+    return text
 
 
 def inform(parent: QWidget, text: str) -> None:

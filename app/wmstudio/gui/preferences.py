@@ -1,4 +1,4 @@
-"""What the window remembers between runs. The key and the message are never among it."""
+"""What the window remembers between runs. Keys are not among it: the library has them."""
 
 import json
 from pathlib import Path

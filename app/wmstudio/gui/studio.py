@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from wmcore.analysis.bench import Subject
 from wmcore.pictures import Picture, read
 from wmstudio.gui.jobs import Lane
+from wmstudio.gui.keeper import Keeper
 from wmstudio.gui.preferences import Preferences
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.transfer import Loader
@@ -37,9 +38,8 @@ class Studio(QObject):
         self.subject: Subject | None = None
         self.draft: Subject | None = None
         self.error = ""
-        # Generated keys that exist nowhere else, and keys with which files were marked.
-        self.unkept_keys: set[str] = set()
-        self.used_keys: set[str] = set()
+        self.keeper = Keeper(self, preferences)
+        self.keeper.changed.connect(lambda: self.change(key=self.keeper.key))
         self.opening, self._drafting, self._marking = Lane(self), Lane(self), Lane(self)
         self._draft_source: Picture | None = None
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)

@@ -1,4 +1,4 @@
-"""The main window: four pages under one set of menus."""
+"""The main window: five pages under one set of menus."""
 
 import contextlib
 from collections.abc import Callable, Sequence
@@ -38,8 +38,9 @@ from wmstudio.resources import ICONS
 PAGES = {
     "Mark": "Hide a mark in a picture or a folder",
     "Attack": "See what the mark survives",
-    "Check": "Look for a mark in files, folders or a pasted picture",
+    "Check": "Find your marks, and whose copy it is, in files, folders or a pasted picture",
     "Lab": "Theory beside simulation, and the dissertation's figures",
+    "Library": "Your recorded pictures, their copies and your keys",
 }
 _USUAL_SIZE, _FRAME = QSize(1360, 860), QSize(4, 32)
 _SMALLEST_SIZE = QSize(900, 500)

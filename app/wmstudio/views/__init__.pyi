@@ -5,6 +5,7 @@ from .gallery import Preset
 from .lab_edits import attack_experiment, schemes_of
 from .lab_plots import curve_inks, panel_drawing
 from .request import Request
+from .saving import Saving
 from .scenes import Scale, Scene
 from .schemes import describe, switched
 from .stress_plots import growth_drawing, histogram_drawing
@@ -18,6 +19,7 @@ __all__ = [
     "Line",
     "Preset",
     "Request",
+    "Saving",
     "Scale",
     "Scene",
     "Style",

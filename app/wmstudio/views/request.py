@@ -1,6 +1,6 @@
 """What the user has asked for, kept apart from the result that is shown."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from wmcore.analysis.bench import Subject
 from wmcore.marks import Settings
@@ -34,4 +34,6 @@ class Request:
         return self.text if self.text and describe(self.settings.scheme).hides_data else None
 
     def mark(self, picture: Picture) -> Subject:
-        return Subject.of(picture, self.key, self.settings, self.message, self.id)
+        """For a look at the mark beside the original, so not shrunk."""
+        settings = replace(self.settings, fit=None)
+        return Subject.of(picture, self.key, settings, self.message, self.id)

@@ -11,7 +11,8 @@ import numpy as np
 from wmcore.analysis.bench import inspection
 from wmcore.base import Array
 from wmcore.hosts import watson
-from wmcore.marks import Detection, Settings, positions_of
+from wmcore.library import Trace
+from wmcore.marks import Settings, positions_of
 from wmcore.pictures import Picture, to_rgb8
 from wmstudio.views.wording import carried
 
@@ -59,10 +60,14 @@ def plain(picture: Picture) -> Scene:
     return Scene(picture.size, _levels(to_rgb8(picture)))
 
 
-def outlined(picture: Picture, found: Detection | None) -> Scene:
-    """With a line around each mark that was read."""
-    marks = found.marks if found else ()
-    return replace(plain(picture), outlines=tuple(Outline(carried(m), m.region) for m in marks))
+def outlined(picture: Picture, trace: Trace | None) -> Scene:
+    """With a line around the recorded picture, or else around each mark that was read."""
+    outlines: tuple[Outline, ...] = ()
+    if trace and trace._exhibits and trace._exhibits.outline:
+        outlines = (Outline(trace.original or "", trace._exhibits.outline),)
+    elif trace and trace.detection:
+        outlines = tuple(Outline(carried(each), each.region) for each in trace.detection.marks)
+    return replace(plain(picture), outlines=outlines)
 
 
 # Every change of setting shows the same original, and the same draft of it, again.

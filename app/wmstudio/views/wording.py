@@ -3,12 +3,20 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
 from wmcore.base import Parameter
+from wmcore.library import Copy, Trace
 from wmcore.marks import Detection, Sighting
 
+AT_RISK = (
+    "If the library is lost, your marks can never be read or traced. If it is stolen, the "
+    "thief can "
+    "forge them. Keep a backup somewhere private."
+)
 VERDICTS = {
     "read": "Message read",
     "present": "Mark found",
@@ -20,11 +28,20 @@ _STATUSES = {
     "skipped": "already marked",
     "found": "with the mark",
     "nothing": "without the mark",
+    "traced": "traced",
+    "untraced": "not traced",
     "failed": "failed",
 }
 _NOT_FOUND = "The picture is unmarked, has another key or scheme, or was edited too heavily."
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_SMALLEST_SHOWN = 1e-99
+_SMALLEST_SHOWN, _USUAL_BOUND = 1e-99, 1e-6
+_MOST_DESCRIBED = 3
+_TRACE_VERDICTS = {
+    "traced": "Traced",
+    "matched": "Picture known",
+    "moved": "Mark moved",
+    "nothing": VERDICTS["nothing"],
+}
 
 
 def power_of_ten(exponent: int) -> str:
@@ -102,13 +119,118 @@ def threshold_rates(position: float, false_alarm: float, miss: float, source: st
 
 def explanation(detection: Detection, if_not_found: str = _NOT_FOUND) -> str:
     if not detection.detected:
-        return if_not_found
-    bound = "" if detection.p_false_alarm < _SMALLEST_SHOWN else "at most "
-    chance = f"The chance of a false alarm is {bound}{probability(detection.p_false_alarm)}."
+        return out_of_reach(detection) or if_not_found
+    chance = _sureness(detection.p_false_alarm)
     sentences = [chance, f"The copy was {detection.undone}."] if detection.undone else [chance]
-    if others := [f"“{carried(other)}”" for other in detection.marks[1:]]:
-        sentences.append(f"Elsewhere in the picture: {', '.join(others)}.")
+    own = [each.part for each in detection.marks if carried(each) == carried(detection)]
+    if detection.part:
+        more = f" and {len(own) - 1:,} more" if len(own) > 1 else ""
+        sentences.append(f"It is in {detection.part}{more}.")
+    others = {carried(each): each.part for each in reversed(detection.marks)}
+    if named := [
+        f"“{text}”" + f" in {part}" * bool(part)
+        for text, part in others.items()
+        if text != carried(detection)
+    ]:
+        sentences.append(f"Also found: {', '.join(reversed(named))}.")
     return " ".join(sentences)
+
+
+def out_of_reach(detection: Detection) -> str:
+    """For evidence that would do by the usual standard, but not by the one that was asked for."""
+    if detection.detected or detection.p_false_alarm > _USUAL_BOUND:
+        return ""
+    reached = probability(detection.p_false_alarm)
+    return (
+        f"The bound that was asked for cannot be reached: the evidence for a mark gives {reached}."
+    )
+
+
+def recipient(copy: Copy) -> str:
+    return copy.recipient or "nobody in particular"
+
+
+def copies(count: int) -> str:
+    return "1 copy" if count == 1 else f"{count:,} copies"
+
+
+def merged(keys: int, pictures: int, records: int) -> str:
+    return f"Added {counted(keys, 'key')}, {counted(pictures, 'picture')} and {copies(records)}."
+
+
+def forgetting(chosen: Sequence[Copy]) -> str:
+    """The question to ask first."""
+    originals, names = (
+        {copy.original_sha256 for copy in chosen},
+        {recipient(copy) for copy in chosen},
+    )
+    of = chosen[0].original if len(originals) == 1 else f"{len(originals):,} different originals"
+    to = names.pop() if len(names) == 1 else counted(len(names), "recipient")
+    question = f"Forget {copies(len(chosen))} of {of}, made for {to}?"
+    return f"{question} A leak of what is forgotten can never be traced."
+
+
+def date(stamp: str) -> str:
+    """A record's time, which is in UTC, on the user's clock."""
+    return datetime.fromisoformat(stamp).astimezone().strftime("%Y-%m-%d %H:%M")
+
+
+def trace_verdict(trace: Trace) -> str:
+    """In two or three words."""
+    if trace.verdict == "marked" and trace.detection:
+        return VERDICTS[trace.detection.verdict]
+    return _TRACE_VERDICTS[trace.verdict]
+
+
+def trace_tone(trace: Trace) -> Literal["good", "warning", "plain"]:
+    if trace.verdict == "marked" and trace.detection:
+        return tone(trace.detection)
+    if trace.verdict in ("matched", "moved"):
+        return "warning"
+    return "good" if trace.verdict == "traced" else "plain"
+
+
+def trace_headline(trace: Trace) -> str:
+    if trace.verdict == "traced":
+        names = ", ".join(dict.fromkeys(recipient(each.copy) for each in trace.copies))
+        which = "the copy" if len(trace.copies) == 1 else "a mix of the copies"
+        return f"Traced to {which} for {names}"
+    if trace.verdict == "marked" and trace.detection:
+        return headline(trace.detection)
+    return {
+        "matched": "Your picture, but no copy can be named",
+        "moved": "Your mark, on another picture",
+    }.get(trace.verdict, VERDICTS["nothing"])
+
+
+def trace_explanation(trace: Trace) -> str:
+    found = trace.detection
+    if trace.verdict == "nothing":
+        return "It shows none of the library's pictures, and none of its keys finds a mark."
+    if trace.verdict == "marked" and found:
+        details = explanation(replace(found, part=trace.part))
+        return f"The key “{trace.key}” finds it, and no record confirms it. {details}"
+    if trace.verdict == "moved":
+        return f"It holds the id of a copy of {trace.original}, but does not show that picture."
+    sentences = [
+        f"It shows {trace.original}"
+        + f" in {trace.part}" * bool(trace.part)
+        + f", {trace.undone}" * bool(trace.undone)
+        + "."
+    ]
+    if found and found.message:
+        sentences.append(f"Its mark says “{found.message}”.")
+    for each in trace.copies[:_MOST_DESCRIBED]:
+        whose = f" for {recipient(each.copy)}" * (len(trace.copies) > 1)
+        sentences.append(
+            f"The copy{whose} was made on {date(each.copy.made)}. {_sureness(each.p_false_alarm)}"
+        )
+    return " ".join(sentences)
+
+
+def _sureness(chance: float) -> str:
+    bound = "" if chance < _SMALLEST_SHOWN else "at most "
+    return f"The chance of a false alarm is {bound}{probability(chance)}."
 
 
 def tally(statuses: Sequence[str], total: int, ignored: int) -> str:

@@ -8,6 +8,9 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
 
 import wmcore
+from wmcore.library import database, queries
+from wmcore.library.records import now
+from wmcore.marks import Key
 from wmstudio import batch
 from wmstudio.gui import dialogs
 from wmstudio.gui.disposal import dispose_of
@@ -35,6 +38,7 @@ class User:
         with self.qtbot.waitActive(self.window):
             self.window.show()
             self.window.activateWindow()
+        self.settle()
 
     def visit(self, title):
         tabs = self.window.tabs
@@ -87,13 +91,21 @@ class User:
         self.choose(page.scheme.scheme, scheme)
         if message:
             self.type(page.message.edit, message)
-        self.type(page.key.edit, "key")
         self.settle()
         return page
 
+    def add_key(self, text, name="Typed"):
+        replies = iter([text, text, name])
+        self.monkeypatch.setattr(dialogs, "ask_text", lambda *arguments: next(replies))
+        self.window.page("Mark").key.type()
+        self.settle()
+
 
 @pytest.fixture
-def user(qtbot, monkeypatch, tmp_path, caplog):
+def user(qtbot, monkeypatch, tmp_path, caplog, library_path):
+    """Their library's one key is "key"."""
+    key = Key.of("key")
+    database.create(library_path, lambda rows: queries.add_key(rows, "key", key, "Mine", now()))
     # As in the application: a collection in a worker could destroy Qt objects there.
     gc.disable()
     # On many cores a small batch would be over before it could be cancelled.

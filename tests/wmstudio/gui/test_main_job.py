@@ -37,6 +37,7 @@ def test_open_mark_attack_roc_save_and_check(user, photo, tmp_path):
     assert "Mark found" in fine[2]
 
     user.visit("Mark")
+    mark.recipients.record.setChecked(False)
     user.answer("choose_target", saved := tmp_path / "marked.png")
     user.click(mark.save_button)
     user.settle()
@@ -49,25 +50,28 @@ def test_open_mark_attack_roc_save_and_check(user, photo, tmp_path):
     assert verdicts == {"marked.png": "Mark found", "photo.png": "No mark found"}
     user.answer("choose_target", report := tmp_path / "report.json")
     user.click(check.results.export)
-    assert sorted(each["detected"] for each in json.loads(report.read_text())) == [False, True]
+    assert sorted(each["verdict"] for each in json.loads(report.read_text())) == [
+        "marked",
+        "nothing",
+    ]
 
 
-def test_three_actions_make_a_file_that_the_api_reads(user, tmp_path):
+def test_on_first_use_two_actions_make_a_file_that_the_library_reads(user, library_path, tmp_path):
+    library_path.unlink()
+    user.launch()
     page = user.window.current
     user.click(page.samples[0])
     user.wait(lambda: user.studio.picture)
-    user.click(page.key.generate)
     user.answer("choose_target", saved := tmp_path / "out.jpg")
     user.click(page.save_button)
+    user.wait(saved.exists)
     user.settle()
-    assert wmcore.detect_file(saved, page.key.edit.text()).verdict == "read"
-    user.answer("confirm", False)
-    assert not user.window.close(), "the generated key exists nowhere else yet"
-    page.key.copy()
-    assert user.window.close()
+    library = wmcore.Library()
+    assert wmcore.detect_file(saved, library.key()).id == library.copies()[0].id
+    assert page.key.backup.isVisible()
 
 
-def test_a_pasted_crop_gives_its_message_as_plain_text_and_only_for_its_key(user, photo):
+def test_a_pasted_crop_gives_its_message_as_plain_text(user, photo):
     user.mark(photo, "<b>x</b>")
     shot = wmcore.attack(
         user.studio.subject.marked.picture, "crop:area=0.8", "screenshot:scale=1.2"
@@ -76,16 +80,12 @@ def test_a_pasted_crop_gives_its_message_as_plain_text_and_only_for_its_key(user
     image = QImage(pixels.data, *shot.size, pixels.strides[0], QImage.Format.Format_RGB888)
     QApplication.clipboard().setImage(image.copy())
     check = user.visit("Check")
-    check.key.edit.setFocus()
-    user.qtbot.keyClick(check.key.edit, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+    user.command("Paste picture")
     user.wait(lambda: check.results.outcomes)
     assert "Message read: “<b>x</b>”" in check.verdict.text
     assert "scaled to 120%" in check.verdict.text
-
-    user.type(check.key.edit, "wrong")
-    assert check.results.table.texts == []
-    user.wait(lambda: check.results.outcomes)
-    assert "No mark found" in check.verdict.text
+    user.wait(lambda: check.view.scene and check.view.scene.outlines)
+    assert [outline.label for outline in check.view.scene.outlines] == ["<b>x</b>"]
 
 
 def test_the_breaking_point_and_a_rival_appear_in_the_legend(user, photo):
@@ -146,7 +146,7 @@ def test_check_finds_each_form_of_mark_without_being_told(user, photo, tmp_path)
         "c": {"message": "three"},
     }.items():
         wmcore.embed_file(photo, tmp_path / "copies" / f"{name}.png", "key", **options)
-    user.studio.change(key="key", settings=mss)
+    user.studio.change(settings=mss)
     check = user.visit("Check")
     user.drop(tmp_path / "copies")
     user.settle()
@@ -157,7 +157,6 @@ def test_check_finds_each_form_of_mark_without_being_told(user, photo, tmp_path)
 def test_a_cancelled_check_is_resumed(user, photo, tmp_path):
     for number in range(8):
         shutil.copy(photo, tmp_path / f"{number}.png")
-    user.studio.change(key="key")
     results = user.visit("Check").results
     results.added.connect(results.lane.stop, Qt.ConnectionType.SingleShotConnection)
     user.drop(tmp_path)

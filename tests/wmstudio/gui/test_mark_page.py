@@ -78,8 +78,6 @@ def test_each_mistake_gets_a_sentence_and_loses_nothing(user, photo, tmp_path):
     assert page.notice.text == "Open a picture first."
     user.drop(photo)
     user.settle()
-    user.click(page.save_button)
-    assert page.key.hint.text().startswith("Enter a key")
 
     (text := tmp_path / "notes.txt").write_text("hello")
     for path, cause in ((text, "not a picture"), (tmp_path / "gone.png", "gone.png")):
@@ -88,7 +86,6 @@ def test_each_mistake_gets_a_sentence_and_loses_nothing(user, photo, tmp_path):
         assert cause in page.notice.text
         assert user.studio.path == photo
 
-    user.type(page.key.edit, "key")
     user.type(page.message.edit, "x" * 19)
     user.settle()
     assert (page.message.count.text(), page.message.hint.text()) == (
@@ -106,20 +103,16 @@ def test_each_mistake_gets_a_sentence_and_loses_nothing(user, photo, tmp_path):
     assert "it is the original" in page.notice.text
 
 
-def test_a_key_is_replaced_only_after_a_question_and_survives_its_file(user, tmp_path):
-    key = user.window.current.key
-    user.type(key.edit, "mine")
-    user.answer("choose_target", path := tmp_path / "my.key")
-    key.save()
-    user.answer("confirm", False)
-    user.click(key.generate)
-    assert user.studio.request.key == "mine"
-    user.answer("confirm", True)
-    user.click(key.generate)
-    assert user.studio.request.key != "mine"
-    user.answer("choose_file", path)
-    key.load()
-    assert key.edit.text() == "mine"
+def test_marking_again_is_asked_about(user, photo, tmp_path):
+    wmcore.embed_file(photo, marked := tmp_path / "marked.png", "key", message="old")
+    page = user.mark(marked, "new")
+    user.answer("choose_target", again := tmp_path / "again.png")
+    for agrees in (False, True):
+        user.answer("confirm", agrees)
+        user.click(page.save_button)
+        user.settle()
+        assert again.exists() == agrees
+    assert "“old”" in page.notice.text
 
 
 def test_a_folder_is_cancelled_and_resumed(user, photo, tmp_path):
@@ -130,7 +123,6 @@ def test_a_folder_is_cancelled_and_resumed(user, photo, tmp_path):
     page = user.window.current
     results = page.folder.results
     user.drop(folder)
-    user.type(page.key.edit, "key")
     user.type(page.message.edit, "{copy}")
     user.choose(page.folder.messages, "{n}")
     results.added.connect(
@@ -160,7 +152,6 @@ def test_quitting_in_mid_batch_asks_and_leaves_no_partial_file(user, photo, tmp_
         shutil.copy(photo, folder / f"{number}.png")
     page = user.window.current
     user.drop(folder)
-    user.type(page.key.edit, "key")
     user.click(page.save_button)
     user.wait(lambda: page.folder.results.outcomes)
     user.answer("confirm", False)

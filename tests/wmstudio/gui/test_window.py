@@ -14,18 +14,18 @@ from PySide6.QtWidgets import (
 
 import wmcore
 
-PAGES = ("Mark", "Attack", "Check", "Lab")
+PAGES = ("Mark", "Attack", "Check", "Lab", "Library")
 
 
-def test_settings_theme_and_recent_files_are_remembered_and_the_key_is_not(user, photo):
-    page = user.mark(photo, scheme="mss")
-    user.type(page.key.edit, "hunter-two")
+def test_settings_theme_and_recent_files_are_remembered_and_the_key_only_by_name(user, photo):
+    user.mark(photo, scheme="mss")
+    user.add_key("hunter-two")
     user.command("Dark")
     user.window.close()
     user.launch()
     assert user.studio.request.settings.scheme == "mss"
     assert user.studio.theme.colours.dark
-    assert user.studio.request.key == ""
+    assert user.studio.request.key == "hunter-two"
     QSettings(str(user.store), QSettings.Format.IniFormat).sync()
     assert "hunter" not in user.store.read_text()
     user.window.recent.actions()[0].trigger()

@@ -1,16 +1,38 @@
-"""The robust mark: a message that survives cropping, scaling, rotation and screenshots."""
+"""The robust mark: a message that survives cropping, scaling, rotation, screenshots and cameras."""
 
-from wmcore.marks.robust.detector import detect, wrong_key_scores
-from wmcore.marks.robust.embedder import STRENGTHS, applied, design, embed, is_dithered
+from wmcore.marks.robust import layout
+from wmcore.marks.robust.detector import Find, detect, locate, wrong_key_scores
+from wmcore.marks.robust.embedder import (
+    STRENGTHS,
+    applied,
+    design,
+    embed,
+    finished,
+    is_dithered,
+    stencil,
+)
+from wmcore.marks.robust.mask import Mask
 from wmcore.marks.robust.message import CAPACITY
+from wmcore.marks.robust.tuning import Stencil
+from wmcore.marks.robust.visibility import Eye
+from wmcore.marks.robust.wording import undone
 
 __all__ = [
     "CAPACITY",
     "STRENGTHS",
+    "Eye",
+    "Find",
+    "Mask",
+    "Stencil",
     "applied",
     "design",
     "detect",
     "embed",
+    "finished",
     "is_dithered",
+    "layout",
+    "locate",
+    "stencil",
+    "undone",
     "wrong_key_scores",
 ]

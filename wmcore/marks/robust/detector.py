@@ -9,6 +9,7 @@ from wmcore.marks.detection import Detection, Sighting
 from wmcore.marks.keys import Key
 from wmcore.marks.robust import evidence, layout, pattern, pilots, search, tiles, wording
 from wmcore.marks.robust.mesh import Mesh
+from wmcore.marks.robust.message import Frame
 from wmcore.marks.robust.reader import Reader, Reading
 from wmcore.marks.robust.regions import Region, region_of
 from wmcore.marks.robust.views import Views
@@ -21,15 +22,28 @@ _ROOM_FOR_ANOTHER = 0.06
 
 
 @dataclass(frozen=True)
-class _Find:
+class Find:
+    """`placement` takes tiles to this picture's pixels. `basis` was a tile's sides when
+    embedded."""
+
     sighting: Sighting
     region: Region
+    placement: Array
+    basis: Array
+    frame: Frame
 
 
 def detect(
     picture: Picture, key: Key, *, p_false_alarm: float = 1e-6, quick: bool = False
 ) -> Detection:
     """Look for `key`'s mark. `quick` tries only a picture that is whole, though perhaps resized."""
+    return locate(picture, key, p_false_alarm=p_false_alarm, quick=quick)[0]
+
+
+def locate(
+    picture: Picture, key: Key, *, p_false_alarm: float, quick: bool
+) -> tuple[Detection, list[Find]]:
+    """The verdict, and the geometry of each mark that was read."""
     if not 0 < p_false_alarm < 1:
         raise SettingsError("The false-alarm probability must lie between 0 and 1.")
     views, threshold = Views(picture), evidence.threshold(p_false_alarm)
@@ -42,12 +56,13 @@ def detect(
         threshold=threshold,
     )
     if best.score <= threshold:
-        return nothing
+        return nothing, []
     if best.frame is None:
-        return replace(nothing, verdict="damaged", undone=_undone(best, None, key, picture))
-    marks = _sightings(views, key, best, quick)
+        return replace(nothing, verdict="damaged", undone=_undone(best, None, key, picture)), []
+    finds = _finds(views, key, best, quick)
+    marks = tuple(find.sighting for find in finds)
     first = marks[0]
-    return replace(
+    read = replace(
         nothing,
         verdict="read",
         message=first.message,
@@ -55,6 +70,7 @@ def detect(
         undone=first.undone,
         marks=marks,
     )
+    return read, finds
 
 
 def wrong_key_scores(picture: Picture, key: Key, count: int, rng: np.random.Generator) -> Array:
@@ -78,7 +94,7 @@ def _best_reading(views: Views, key: Key, threshold: float, quick: bool) -> Read
     return max(seen, key=lambda reading: reading.score)
 
 
-def _sightings(views: Views, key: Key, reading: Reading, quick: bool) -> tuple[Sighting, ...]:
+def _finds(views: Views, key: Key, reading: Reading, quick: bool) -> list[Find]:
     """The first message, and any others in the rest of the picture; the strongest comes first.
 
     A wrong key gets here only after a false alarm, so these searches cost the bound nothing.
@@ -92,13 +108,13 @@ def _sightings(views: Views, key: Key, reading: Reading, quick: bool) -> tuple[S
         if reading.frame is None:
             break
         finds.append(_found(views, key, reading))
-    by_message: dict[tuple[str | None, str | None], Sighting] = {}
+    by_message: dict[tuple[str | None, str | None], Find] = {}
     for find in sorted(finds, key=lambda find: -find.region.response):
-        by_message.setdefault((find.sighting.message, find.sighting.id), find.sighting)
-    return tuple(by_message.values())
+        by_message.setdefault((find.sighting.message, find.sighting.id), find)
+    return list(by_message.values())
 
 
-def _found(views: Views, key: Key, reading: Reading) -> _Find:
+def _found(views: Views, key: Key, reading: Reading) -> Find:
     mesh = reading.mesh or Mesh.around(reading.guess, _OUTLINED_TILES)
     assert reading.frame
     assert mesh
@@ -111,7 +127,9 @@ def _found(views: Views, key: Key, reading: Reading) -> _Find:
         undone=_undone(reading, region, key, picture),
         region=tuple((x, y) for x, y in outline.tolist()),
     )
-    return _Find(sighting, region)
+    placement = wording.flattened(reading.guess.on_plane(picture.size).placement, *region.points)[0]
+    basis = pattern.lattice(key) * layout.drawn_cell(reading.frame)
+    return Find(sighting, region, placement, basis, reading.frame)
 
 
 def _undone(reading: Reading, region: Region | None, key: Key, picture: Picture) -> str:

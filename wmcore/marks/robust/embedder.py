@@ -1,6 +1,7 @@
 """Add the mark to a picture."""
 
 import math
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -9,15 +10,18 @@ from wmcore import pictures
 from wmcore.base import Array, PictureError, SettingsError
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
-from wmcore.marks.robust.layout import layer_cells
+from wmcore.marks.robust import layout
+from wmcore.marks.robust.detector import locate
+from wmcore.marks.robust.erasure import erasure
 from wmcore.marks.robust.message import CAPACITY
-from wmcore.marks.robust.tuning import PRESETS, tuned_change
+from wmcore.marks.robust.tuning import PRESETS, Stencil, tuned
 from wmcore.pictures import Picture, add_luminance
 
 STRENGTHS = tuple(PRESETS)
 
 _SMALLEST_SQUARE = 96
 _SHORTEST_SIDE = 24
+_MISTAKEN_MARK = 1e-9
 _DITHERED_CELL = 1.4
 _PSNR_WINDOW = (-0.01, 0.06)
 
@@ -36,7 +40,7 @@ def embed(
 
 def is_dithered(picture: Picture) -> bool:
     """With smaller cells, the dither's grain would fall among the mark's own frequencies."""
-    return layer_cells(picture.size)[0] >= _DITHERED_CELL
+    return layout.layer_cells(picture.size)[0] >= _DITHERED_CELL
 
 
 def applied(picture: Picture, change: Array) -> Picture:
@@ -52,16 +56,43 @@ def design(
     psnr: float | None = None,
 ) -> Array:
     """The change of luminance, at a working size, that `applied` turns into the mark."""
+    made = stencil(picture, key, payload, strength=strength, psnr=psnr)
+    return finished(picture, made, made.change(payload), psnr)
+
+
+def stencil(
+    picture: Picture, key: Key, payload: Payload, *, strength: str, psnr: float | None
+) -> Stencil:
     if strength not in PRESETS:
         raise SettingsError(f"The strength must be one of {', '.join(STRENGTHS)}.")
     if psnr is not None and not 0 < psnr < math.inf:
         raise SettingsError("The PSNR must be a positive number of decibels.")
     payload.require_fit(CAPACITY, "the robust mark")
     _require_room(picture)
-    change = tuned_change(picture, key, payload, PRESETS["balanced" if psnr else strength])
+    preset = PRESETS["balanced" if psnr else strength]
+    made = tuned(picture, key, payload, preset)
+    # A small picture may be a shrunk copy, whose mark does not lie where a new one would.
+    if not made.seems_marked and layout.proportional_cell(picture.size) >= 1:
+        return made
+    earlier, finds = locate(picture, key, p_false_alarm=_MISTAKEN_MARK, quick=True)
+    if not finds:
+        return replace(made, earlier=earlier if earlier.detected else None)
+    change = erasure(picture, key, finds[0])
+    made = tuned(applied(picture, _no_larger(picture, change)), key, payload, preset)
+    return replace(made, earlier=earlier, erasure=change)
+
+
+def finished(picture: Picture, made: Stencil, change: Array, psnr: float | None) -> Array:
+    """The stencil's change, scaled to the PSNR if one is asked for, less any earlier mark."""
+    if psnr is not None:
+        change = _scaled_to(psnr, picture, _no_larger(picture, change))
+    return _no_larger(picture, made.with_erasure(change))
+
+
+def _no_larger(picture: Picture, change: Array) -> Array:
     if change.size > picture.size[0] * picture.size[1]:
-        change = cv2.resize(change, picture.size, interpolation=cv2.INTER_CUBIC)
-    return change if psnr is None else _scaled_to(psnr, picture, change)
+        return cv2.resize(change, picture.size, interpolation=cv2.INTER_CUBIC)
+    return change
 
 
 def _scaled_to(psnr: float, picture: Picture, change: Array) -> Array:
@@ -91,5 +122,6 @@ def _require_room(picture: Picture) -> None:
     if picture.alpha is not None and np.count_nonzero(picture.alpha) < _SMALLEST_SQUARE**2:
         raise PictureError(
             "Too little of the picture is visible for the robust mark: it needs at least "
-            f"{_SMALLEST_SQUARE} × {_SMALLEST_SQUARE} pixels that are not transparent."
+            f"{_SMALLEST_SQUARE} × {_SMALLEST_SQUARE} pixels that are neither transparent nor "
+            "kept white."
         )

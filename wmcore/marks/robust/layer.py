@@ -1,6 +1,7 @@
 """One copy of the pattern on a picture, and trials of how well it would be read."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import cv2
@@ -8,6 +9,7 @@ import numpy as np
 
 from wmcore.base import Array
 from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
 from wmcore.marks.robust import layout, pattern, search, tiles
 from wmcore.marks.robust.mask import Mask
 from wmcore.marks.robust.message import Frame
@@ -28,20 +30,31 @@ class Layer:
         self.cell = cell = layout.drawn_cell(frame)
         self.size = layout.size_in_cells(picture.size, cell)
         self.plane = layout.resized(finest, self.size)
+        self._key, self._frame = key, frame
         self.values = pattern.line_values(key, frame)
         self._mask = Mask(self.plane, cell, 0 if frame.is_coarse else texture)
         self._placement = search.in_place(picture.size, pattern.lattice(key), cell).placement
         self._opacity = _opacity(picture, self.size)
 
-    def change(self, gain: float, correction: Array | float = 0.0) -> Array:
-        """The masked pattern, with `correction` taken off its lines."""
-        values = self.values - correction
+    def change(
+        self, gain: float, correction: Array | float = 0.0, payload: Payload | None = None
+    ) -> Array:
+        """The masked pattern, with `correction` taken off its lines, perhaps for another
+        payload."""
+        values = self.values
+        if payload is not None:
+            values = pattern.line_values(self._key, replace(self._frame, payload=payload))
+        values = values - correction
         values = values * math.sqrt(2) / np.linalg.norm(values)
         return self._mask.shaped(pattern.draw(values, self._placement, self.size), gain)
 
     @cached_property
     def usual_change(self) -> Array:
         return self.change(1.0)
+
+    @cached_property
+    def unmarked(self) -> tiles.Tiles:
+        return self.measure(self.plane)
 
     def marked(self, change: Array) -> Array:
         return (self.plane + change * self._opacity).clip(0, 255)

@@ -35,10 +35,14 @@ class Mask:
         texture = usual if texture is None else texture
         self._texture = texture * _activity(plane) if texture else np.zeros_like(plane)
 
+    def amplitude(self, gain: float) -> Array:
+        flat = self._flat * np.float32(gain**self._flat_growth)
+        return cv2.magnitude(flat, self._texture * np.float32(gain))
+
     def shaped(self, pattern: Array, gain: float) -> Array:
         """The change for a pattern of unit variance."""
         flat = self._flat * np.float32(gain**self._flat_growth)
-        amplitude = cv2.magnitude(flat, self._texture * np.float32(gain))
+        amplitude = self.amplitude(gain)
         # Pure white and black would clip half the pattern, so they step back to make room.
         room = 0.8 * flat
         stepped = np.minimum(np.maximum(self._plane, room), 255 - room)

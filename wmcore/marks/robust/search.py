@@ -101,9 +101,9 @@ class Search:
     def _far(self) -> Iterator[Guess]:
         views, edges = self._views, self._edges()
         effort = _RASTER if views.descreened else _OUTLINE if edges.support >= _PLAIN else _USUAL
-        if views.open is not None and not views.descreened:
+        if views.open is not None:
             effort = _FURTHER
-        if views.descreened and (shape := raster_map(views.picture)):
+        if effort is _RASTER and (shape := raster_map(views.picture)):
             found = straightening.by_raster(views, shape, self._available(effort.tilted_levels))
             yield from _likeliest(found, _CONVINCING_TILTED, effort.weak)
         outlines = edges.quadrilaterals[: effort.outlines]

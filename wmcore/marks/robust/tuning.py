@@ -1,14 +1,15 @@
 """Choose the layers and their gains: the weakest mark that keeps a margin in a few trial edits."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from wmcore.base import Array
+from wmcore.marks.detection import Detection
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
-from wmcore.marks.robust import layout, pattern
+from wmcore.marks.robust import layout, pattern, pilots, tiles
 from wmcore.marks.robust.layer import Layer
 from wmcore.marks.robust.message import Frame
 from wmcore.pictures import Picture, error_at
@@ -21,14 +22,17 @@ _CELLS, _HARSH_QUALITIES = (1.0, 2.4), (25, 70)
 _WEB_QUALITY, _WEB_SCALE = 70, 0.75
 _COARSE_BELOW = 0.65
 _WIPED_RATIO, _GRAPHIC_TEXTURES = 0.35, (1.25, 0.55)
-_CROP_SHARE = 0.2
+_CROP_SHARE, _CROP_ANCHORS = 0.2, np.array([(0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)])
+# For most pictures, and for those so large that they get a fine layer.
+_LEEWAYS = (1.06, 1.3)
 # A photograph of a screen or a print must be searched for, which takes this much more margin.
 _CAMERA_MARGIN = 5.0
 # Multiples of a strength's usual gain. The least depends on the cell, as the qualities do.
 _LEAST_GAINS, _MOST_GAIN, _FINE_GAIN, _COARSE_GAIN = (0.65, 0.8), 1.5, 0.35, 0.9
-_THUMBNAIL_GAIN = 1.1
+_THUMBNAIL_GAIN, _LEAST_FINE_GAIN = 1.1, 0.55
 # A finer layer than this costs more in looks than it adds for small crops.
 _WORTHY_FINE_CELL = 1.5
+_SUSPICIOUS_RESPONSE = 3.5
 _MOTTLING_CELL = 2.0
 _CAMERA_CELL = 1.4
 # Just to be readable at all, a small busy picture may go below its preset's PSNR, down to this.
@@ -51,23 +55,52 @@ class Strength:
 
 PRESETS = {
     "subtle": Strength(0.45, 0.66, 44.0, 0.095),
-    "balanced": Strength(0.8, 1.0, 40.4, 0.185),
+    "balanced": Strength(0.8, 1.0, 40.4, 0.179),
     "strong": Strength(4.0, 2.3, 37.2, 1.5, lavish=True),
 }
 
 
-def tuned_change(picture: Picture, key: Key, payload: Payload, strength: Strength) -> Array:
-    """The sum of all layers, with one pixel to a cell of the finest."""
+@dataclass(frozen=True)
+class Stencil:
+    """A picture's layers, each with its gain and correction. They suit any payload.
+
+    `seems_marked` says that the picture itself responds to the key's pilots. `erasure` then takes
+    out the `earlier` mark.
+    """
+
+    size: layout.Size
+    layers: list[tuple[Layer, float, Array | float]]
+    seems_marked: bool = False
+    earlier: Detection | None = None
+    erasure: Array | None = None
+
+    def change(self, payload: Payload) -> Array:
+        """The sum of all layers, with one pixel to a cell of the finest."""
+        first, *others = (
+            layout.resized(layer.change(gain, correction, payload), self.size)
+            for layer, gain, correction in self.layers
+        )
+        return sum(others, first)
+
+    def with_erasure(self, change: Array) -> Array:
+        if self.erasure is None:
+            return change
+        return self.erasure + layout.resized(change, layout.size_of(self.erasure))
+
+
+def tuned(picture: Picture, key: Key, payload: Payload, strength: Strength) -> Stencil:
     cells = layout.layer_cells(picture.size)
     if cells[-1] < _WORTHY_FINE_CELL and not strength.lavish:
         cells = cells[:1]
-    size = layout.size_in_cells(picture.size, cells[-1])
-    finest = layout.plane(picture, size)
-    total, spent = np.zeros_like(finest), 0.0
+    stencil, spent = Stencil(layout.size_in_cells(picture.size, cells[-1]), []), 0.0
+    finest = layout.plane(picture, stencil.size)
     if len(cells) > 1:
         fine = Layer(picture, finest, key, Frame(payload, cells[1]))
-        total = fine.change(_FINE_GAIN * strength.usual_gain)
-        spent = fine.error(total)
+        fine_gain = max(
+            _FINE_GAIN * strength.usual_gain, _LEAST_FINE_GAIN * min(strength.usual_gain, 1)
+        )
+        stencil.layers.append((fine, fine_gain, 0.0))
+        spent = fine.error(fine.change(fine_gain))
 
     main = Layer(picture, finest, key, Frame(payload, cells[0]))
     harsh = _after_harsh_jpeg(main)
@@ -77,17 +110,22 @@ def tuned_change(picture: Picture, key: Key, payload: Payload, strength: Strengt
         main = Layer(picture, finest, key, Frame(payload, cells[0]), texture)
         harsh = _after_harsh_jpeg(main)
     gain, correction = _gain_and_correction(main, strength, spent, harsh)
-    change, mottles = main.change(gain, correction), cells[0] >= _MOTTLING_CELL
+    mottles = cells[0] >= _MOTTLING_CELL
     lavish = strength.lavish and mottles
-    if lavish or _on_the_web(main, change) < _COARSE_BELOW * strength.ratio:
+    if lavish or _on_the_web(main, main.change(gain, correction)) < _COARSE_BELOW * strength.ratio:
         # Codecs wipe flat colour clean of all but the lowest frequencies, and thumbnails too.
         coarse = Layer(picture, finest, key, Frame(payload, cells[0], is_coarse=True))
-        coarse_gain = (_THUMBNAIL_GAIN if lavish else _COARSE_GAIN) * strength.usual_gain
-        both = layout.resized(coarse.change(coarse_gain), main.size)
-        both += main.change(min(gain, strength.usual_gain) if mottles else gain, correction)
+        coarse_gain = (_THUMBNAIL_GAIN if lavish or spent else _COARSE_GAIN) * strength.usual_gain
+        eased = min(gain, strength.usual_gain) if mottles else gain
+        both = layout.resized(coarse.change(coarse_gain), main.size) + main.change(
+            eased, correction
+        )
         if spent + main.error(both) < _error_at(strength.lowest_psnr):
-            change = both
-    return total + layout.resized(change, size)
+            gain = eased
+            stencil.layers.append((coarse, coarse_gain, 0.0))
+    stencil.layers.append((main, gain, correction))
+    own = pilots.match_in_place(tiles.fold(main.unmarked), pattern.pilot_values(key))
+    return replace(stencil, seems_marked=own.response > _SUSPICIOUS_RESPONSE)
 
 
 def _after_harsh_jpeg(layer: Layer) -> float:
@@ -118,6 +156,9 @@ def _gain_and_correction(
     least = float(np.interp(layer.cell, _CELLS, _LEAST_GAINS)) * strength.usual_gain
     wanted = max(math.sqrt(strength.ratio / min(ratios)), least)
     unseen = math.sqrt(strength.most_visibility / (layer.visibility(change) + 1e-9))
+    # Looks yield a little to a crop that would be lost.
+    for_crops = math.sqrt(strength.ratio / min(ratios[: len(_CROP_ANCHORS)]))
+    unseen = float(np.clip(for_crops, unseen, unseen * _LEEWAYS[bool(spent)]))
     gain = min(wanted, _MOST_GAIN * strength.usual_gain, unseen, gain_at(strength.lowest_psnr))
 
     own = _own_response(layer, clean.spectra)
@@ -128,7 +169,7 @@ def _gain_and_correction(
 
 def _own_response(layer: Layer, trial_spectra: Array) -> Array:
     """What the unmarked picture puts on each line, in units of what the mark adds at gain 1."""
-    own = layer.measure(layer.plane).spectra.sum(axis=0)
+    own = layer.unmarked.spectra.sum(axis=0)
     added = ((trial_spectra.sum(axis=0) - own) * layer.values.conj()).real
     added = np.polyval(np.polyfit(pattern.RADII, added, 2), pattern.RADII)
     return own / np.maximum(added, 0.3 * abs(added.mean()) + 1e-6)
@@ -136,7 +177,7 @@ def _own_response(layer: Layer, trial_spectra: Array) -> Array:
 
 def _quarters(centres: Array) -> Array:
     """The tiles of five crops to about a quarter: the middle, and towards each corner."""
-    anchors = np.array([(0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)]) * centres.std(axis=0) * 0.6
+    anchors = _CROP_ANCHORS * centres.std(axis=0) * 0.6
     distances = np.linalg.norm(centres - anchors[:, None], axis=2)
     return np.argsort(distances)[:, : max(round(_CROP_SHARE * len(centres)), 1)]
 

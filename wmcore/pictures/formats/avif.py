@@ -2,13 +2,14 @@
 
 import io
 import struct
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 import imagecodecs
 
 from wmcore.base import Array
-from wmcore.pictures.contents import Contents, UnreadableError
-from wmcore.pictures.formats import boxes
+from wmcore.pictures.contents import Contents, Still, UnreadableError
+from wmcore.pictures.formats import avif_frames, boxes
 from wmcore.pictures.header import Header
 from wmcore.pictures.metadata import SRGB, Origin, named_colours, xmp
 from wmcore.pictures.picture import Picture, rescale
@@ -18,18 +19,31 @@ _ORIENTATIONS = ((1, 4, 2), (8, 5, 7), (3, 2, 4), (6, 7, 5))
 _IDENTITY, _BT601, _BT2020 = 0, 6, 9
 _UNSPECIFIED = (2, 2)
 _SPEED = 8
+_STILL_TRUE = (b"clli", b"mdcv", b"cclv", b"amve", b"reve", b"ndwt", b"pasp")
 
 
 def measure(file: BinaryIO) -> Header:
-    return boxes.Meta(file).header()
+    return boxes.Meta(file).header()._replace(pictures=avif_frames.count(file))
 
 
 def decode(data: bytes) -> Contents:
+    found = _still(data)
+    if avif_frames.count(io.BytesIO(data)) > 1:
+        found.note_more()
+    return found
+
+
+def split(data: bytes) -> Iterator[Contents]:
+    return avif_frames.split(data, _still(data))
+
+
+def join(stills: Iterable[Still], source: bytes) -> bytes:
+    return avif_frames.join(stills)
+
+
+def _still(data: bytes) -> Contents:
     found, meta = Contents(), boxes.Meta(io.BytesIO(data))
-    names = [name for name, *_ in boxes.spans(meta.file)]
     _read_items(found, meta)
-    if b"moov" in names:
-        found.drop_frames()
     matrix = _BT601
     for name, body in meta.primary_properties():
         if name == b"colr" and body[:4] == b"nclx":
@@ -48,7 +62,13 @@ def decode(data: bytes) -> Contents:
     mirror = 1 + (own[b"imir"][0] & 1) if b"imir" in own else 0
     found.orientation = _ORIENTATIONS[own.get(b"irot", b"\0")[0] & 3][mirror]
     subsampling = {0: "4:4:4", 2: "4:2:2"}.get(flags >> 2 & 3, "4:2:0")
-    found.origin = Origin(bits=bits, lossless=matrix == _IDENTITY, subsampling=subsampling)
+    blocks = tuple(box for box in meta.descriptions() if box[0] in _STILL_TRUE)
+    found.dropped += [
+        f"the AVIF's {n.decode()} box" for n, _ in meta.descriptions() if n not in _STILL_TRUE
+    ]
+    found.origin = Origin(
+        bits=bits, lossless=matrix == _IDENTITY, subsampling=subsampling, blocks=blocks
+    )
     return found
 
 
@@ -69,7 +89,7 @@ def encode(picture: Picture, quality: int | None) -> bytes:
         matrix=matrix if quality or picture.channels == 1 else _IDENTITY,
         numthreads=1,
     )
-    return boxes.with_metadata(bytes(data), metadata.icc, metadata.exif, metadata.xmp)
+    return boxes.with_metadata(bytes(data), metadata)
 
 
 def _read_items(found: Contents, meta: boxes.Meta) -> None:
@@ -82,6 +102,8 @@ def _read_items(found: Contents, meta: boxes.Meta) -> None:
                 found.xmp = meta.content(item)
             elif item.kind == b"tmap":
                 found.dropped.append(xmp.GAIN_MAP)
+            elif item.kind == b"mime" and not item.is_xmp:
+                found.dropped.append("a further item of metadata")
             elif item.kind == b"sato":
                 found.dropped.append("the extension to 16 bits")
         except UnreadableError:

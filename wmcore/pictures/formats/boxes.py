@@ -1,15 +1,31 @@
 """The container of AVIF and HEIC (ISO/IEC 23008-12): items and their properties, in boxes."""
 
 import io
+import re
 import struct
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 from wmcore.pictures.contents import CutShortError, UnreadableError
 from wmcore.pictures.header import Header, bytes_at, length_of
+from wmcore.pictures.metadata import Metadata
 
 _LARGEST_META = 32 << 20
 _XMP_TYPE = b"application/rdf+xml"
+_ALPHA = re.compile(rb"auxiliary:alpha|auxid:1\b")
+_CODING = (
+    b"ispe",
+    b"pixi",
+    b"colr",
+    b"av1C",
+    b"hvcC",
+    b"irot",
+    b"imir",
+    b"clap",
+    b"a1op",
+    b"a1lx",
+    b"lsel",
+)
 _MOST_EXTENTS = 1 << 17
 
 
@@ -49,7 +65,14 @@ class Meta:
         """The largest of the file's pictures, since any of them may be decoded."""
         sizes = [struct.unpack(">4xII", body) for name, body in self.properties if name == b"ispe"]
         width, height = max(sizes, key=lambda size: size[0] * size[1])
-        return Header(width, height, 12)
+        has_alpha = any(name == b"auxC" and _ALPHA.search(body) for name, body in self.properties)
+        return Header(width, height, 12, 1, has_alpha)
+
+    def descriptions(self) -> tuple[tuple[bytes, bytes], ...]:
+        """The picture's properties that say more than how it is coded, such as its light levels."""
+        return tuple(
+            box for box in self.primary_properties() if box[0] not in _CODING and box[0].isalnum()
+        )
 
     def items(self) -> dict[int, Item]:
         places, items = _locations(self.boxes[b"iloc"]), {}
@@ -88,12 +111,22 @@ def children(data: bytes) -> Iterator[tuple[bytes, bytes]]:
     return ((name, data[at : at + length]) for name, at, length in spans(io.BytesIO(data)))
 
 
-def with_metadata(data: bytes, icc: bytes, exif: bytes, xmp: bytes) -> bytes:
-    """Add a profile, EXIF and XMP to a bare still picture as libavif writes it."""
-    meta = Meta(io.BytesIO(data))
+def find(data: bytes, *path: bytes, start: int = 0, end: int | None = None) -> Iterator[slice]:
+    """The bodies of the boxes that a path of names leads to."""
+    for name, at, length in spans(io.BytesIO(data[start:end]) if start else io.BytesIO(data)):
+        if name == path[0] and path[1:]:
+            yield from find(data, *path[1:], start=start + at, end=start + at + length)
+        elif name == path[0]:
+            yield slice(start + at, start + at + length)
+
+
+def with_metadata(data: bytes, metadata: Metadata) -> bytes:
+    """Add a profile, properties, EXIF and XMP to a bare still picture as libavif writes it."""
+    meta, exif, xmp = Meta(io.BytesIO(data)), metadata.exif, metadata.xmp
     items, references = meta.items(), meta.boxes.get(b"iref", bytes(4))
-    if icc:
-        meta.properties.append((b"colr", b"prof" + icc))
+    profile = [(b"colr", b"prof" + metadata.icc)] if metadata.icc else []
+    for box in (*profile, *metadata.origin.blocks):
+        meta.properties.append(box)
         meta.associations[meta.primary].append((len(meta.properties), False))
     appended = b""
     for kind, description, content in (
@@ -103,11 +136,11 @@ def with_metadata(data: bytes, icc: bytes, exif: bytes, xmp: bytes) -> bytes:
         if content:
             number, extent = max(items) + 1, (len(data) + 8 + len(appended), len(content))
             items[number] = Item(kind, description, False, [extent])
-            references += _box(b"cdsc", struct.pack(">3H", number, 1, meta.primary))
+            references += packed(b"cdsc", struct.pack(">3H", number, 1, meta.primary))
             appended += content
     growth = len(_meta_body(meta, items, references, 0)) - meta.length
-    rebuilt = _box(b"meta", _meta_body(meta, items, references, growth))
-    tail = _box(b"mdat", appended) if appended else b""
+    rebuilt = packed(b"meta", _meta_body(meta, items, references, growth))
+    tail = packed(b"mdat", appended) if appended else b""
     return data[: meta.start - 8] + rebuilt + data[meta.start + meta.length :] + tail
 
 
@@ -116,20 +149,22 @@ def _meta_body(meta: Meta, items: dict[int, Item], references: bytes, shift: int
     for number, item in items.items():
         places += struct.pack(">3H", number, 0, len(item.extents))
         places += b"".join(struct.pack(">II", at + shift, length) for at, length in item.extents)
-        listing += _box(b"infe", struct.pack(">B3xHH", 2, number, 0) + item.kind + item.description)
+        listing += packed(
+            b"infe", struct.pack(">B3xHH", 2, number, 0) + item.kind + item.description
+        )
     links = struct.pack(">4xI", len(meta.associations))
     for number, linked in meta.associations.items():
         links += struct.pack(">HB", number, len(linked))
         links += bytes(index | essential << 7 for index, essential in linked)
-    properties = _box(b"ipco", b"".join(_box(*box) for box in meta.properties))
+    properties = packed(b"ipco", b"".join(packed(*box) for box in meta.properties))
     boxes = meta.boxes | {b"iloc": places, b"iinf": listing}
-    boxes[b"iprp"] = properties + _box(b"ipma", links)
+    boxes[b"iprp"] = properties + packed(b"ipma", links)
     if references[4:]:
         boxes[b"iref"] = references
-    return bytes(4) + b"".join(_box(*box) for box in boxes.items())
+    return bytes(4) + b"".join(packed(*box) for box in boxes.items())
 
 
-def _box(name: bytes, body: bytes) -> bytes:
+def packed(name: bytes, body: bytes) -> bytes:
     return (len(body) + 8).to_bytes(4) + name + body
 
 

@@ -1,49 +1,110 @@
 """GIF."""
 
+import contextlib
+import copy
 import io
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
 from typing import BinaryIO
 
 import numpy as np
 from PIL import Image
 
-from wmcore.pictures.contents import Contents, CutShortError
+from wmcore.pictures.contents import Contents, CutShortError, Still
 from wmcore.pictures.formats.pillow import image_of, opened, saved, take_image
-from wmcore.pictures.header import Header, bytes_at
-from wmcore.pictures.metadata import Text
+from wmcore.pictures.header import MOST_PICTURES, Header, bytes_at
+from wmcore.pictures.metadata import Part, Text
 from wmcore.pictures.picture import Picture
 
 _APPLICATIONS = {b"XMP DataXMP": "the GIF's XMP", b"ICCRGBG1012": "the GIF's colour profile"}
 _CLEAR = 255
+_CONTROL, _KEPT, _CLEARED = b"!\xf9\x04", 1 << 2, 2 << 2
 
 
 def measure(file: BinaryIO) -> Header:
     """The first frame may reach beyond the declared screen."""
     width, height = struct.unpack("<HH", bytes_at(file, 6, 4))
-    left, top, across, down = struct.unpack("<4H", bytes_at(file, next(_frames(file)), 8))
-    return Header(max(width, left + across), max(height, top + down))
+    frames, count = _frames(file), 1
+    left, top, across, down = struct.unpack("<4H", bytes_at(file, next(frames), 8))
+    width, height = max(width, left + across), max(height, top + down)
+    with contextlib.suppress(CutShortError):
+        for start in islice(frames, MOST_PICTURES):
+            left, top, across, down = struct.unpack("<4H", bytes_at(file, start, 8))
+            width, height, count = max(width, left + across), max(height, top + down), count + 1
+    return Header(width, height, 8, count)
 
 
 def decode(data: bytes) -> Contents:
-    found = Contents()
-    with opened(data, "GIF", measure(io.BytesIO(data)).pixels) as image:
-        if comment := image.info.get("comment"):
-            found.text.append(Text.comment(comment))
-        take_image(found, image)
-    frames = _frames(io.BytesIO(data))
-    left, top, width, height = struct.unpack_from("<4H", data, next(frames))
-    if (height, width) != found.pixels.shape[:2] and found.alpha is None:
-        # Browsers leave the screen clear around the frame; Pillow paints it.
-        found.alpha = np.zeros(found.pixels.shape[:2], np.uint8)
-        found.alpha[top : top + height, left : left + width] = 255
-    try:
-        if next(frames, None):
-            found.drop_frames()
-    except CutShortError:
-        found.damaged.append("end")
-    found.dropped += [part for sign, part in _APPLICATIONS.items() if sign in data]
+    found = next(split(data))
+    if measure(io.BytesIO(data)).pictures > 1:
+        found.note_more()
     return found
+
+
+def split(data: bytes) -> Iterator[Contents]:
+    header, shared = measure(io.BytesIO(data)), Contents()
+    shared.dropped += [part for sign, part in _APPLICATIONS.items() if sign in data]
+    try:
+        first, *_ = islice(_frames(io.BytesIO(data)), MOST_PICTURES + 1)
+    except CutShortError:
+        first = next(_frames(io.BytesIO(data)))
+        shared.damaged.append("end")
+    with opened(data, "GIF", header.pixels) as image:
+        if comment := image.info.get("comment"):
+            shared.text.append(Text.comment(comment))
+        # The file counts the repeats after the first time.
+        plays = 1 if "loop" not in image.info else image.info["loop"] and image.info["loop"] + 1
+        for number in range(header.pictures):
+            image.seek(number)
+            found = replace(
+                copy.deepcopy(shared),
+                part=Part(milliseconds=image.info.get("duration", 0), plays=plays),
+            )
+            take_image(found, image)
+            left, top, width, height = struct.unpack_from("<4H", data, first)
+            if not number and (height, width) != found.pixels.shape[:2] and found.alpha is None:
+                # Browsers leave the screen clear around the frame; Pillow paints it.
+                found.alpha = np.zeros(found.pixels.shape[:2], np.uint8)
+                found.alpha[top : top + height, left : left + width] = 255
+            if header.pictures > 1:
+                found.warnings.clear()
+            yield found
+
+
+def join(stills: Iterable[Still], source: bytes) -> bytes:
+    """Each frame is whole, and has a palette of its own."""
+    parts: list[bytes] = []
+    for still in stills:
+        assert still.data
+        assert still.picture
+        data, start = still.data, next(_frames(io.BytesIO(still.data)))
+        if not parts:
+            parts.append(b"GIF89a" + data[6:10] + b"\x70\0\0" + _preamble(still))
+        flags, clear = data[start + 8], still.picture.alpha is not None
+        palette = b"" if flags & 0x80 else data[13 : 13 + _palette_length(data[10])]
+        flags |= 0x80 | (data[10] & 7 if palette else 0)
+        control = data[: start - 1].rfind(_CONTROL) if clear else -1
+        is_clear, index = (data[control + 3] & 1, data[control + 6]) if control > 0 else (0, 0)
+        ticks = min(round((still.part.milliseconds or 0) / 10), 0xFFFF)
+        parts.append(
+            _CONTROL + struct.pack("<BHBx", (_CLEARED if clear else _KEPT) | is_clear, ticks, index)
+        )
+        parts += [data[start - 1 : start + 8], bytes([flags]), palette, data[start + 9 : -1]]
+    return b"".join([*parts, b";"])
+
+
+def _preamble(still: Still) -> bytes:
+    assert still.picture
+    plays, result = still.part.plays, b""
+    if plays != 1:
+        repeats = min(max(plays - 1, 0), 0xFFFF)
+        result = b"!\xff\x0bNETSCAPE2.0\x03\x01" + repeats.to_bytes(2, "little") + b"\0"
+    if comment := b"\n".join(text.as_comment() for text in still.picture.metadata.text):
+        blocks = (comment[at : at + 255] for at in range(0, len(comment), 255))
+        result += b"!\xfe" + b"".join(bytes([len(block)]) + block for block in blocks) + b"\0"
+    return result
 
 
 def encode(picture: Picture, quality: int | None) -> bytes:

@@ -1,5 +1,6 @@
-"""HEIC, through the optional pillow-heif."""
+"""HEIC. pi-heif reads it; writing takes the optional pillow-heif, whose encoder is GPL."""
 
+import importlib
 import io
 import shlex
 import sys
@@ -8,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from wmcore.pictures.contents import Contents, UnreadableError
-from wmcore.pictures.formats import boxes
+from wmcore.pictures.formats import HEIC, boxes
 from wmcore.pictures.header import Header
 from wmcore.pictures.metadata import SRGB, Origin, named_colours, xmp
 from wmcore.pictures.picture import Picture, rescale
@@ -18,14 +19,13 @@ _LOSSLESS = -1
 
 
 def measure(file: BinaryIO) -> Header:
-    _library()
     return boxes.Meta(file).header()
 
 
 def decode(data: bytes) -> Contents:
     meta = boxes.Meta(io.BytesIO(data))
     names = [name for name, *_ in boxes.spans(meta.file)]
-    file = _library().open_heif(io.BytesIO(data), convert_hdr_to_8bit=False)
+    file = _reader().open_heif(io.BytesIO(data), convert_hdr_to_8bit=False)
     samples, info = np.array(file), file.info
     bits = info["bit_depth"]
     # libheif has turned the pixels already.
@@ -51,6 +51,7 @@ def decode(data: bytes) -> Contents:
         found.dropped.append("the file's further pictures")
     if b"mpvd" in names:
         found.dropped.append(xmp.VIDEO)
+    found.dropped += [f"the HEIC's {name.decode()} box" for name, _ in meta.descriptions()]
     subsampling = ":".join(str(info.get("chroma", 420)))
     found.origin = Origin(bits=bits, lossless=False, subsampling=subsampling)
     return found
@@ -68,7 +69,7 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     if metadata.cicp or exact or not metadata.icc:
         options["color_primaries"], options["transfer_characteristics"] = metadata.cicp or SRGB
         options["matrix_coefficients"] = _IDENTITY if exact and picture.channels == 3 else _BT601
-    _library().encode(
+    _writer().encode(
         mode,
         picture.size,
         picture.interleaved().tobytes(),
@@ -84,10 +85,17 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     return buffer.getvalue()
 
 
-def _library() -> Any:
+def _reader() -> Any:
+    """Only one of the two is loaded, since each brings its own libheif."""
+    return importlib.import_module("pillow_heif" if HEIC.can_write else "pi_heif")
+
+
+def _writer() -> Any:
     try:
         import pillow_heif
     except ImportError:
         command = f"{shlex.quote(sys.executable)} -m pip install pillow-heif"
-        raise UnreadableError(f"HEIC needs the heic extra, which `{command}` installs") from None
+        raise UnreadableError(
+            f"writing HEIC needs the heic extra, which `{command}` installs"
+        ) from None
     return pillow_heif

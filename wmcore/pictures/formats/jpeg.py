@@ -26,6 +26,7 @@ _FRAMES = set(range(0xC0, 0xD0)) - {_HUFFMAN, 0xC8, 0xCC}
 _SEQUENTIAL, _LOSSLESS = (0xC0, 0xC1), 0xC3
 _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
 _MIDDLE_GREY = 128
+_FILLER = bytes(range(1, 255)) * 8
 _SEARCHED_AT_ONCE = 4096
 _STANDARD_HUFFMAN_BYTES = 208
 _SUBSAMPLINGS = {(2, 1): "4:2:2", (2, 2): "4:2:0", (4, 1): "4:2:2", (4, 2): "4:2:0"}
@@ -59,8 +60,9 @@ def measure(file: BinaryIO) -> Header:
         start += int.from_bytes(bytes_at(file, start, 2))
 
 
-def decode(data: bytes, least_pixels: int | None = None) -> Contents:
-    """With `least_pixels`, only the luminance, shrunk in decoding as far as that number allows."""
+def decode(data: bytes, least_pixels: int | None = None, colour: bool = False) -> Contents:
+    """With `least_pixels`: grey unless `colour`, and shrunk in decoding as far as that number
+    allows."""
     found = Contents()
     coding, extras, end = [], [], len(data)
     for segment, end in _segments(data):  # noqa: B007
@@ -69,7 +71,6 @@ def decode(data: bytes, least_pixels: int | None = None) -> Contents:
             coding.append(segment)
         if is_extra or segment.marker == _JFIF:
             extras.append((segment.marker, bytes(segment.body)))
-    blocks = jpeg_metadata.read(found, extras, data[end:])
     frame = next(segment for segment in coding if segment.marker in _FRAMES)
     if frame.body[0] != 8 or frame.marker == _LOSSLESS:
         _decode_unusual(found, coding, frame.body[0])
@@ -77,9 +78,12 @@ def decode(data: bytes, least_pixels: int | None = None) -> Contents:
         image = JpegImageFile(io.BytesIO(_stream(coding, frame)))
         found.origin = _origin(image, coding)
         if least_pixels:
-            found.origin = replace(found.origin, reduction=_reduce(image, least_pixels))
+            found.origin = replace(found.origin, reduction=_reduce(image, least_pixels, colour))
         fast = None if least_pixels or image.mode == "CMYK" else _decode_fast(coding)
         found.pixels = samples_of(image, image.mode) if fast is None else fast
+        if found.origin.progressive and not least_pixels and _lacks_scans(coding, found.pixels):
+            found.warnings.append("The file seems to be cut short: its finest detail is missing.")
+    blocks = jpeg_metadata.read(found, extras, data[end:])
     found.origin = replace(found.origin, blocks=blocks)
     return found
 
@@ -100,7 +104,7 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     if pixels <= limit and len(data) < max(0.9 * room, ImageFile.MAXBLOCK / 2):
         data = saved(image, "JPEG", optimize=True, progressive=origin.progressive, **options)
     start = 4 + int.from_bytes(data[4:6]) if data[3] == _JFIF else 2
-    return b"".join((data[:2], *jpeg_metadata.write(picture), memoryview(data)[start:]))
+    return jpeg_metadata.joined(picture, memoryview(data)[start:])
 
 
 def _padded(picture: Picture) -> Image.Image:
@@ -144,11 +148,32 @@ def _stream(coding: list[_Segment], frame: _Segment) -> bytes:
     return b"".join(parts)
 
 
-def _reduce(image: JpegImageFile, least_pixels: int) -> int:
-    """Ask for the luminance alone, at the least size; the answer is how many times smaller."""
+def _lacks_scans(coding: list[_Segment], pixels: Array) -> bool:
+    """A progressive file decodes without complaint from any part of its data."""
+    scans = [bytes(segment.body) for segment in coding if segment.marker == _SCAN]
+    complete = {
+        (component, coefficient)
+        for scan in scans
+        for component in scan[1:-3:2]
+        for coefficient in (range(scan[-3], scan[-2] + 1) if scan[-1] & 15 == 0 else ())
+    }
+    if len(complete) < 64 * len({component for scan in scans for component in scan[1:-3:2]}):
+        return True
+    if pixels.shape[2:] == (4,) or coding[-1].marker != _END:
+        return False
+    # Bytes after a whole scan are skipped. After half of one, they are taken for the rest.
+    longer = [*coding[:-1], coding[-1]._replace(whole=memoryview(_FILLER + b"\xff\xd9"))]
+    try:
+        return cv2.norm(_by_libjpeg(longer).reshape(pixels.shape), pixels, cv2.NORM_INF) > 0
+    except RuntimeError:
+        return True
+
+
+def _reduce(image: JpegImageFile, least_pixels: int, colour: bool) -> int:
+    """Ask for the least size; the answer is how many times smaller."""
     width, height = image.size
     factor = max(math.isqrt(width * height // least_pixels), 1)
-    image.draft("L", (max(width // factor, 1), max(height // factor, 1)))
+    image.draft(image.mode if colour else "L", (max(width // factor, 1), max(height // factor, 1)))
     return round(max(width, height) / max(image.size))
 
 

@@ -4,7 +4,8 @@ import struct
 from collections.abc import Iterator
 
 from wmcore.pictures.contents import CREDENTIALS, Contents
-from wmcore.pictures.metadata import Text, exif, photoshop, xmp
+from wmcore.pictures.formats import jpeg_gain_map
+from wmcore.pictures.metadata import Text, exif, photoshop, previews, xmp
 from wmcore.pictures.picture import Picture
 
 LONGEST_BODY = 65_533
@@ -17,7 +18,6 @@ _ICC = b"ICC_PROFILE\0"
 _PHOTOSHOP = b"Photoshop 3.0\0"
 _DIGEST_LENGTH = 32
 _PER_INCH = {1: 1.0, 2: 2.54}
-_GAIN_MAP_SIGNS = (b"hdr-gain-map", b"hdrgainmap", b"HDRGainMap", b"urn:iso:std:iso:ts:21496")
 # Segments that describe or hold a part which the copy lacks. MPF only indexes the trailer.
 _DROPPED = {
     b"MPF\0": None,
@@ -57,20 +57,39 @@ def read(
             blocks.append((bytes([marker]), body))
     found.icc = b"".join(part for _, part in sorted(profile.items()))
     found.extended_xmp = b"".join(part for _, part in sorted(extension.items()))
+    if found.origin.reduction == 1:
+        found.gain_map, trailer = jpeg_gain_map.taken_from(segments, trailer)
     found.dropped += _parts_in(trailer)
-    return tuple(blocks)
+    # A large preview runs on through further segments of its kind.
+    spoilt = {marker for marker, body in blocks if previews.holds_one(body)}
+    found.dropped += [xmp.PREVIEW] * bool(spoilt)
+    return tuple(block for block in blocks if block[0] not in spoilt)
 
 
-def write(picture: Picture) -> Iterator[bytes]:
+def joined(picture: Picture, coded: memoryview) -> bytes:
+    """The whole file, from the segments that code its pixels."""
+    parts: list[bytes | memoryview] = [b"\xff\xd8", *_segments(picture)]
+    if not (gain_map := picture.metadata.gain_map):
+        return b"".join((*parts, coded))
+    parts += [_segment(marker, body) for marker, body in gain_map.segments]
+    before = sum(map(len, parts)) + 4
+    length = before + len(jpeg_gain_map.index(0, 0, 0)) + len(coded)
+    index = jpeg_gain_map.index(length, before + len(jpeg_gain_map.MPF), len(gain_map.data))
+    return b"".join((*parts, _segment(_APP2, index), coded, gain_map.data))
+
+
+def _segments(picture: Picture) -> Iterator[bytes]:
     metadata = picture.metadata
     # JFIF declares grey or YCbCr.
     if picture.channels != 4:
         x, y = (min(max(round(value), 1), 0xFFFF) for value in metadata.dpi or (1, 1))
         yield _segment(_APP0, _JFIF + struct.pack(">BBBHHH", 1, 2, bool(metadata.dpi), x, y, 0))
     yield from _series(_APP1, exif.PREFIX, metadata.exif)
-    main, extension, digest = xmp.split(
-        metadata.xmp, metadata.extended_xmp, LONGEST_BODY - len(_XMP) - _DIGEST_LENGTH
-    )
+    gain_map, room = metadata.gain_map, LONGEST_BODY - len(_XMP) - _DIGEST_LENGTH
+    notice = len(xmp.announcing_gain_map(b"", 10**9)) if gain_map else 0
+    main, extension, digest = xmp.split(metadata.xmp, metadata.extended_xmp, room - notice)
+    if gain_map and gain_map.in_xmp:
+        main = xmp.announcing_gain_map(main, len(gain_map.data))
     yield from _series(_APP1, _XMP, main)
     for start, part in _parts(extension, len(_EXTENSION) + _DIGEST_LENGTH + 8):
         yield _segment(
@@ -107,7 +126,7 @@ def _is_signed(segments: list[tuple[int, bytes]]) -> bool:
 def _parts_in(trailer: bytes) -> list[str]:
     if not trailer.strip(b"\0\xff\r\n "):
         return []
-    parts = [xmp.GAIN_MAP] if any(sign in trailer for sign in _GAIN_MAP_SIGNS) else []
+    parts = [xmp.GAIN_MAP] if any(sign in trailer for sign in jpeg_gain_map.SIGNS) else []
     if b"ftypmp4" in trailer or b"ftypisom" in trailer or b"ftypqt" in trailer:
         parts.append(xmp.VIDEO)
     if not parts and b"\xff\xd8\xff" in trailer:

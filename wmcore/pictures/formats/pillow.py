@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+import os
+import tempfile
 import threading
 import warnings
 from collections.abc import Iterator
@@ -32,6 +34,23 @@ def quietly() -> Iterator[None]:
     with _LIMIT_LOCK, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="PIL")
         yield
+
+
+@contextlib.contextmanager
+def overheard() -> Iterator[list[bytes]]:
+    """libtiff prints its complaints past Python. They end up in the list instead."""
+    remarks: list[bytes] = []
+    with _LIMIT_LOCK, contextlib.ExitStack() as stack:
+        # A window may have no standard error, and a machine no temporary folder.
+        with contextlib.suppress(OSError):
+            file = stack.enter_context(tempfile.TemporaryFile())
+            usual = os.dup(2)
+            stack.callback(os.close, usual)
+            stack.callback(lambda: remarks.extend(file.readlines(1000)))
+            stack.callback(file.seek, 0)
+            stack.callback(os.dup2, usual, 2)
+            os.dup2(file.fileno(), 2)
+        yield remarks
 
 
 def samples_of(image: Image.Image, mode: str) -> Array:

@@ -4,8 +4,10 @@ import struct
 import zlib
 from collections.abc import Iterator
 
+import numpy as np
+
 from wmcore.pictures.contents import CREDENTIALS, Contents
-from wmcore.pictures.metadata import Text, named_colours, photoshop, xmp
+from wmcore.pictures.metadata import Text, named_colours, photoshop, previews, xmp
 from wmcore.pictures.picture import Picture
 
 _XMP = "XML:com.adobe.xmp"
@@ -16,7 +18,7 @@ _PARTS = {b"iCCP": "colour profile", b"eXIf": "EXIF", b"pHYs": "resolution"}
 # These are marked unsafe to copy, but stay true of the marked picture.
 _STILL_TRUE = (b"gAMA", b"cHRM", b"sRGB", b"mDCV", b"cLLI", b"tIME", b"sTER", b"sCAL", b"pCAL")
 # These describe only how the old pixels were coded.
-_OBSOLETE = (b"sBIT", b"hIST", b"sPLT", b"iDOT", b"fcTL", b"fdAT")
+_OBSOLETE = (b"sBIT", b"hIST", b"sPLT", b"iDOT", b"acTL", b"fcTL", b"fdAT")
 _METRES_PER_INCH = 0.0254
 _MOST_INFLATED = 64 << 20
 _LONGEST_PLAIN_TEXT = 1024
@@ -44,12 +46,14 @@ def read(
                 found.dpi = x, y
             elif name == b"cICP":
                 found.cicp = named_colours(body[0], body[1])
+                if not body[3]:
+                    _widen(found)
             elif name == b"bKGD":
                 blocks.append((name, _background(body, bits, palette)))
-            elif name == b"acTL":
-                found.drop_frames()
             elif name == b"caBX":
                 found.dropped.append(CREDENTIALS)
+            elif previews.holds_one(body):
+                found.dropped.append(xmp.PREVIEW)
             elif name in _STILL_TRUE or (name[:1].islower() and name[3:].islower()):
                 blocks.append((name, body))
             elif name not in _OBSOLETE:
@@ -120,9 +124,19 @@ def _take_text(found: Contents, text: Text) -> None:
             field, data = "xmp", data.partition(b"\0")[2]
         setattr(found, field, getattr(found, field) or data)
     elif text.keyword.lower() in ("exif:orientation", "tiff:orientation"):
+        found.stated_orientation = {str(n): n for n in range(1, 9)}.get(text.value.strip())
         found.text.append(text._replace(value="1"))
     else:
         found.text.append(text)
+
+
+def _widen(found: Contents) -> None:
+    """Video's narrow range puts black at 16 and white at 235, which few formats can state."""
+    kind = found.pixels.dtype
+    top = np.iinfo(kind).max
+    levels = (np.arange(top + 1) * 256 / (top + 1) - 16) / 219
+    found.pixels = np.rint(levels.clip(0, 1) * top).astype(kind)[found.pixels]
+    found.warnings.append("The narrow range of levels was stretched to the full one, as it shows.")
 
 
 def _raw_profile(text: str) -> bytes:

@@ -4,6 +4,14 @@
 reads and corrects one standard.
 """
 
-from wmcore.pictures.metadata.record import SRGB, Metadata, Origin, Text, named_colours
+from wmcore.pictures.metadata.record import (
+    SRGB,
+    GainMap,
+    Metadata,
+    Origin,
+    Part,
+    Text,
+    named_colours,
+)
 
-__all__ = ["SRGB", "Metadata", "Origin", "Text", "named_colours"]
+__all__ = ["SRGB", "GainMap", "Metadata", "Origin", "Part", "Text", "named_colours"]

@@ -1,4 +1,4 @@
-"""The few things in EXIF that must follow the pixels: orientation, size, resolution, thumbnail."""
+"""The few things in EXIF that must follow the pixels: orientation, sizes, subject and previews."""
 
 import io
 from fractions import Fraction
@@ -8,7 +8,8 @@ import numpy as np
 from PIL import Image
 
 from wmcore.pictures.display import to_rgb8
-from wmcore.pictures.metadata import ifd
+from wmcore.pictures.metadata import ifd, previews
+from wmcore.pictures.metadata.framing import Framing
 from wmcore.pictures.picture import Picture
 
 PREFIX = b"Exif\0\0"
@@ -18,39 +19,53 @@ _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
 _PER_INCH = {2: 1.0, 3: 2.54}
 _MAIN_PAIRS = ((256, 257), (_X_RESOLUTION, _Y_RESOLUTION))
 _EXIF_PAIRS = ((40962, 40963), (41486, 41487))
+_SUBJECTS = (37396, 41492)
 _THUMBNAIL_SIDE = 160
 _COMPRESSION, _JPEG_THUMBNAIL = 259, 6
 
 
-class Upright(NamedTuple):
-    """EXIF for pixels that have been turned by `orientation`."""
+class Sound(NamedTuple):
+    """EXIF that can be read, says "upright" and holds no preview; and what it said before."""
 
     data: bytes
-    orientation: int
+    orientation: int | None
     dpi: tuple[float, float] | None
     damaged: bool
+    had_preview: bool = False
 
 
-def upright(data: bytes, orientation: int | None) -> Upright:
-    """`orientation` overrules the tag, for formats that keep theirs elsewhere."""
+def sound(data: bytes) -> Sound:
     while data.startswith(PREFIX[:5]):
         data = data[len(PREFIX) :]
     if not data:
-        return Upright(b"", orientation or 1, None, False)
+        return Sound(b"", None, None, False)
     tags = ifd.parse(data)
-    tagged, dpi = int(tags.number(ORIENTATION, 1)), resolution(tags)
-    orientation = orientation or (tagged if 1 <= tagged <= 8 else 1)
-    if tagged == orientation == 1 and not tags.damaged:
-        return Upright(data, 1, dpi, False)
+    tagged, dpi = int(tags.number(ORIENTATION, 0)), resolution(tags)
+    orientation = tagged if 1 <= tagged <= 8 else None
+    if tagged in (0, 1) and not tags.damaged and not previews.holds_one(data):
+        return Sound(data, orientation, dpi, False)
     if ORIENTATION in tags.main:
         tags.main[ORIENTATION] = tags.make(ifd.SHORT, 1)
-    if max(orientation, tagged if tagged <= 8 else 1) >= 5:
+    had_preview = _blank_previews(tags.main)
+    return Sound(_serialised(tags), orientation, dpi, tags.damaged, had_preview)
+
+
+def reframed(data: bytes, framing: Framing) -> bytes:
+    if not data or not framing.changes:
+        return data
+    tags = ifd.parse(data)
+    own = tags.child(ifd.EXIF)
+    if framing.swaps:
         _swap(tags.main, _MAIN_PAIRS)
-        _swap(tags.child(ifd.EXIF), _EXIF_PAIRS)
-    # Only the fact that there was a thumbnail matters: `for_writing` makes a new one.
-    tags.thumbnail = b"\xff\xd8\xff\xd9" if tags.following else b""
-    kept = ifd.serialise(tags) if any(tags.main.values()) else b""
-    return Upright(kept, orientation, dpi, tags.damaged)
+        _swap(own, _EXIF_PAIRS)
+    for directory, codes in ((tags.main, _MAIN_PAIRS[0]), (own, _EXIF_PAIRS[0])):
+        for code, side in zip(codes, framing.new_size, strict=True):
+            if code in directory and tags.numbers(directory[code]) != [side]:
+                directory[code] = tags.make(ifd.LONG, side)
+    for code in _SUBJECTS:
+        if 2 <= len(values := tags.numbers(own.get(code))) <= 4:
+            own[code] = tags.make(ifd.SHORT, *(min(v, 0xFFFF) for v in framing.subject(values)))
+    return _serialised(tags)
 
 
 def for_writing(picture: Picture, *, with_dpi: bool, limit: int) -> bytes:
@@ -89,6 +104,21 @@ def set_resolution(tags: ifd.Tags, dpi: tuple[float, float]) -> None:
         ratio = Fraction(value).limit_denominator(1000)
         tags.main[code] = tags.make(ifd.RATIONAL, ratio.numerator, ratio.denominator)
     tags.main[_RESOLUTION_UNIT] = tags.make(ifd.SHORT, 2)
+
+
+def _serialised(tags: ifd.Tags) -> bytes:
+    tags.thumbnail = ifd.STAND_IN_THUMBNAIL if tags.following else b""
+    return ifd.serialise(tags) if any(tags.main.values()) else b""
+
+
+def _blank_previews(directory: ifd.Directory) -> bool:
+    found = False
+    for code, item in directory.items():
+        if isinstance(item, dict):
+            found |= _blank_previews(item)
+        elif previews.holds_one(item.data):
+            directory[code], found = item._replace(data=previews.blanked(item.data)), True
+    return found
 
 
 def _swap(directory: ifd.Directory, pairs: tuple[tuple[int, int], ...]) -> None:

@@ -12,6 +12,8 @@ from typing import Literal, NamedTuple, TypeAlias
 BYTE, SHORT, LONG, RATIONAL, UNDEFINED = 1, 3, 4, 5, 7
 EXIF, GPS, INTEROPERABILITY, MAKER_NOTE = 34665, 34853, 40965, 37500
 THUMBNAIL_START, THUMBNAIL_LENGTH = 513, 514
+# Only the fact that there was a thumbnail matters: writing makes a new one.
+STAND_IN_THUMBNAIL = b"\xff\xd8\xff\xd9"
 
 _SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 8, 6: 1, 7: 1, 8: 2, 9: 4, 10: 8, 11: 4, 12: 8, 13: 4, 129: 1}
 _BIG_SIZES = {16: 8, 17: 8, 18: 8}
@@ -64,13 +66,18 @@ class Tags:
         return Tag(kind, struct.pack(f"{self.order}{len(values)}{letter}", *values))
 
 
-def parse(data: bytes, *, skip: Container[int] = (), follow: bool = True) -> Tags:
-    """Whatever can be read; `damaged` says whether that is all. `skip` names main tags to omit."""
+def parse(data: bytes, *, skip: Container[int] = (), follow: bool = True, start: int = 0) -> Tags:
+    """Whatever can be read; `damaged` says whether that is all. `skip` names main tags to omit.
+
+    `start` is where the main directory lies, if it is not the file's first.
+    """
     if data[:2] not in (b"II", b"MM"):
         return Tags(damaged=True)
     parser = _Parser(data)
     tags = parser.tags
-    tags.main, following = parser.directory(parser.pointer(8 if parser.big else 4), 0, skip)
+    tags.main, following = parser.directory(
+        start or parser.pointer(8 if parser.big else 4), 0, skip
+    )
     if follow and following:
         # A thumbnail is made afresh on writing, so damage to it loses nothing.
         damaged = tags.damaged
@@ -95,6 +102,14 @@ def serialise(tags: Tags) -> bytes:
         }
         writer.point(link, writer.directory(described)[0])
     return bytes(writer.data)
+
+
+def placed(tags: Tags, base: int) -> tuple[bytes, int, int]:
+    """For a further page, to stand at `base` in a file: its bytes, and where in that file its
+    directory and its link to the next one are."""
+    writer = _Writer(tags, None, base)
+    start, link = writer.directory(tags.main)
+    return bytes(writer.data), base + start, base + link
 
 
 class _Parser:
@@ -144,8 +159,8 @@ class _Parser:
 
 
 class _Writer:
-    def __init__(self, tags: Tags, pinned: Tag | None) -> None:
-        self.order, self.pinned = tags.order, pinned
+    def __init__(self, tags: Tags, pinned: Tag | None, base: int = 0) -> None:
+        self.order, self.pinned, self.base = tags.order, pinned, base
         self.data = bytearray(b"II*\0\0\0\0\0" if tags.order == "<" else b"MM\0*\0\0\0\0")
         self.free = len(self.data)
         if pinned:
@@ -156,7 +171,7 @@ class _Writer:
         self.data[start : start + len(value)] = value
 
     def point(self, start: int, target: int) -> None:
-        self.put(start, struct.pack(self.order + "I", target))
+        self.put(start, struct.pack(self.order + "I", self.base + target))
 
     def place(self, value: bytes) -> int:
         start = self.free

@@ -33,17 +33,42 @@ class Text(NamedTuple):
         return self.data if self.keyword == "Comment" else f"{self.keyword}: ".encode() + self.data
 
 
+class GainMap(NamedTuple):
+    """What lifts a JPEG to HDR: a second JPEG, and the first one's segments that announce it."""
+
+    data: bytes
+    in_xmp: bool
+    segments: tuple[tuple[int, bytes], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Part:
+    """One of a file's several pictures.
+
+    A frame lasts `milliseconds`, or None if it is no part of the animation, which `plays` so many
+    times, 0 being for ever. With an `obstacle`, the picture cannot be replaced, and that says why.
+    """
+
+    label: str = ""
+    milliseconds: float | None = None
+    plays: int = 0
+    obstacle: str = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Origin:
     """How the file was encoded, so that a copy in the same format can be encoded alike.
 
     `blocks` are the JPEG segments or PNG chunks that mean nothing in any other format.
-    `reduction` is 2, 4 or 8 if the file was decoded that many times smaller than it is.
+    `reduction` is 2, 4 or 8 if the file was decoded that many times smaller than it is. `has_more`
+    says that the file has further pictures.
     """
 
     format: str = ""
     file_size: int = 0
     reduction: int = 1
+    has_more: bool = False
+    part: Part = Part()
     bits: int = 8
     lossless: bool = True
     compression: str = ""
@@ -71,6 +96,7 @@ class Metadata:
     text: tuple[Text, ...] = ()
     cicp: tuple[int, int] | None = None
     origin: Origin = Origin()
+    gain_map: GainMap | None = None
 
     def __repr__(self) -> str:
         return f"<Metadata: {', '.join(name for name, value in vars(self).items() if value)}>"

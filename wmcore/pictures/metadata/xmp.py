@@ -34,13 +34,26 @@ _STUB = (
     f'<rdf:Description rdf:about="" xmlns:xmpNote="{_NOTE}" xmpNote:HasExtendedXMP=""/>'
     "</rdf:RDF></x:xmpmeta>"
 ).encode()
-_FAULTS = (ExpatError, ValueError, LookupError, RecursionError)
+_GAIN_MAP_NOTICE = (
+    '<rdf:Description rdf:about="" xmlns:hdrgm="http://ns.adobe.com/hdr-gain-map/1.0/" '
+    f'xmlns:Container="{_GOOGLE}1.0/container/" xmlns:Item="{_GOOGLE}1.0/container/item/" '
+    'hdrgm:Version="1.0"><Container:Directory><rdf:Seq><rdf:li rdf:parseType="Resource">'
+    '<Container:Item Item:Semantic="Primary" Item:Mime="image/jpeg"/></rdf:li>'
+    '<rdf:li rdf:parseType="Resource"><Container:Item Item:Semantic="GainMap" '
+    'Item:Mime="image/jpeg" Item:Length="{length}"/></rdf:li></rdf:Seq></Container:Directory>'
+    "</rdf:Description>"
+)
+_ORIENTATIONS = {str(number): number for number in range(1, 9)}
+# How base64 spells the start of a JPEG.
+_ENCODED_JPEG = "/9j/"
+FAULTS = (ExpatError, ValueError, LookupError, RecursionError)
 
 
 class Cleaned(NamedTuple):
     data: bytes
     dropped: tuple[str, ...] = ()
     damaged: bool = False
+    orientation: int | None = None
 
 
 def cleaned(data: bytes) -> Cleaned:
@@ -48,22 +61,28 @@ def cleaned(data: bytes) -> Cleaned:
     if not data:
         return Cleaned(b"")
     try:
-        document = _parse(data)
-        dropped, changed = [], False
+        document = parse(data)
+        dropped, changed, orientation = [], False, None
         for node in list(_properties(document)):
             if part := _part_named_by(node):
                 dropped.append(part)
-                _remove(node)
+                remove(node)
             elif (node.namespaceURI, node.localName) == (_TIFF, "Orientation"):
-                changed |= _set(node, "1")
+                orientation = _ORIENTATIONS.get(value_of(node))
+                changed |= set_value(node, "1")
         if dropped:
             _forget_namespaces(document)
-        result = _serialise(document) if dropped or changed else data
-    except _FAULTS:
+        result = serialise(document) if dropped or changed else data
+    except FAULTS:
         announces = any(space.encode() in data for space, name, _ in _DROPPED if not name)
         upright = re.sub(rb"(tiff:Orientation(?:=[\"']|>))[2-8]", rb"\g<1>1", data)
-        return Cleaned(b"" if announces else upright, damaged=True)
-    return Cleaned(result, tuple(part for part in dropped if part != _ATTACHMENTS))
+        stated = re.search(rb"tiff:Orientation(?:=[\"']|>)([2-8])", data)
+        orientation = int(stated[1]) if stated else None
+        announces |= _ENCODED_JPEG.encode() in data
+        return Cleaned(b"" if announces else upright, (), True, orientation)
+    return Cleaned(
+        result, tuple(part for part in dropped if part != _ATTACHMENTS), False, orientation
+    )
 
 
 def merged(main: bytes, extension: bytes) -> bytes:
@@ -71,17 +90,17 @@ def merged(main: bytes, extension: bytes) -> bytes:
     if not extension and b"HasExtendedXMP" not in main:
         return main
     try:
-        document = _parse(main or _STUB)
+        document = parse(main or _STUB)
         for node in list(_properties(document)):
             if node.namespaceURI == _NOTE:
-                _remove(node)
+                remove(node)
         if extension:
             root = document.getElementsByTagNameNS(_RDF, "RDF")[0]
-            for description in _descriptions(_parse(extension)):
+            for description in _descriptions(parse(extension)):
                 copy = root.appendChild(document.importNode(description, True))
                 _declare_inherited(copy, description)
-        return _serialise(document)
-    except _FAULTS:
+        return serialise(document)
+    except FAULTS:
         return main
 
 
@@ -100,13 +119,21 @@ def split(main: bytes, extension: bytes, limit: int) -> tuple[bytes, bytes, byte
     return main, extension, digest
 
 
-def _parse(data: bytes) -> Any:
+def announcing_gain_map(main: bytes, length: int) -> bytes:
+    """For a packet from which `cleaned` has taken the old announcement."""
+    notice = _GAIN_MAP_NOTICE.format(length=length).encode()
+    if b"</rdf:RDF>" not in main:
+        main = re.sub(rb"<rdf:Description.*/>", b"", _STUB)
+    return main.replace(b"</rdf:RDF>", notice + b"</rdf:RDF>", 1)
+
+
+def parse(data: bytes) -> Any:
     if b"<!DOCTYPE" in data.replace(b"\0", b""):
         raise ValueError("XMP has no document type, whose entities could expand without end")
     return minidom.parseString(data if b"\0" in data[:4] else data.rstrip(b"\0 \r\n\t"))
 
 
-def _serialise(document: Any) -> bytes:
+def serialise(document: Any) -> bytes:
     return "".join(node.toxml() for node in document.childNodes).encode()
 
 
@@ -130,17 +157,34 @@ def _part_named_by(node: Any) -> str | None:
     for space, name, part in _DROPPED:
         if (node.namespaceURI or "").startswith(space) and node.localName.startswith(name):
             return part
-    return None
+    holders = [node, *node.getElementsByTagName("*")] if node.nodeType == node.ELEMENT_NODE else []
+    values = [node, *holders, *(each for holder in holders for each in holder.attributes.values())]
+    return PREVIEW if any(value_of(each).startswith(_ENCODED_JPEG) for each in values) else None
 
 
-def _remove(node: Any) -> None:
+def remove(node: Any) -> None:
     if node.nodeType == node.ATTRIBUTE_NODE:
         node.ownerElement.removeAttributeNode(node)
     else:
         node.parentNode.removeChild(node)
 
 
-def _set(node: Any, value: str) -> bool:
+def fields_of(element: Any) -> dict[str, Any]:
+    """An element's attributes and children, by their names without a prefix."""
+    return {node.localName: node for node in (*element.attributes.values(), *_elements(element))}
+
+
+def items_of(node: Any) -> list[Any]:
+    is_element = node.nodeType == node.ELEMENT_NODE
+    return list(node.getElementsByTagNameNS(_RDF, "li")) if is_element else []
+
+
+def value_of(node: Any) -> str:
+    holder = node if node.nodeType == node.ATTRIBUTE_NODE else node.firstChild
+    return str(holder.nodeValue or "").strip() if holder else ""
+
+
+def set_value(node: Any, value: str) -> bool:
     """Whether that changed anything."""
     holder = node if node.nodeType == node.ATTRIBUTE_NODE else node.firstChild
     if holder is None or holder.nodeValue == value:
@@ -157,7 +201,7 @@ def _forget_namespaces(document: Any) -> None:
     used = {node.namespaceURI for node in nodes}
     for node in nodes:
         if node.prefix == "xmlns" and node.value.startswith(spaces) and node.value not in used:
-            _remove(node)
+            remove(node)
 
 
 def _declare_inherited(copy: Any, original: Any) -> None:

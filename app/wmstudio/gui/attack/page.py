@@ -124,7 +124,7 @@ class AttackPage(Page):
         self.survival.clear()
         self._stack.setCurrentWidget(self.tabs if studio.subject else self._empty)
         self._empty.title.setText("Marking…" if studio.is_marking else "Mark a picture first")
-        missing = "Enter a key" if studio.picture else "Open a picture and enter a key"
+        missing = "Choose a key" if studio.picture else "Open a picture"
         self._empty.hint.setText(
             studio.error or f"{missing}; then see here what its mark survives."
         )

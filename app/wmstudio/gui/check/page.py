@@ -10,7 +10,9 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
 from wmcore import marks
-from wmcore.marks import ROBUST, Detection, look_every_way
+from wmcore.library import Library, Trace
+from wmcore.marks import ROBUST
+from wmcore.pictures import Album
 from wmstudio import batch
 from wmstudio.batch import Outcome
 from wmstudio.gui import dialogs
@@ -29,12 +31,12 @@ from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
 from wmstudio.gui.widgets.table import Cell
-from wmstudio.views import Request, scenes, wording
+from wmstudio.views import scenes, wording
 
 _COLUMNS = {
     "File": "IMG_20261221_000000.jpg",
     "Verdict": "Message damaged",
-    "Message": "0" * 17,
+    "Recipient or message": "0" * 17,
     "False alarm": "under 10⁻⁹⁹",
     "Details": "",
 }
@@ -50,7 +52,14 @@ class CheckPage(Page):
         self._checked_with: object = None
         self._showing = Lane(self)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
-        self.key = KeyField(studio, "The key that the pictures were marked with.", generates=False)
+        self.key = KeyField(
+            studio.keeper, "Every key and record of your library is tried.", chooses=False
+        )
+        self.evidence = button(
+            "Export the evidence…",
+            self.export_evidence,
+            tip="A PDF about the chosen picture, for a client or a lawyer.",
+        )
         self.quick = QCheckBox("Quick: skip the search for crops and turns")
         about = label(
             "The robust mark is always looked for, and with it the scheme set here or on Mark.",
@@ -77,7 +86,9 @@ class CheckPage(Page):
         buttons = row(
             button("Check files…", self.open), button("Check a folder…", self.choose_folder)
         )
-        side = side_panel(self.key, self.advanced, footer=column(self.notice, buttons))
+        side = side_panel(
+            self.key, self.advanced, footer=column(self.notice, self.evidence, buttons)
+        )
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
         self._pause.timeout.connect(self._check)
@@ -86,6 +97,8 @@ class CheckPage(Page):
         self.results.table.row_chosen.connect(self._show_row)
         self.results.lane.busy_changed.connect(self._show_idle)
         studio.request_changed.connect(self._follow_request)
+        studio.keeper.changed.connect(self._reconsider)
+        self.evidence.setEnabled(False)
         self._follow_request()
 
     @property
@@ -114,6 +127,21 @@ class CheckPage(Page):
         else:
             self.complain("There are no results to export yet.")
 
+    def export_evidence(self) -> None:
+        outcome = self.results.outcomes[self.results.table.currentIndex().row()]
+        suggested, trace = Path(f"{outcome.input.stem}-evidence.pdf"), outcome.trace
+        if trace and (
+            path := dialogs.choose_target(self, "Export the evidence", suggested, {".pdf": "PDF"})
+        ):
+
+            def write(library: Library) -> None:
+                marks.require_other_file(outcome.input, path)
+                library.write_evidence([trace], path, overwrite=True)
+
+            self.studio.keeper.change(
+                write, lambda _: self.notice.say(f"Saved {path.name}.", "good"), self.complain
+            )
+
     def complain(self, sentence: str) -> None:
         self.notice.fail(sentence)
 
@@ -124,10 +152,16 @@ class CheckPage(Page):
         self._reconsider()
 
     @property
-    def _basis(self) -> tuple[Request, bool]:
-        """All that a verdict depends on."""
-        request = self.studio.request
-        return Request(request.key, settings=request.settings), self.quick.isChecked()
+    def _basis(self) -> object:
+        """What a verdict depends on, besides the records."""
+        keeper, settings = self.studio.keeper, self.studio.request.settings
+        keys = [key.name for key in keeper.keys]
+        return (
+            keeper.library.path,
+            keys,
+            settings.scheme != ROBUST and settings,
+            self.quick.isChecked(),
+        )
 
     def _follow_request(self) -> None:
         self.advanced.set_title(advanced_title(self.studio.request.settings))
@@ -138,7 +172,8 @@ class CheckPage(Page):
         if self._basis != self._checked_with and (self._paths or self._pasted):
             self._checked_with = None
             self.results.clear()
-            self.verdict.say("", headline="Waiting for the key…")
+            self.verdict.say("", headline="Checking again…")
+            self.evidence.setEnabled(False)
             if self.isVisible():
                 self._pause.start()
 
@@ -151,29 +186,27 @@ class CheckPage(Page):
 
     def _check(self) -> None:
         self._pause.stop()
-        request, quick = self._checked_with = self._basis
-        if not self.key.require("to look for its mark"):
-            self.verdict.say(
-                "Enter the key that the pictures were marked with.", headline="No key yet"
-            )
-            return
+        self._checked_with, quick = self._basis, self.quick.isChecked()
+        library, settings = self.studio.keeper.library, self.studio.request.settings
         self.verdict.say("", headline="Looking for the mark…")
+        self.evidence.setEnabled(False)
         if pasted := self._pasted:
 
             def check_pasted(_: threading.Event) -> Iterator[Outcome]:
-                detect = partial(marks.detect, pasted(), request.key, quick=quick)
-                yield Outcome(input=_PASTED, detection=look_every_way(detect, request.settings))
+                detect = partial(marks.detect, picture := pasted(), quick=quick)
+                trace = batch.traced(library, picture, detect, settings, quick=quick)
+                yield Outcome(input=_PASTED, trace=trace, detection=trace.detection)
 
             self.results.start(check_pasted)
         else:
+            limit = self.studio.preferences.max_megapixels
             plan = partial(
-                batch.plan_checking,
+                batch.plan_tracing,
                 self._paths,
-                request.key,
-                settings=request.settings,
-                decode=None,
+                library,
+                settings=settings,
                 quick=quick,
-                max_megapixels=self.studio.preferences.max_megapixels,
+                max_megapixels=limit,
             )
             self.results.start(running(plan))
 
@@ -183,7 +216,7 @@ class CheckPage(Page):
 
     def _show_first(self, index: int) -> None:
         """The first row that has a verdict, since a failure already shows in the table."""
-        first = next((i for i, each in enumerate(self.results.outcomes) if each.detection), 0)
+        first = next((i for i, each in enumerate(self.results.outcomes) if each.trace), 0)
         if index == first:
             self.results.table.selectRow(index)
 
@@ -192,26 +225,33 @@ class CheckPage(Page):
             return
         outcome = self.results.outcomes[index]
         name = "" if self._pasted else f"{outcome.input.name}: "
-        if found := outcome.detection:
-            self.verdict.say(
-                name + wording.explanation(found), wording.tone(found), wording.headline(found)
-            )
+        if trace := outcome.trace:
+            text = name + wording.trace_explanation(trace)
+            self.verdict.say(text, wording.trace_tone(trace), wording.trace_headline(trace))
         else:
             self.verdict.say(outcome.error or "", "error", "Could not be checked")
-        self._show_picture(outcome.input, outcome.detection)
+        self.evidence.setEnabled(bool(trace and trace.verdict != "nothing"))
+        self._show_picture(outcome.input, trace)
 
-    def _show_picture(self, path: Path, found: Detection | None = None) -> None:
-        load = self._pasted or self.studio.loader_of(path)
+    def _show_picture(self, path: Path, trace: Trace | None = None) -> None:
+        load, limit = (
+            self._pasted or self.studio.loader_of(path),
+            self.studio.preferences.max_megapixels,
+        )
+
+        def scene(_: object) -> scenes.Scene:
+            parts = Album(path, limit) if trace and trace.part else ()
+            found = (picture for part, picture in parts if trace and part.label == trace.part)
+            return scenes.outlined(next(found, None) or load(), trace)
+
         self.view.show_scene(None)
         # The verdict says why a file cannot be shown.
-        self._showing.submit(
-            lambda _: scenes.outlined(load(), found), self.view.show_scene, lambda _: None
-        )
+        self._showing.submit(scene, self.view.show_scene, lambda _: None)
 
 
 def _cells(outcome: Outcome) -> list[Cell]:
-    name, found = Cell(outcome.input.name, tip=str(outcome.input)), outcome.detection
-    if found is None:
+    name, trace = Cell(outcome.input.name, tip=str(outcome.input)), outcome.trace
+    if trace is None:
         error = outcome.error or ""
         return [
             name,
@@ -220,8 +260,14 @@ def _cells(outcome: Outcome) -> list[Cell]:
             Cell(),
             Cell(wording.cause(error, outcome.input), "error", error),
         ]
-    chance = wording.probability(found.p_false_alarm) if found.detected else ""
-    verdict = Cell(wording.VERDICTS[found.verdict], wording.tone(found))
-    scheme = f"Scheme {found.scheme}" if found.detected and found.scheme != ROBUST else ""
-    carried = ", ".join(map(wording.carried, found.marks or [found]))
-    return [name, verdict, Cell(carried), Cell(chance), Cell(found.undone or scheme)]
+    found, who, chance = trace.detection, "", ""
+    if trace.copies:
+        who = ", ".join(wording.recipient(each.copy) for each in trace.copies)
+        chance = wording.probability(max(each.p_false_alarm for each in trace.copies))
+    elif found:
+        who = ", ".join(map(wording.carried, found.marks or [found]))
+        chance = wording.probability(found.p_false_alarm)
+    scheme = f"scheme {found.scheme}" if found and found.scheme != ROBUST else ""
+    details = ", ".join(filter(None, (trace.original, trace.part, trace.undone, scheme)))
+    verdict = Cell(wording.trace_verdict(trace), wording.trace_tone(trace))
+    return [name, verdict, Cell(who), Cell(chance), Cell(details)]

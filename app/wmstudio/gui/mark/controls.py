@@ -1,5 +1,7 @@
 """The message and the strength: all that a photographer needs besides the key."""
 
+import unicodedata
+
 from PySide6.QtWidgets import QWidget
 
 from wmcore.marks import MEASURES, ROBUST, STRENGTH, robust
@@ -40,7 +42,7 @@ class MessageField(QWidget):
         request = self._studio.request
         scheme = describe(request.settings.scheme)
         limit = robust.CAPACITY if scheme.name == ROBUST else self._capacity
-        size = len(request.text.encode(errors="replace"))
+        size = len(unicodedata.normalize("NFC", request.text).encode(errors="replace"))
         counts = scheme.hides_data and not request.is_id
         excess = size - limit if counts and limit is not None else 0
         if self.edit.text() != request.text:

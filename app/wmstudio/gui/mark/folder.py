@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from wmstudio import batch
-from wmstudio.batch import Outcome
+from wmstudio.batch import Outcome, Recording
 from wmstudio.gui import dialogs
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE, MEDIUM
@@ -91,7 +91,7 @@ class FolderView(QWidget):
         if folder := dialogs.choose_folder(self, "Choose the folder to mark"):
             self.take([folder])
 
-    def start(self) -> None:
+    def start(self, recording: Recording | None) -> None:
         source, target = self.source.text().strip(), self.target.text().strip()
         if not source or not target:
             missing = "a folder for the marked copies" if source else "the folder to mark"
@@ -112,6 +112,7 @@ class FolderView(QWidget):
             max_megapixels=self._studio.preferences.max_megapixels,
             overwrite=self.replace.isChecked(),
             resume=self.results.was_cut_short or not self.replace.isChecked(),
+            recording=recording,
         )
         self.results.start(running(plan))
 
@@ -143,7 +144,8 @@ class FolderView(QWidget):
 
 
 def _cells(outcome: Outcome) -> list[Cell]:
-    name = Cell(outcome.input.name, tip=str(outcome.input))
+    whose = f", for {outcome.recipient}" if outcome.recipient else ""
+    name = Cell(outcome.input.name + whose, tip=f"{outcome.input}{whose}")
     if outcome.error is not None:
         return [
             name,

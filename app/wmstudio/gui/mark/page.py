@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
 from wmcore import marks
-from wmcore.marks import ROBUST, Saved
+from wmcore.marks import ROBUST, Marked, Saved
 from wmcore.pictures import suffix_for
 from wmstudio import resources
 from wmstudio.gui import dialogs
@@ -15,6 +16,7 @@ from wmstudio.gui.jobs import Lane
 from wmstudio.gui.mark.controls import MessageField, StrengthField
 from wmstudio.gui.mark.folder import FolderView
 from wmstudio.gui.mark.preview import Preview
+from wmstudio.gui.mark.recipients import RecipientsField
 from wmstudio.gui.page import Page
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE
@@ -26,15 +28,9 @@ from wmstudio.gui.widgets.key_field import KeyField
 from wmstudio.gui.widgets.layouts import column, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
-from wmstudio.views import Request
+from wmstudio.views import Saving, wording
 
-_KEY_AT_RISK = (
-    "You marked pictures with a generated key that you have not saved or copied. "
-    "Without it, their marks can never be read."
-)
-_KEY_HINT = (
-    "You need it to read the mark. It is not remembered, and a lost key cannot be recovered."
-)
+_KEY_HINT = "It is kept in your library."
 
 
 class MarkPage(Page):
@@ -42,9 +38,10 @@ class MarkPage(Page):
         super().__init__(studio)
         self._saving = Lane(self, lossless=True)
         self._in_folder = False
-        self._has_histogram = False
+        self._has_histogram = self._saves_when_marked = False
         self.modes = Segments("What to mark", {"picture": "One picture", "folder": "A folder"})
-        self.key, self.message = KeyField(studio, _KEY_HINT, generates=True), MessageField(studio)
+        self.key, self.message = KeyField(studio.keeper, _KEY_HINT), MessageField(studio)
+        self.recipients = RecipientsField(studio.keeper)
         self.strength, self.scheme = StrengthField(studio), SchemeForm(studio)
         self.is_id = QCheckBox("The message is a 128-bit id")
         self.advanced = Fold("Advanced", self.is_id, self.scheme)
@@ -68,7 +65,14 @@ class MarkPage(Page):
         self._stack = QStackedWidget()
         for each in (self._empty, self.preview, self.folder):
             self._stack.addWidget(each)
-        controls = (self.modes, self.key, self.message, self.strength, self.advanced)
+        controls = (
+            self.modes,
+            self.key,
+            self.message,
+            self.recipients,
+            self.strength,
+            self.advanced,
+        )
         side = side_panel(*controls, footer=column(self.state, self.notice, self.save_button))
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
@@ -78,15 +82,9 @@ class MarkPage(Page):
 
     @property
     def unfinished(self) -> str:
-        if self._key_is_at_risk:
-            return _KEY_AT_RISK
         if self.folder.results.lane.busy:
             return "A folder is being marked. The finished pictures stay, and you can resume later."
         return "A picture is being saved; it will be finished first." if self._saving.busy else ""
-
-    @property
-    def _key_is_at_risk(self) -> bool:
-        return self.studio.request.key in self.studio.unkept_keys & self.studio.used_keys
 
     def choose_folder(self) -> None:
         self._switch("folder")
@@ -110,6 +108,7 @@ class MarkPage(Page):
 
     def stop(self) -> None:
         self.folder.results.lane.stop()
+        self._saving.stop()
 
     def save(self) -> None:
         studio = self.studio
@@ -117,20 +116,22 @@ class MarkPage(Page):
             return
         if not self._in_folder and studio.picture is None:
             self.complain("Open a picture first.")
-        elif not self.key.require("or generate one"):
-            return
+        elif not studio.request.has_key:
+            self.complain(
+                studio.keeper.error or "The library's key is still being read: try again."
+            )
         elif not self.scheme.form.commit():
             self.advanced.heading.setChecked(True)
             self.complain("Correct the setting in red under Advanced first.")
         elif self._in_folder:
-            studio.used_keys.add(studio.request.key)
-            self.folder.start()
+            self.folder.start(self.recipients.recording)
         elif studio.error:
             self.complain("Nothing was saved, because the picture could not be marked.")
-        elif path := dialogs.choose_target(
-            self, "Save the marked picture", self._suggested(), dialogs.PICTURE_KINDS
-        ):
-            self._save_to(path)
+        elif studio.subject is None:
+            # Only the finished mark tells whether there was one before.
+            self._saves_when_marked = True
+        elif self._may_mark_again(studio.subject.marked):
+            self._save_picture(studio.subject.marked)
 
     def _connect(self) -> None:
         studio = self.studio
@@ -140,6 +141,9 @@ class MarkPage(Page):
         self.preview.checked.connect(self._show_check)
         self.preview.failed.connect(self.complain)
         self.folder.changed.connect(self._show_mode)
+        self.recipients.changed.connect(self._show_mode)
+        for lane in (self._saving, self.folder.results.lane):
+            lane.busy_changed.connect(lambda busy: busy or studio.keeper.refresh())
         self._saving.busy_changed.connect(self._show_mode)
         studio.opening.busy_changed.connect(self._show_opening)
         studio.picture_changed.connect(self._show_picture)
@@ -153,29 +157,43 @@ class MarkPage(Page):
             return Path.home() / f"{source.stem if source else 'picture'}-marked.png"
         return source.with_name(f"{source.stem}-marked{suffix_for(picture)}")
 
-    def _save_to(self, path: Path) -> None:
-        studio = self.studio
-        subject, request, picture, source = (
-            studio.subject,
-            studio.request,
-            studio.picture,
-            studio.path,
+    def _may_mark_again(self, marked: Marked) -> bool:
+        earlier = marks.noting_earlier(marked)._earlier
+        if earlier is None:
+            return True
+        says = f" “{wording.carried(earlier)}”" if earlier.message else ""
+        return dialogs.confirm(
+            self, f"This picture already has this key's mark{says}. Mark it again?", "Mark again"
         )
-        assert picture is not None
 
-        def work(_: object) -> Saved:
-            if source:
-                marks.require_other_file(source, path)
-            return marks.save((subject or request.mark(picture)).marked, path, overwrite=True)
+    def _save_picture(self, shown: Marked) -> None:
+        studio, recording, suggested = self.studio, self.recipients.recording, self._suggested()
+        assert studio.picture is not None
+        limit = studio.preferences.max_megapixels
+        saving = Saving(studio.picture, studio.path, studio.request, shown, recording, limit)
+        if recording and recording.recipients:
+            folder = dialogs.choose_folder(self, "Choose where the recipients' folders go")
+            name = "".join(suggested.name.rsplit("-marked", 1))
+            work = folder and partial(saving.to_recipients, folder, name)
+            self.notice.say(f"Each recipient already has a copy in {folder}." if folder else "")
+        else:
+            path = dialogs.choose_target(
+                self, "Save the marked picture", suggested, dialogs.PICTURE_KINDS
+            )
+            work = path and partial(saving.to_file, path)
+        if work:
+            self._saving.submit(
+                lambda _: work(), partial(self._show_saved, saving, []), self.complain
+            )
 
-        self._saving.submit(work, partial(self._show_saved, request), self.complain)
-
-    def _show_saved(self, request: Request, saved: Saved) -> None:
+    def _show_saved(self, saving: Saving, done: list[Saved], saved: Saved) -> None:
+        done.append(saved)
         lines = [f"Saved {saved.output.name} and read the mark back from it.", *saved.warnings]
-        self.studio.used_keys.add(request.key)
-        if self._key_is_at_risk:
-            lines.append("Now keep the key: Load or keep ▸ Save to a file.")
-        if request.settings.scheme != ROBUST:
+        if saving.recording and saving.recording.recipients:
+            lines[0] = (
+                f"Saved and recorded {wording.copies(len(done))} in {saved.output.parents[1]}."
+            )
+        if saving.request.settings.scheme != ROBUST:
             lines.append(
                 "Reading it takes the same scheme and settings: File ▸ Save recipe keeps them."
             )
@@ -192,10 +210,14 @@ class MarkPage(Page):
         self._stack.setCurrentWidget(self.folder if self._in_folder else single)
         self.modes.show_value("folder" if self._in_folder else "picture")
         lane = self.folder.results.lane if self._in_folder else self._saving
-        action = "Saving…" if lane.busy else "Save the marked picture…"
+        count = len(recording.recipients) if (recording := self.recipients.recording) else 0
+        action = (
+            f"Save {wording.copies(count)} for recipients…" if count else "Save the marked picture…"
+        )
+        action = "Saving…" if lane.busy else action
         self.save_button.setText(self.folder.action if self._in_folder else action)
         self.save_button.setEnabled(not lane.busy)
-        for each in (self.key, self.message, self.strength, self.advanced):
+        for each in (self.key, self.message, self.recipients, self.strength, self.advanced):
             each.setEnabled(not (self._in_folder and lane.busy))
 
     def _show_opening(self, busy: bool) -> None:
@@ -205,8 +227,7 @@ class MarkPage(Page):
     def _show_picture(self) -> None:
         self._switch("picture")
         self.message.show_capacity(None)
-        if not self.studio.request.has_key and self.isVisible():
-            self.key.setFocus()
+        self._saves_when_marked = False
 
     def _follow_request(self) -> None:
         self.notice.clear()
@@ -220,7 +241,16 @@ class MarkPage(Page):
             self.state.fail(studio.error)
         else:
             own = studio.subject.marked.warnings if studio.subject else ()
-            self.state.say("\n".join((*studio.picture.warnings, *own)), "warning")
+            # Saving in its own format keeps what the preview lacks.
+            notes = (
+                ()
+                if studio.path and studio.picture.metadata.origin.has_more
+                else studio.picture.warnings
+            )
+            self.state.say("\n".join((*notes, *own)), "warning")
+        if self._saves_when_marked and not studio.is_marking:
+            self._saves_when_marked = False
+            QTimer.singleShot(0, self, self.save)
 
     def _show_check(self, capacity: int, readable: bool) -> None:
         self.message.show_capacity(capacity)

@@ -113,7 +113,7 @@ class Preview(QWidget):
         elif studio.error:
             status = "Not marked"
         else:
-            status = "" if studio.subject else "Not marked yet: enter a key"
+            status = "" if studio.subject else "Not marked: there is no key"
         self.view.show_status(status)
 
     def _measure(self, marked: Marked) -> Iterator[Callable[[], None]]:

@@ -89,7 +89,8 @@ class BatchView(QWidget):
         kinds = {".csv": "Spreadsheet", ".json": "JSON"}
         if path := dialogs.choose_target(self, "Export the results", Path("results.csv"), kinds):
             try:
-                write_report(self.outcomes, path, overwrite=True)
+                others = self._plan.passed_over if self._plan else ()
+                write_report(self.outcomes, path, overwrite=True, passed_over=others)
                 self.summary.say(f"Exported to {path}.", "good")
             except WatermarkError as error:
                 self.summary.fail(str(error))

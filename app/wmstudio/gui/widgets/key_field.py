@@ -1,96 +1,131 @@
-"""The shared key, wherever a page shows it."""
+"""The library's keys, wherever a page shows them."""
 
+from datetime import date
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
 from wmcore.base import WatermarkError
-from wmcore.marks import generate_key
+from wmcore.marks import Key
 from wmstudio.documents import read_key_file, write_key_file
 from wmstudio.gui import dialogs
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.keeper import Keeper
 from wmstudio.gui.widgets.basics import button, label, restyle
-from wmstudio.gui.widgets.inputs import LineEdit, menu_button
+from wmstudio.gui.widgets.inputs import Choice, menu_button
 from wmstudio.gui.widgets.layouts import row, section
+from wmstudio.views import wording
 
 _KEY_FILES = "Key files (*.key *.txt);;All files (*)"
 
 
 class KeyField(QWidget):
-    def __init__(self, studio: Studio, hint: str, *, generates: bool) -> None:
+    def __init__(self, keeper: Keeper, hint: str, *, chooses: bool = True) -> None:
         super().__init__()
-        self._studio, self._usual_hint = studio, hint
-        self.edit = LineEdit(placeholderText="A secret phrase")
-        self.edit.setAccessibleName("Key")
-        self.edit.setEchoMode(QLineEdit.EchoMode.Password)
-        self.edit.textEdited.connect(lambda text: studio.change(key=text))
-        self.reveal = button("Show", lambda: None, "quiet")
-        self.reveal.setCheckable(True)
-        self.reveal.toggled.connect(self._show_key)
-        self.generate = button("Generate", self._generate, tip="Make a strong random key.")
-        self.hint = label(hint, "hint", wrap=True)
-        files = menu_button(
-            "Load or keep",
-            {"Load from a file…": self.load, "Save to a file…": self.save, "Copy": self.copy},
+        self._keeper, self._usual_hint = keeper, hint
+        self.choice, self.hint = Choice("Key", {}), label(hint, "hint", wrap=True)
+        self.backup = button("Back up the library…", self.back_up, "quiet", wording.AT_RISK)
+        actions = {
+            "New key…": self.generate,
+            "Type a key…": self.type,
+            "Import a key file…": self.load,
+        }
+        actions |= {"Export to a key file…": self.save, "Copy": self.copy} if chooses else {}
+        tools = row(
+            self.choice, menu_button("Keys" if chooses else "Add a key", actions), grow=self.choice
         )
-        tools = row(self.generate, files, None)
-        self.setLayout(section("Key", self.edit, tools, self.hint, beside=self.reveal))
-        self.generate.setVisible(generates)
-        self.setFocusProxy(self.edit)
-        studio.request_changed.connect(self._follow)
+        if not chooses:
+            tools.addStretch(1)
+        self.setLayout(
+            section("Key" if chooses else "Keys", tools, self.hint, row(self.backup, None))
+        )
+        self.choice.setVisible(chooses)
+        self.choice.currentIndexChanged.connect(lambda: keeper.choose_key(self.choice.value))
+        keeper.changed.connect(self._follow)
         self._follow()
 
-    def require(self, purpose: str) -> bool:
-        """Whether there is a key; if not, ask for one here."""
-        if not self._studio.request.has_key:
-            self._tell(f"Enter a key first, {purpose}.", failed=True)
-            self.edit.setFocus()
-        return self._studio.request.has_key
+    def generate(self) -> None:
+        if name := dialogs.ask_text(self, "A name for the new key:"):
+            self._keep(None, name)
+
+    def type(self) -> None:
+        if not (text := dialogs.ask_text(self, "The key, or a secret phrase:", "", True)):
+            return
+        if (
+            again := dialogs.ask_text(self, "The same again, to rule out a slip:", "", True)
+        ) is None:
+            return
+        try:
+            if Key.of(text) != Key.of(again):
+                self._tell("The two differ, so no key was added.", failed=True)
+            elif name := dialogs.ask_text(self, "A name for this key:"):
+                self._keep(text, name)
+        except WatermarkError as error:
+            self._tell(str(error), failed=True)
 
     def load(self) -> None:
-        if path := dialogs.choose_file(self, "Load a key", _KEY_FILES):
+        if path := dialogs.choose_file(self, "Import a key", _KEY_FILES):
             try:
-                self._studio.change(key=read_key_file(path))
+                text = read_key_file(path)
             except WatermarkError as error:
                 self._tell(str(error), failed=True)
+                return
+            if name := dialogs.ask_text(
+                self, "Keep this file's key in the library, named:", path.stem
+            ):
+                self._keep(text, name)
 
     def save(self) -> None:
-        if not self.require("so that there is one to save"):
-            return
-        if path := dialogs.choose_target(
-            self, "Save the key", Path("watermark.key"), {".key": "Key file"}
-        ):
+        path = self._keeper.key and dialogs.choose_target(
+            self, "Export the key", Path("watermark.key"), {".key": "Key file"}, False
+        )
+        if path and self._is_new(path):
             try:
-                write_key_file(path, self._studio.request.key, overwrite=True)
-                self._studio.unkept_keys.discard(self._studio.request.key)
+                write_key_file(path, self._keeper.key)
                 self._tell(f"Saved as {path.name}. Whoever has that file can forge your mark.")
             except WatermarkError as error:
                 self._tell(str(error), failed=True)
 
     def copy(self) -> None:
-        if self.require("so that there is one to copy"):
-            QGuiApplication.clipboard().setText(self._studio.request.key)
-            self._studio.unkept_keys.discard(self._studio.request.key)
-            self._tell("Copied. Paste it somewhere safe, such as a password manager.")
+        if self._keeper.key:
+            QGuiApplication.clipboard().setText(self._keeper.key)
+            self._tell("Copied. Whoever has it can forge your mark.")
 
-    def _generate(self) -> None:
-        question = "Replace the key? Pictures marked with it can only be read with it."
-        if not self._studio.request.has_key or dialogs.confirm(self, question, "Replace"):
-            self._studio.change(key=generate_key())
-            self._studio.unkept_keys.add(self._studio.request.key)
-            self.reveal.setChecked(True)
+    def back_up(self) -> None:
+        suggested = Path.home() / f"watermarks-{date.today()}.wmlib"
+        path = dialogs.choose_target(
+            self, "Back up the library", suggested, {".wmlib": "Library"}, False
+        )
+        if path and self._is_new(path):
+            self._tell("Backing up…")
+            self._keeper.change(lambda library: library.backup(path), lambda _: None, self._fail)
 
-    def _show_key(self, shown: bool) -> None:
-        self.edit.setEchoMode(QLineEdit.EchoMode.Normal if shown else QLineEdit.EchoMode.Password)
-        self.reveal.setText("Hide" if shown else "Show")
+    def _is_new(self, path: Path) -> bool:
+        if path.exists():
+            self._fail(f"{path.name} exists, and may hold a key, so it stays: choose another name.")
+        return not path.exists()
+
+    def _keep(self, text: str | None, name: str) -> None:
+        keeper = self._keeper
+        keeper.change(
+            lambda library: library.add_key(text, name=name), keeper.choose_key, self._fail
+        )
 
     def _follow(self) -> None:
-        if self.edit.text() != self._studio.request.key:
-            self.edit.setText(self._studio.request.key)
-        self._tell(self._usual_hint)
+        keeper = self._keeper
+        self.choice.blockSignals(True)
+        self.choice.clear()
+        for key in keeper.keys:
+            self.choice.addItem(key.name, key.name)
+        self.choice.blockSignals(False)
+        self.choice.show_value(keeper.key_name)
+        self.backup.setVisible(keeper.needs_backup)
+        risk = " Without the library, no mark can be read again." * keeper.needs_backup
+        self._tell(keeper.error or self._usual_hint + risk, failed=bool(keeper.error))
+
+    def _fail(self, text: str) -> None:
+        self._tell(text, failed=True)
 
     def _tell(self, text: str, *, failed: bool = False) -> None:
         self.hint.setText(text)
         restyle(self.hint, "role", "error" if failed else "hint")
-        restyle(self.edit, "invalid", failed)

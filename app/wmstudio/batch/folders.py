@@ -1,0 +1,43 @@
+"""A folder for each recipient, whatever their name, on any system."""
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+from wmcore.library import Copy
+
+_UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069]')
+_RESERVED = re.compile(
+    r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE
+)
+_LONGEST_BYTES = 100
+
+
+def folders_for(
+    recipients: Iterable[str], parent: Path, earlier: Iterable[Copy]
+) -> dict[str, Path]:
+    """No two share one, even where letter case is ignored or an earlier batch used the folder."""
+    owners, parent_now = {}, parent.absolute()
+    for copy in earlier:
+        if copy.recipient and parent_now in (output := Path(copy.output)).parents[1:]:
+            owners[_folded(output.relative_to(parent_now).parts[0])] = copy.recipient
+    folders = {}
+    for recipient in recipients:
+        name = _safe(recipient)
+        if name != recipient or owners.get(_folded(name), recipient) != recipient:
+            name = f"{name} {hashlib.sha256(recipient.encode()).hexdigest()[:8]}".strip()
+        while owners.setdefault(_folded(name), recipient) != recipient:
+            name += "_"
+        folders[recipient] = parent / name
+    return folders
+
+
+def _safe(name: str) -> str:
+    name = _UNSAFE.sub("_", name).encode()[:_LONGEST_BYTES].decode(errors="ignore").strip(" .")
+    return f"_{name}" if _RESERVED.fullmatch(name) else name
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

@@ -1,0 +1,74 @@
+"""`wmstudio trace`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from wmcore.base import SettingsError
+from wmstudio.cli import batches
+from wmstudio.cli import marking_options as options
+
+if TYPE_CHECKING:
+    from wmstudio.batch import Outcome
+
+
+def trace(
+    inputs: options.Inputs,
+    library: options.LibraryFile = None,
+    pfa: options.Pfa = 1e-6,
+    evidence: Annotated[
+        Path | None,
+        Option("--evidence", metavar="FILE.pdf", help="Write a report for a client or a lawyer."),
+    ] = None,
+    report: options.Report = None,
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Replace an existing report or evidence.")
+    ] = False,
+    max_megapixels: options.MaxMegapixels = 250,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find a picture's original in the library, and name whose copy it is.
+
+    The exit code is 0 if every input is traced, 1 if one is not, and 2 if one failed.
+    """
+    if evidence is not None and evidence.suffix.lower() != ".pdf":
+        raise SettingsError(f"Cannot write {evidence}: the evidence's name must end in .pdf.")
+    batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
+    from wmcore.base import require_writable
+    from wmcore.library import Library
+    from wmstudio.batch import plan_tracing
+    from wmstudio.documents import require_report_path
+
+    records = Library(library)
+    plan = plan_tracing(inputs, records, p_false_alarm=pfa, max_megapixels=max_megapixels)
+    batches.require_spare([report, evidence], [*plan.inputs, records.path])
+    if report is not None:
+        require_report_path(report, overwrite=overwrite)
+    if evidence is not None:
+        require_writable(evidence, overwrite=overwrite)
+
+    def write_evidence(outcomes: list["Outcome"]) -> None:
+        traces = [outcome.trace for outcome in outcomes if outcome.trace]
+        if evidence is not None and traces:
+            records.write_evidence(traces, evidence, overwrite=overwrite)
+
+    batches.carry_out(
+        plan,
+        _describe,
+        jobs=jobs,
+        as_json=as_json,
+        report_path=report,
+        replace_report=overwrite,
+        resumable=False,
+        finish=write_evidence,
+    )
+
+
+def _describe(outcome: "Outcome") -> str:
+    from wmstudio.views import wording
+
+    found = outcome.trace
+    assert found is not None
+    return f"{outcome.input}: {wording.trace_headline(found)}. {wording.trace_explanation(found)}"

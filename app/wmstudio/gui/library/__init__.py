@@ -1,0 +1,1 @@
+"""The Library page: recorded pictures, their copies, keys and backups."""

@@ -1,0 +1,185 @@
+"""Marking and checking the frames or pages of one file, with one of them in memory at a time."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from wmcore import pictures
+from wmcore.base import PathLike, PictureError, SettingsError, VerificationError, checkpoint
+from wmcore.marks.detection import Detection
+from wmcore.marks.encoding import Encoded, Saved, encoded
+from wmcore.marks.marking import Marked
+from wmcore.marks.settings import Settings
+from wmcore.pictures import Album, Format, Part, Picture, Still, formats, privacy
+
+Marker = Callable[[Picture], Marked]
+# An animation is edited as a whole, so a few of its frames stand for all in a long search.
+SEARCHED_FRAMES = 6
+_MOST_NAMED = 4
+
+
+def fits(source: Format, target: Format) -> bool:
+    """Whether a file of several pictures keeps them all in the other format."""
+    return source.part == target.part or (source.part == "frame" and target.part == "page")
+
+
+def searched(album: Album) -> set[int]:
+    """The pictures, counted from 0, that are worth a long search."""
+    count = min(len(album), SEARCHED_FRAMES) if album.format.part == "frame" else len(album)
+    return set(np.linspace(0, len(album) - 1, count).round().astype(int).tolist())
+
+
+def detect(
+    album: Album, look: Callable[..., Detection], p_false_alarm: float, quick: bool
+) -> Detection:
+    """The strongest verdict, and the marks of every picture. The bound counts them all."""
+    found: list[Detection] = []
+    long_searches = set() if quick else searched(album)
+    for number, (part, picture) in enumerate(album):
+        if picture is None:
+            continue
+        is_known = album.format.part == "frame" and any(each.detected for each in found)
+        is_quick = is_known or number not in long_searches
+        one = look(picture, p_false_alarm=p_false_alarm / len(album), quick=is_quick)
+        marks = tuple(replace(mark, part=part.label) for mark in one.marks)
+        found.append(replace(one, marks=marks, part=part.label if one.detected else ""))
+    if not found:
+        raise PictureError("None of its pictures can be read.")
+    best = min(found, key=lambda each: (each.verdict in ("damaged", "nothing"), each.p_false_alarm))
+    marks = best.marks + tuple(mark for each in found if each is not best for mark in each.marks)
+    return replace(best, marks=marks, p_false_alarm=min(best.p_false_alarm * len(album), 1.0))
+
+
+class Binder:
+    """Marks each picture, encodes it alone, and hands it to the format to be joined to the rest."""
+
+    def __init__(
+        self, album: Album, mark: Marker, settings: Settings, path: PathLike, format: Format
+    ) -> None:
+        self._album, self._mark, self._path, self._format = album, mark, path, format
+        self._settings = settings
+        self._checks: dict[str, Callable[[Picture], bool]] = {}
+        self._notes: dict[str, list[str]] = defaultdict(list)
+        self._unmarked: dict[str, list[str]] = defaultdict(list)
+
+    def encoded(self, quality: int | None) -> Encoded:
+        album, is_pdf = self._album, self._format is formats.PDF
+        options = {"metadata": self._settings.metadata} if is_pdf else {}
+        data = pictures.join(self._stills(quality), self._format, album.data, self._path, **options)
+        if not self._checks:
+            cause = next(iter(self._unmarked))
+            raise PictureError(f"None of its {album.format.part}s can be marked: {cause}.")
+        psnr, ssim = self._verified(data)
+        warnings = [
+            *(
+                f"Not marked, as {cause}: {_listed(labels)}."
+                for cause, labels in self._unmarked.items()
+            ),
+            *(
+                note if len(labels) == len(self._checks) else f"{note[:-1]} ({_listed(labels)})."
+                for note, labels in self._notes.items()
+            ),
+            *(formats.PDF.codec.losses(album.data) if is_pdf else ()),
+        ]
+        saved = Saved(
+            output=Path(self._path),
+            scheme=self._settings.scheme,
+            psnr=psnr,
+            ssim=ssim,
+            verified=True,
+            warnings=tuple(warnings),
+            parts=tuple(self._checks),
+        )
+        return Encoded(data, saved)
+
+    def _stills(self, quality: int | None) -> Iterator[Still]:
+        for part, picture in self._pictures():
+            checkpoint()
+            if picture is None or part.obstacle:
+                self._unmarked[part.obstacle].append(part.label)
+                yield Still(part, None, None)
+                continue
+            format = self._format_of(picture)
+            try:
+                marked = self._mark(picture)
+                result = encoded(marked, self._path, format, quality)
+            except (PictureError, SettingsError, VerificationError) as error:
+                self._unmarked[_cause_in(error)].append(part.label)
+                yield self._as_it_was(part, picture, format)
+                continue
+            self._checks[part.label] = marked._expectation.is_met
+            for note in result.saved.warnings:
+                self._notes[note].append(part.label)
+            yield Still(part, result.data, result.picture, result.quality)
+
+    def _pictures(self) -> Iterator[tuple[Part, Picture | None]]:
+        """The frames of a PNG or an AVIF must all have the same channels."""
+        grey, clear = True, False
+        is_uniform = self._format in (formats.PNG, formats.AVIF)
+        for _, picture in self._album if is_uniform else ():
+            assert picture
+            grey, clear = grey and picture.channels == 1, clear or picture.alpha is not None
+        for part, picture in self._album:
+            if picture and is_uniform:
+                pixels = (
+                    picture.pixels if grey else np.repeat(picture.pixels, 3 // picture.channels, 2)
+                )
+                opaque = (
+                    np.full(pixels.shape[:2], 2**picture.bits - 1, pixels.dtype) if clear else None
+                )
+                picture = replace(
+                    picture, pixels=pixels, alpha=opaque if picture.alpha is None else picture.alpha
+                )
+            yield part, picture
+
+    def _format_of(self, picture: Picture) -> Format:
+        if self._format is not formats.PDF:
+            return self._format
+        if picture.metadata.origin.tables:
+            return formats.JPEG
+        return formats.TIFF if picture.channels == 4 else formats.PNG
+
+    def _as_it_was(self, part: Part, picture: Picture, format: Format) -> Still:
+        if self._format is formats.PDF:
+            return Still(part, None, None)
+        picture = pictures.shrunk(picture, self._settings.fit)
+        metadata, _ = privacy.chosen(picture.metadata, self._settings.metadata)
+        ready = pictures.fitted(replace(picture, metadata=metadata), format)
+        return Still(part, pictures.encode(ready, format, None, self._path), ready)
+
+    def _verified(self, data: bytes) -> tuple[float, float]:
+        """PSNR and SSIM over the marked pictures, once each is read back from the joined file."""
+        errors, likenesses, copies = [], [], Album(data, math.inf)
+        if len(copies) != len(self._album):
+            raise VerificationError(f"Did not write {self._path}: not all pictures were read back.")
+        for (part, original), (_, copy) in zip(self._album, copies, strict=True):
+            if not original or part.label not in self._checks:
+                continue
+            if not copy or not self._checks[part.label](copy):
+                raise VerificationError(
+                    f"Did not write {self._path}: the mark of {part.label} does not survive "
+                    f"{self._format.name}, so make it stronger or choose another format."
+                )
+            original = pictures.shrunk(original, self._settings.fit)
+            errors.append(pictures.error_at(pictures.psnr(original, copy)))
+            likenesses.append(pictures.ssim(original, copy))
+        return 10 * math.log10(255**2 / max(float(np.mean(errors)), 1e-12)), float(
+            np.mean(likenesses)
+        )
+
+
+def _cause_in(error: Exception) -> str:
+    """An error's sentence as a clause, without the file's name or one picture's own figures."""
+    if isinstance(error, VerificationError):
+        return "the mark could not be read back"
+    clause = str(error).rstrip(".").partition(":")[0]
+    return clause[:1].lower() + clause[1:]
+
+
+def _listed(labels: list[str]) -> str:
+    more = f" and {len(labels) - _MOST_NAMED} more" if len(labels) > _MOST_NAMED else ""
+    return "; ".join(labels[:_MOST_NAMED]) + more

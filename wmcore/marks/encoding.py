@@ -1,0 +1,175 @@
+"""A marked picture as the smallest file that keeps its mark. All is measured on the file's
+bytes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from wmcore import pictures
+from wmcore.base import PathLike, PictureError, VerificationError
+from wmcore.marks.marking import Marked
+from wmcore.pictures import Change, Format, Picture, fitted, formats, privacy
+
+# A mark that only just reads back would not survive the next edit.
+_LEAST_SHARE_KEPT = 0.75
+# JPEG steps, in units of the mark's spread in flat areas. The first keeps 80 to 95% in photos.
+_COARSENESS = (4.0, 2.5, 1.25)
+_NOTABLE_GROWTH = 3
+_NOTABLE_LOSS_DB = 1.0
+# A white block's DC in a JPEG, and how far below it may be rounded and still come out white.
+_WHITE_DC, _WHITE_SLACK = 1016, 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Saved:
+    """A marked file. `psnr` (dB) and `ssim` compare the file, as decoded, with the original.
+
+    `verified` says that the mark was read back from the file's bytes. `warnings` name everything
+    that reading, marking or writing could not keep. `parts` names the frames or pages that were
+    marked, in a file of several pictures.
+    """
+
+    output: Path
+    scheme: str
+    psnr: float
+    ssim: float
+    verified: bool
+    warnings: tuple[str, ...]
+    parts: tuple[str, ...] = ()
+
+
+class Encoded(NamedTuple):
+    """A file that is yet to be written. `picture` and `quality` are what its encoder was given."""
+
+    data: bytes
+    saved: Saved
+    picture: Picture | None = None
+    quality: int | None = None
+
+
+def encoded(marked: Marked, path: PathLike, format: Format, quality: int | None) -> Encoded:
+    metadata, withheld = privacy.chosen(marked.picture.metadata, marked.settings.metadata)
+    ready = fitted(replace(marked.picture, metadata=metadata), format)
+    data, copy, level = _smallest_readable(marked, ready, format, quality, path)
+    psnr = pictures.psnr(marked.original, copy)
+    warnings = [*marked.original.warnings, *marked.warnings, *withheld, *ready.warnings]
+    if quality is not None and level != quality:
+        raised = f"raised to {level}" if level else "given up for lossless coding"
+        warnings.append(f"Quality {quality} would erase the mark, so it was {raised}.")
+    elif quality is not None and not format.qualities:
+        warnings.append(f"{format.name} has no quality to set.")
+    asked = marked.settings.psnr
+    if asked is not None and psnr < asked - _NOTABLE_LOSS_DB:
+        warnings.append(f"The file's PSNR is {psnr:.1f} dB, below the {asked:g} dB asked for.")
+    warnings += _losses(ready, copy, format)
+    saved = Saved(
+        output=Path(path),
+        scheme=marked.settings.scheme,
+        psnr=psnr,
+        ssim=pictures.ssim(marked.original, copy),
+        verified=True,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+    return Encoded(data, saved, ready, level)
+
+
+def growth(before: int, after: int, source: str, format: Format) -> tuple[str, ...]:
+    """A warning, if the file has grown notably."""
+    if not before or after <= _NOTABLE_GROWTH * before:
+        return ()
+    reason = (
+        f"{format.name} packs this picture less tightly than {source}"
+        if source != format.name
+        else "a marked picture has no perfectly flat or repeated areas to pack"
+    )
+    factor = f"{after / before:.{0 if after >= 10 * before else 1}f}"
+    return (f"The file is {factor} times as large as the original: {reason}.",)
+
+
+def _smallest_readable(
+    marked: Marked, ready: Picture, format: Format, quality: int | None, path: PathLike
+) -> tuple[bytes, Picture, int | None]:
+    """The file's bytes, the picture that they decode to, and their quality."""
+    change = Change(marked.original, marked.picture, marked._dithered_design)
+    attempts = list(_attempts(ready, format, quality, change))
+    for number, (candidate, level) in enumerate(attempts, 1):
+        if marked.settings.keep_white and format is formats.JPEG:
+            candidate, level = _keeping_white(candidate, level)
+        data = pictures.encode(candidate, format, level, path)
+        copy = _decoded(data, ready, path)
+        # A quality that the user chose stands as long as the mark can be read at all.
+        any_share = number == len(attempts) or quality is not None
+        strong_enough = any_share or change.share_kept_in(copy) >= _LEAST_SHARE_KEPT
+        if strong_enough and marked.reads_back(copy):
+            return data, copy, level
+        del data, copy
+    raise VerificationError(_why_unreadable(marked, path, format))
+
+
+def _attempts(
+    picture: Picture, format: Format, quality: int | None, change: Change
+) -> Iterator[tuple[Picture, int | None]]:
+    """Ways to encode, the smallest file first."""
+    if quality is not None:
+        yield picture, quality
+        if format.qualities:
+            rising = sorted({*range(quality + 10, format.qualities[0], 10), *format.qualities})
+            yield from ((picture, level) for level in rising if level > quality)
+            if format is not formats.JPEG:
+                yield picture, None
+        return
+    tables = picture.metadata.origin.tables
+    if not tables:
+        yield from ((picture, level) for level in pictures.qualities(picture, format))
+        return
+    finer = [change.finer_table(tables[0], coarseness) for coarseness in _COARSENESS]
+    for table in dict.fromkeys([*finer, tuple(min(step, 3) for step in finer[-1])]):
+        yield pictures.with_luminance_table(picture, table), None
+    yield picture, 100
+
+
+def _decoded(data: bytes, meant: Picture, path: PathLike) -> Picture:
+    try:
+        copy = pictures.decode(data, max_megapixels=np.inf)
+    except PictureError as error:
+        cause = str(error).partition(": ")[2]
+        raise VerificationError(f"Did not write {path}: on reading it back, {cause}") from None
+    if copy.size != meant.size:
+        raise VerificationError(f"Did not write {path}: it was read back with another size.")
+    return copy
+
+
+def _keeping_white(picture: Picture, quality: int | None) -> tuple[Picture, int | None]:
+    """With a step for the blocks' means that does not round white down."""
+
+    def keeps(step: int) -> bool:
+        return int(_WHITE_DC / step + 0.5) * step >= _WHITE_DC - _WHITE_SLACK
+
+    if quality is not None:
+        # libjpeg's scaling of the usual step of 16.
+        scales = {q: 5000 // q if q < 50 else 200 - 2 * q for q in range(quality, 101)}
+        return picture, next(
+            q for q, s in scales.items() if keeps(min(max((16 * s + 50) // 100, 1), 255))
+        )
+    first, *rest = picture.metadata.origin.tables[0]
+    first = next(step for step in range(first, 0, -1) if keeps(step))
+    return pictures.with_luminance_table(picture, (first, *rest)), None
+
+
+def _losses(meant: Picture, copy: Picture, format: Format) -> Iterator[str]:
+    exact = meant.bits == copy.bits == format.bits or meant.bits == copy.bits == 8
+    if meant.alpha is not None and exact and format is not formats.GIF:
+        kept = 2**copy.bits - 1 if copy.alpha is None else copy.alpha
+        if np.any(meant.alpha != kept):
+            yield f"{format.name} changed the transparency slightly."
+
+
+def _why_unreadable(marked: Marked, path: PathLike, format: Format) -> str:
+    if marked.reads_back(marked.picture):
+        cause = f"the mark does not survive {format.name}, so save as PNG or make it stronger"
+    else:
+        cause = "the mark cannot be read back, so make it stronger or use a larger picture"
+    return f"Did not write {path}: {cause}."

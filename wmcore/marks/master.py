@@ -1,0 +1,51 @@
+"""One picture, made ready once for any number of copies that each have a fingerprint."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from wmcore.base import Array
+from wmcore.marks import fingerprint, marking, robust
+from wmcore.marks.canvas import Canvas
+from wmcore.marks.keys import Key
+from wmcore.marks.marking import Marked
+from wmcore.marks.payload import Payload
+from wmcore.marks.robust import layout
+from wmcore.marks.settings import ROBUST, Settings
+from wmcore.pictures import Picture
+
+# The two marks share one budget of visibility. These are shares of a robust mark that is alone.
+_ROBUST_SHARE, _FINGERPRINT_SHARE = 0.85, 0.43
+# Beside one of the dissertation's schemes, the fingerprint is this visible.
+_LONE_VISIBILITY = 0.09
+
+
+class Master:
+    def __init__(self, picture: Picture, key: Key, settings: Settings) -> None:
+        self._canvas, self._key, self._settings = Canvas.of(picture, settings), key, settings
+        self.picture, picture = self._canvas.original, self._canvas.markable
+        self.plane = fingerprint.plane_of(picture)
+        cell = picture.size[0] / self.plane.shape[1]
+        eye, visibility = robust.Eye(self.plane, cell), _LONE_VISIBILITY
+        if settings.scheme == ROBUST:
+            strength, psnr = settings.strength, settings.psnr
+            self._stencil = robust.stencil(picture, key, Payload(), strength=strength, psnr=psnr)
+            change = layout.resized(self._stencil.change(Payload()), layout.size_of(self.plane))
+            visibility = _FINGERPRINT_SHARE * eye.visibility(change - change.mean())
+        amplitude = fingerprint.amplitude(self.plane, cell)
+        self._amplitude = amplitude * np.float32(math.sqrt(visibility / eye.visibility(amplitude)))
+
+    def copy(self, copy: str, *, message: str | None = None, id: str | None = None) -> Marked:
+        """The robust mark carries the message or the id, or else the copy's own id."""
+        canvas, key, settings = self._canvas, self._key, self._settings
+        own: Array = fingerprint.drawn(key, copy, self.plane.shape) * self._amplitude
+        if settings.scheme != ROBUST:
+            payload = marking.checked_payload(settings, message, id)
+            host = replace(canvas, markable=robust.applied(canvas.markable, own))
+            hiding = message is not None or id is not None
+            return marking.with_grid_mark(host, key, payload, settings, hiding=hiding)
+        payload = marking.checked_payload(settings, message, copy if message is id is None else id)
+        change = self._stencil.change(payload) * np.float32(math.sqrt(_ROBUST_SHARE))
+        change += layout.resized(own, self._stencil.size)
+        return marking.with_robust_mark(canvas, self._stencil, change, key, payload, settings)

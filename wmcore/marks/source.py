@@ -1,0 +1,143 @@
+"""A file that is to be marked: what its copy is called, and the copy's bytes."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from wmcore import pictures
+from wmcore.base import (
+    PathLike,
+    PictureError,
+    SettingsError,
+    StorageError,
+    is_same_file,
+    write_bytes,
+)
+from wmcore.marks import albums, encoding, marking
+from wmcore.marks.encoding import Encoded, Saved
+from wmcore.marks.settings import Settings
+from wmcore.pictures import Album, Format, Picture, formats
+
+
+class Source:
+    """It is decoded once, however many copies are made of it. A picture may stand in for a file."""
+
+    def __init__(
+        self, source: PathLike | Picture, settings: Settings, max_megapixels: float
+    ) -> None:
+        self._given = source if isinstance(source, Picture) else None
+        self.path = "" if isinstance(source, Picture) else source
+        self._settings, self._max_megapixels = settings, max_megapixels
+
+    @cached_property
+    def picture(self) -> Picture:
+        return self._given or pictures.read(self.path, max_megapixels=self._max_megapixels)
+
+    def target(self, output: PathLike) -> Path:
+        """`output`, or its name in a format that can be written if it names the source's."""
+        output, named = Path(output), formats.BY_SUFFIX.get(Path(output).suffix.lower())
+        if (
+            named
+            and not named.can_write
+            and named is formats.BY_SUFFIX.get(Path(self.path).suffix.lower())
+        ):
+            output = output.with_suffix(suffix_for_copies(self.path, None) or output.suffix)
+        require_other_file(self.path, output)
+        if output.suffix != Path(self.path).suffix and named is not formats.PDF:
+            pictures.format_for(output)
+        return output
+
+    def encoded(self, output: Path, mark: albums.Marker, quality: int | None) -> Encoded:
+        own, header = formats.PNG, pictures.Header(1, 1)
+        if not self._given:
+            own, header = pictures.inspect(self.path, self._max_megapixels)
+        format, notes = self._format_for(output, own, header.has_alpha)
+        quality = self._settings.quality if quality is None else quality
+        try:
+            if own is formats.PDF or (header.pictures > 1 and albums.fits(own, format)):
+                album = Album(self.path, self._max_megapixels)
+                result = albums.Binder(album, mark, self._settings, output, format).encoded(quality)
+            else:
+                result = encoding.encoded(
+                    marking.noting_earlier(mark(self.picture)), output, format, quality
+                )
+        except PictureError as error:
+            raise PictureError(about("mark", self.path, error)) from None
+        with contextlib.suppress(OSError):
+            before = 0 if self._given else Path(self.path).stat().st_size
+            notes += encoding.growth(before, len(result.data), own.name, format)
+        return Encoded(
+            result.data, replace(result.saved, warnings=(*result.saved.warnings, *notes))
+        )
+
+    def write(
+        self, result: Encoded, *, overwrite: bool, before_naming: Callable[[], object] | None = None
+    ) -> Saved:
+        changed = None
+        with contextlib.suppress(OSError):
+            changed = (
+                Path(self.path).stat().st_mtime_ns
+                if self._settings.keep_dates and self.path
+                else None
+            )
+        output, data = result.saved.output, result.data
+        write_bytes(output, data, overwrite=overwrite, before_naming=before_naming, changed=changed)
+        return result.saved
+
+    def _format_for(
+        self, output: Path, own: Format, has_alpha: bool
+    ) -> tuple[Format, tuple[str, ...]]:
+        """An output with the same extension as the source gets the source's true format."""
+        named = formats.BY_SUFFIX.get(output.suffix.lower())
+        if output.suffix == Path(self.path).suffix and own.can_write:
+            note = f"Like its source, the file is a {own.name} despite its name."
+            return own, (() if named in (own, None) else (note,))
+        format = (
+            named if named and named.can_write else pictures.for_copies_of(own, has_alpha=has_alpha)
+        )
+        if (own is formats.PDF) != (format is formats.PDF):
+            raise PictureError(
+                f"Cannot write {output}: only a PDF's copy is a PDF, and it always is one."
+            )
+        if own.can_write:
+            return format, ()
+        why = "Writing HEIC needs the heic extra" if own.writer else f"{own.name} is only read"
+        return format, (f"{why}, so the copy is a {format.name}.",)
+
+
+def suffix_for_copies(source: PathLike, format: str | None) -> str | None:
+    """The extension that a copy gets in place of its source's, if any."""
+    named = formats.BY_SUFFIX.get(Path(source).suffix.lower())
+    if named is formats.PDF or (format is None and (named is None or named.can_write)):
+        return None
+    if format is not None:
+        wanted = pictures.format_named(format)
+        return None if wanted is named else wanted.suffixes[0]
+    has_alpha = False
+    with contextlib.suppress(PictureError):
+        has_alpha = pictures.read_header(source, float("inf")).has_alpha
+    assert named
+    return pictures.for_copies_of(named, has_alpha=has_alpha).suffixes[0]
+
+
+def require_format(output: PathLike, settings: Settings) -> None:
+    named = formats.BY_SUFFIX.get(Path(output).suffix.lower())
+    if settings.format and named not in (formats.PDF, pictures.format_named(settings.format)):
+        raise SettingsError(
+            f"The format is {settings.format}, but {output} is not named so: give only one."
+        )
+
+
+def require_other_file(source: PathLike, output: PathLike) -> None:
+    if is_same_file(source, output):
+        raise StorageError(f"Cannot write {output}: it is the original, so choose another name.")
+
+
+def about(verb: str, path: PathLike, error: object) -> str:
+    """An error's sentence, made to name the file."""
+    text = str(error)
+    if text.startswith("Cannot "):
+        return text
+    return f"Cannot {verb} {path}: {text[:1].lower() + text[1:] if text[1:2].islower() else text}"

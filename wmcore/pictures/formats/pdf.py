@@ -1,0 +1,148 @@
+"""The pictures inside a PDF. Only their streams are replaced, so text stays text."""
+
+import contextlib
+import io
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any, BinaryIO
+
+import pikepdf
+from pikepdf import Name
+
+from wmcore.pictures.contents import Contents, Still, UnreadableError
+from wmcore.pictures.formats import pdf_images
+from wmcore.pictures.header import MOST_PICTURES, Header
+from wmcore.pictures.metadata import Part, privacy, xmp
+
+_DEEPEST_FORM = 16
+_UNMARKED = {
+    "/Thumb": xmp.PREVIEW,
+    "/Alternates": xmp.PREVIEW,
+    "/PieceInfo": "the editor's private data, which may hold the pictures unmarked",
+}
+
+
+def measure(file: BinaryIO) -> Header:
+    file.seek(0)
+    with _opened(file) as pdf:
+        sizes = [(int(each.Width), int(each.Height)) for _, each in _images(pdf)]
+    width, height = max(sizes, key=lambda size: size[0] * size[1], default=(1, 1))
+    return Header(width, height, 8, len(sizes))
+
+
+def decode(data: bytes) -> Contents:
+    for found in split(data):
+        if found.pixels.size:
+            found.note_more("the rest of the PDF")
+            return found
+    raise UnreadableError("none of its pictures can be read")
+
+
+def split(data: bytes) -> Iterator[Contents]:
+    with _opened(io.BytesIO(data)) as pdf:
+        for label, image in _images(pdf):
+            found, obstacle = pdf_images.contents(image)
+            found.part = Part(label=label, obstacle=obstacle)
+            yield found
+
+
+def join(stills: Iterable[Still], source: bytes, metadata: str | None = None) -> bytes:
+    """`metadata` is the choice for the document's own; see `privacy.CHOICES`."""
+    with _opened(io.BytesIO(source)) as pdf:
+        if pdf.is_encrypted:
+            raise UnreadableError("the PDF is encrypted, so save it without its protection first")
+        objects = [
+            each for each in pdf.objects if isinstance(each, pikepdf.Dictionary | pikepdf.Stream)
+        ]
+        if any(_is_signature(each) or _is_signature(each.get("/V")) for each in objects):
+            raise UnreadableError("the PDF is signed, and marking it would break the signature")
+        for (_, image), still in zip(list(_images(pdf)), stills, strict=True):
+            if still.data and still.picture:
+                pdf_images.put(image, still.data, still.picture)
+        for each in objects:
+            _clean(each, metadata)
+        if metadata == "none" and "/Info" in pdf.trailer:
+            del pdf.trailer["/Info"]
+        pdf.save(buffer := io.BytesIO(), fix_metadata_version=False, deterministic_id=True)
+    return buffer.getvalue()
+
+
+def losses(source: bytes) -> list[str]:
+    """What `join` leaves out, or leaves unmarked."""
+    with _opened(io.BytesIO(source)) as pdf:
+        holders = [
+            each for each in pdf.objects if isinstance(each, pikepdf.Dictionary | pikepdf.Stream)
+        ]
+        parts = {_UNMARKED[name] for each in holders for name in _UNMARKED if name in each}
+        notes = [f"Not kept: {part}." for part in sorted(parts)]
+        return notes + ["The files attached to the PDF are not marked."] * bool(pdf.attachments)
+
+
+@contextlib.contextmanager
+def _opened(file: BinaryIO) -> Iterator[pikepdf.Pdf]:
+    try:
+        pdf = pikepdf.open(file)
+    except pikepdf.PasswordError:
+        raise UnreadableError(
+            "the PDF is encrypted, so save it without its password first"
+        ) from None
+    with pdf:
+        yield pdf
+
+
+def _images(pdf: pikepdf.Pdf) -> Iterator[tuple[str, Any]]:
+    """Each picture once, named after the first page that has it."""
+
+    def every() -> Iterator[tuple[str, Any]]:
+        seen: set[tuple[int, int]] = set()
+        for number, page in enumerate(pdf.pages, 1):
+            holders = [page.obj, *_appearances(page.obj)]
+            images = (image for holder in holders for image in _images_in(holder, seen, 0))
+            for count, image in enumerate(images, 1):
+                yield f"page {number}, picture {count}", image
+
+    return islice(every(), MOST_PICTURES + 1)
+
+
+def _appearances(page: Any) -> Iterator[Any]:
+    """A stamp or a button may show a picture."""
+    for note in page.get("/Annots", []):
+        looks: Any = note.get("/AP") if isinstance(note, pikepdf.Dictionary) else None
+        if looks is not None and isinstance(usual := looks.get("/N"), pikepdf.Stream):
+            yield usual
+
+
+def _images_in(holder: Any, seen: set[tuple[int, int]], depth: int) -> Iterator[Any]:
+    resources = holder.get("/Resources", {})
+    for kind in ("/XObject", "/Pattern"):
+        for _, each in sorted(
+            resources.get(kind, {}).items(), key=lambda item: (len(item[0]), item[0])
+        ):
+            if not isinstance(each, pikepdf.Stream) or each.objgen in seen:
+                continue
+            seen.add(each.objgen)
+            if each.get("/Subtype") != Name.Image and depth < _DEEPEST_FORM:
+                yield from _images_in(each, seen, depth + 1)
+            elif "/Width" in each and not each.get("/ImageMask"):
+                yield each
+    yield from pdf_images.inline_in(holder)
+
+
+def _is_signature(value: Any) -> bool:
+    return isinstance(value, pikepdf.Dictionary) and "/ByteRange" in value and "/Contents" in value
+
+
+def _clean(holder: Any, choice: str | None) -> None:
+    for name in _UNMARKED.keys() & holder.keys():
+        del holder[name]
+    if not isinstance(stream := holder.get("/Metadata"), pikepdf.Stream):
+        return
+    packet: bytes | None = b""
+    with contextlib.suppress(pikepdf.PdfError):
+        packet = xmp.cleaned(stream.read_bytes()).data
+    if packet and choice == "no-location":
+        packet = privacy.xmp_without_location(packet)
+    if not packet or choice == "none":
+        del holder["/Metadata"]
+    elif packet != stream.read_bytes():
+        stream.write(packet)
