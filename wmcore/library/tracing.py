@@ -102,8 +102,9 @@ class Tracer:
                 if (found := self._look_up(picture)) and not self._names_a_copy(picture):
                     look, plane = found
                     to_plane = layout.resizing(self._suspect.size, layout.size_of(self._plane))
-                    matrix = alignment.by_mark(plane, look.size, self._plane, find, to_plane)
-                    self._try(picture, look, plane, matrix)
+                    suspect = 255 - self._plane if find.negative else self._plane
+                    matrix = alignment.by_mark(plane, look.size, suspect, find, to_plane)
+                    self._try(picture, look, plane, matrix, suspect)
 
     def _search(self) -> None:
         with database.opened(self._library) as rows:
@@ -141,11 +142,18 @@ class Tracer:
     def _names_a_copy(self, picture: int) -> bool:
         return any(match.named for match in self._matches if match.picture == picture)
 
-    def _try(self, picture: int, look: queries.Look, plane: Array, matrix: Array) -> bool:
+    def _try(
+        self,
+        picture: int,
+        look: queries.Look,
+        plane: Array,
+        matrix: Array,
+        suspect: Array | None = None,
+    ) -> bool:
         """Whether the suspect shows the picture, lined up by about this map."""
         if self._tries == MOST_TRIES or not alignment.is_sound(matrix, layout.size_of(plane)):
             return False
-        lined_up = alignment.aligned(plane, self._plane, matrix)
+        lined_up = alignment.aligned(plane, self._plane if suspect is None else suspect, matrix)
         if not lined_up.may_match:
             return False
         self._tries += 1

@@ -4,7 +4,7 @@ import contextlib
 import os
 import tempfile
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import product
@@ -107,7 +107,7 @@ def plan_marking(
     return Plan(tuple(steps), tuple(listing.ignored))
 
 
-def _maker(key: str | Key | None, recording: Recording | None) -> "partial[Marking]":
+def _maker(key: str | Key | None, recording: Recording | None) -> Callable[..., Marking]:
     if recording is None:
         return partial(Marking, key=Key.of(key or ""))
     library, name = recording.library, recording.key_name

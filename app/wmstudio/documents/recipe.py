@@ -8,6 +8,8 @@ from wmcore.marks import EXPORT, Settings
 
 # Version 2 adds the choices of an export. A recipe without them is written as version 1.
 _KIND, _VERSION = "recipe", 2
+# `format` says what kind of file the recipe itself is.
+_COPY_FORMAT = "copy_format"
 
 
 def load_recipe(path: PathLike) -> Settings:
@@ -16,7 +18,9 @@ def load_recipe(path: PathLike) -> Settings:
     try:
         if "scheme" not in values:
             raise SettingsError('It lacks a line such as scheme = "robust".')
-        return Settings.from_dict(values)
+        return Settings.from_dict(
+            {"format" if n == _COPY_FORMAT else n: v for n, v in values.items()}
+        )
     except SettingsError as error:
         text = str(error)
         raise SettingsError(f"Cannot use {path}: {text[:1].lower()}{text[1:]}") from None
@@ -25,6 +29,7 @@ def load_recipe(path: PathLike) -> Settings:
 def save_recipe(settings: Settings, path: PathLike, *, overwrite: bool = False) -> None:
     values = settings.to_dict()
     version = _VERSION if values.keys() & EXPORT else 1
+    values = {_COPY_FORMAT if name == "format" else name: value for name, value in values.items()}
     base.write_document(path, _KIND, version, values, overwrite=overwrite)
 
 

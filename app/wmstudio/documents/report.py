@@ -125,7 +125,7 @@ def _table(outcomes: list[Outcome], others: list[dict[str, str]]) -> str:
 
 def _rows(outcome: Outcome) -> list[dict[str, Any]]:
     """One, or one for each copy that a trace names."""
-    values = record(outcome) | {"status": outcome.status}
+    values: dict[str, Any] = record(outcome) | {"status": outcome.status}
     carried = (
         [each.id or each.message or "" for each in outcome.detection.marks]
         if outcome.detection

@@ -64,7 +64,8 @@ def ask_number(parent: QWidget, question: str, value: int) -> int | None:
 
 
 def ask_text(parent: QWidget, question: str, value: str = "", secret: bool = False) -> str | None:
-    dialog = QInputDialog(parent, windowTitle="Watermark Studio")
+    dialog = QInputDialog(parent)
+    dialog.setWindowTitle("Watermark Studio")
     dialog.setLabelText(question)
     dialog.setTextValue(value)
     dialog.setTextEchoMode(QLineEdit.EchoMode.Password if secret else QLineEdit.EchoMode.Normal)

@@ -26,7 +26,7 @@ class Saving:
     def to_file(self, path: Path) -> Iterator[Saved]:
         """A file that exists is one that the user has given up."""
         request, source = self.request, self.source
-        for kept in filter(None, (source, self.recording and self.recording.library.path)):
+        for kept in filter(None, (source, self.recording.library.path if self.recording else None)):
             marks.require_other_file(kept, path)
         exports = request.settings.to_dict().keys() & EXPORT
         if self.recording:

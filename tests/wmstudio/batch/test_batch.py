@@ -10,9 +10,8 @@ import pytest
 from PIL import Image
 
 from wmcore import Detection, WatermarkError, detect_file
-from wmstudio.batch import pool
+from wmstudio.batch import plan_checking, plan_marking, pool, run
 from wmstudio.batch.journal import Journal
-from wmstudio.batch.plan import plan_checking, plan_marking, run
 from wmstudio.batch.tasks import Marking, Outcome
 from wmstudio.documents.report import write_report
 

@@ -5,45 +5,15 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
-from typing import NamedTuple
 
 import psutil
 import pytest
-from PIL import Image
 
 import wmcore
 from wmstudio import batch
-from wmstudio.cli import main
 
 KEY = "--key=s3cret"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
-
-
-class Result(NamedTuple):
-    code: int
-    out: str
-    err: str
-
-    @property
-    def rows(self):
-        return [json.loads(line) for line in self.out.splitlines()]
-
-
-@pytest.fixture
-def wmstudio(tmp_path, samples, monkeypatch, capsys):
-    """Runs a command in a folder that holds a.png."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("WMSTUDIO_KEY", raising=False)
-    Image.open(samples / "astronaut.png").crop((0, 0, 400, 320)).save("a.png")
-
-    def run(command, *more):
-        with pytest.raises(SystemExit) as end:
-            main([*command.split(), *more])
-        result = Result(end.value.code, *capsys.readouterr())
-        assert "s3cret" not in result.out + result.err
-        return result
-
-    return run
 
 
 def test_json_lines_and_exit_codes(wmstudio):

@@ -91,7 +91,7 @@ def test_bad_key_files_are_explained_and_never_quoted(tmp_path, data, cause):
     [
         ("", "lacks the line format"),
         (HEADER, "scheme ="),
-        (HEADER.replace("1", "2"), "newer"),
+        (HEADER.replace("1", "3"), "newer"),
         (HEADER + 'scheme = "robust"\nkey = "x"', "no setting 'key'"),
         (HEADER + 'scheme = "robust"\npsnr = nan', "psnr must be"),
         (HEADER + "scheme = []", "no scheme"),

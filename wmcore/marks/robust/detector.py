@@ -31,6 +31,7 @@ class Find:
     placement: Array
     basis: Array
     frame: Frame
+    negative: bool
 
 
 def detect(
@@ -129,7 +130,7 @@ def _found(views: Views, key: Key, reading: Reading) -> Find:
     )
     placement = wording.flattened(reading.guess.on_plane(picture.size).placement, *region.points)[0]
     basis = pattern.lattice(key) * layout.drawn_cell(reading.frame)
-    return Find(sighting, region, placement, basis, reading.frame)
+    return Find(sighting, region, placement, basis, reading.frame, reading.negative)
 
 
 def _undone(reading: Reading, region: Region | None, key: Key, picture: Picture) -> str:

@@ -83,10 +83,9 @@ class Thumbnails(QListView):
     chosen = Signal()
 
     def __init__(self) -> None:
-        super().__init__(
-            viewMode=QListView.ViewMode.IconMode, iconSize=_ICON, uniformItemSizes=True
-        )
+        super().__init__(viewMode=QListView.ViewMode.IconMode, uniformItemSizes=True)
         self.setAccessibleName("Recorded pictures")
+        self.setIconSize(_ICON)
         self.setMovement(QListView.Movement.Static)
         self.setResizeMode(QListView.ResizeMode.Adjust)
         self.setGridSize(_ICON + QSize(24, 2 * self.fontMetrics().height()))

@@ -143,7 +143,7 @@ class MarkPage(Page):
         self.folder.changed.connect(self._show_mode)
         self.recipients.changed.connect(self._show_mode)
         for lane in (self._saving, self.folder.results.lane):
-            lane.busy_changed.connect(lambda busy: busy or studio.keeper.refresh())
+            lane.busy_changed.connect(lambda busy: None if busy else studio.keeper.refresh())
         self._saving.busy_changed.connect(self._show_mode)
         studio.opening.busy_changed.connect(self._show_opening)
         studio.picture_changed.connect(self._show_picture)

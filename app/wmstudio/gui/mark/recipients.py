@@ -20,7 +20,8 @@ class RecipientsField(QWidget):
     def __init__(self, keeper: Keeper) -> None:
         super().__init__()
         self._keeper = keeper
-        self.record = QCheckBox("Record each copy, to trace it later", checked=True)
+        self.record = QCheckBox("Record each copy, to trace it later")
+        self.record.setChecked(True)
         self.record.setToolTip(tooltip("Each copy also gets a faint fingerprint of its own."))
         self.names = QPlainTextEdit(placeholderText="A name a line, for a copy each; optional")
         self.names.setAccessibleName("Recipients")

@@ -105,7 +105,7 @@ def test_copies_keep_size_depth_colours_and_alpha(saved):
         if before.alpha is not None:
             kept = 255 if after.alpha is None else after.alpha
             assert np.all(before.alpha == kept), path
-        assert result.psnr == pytest.approx(psnr(before, after))
+        assert result.parts or result.psnr == pytest.approx(psnr(before, after))
         assert result.psnr > 35, path
         assert wmcore.detect_file(result.output, KEY).message == "Zoë", path
 
@@ -117,21 +117,16 @@ def test_exiftool_finds_the_same_metadata_and_no_new_faults(saved, exiftool):
         wanted = {name: before[name] for name in named if before[name] != ""}
         assert {name: after.get(name) for name in wanted} == wanted, before["SourceFile"]
         assert after.get("IFD0:Orientation", 1) == 1
-        assert not [name for name in after if re.match("MPF|XMP-(hdrgm|Container)", name)]
+        announces = any(re.match("MPF|XMP-(hdrgm|Container)", name) for name in after)
+        assert announces == bool(read(after["SourceFile"]).metadata.gain_map)
         assert after.get("ExifTool:Warning") in (None, before.get("ExifTool:Warning")), after
 
 
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("apple_gainmap_old.jpg", "gain map"),
-        ("Ultra_HDR_Samples_Originals_01.jpg", "gain map"),
         ("frozenpond.mpo", "further pictures"),
-        ("G31D_MULTI.TIF", "pages"),
         ("G31D_MULTI.TIF", "1-bit"),
-        ("662260-color.tif", "pages"),
-        ("animation_patches.gif", "animation"),
-        ("animated-webp-supported.webp", "animation"),
         ("devatest.png", "palette"),
         ("poppies.tif", "palette"),
     ],
@@ -139,6 +134,21 @@ def test_exiftool_finds_the_same_metadata_and_no_new_faults(saved, exiftool):
 def test_what_is_dropped_is_named(saved, name, words):
     (result,) = (result for path, result in saved.items() if path.name == name)
     assert words in " ".join(result.warnings)
+
+
+def test_every_frame_page_and_gain_map_is_kept(saved):
+    several = [path for path, result in saved.items() if result.parts]
+    assert len(several) >= 4
+    for path in several:
+        assert (
+            len(saved[path].parts)
+            == Image.open(path).n_frames
+            == Image.open(saved[path].output).n_frames
+        )
+    with_maps = {
+        path.name for path, result in saved.items() if read(result.output).metadata.gain_map
+    }
+    assert {"apple_gainmap_old.jpg", "Ultra_HDR_Samples_Originals_01.jpg"} <= with_maps
 
 
 def test_camera_jpegs_stay_near_their_size(saved):

@@ -1,4 +1,5 @@
 import io
+import subprocess
 import sys
 from dataclasses import replace
 
@@ -215,12 +216,20 @@ def test_pillows_own_limit_does_not_interfere(tmp_path, photo, monkeypatch, suff
     assert Image.MAX_IMAGE_PIXELS == 200_000
 
 
-def test_heic_without_the_extra_names_the_command(monkeypatch, tmp_path, photo):
-    monkeypatch.setitem(sys.modules, "pillow_heif", None)
-    with pytest.raises(PictureError, match="pip install pillow-heif"):
-        decode(b"\0\0\0\x18ftypheic\0\0\0\0mif1heic")
-    with pytest.raises(PictureError, match="pip install pillow-heif"):
-        write(photo, tmp_path / "a.heic")
+def test_heic_without_the_extra_is_read_and_its_copy_is_a_jpeg(tmp_path, photo):
+    pytest.importorskip("pillow_heif")
+    write(photo, source := tmp_path / "a.heic", quality=90)
+    script = f"""if True:
+        import sys; sys.modules["pillow_heif"] = None
+        import wmcore
+        saved = wmcore.embed_file({str(source)!r}, {str(tmp_path / "b.heic")!r}, "key")
+        print(saved.output.name, *saved.warnings)
+        wmcore.write(wmcore.read(saved.output), {str(tmp_path / "c.heic")!r})
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.stdout.startswith("b.jpg")
+    assert "heic extra" in done.stdout
+    assert "pip install pillow-heif" in done.stderr
 
 
 def test_impossible_outputs_are_refused(tmp_path, photo):

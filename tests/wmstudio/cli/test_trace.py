@@ -1,0 +1,77 @@
+import csv
+import hashlib
+import io
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+from wmcore import Library
+
+
+def test_from_handing_out_to_tracing_and_forgetting(wmstudio, library_path, monkeypatch):
+    assert "no library" in wmstudio("trace a.png").err
+    wmstudio("embed a.png -o plain.png --key s3cret")
+    assert not library_path.exists()
+    names = ["Ann", "ann", "../A/B", "..\\A_B", "CON", "=1+1"]
+    made = wmstudio(
+        "embed a.png -o out --json --key s3cret --note=n", *(f"--to={name}" for name in names)
+    )
+    assert [row["recipient"] for row in made.rows] == names
+    folders = {str(Path(row["output"]).parent).lower() for row in made.rows}
+    assert len(folders) == len(list(Path("out").iterdir())) == 6
+
+    wmstudio("attack -o leak.jpg", made.rows[-1]["output"], "rotate", "jpeg")
+    traced = wmstudio("trace leak.jpg --json --evidence e.pdf --report r.csv")
+    [copy] = traced.rows[0]["copies"]
+    assert (traced.code, traced.rows[0]["verdict"], traced.rows[0]["original"]) == (
+        0,
+        "traced",
+        "a.png",
+    )
+    assert (copy["copy"], copy["recipient"], copy["note"]) == (made.rows[-1]["copy"], "=1+1", "n")
+    assert Path("e.pdf").exists()
+    assert (
+        next(csv.DictReader(Path("r.csv").read_text("utf-8-sig").splitlines()))["recipient"]
+        == "'=1+1"
+    )
+    assert (wmstudio("trace a.png").code, wmstudio("trace gone.png").code) == (1, 2)
+    assert wmstudio("trace leak.jpg --overwrite --report", str(library_path)).code == 2
+
+    assert [row["name"] for row in wmstudio("library keys --json").rows] == ["My key", "Given key"]
+    assert wmstudio("library backup b.wmlib").code == 0
+    for answer, left in (("", 6), ("n\n", 6), ("y\n", 5)):
+        monkeypatch.setattr(sys, "stdin", io.StringIO(answer))
+        wmstudio("library forget --recipient =1+1")
+        assert len(wmstudio("library list --json").rows) == left
+    assert wmstudio("trace leak.jpg --json").rows[0]["verdict"] == "matched"
+    assert "1 copy" in wmstudio("library merge b.wmlib").out
+    assert wmstudio("trace leak.jpg").code == 0
+
+
+def test_a_killed_batch_has_a_record_of_every_file_and_resumes_without_a_second(wmstudio):
+    Path("list.txt").write_text("\n".join(f"Client {number}" for number in range(24)))
+    command = "embed a.png -o out --to-file list.txt -j 2"
+    batch = psutil.Popen(
+        [sys.executable, "-m", "wmstudio", *command.split()], stdout=subprocess.DEVNULL
+    )
+    while len(list(Path().glob("out/*/a.png"))) < 3 and batch.poll() is None:
+        time.sleep(0.005)
+    family = [batch, *batch.children(recursive=True)]
+    for process in family:
+        process.kill()
+    batch.wait()
+
+    def hashes():
+        return {
+            hashlib.sha256(path.read_bytes()).hexdigest() for path in Path().glob("out/*/a.png")
+        }
+
+    assert hashes() <= {copy.sha256 for copy in Library().copies()}
+    # As if the kill had come between a record and its file's name.
+    next(Path().glob("out/*/a.png")).unlink()
+    assert wmstudio(command, "--resume").code == 0
+    assert sorted(copy.sha256 for copy in Library().copies()) == sorted(hashes())
+    assert len(hashes()) == 24
