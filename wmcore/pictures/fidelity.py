@@ -13,7 +13,7 @@ _WINDOW = 7
 _MEAN_CONSTANT = (0.01 * 255) ** 2
 _SPREAD_CONSTANT = (0.03 * 255) ** 2
 _EXACT_PIXELS = 2_500_000
-_SAMPLED_ROWS = 64
+_SAMPLED_ROWS = 40
 
 
 def psnr(a: Picture, b: Picture) -> float:

@@ -16,6 +16,8 @@ _INK_PROBE = 10
 _LEAST_INK_EFFECT = 0.4
 # The four inks round at different points, which makes their joint steps four times finer.
 _INK_ROUNDING = np.array([0.375, 0.625, 0.875, 0.125], np.float32)
+_AVERAGED_ROWS = 4
+_SIGNED_PARTS = (cv2.THRESH_TOZERO, cv2.THRESH_TRUNC)
 _BAYER = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]], np.float32)
 _DITHER = (_BAYER - 7.5) / 16
 
@@ -46,16 +48,17 @@ def add_luminance(picture: Picture, change: Array, *, dither: bool = False) -> P
     """
     pixels = np.empty_like(picture.pixels)
     dither = dither and picture.bits == 8 and picture.channels != 4
-    grain = np.tile(_DITHER, picture.size[0] // 4 + 1)[:, : picture.size[0]]
+    tallest = next(strips(picture.size)).stop
+    grain = np.tile(_DITHER, (tallest // 4 + 2, picture.size[0] // 4 + 1))[:, : picture.size[0]]
     for rows, part in _enlarged(np.asarray(change, np.float32), picture.size):
         if dither:
-            part = part + grain[np.arange(rows.start, rows.stop) % 4]
+            part = part + grain[rows.start % 4 :][: len(part)]
         if picture.alpha is not None:
             part = part * (picture.alpha[rows] > 0)
         if picture.channels == 4:
             pixels[rows] = _add_to_inks(picture.pixels[rows], part, picture.metadata.icc)
         else:
-            pixels[rows] = _add_to_channels(picture.pixels[rows], part)
+            _add_to_channels(picture.pixels[rows], part, pixels[rows])
     return replace(picture, pixels=pixels)
 
 
@@ -79,11 +82,16 @@ def _with_fewer_rows(picture: Picture, count: int) -> Array:
     width, height = picture.size
     edges = np.arange(count + 1) * height / count
     plane = np.zeros((count, width), np.float32)
+    # Where many pixels are averaged, rounding each costs nothing and is twice as fast.
+    is_averaged = height >= _AVERAGED_ROWS * count
     for rows in strips(picture.size):
         first, last = rows.start * count // height, -(-rows.stop * count // height)
         covered = np.clip(edges[first : last + 1, None] - np.arange(rows.start, rows.stop), 0, 1)
         weights = (np.diff(covered, axis=0) * (count / height)).astype(np.float32)
-        plane[first:last] += weights @ _weighted(shown(picture, rows))
+        values = shown(picture, rows)
+        if is_averaged and values.dtype == np.uint8 and values.shape[2] == 3:
+            values = cv2.cvtColor(values, cv2.COLOR_RGB2GRAY)[..., None]
+        plane[first:last] += weights @ _weighted(values)
     return plane
 
 
@@ -109,17 +117,17 @@ def _cubic(distance: Array) -> Array:
     return np.where(distance < 1, near, far * (distance < 2)).astype(np.float32)
 
 
-def _add_to_channels(pixels: Array, change: Array) -> Array:
+def _add_to_channels(pixels: Array, change: Array, result: Array) -> None:
     if pixels.dtype == np.uint16:
-        return np.rint(pixels + change[..., None] * np.float32(257)).clip(0, 65535)
+        result[:] = np.rint(pixels + change[..., None] * np.float32(257)).clip(0, 65535)
+        return
     # Saturating byte arithmetic is several times faster than going through floats.
-    up = cv2.convertScaleAbs(np.maximum(change, 0))
-    down = cv2.convertScaleAbs(np.minimum(change, 0))
+    up, down = (cv2.convertScaleAbs(cv2.threshold(change, 0, 0, part)[1]) for part in _SIGNED_PARTS)
     if pixels.shape[2] == 3:
         up, down = cv2.cvtColor(up, cv2.COLOR_GRAY2RGB), cv2.cvtColor(down, cv2.COLOR_GRAY2RGB)
-    flat = pixels.reshape(len(pixels), -1)
-    raised = cv2.add(flat, up.reshape(flat.shape))
-    return cv2.subtract(raised, down.reshape(flat.shape)).reshape(pixels.shape)
+    flat = result.reshape(len(pixels), -1)
+    cv2.add(pixels.reshape(flat.shape), up.reshape(flat.shape), flat)
+    cv2.subtract(flat, down.reshape(flat.shape), flat)
 
 
 def _add_to_inks(inks: Array, change: Array, icc: bytes) -> Array:

@@ -17,6 +17,7 @@ from wmcore.marks.robust.residual import residual
 from wmcore.marks.robust.visibility import Eye
 from wmcore.pictures import Picture
 
+_WEB_QUALITY, _WEB_SCALE = 70, 0.75
 # In 8-bit steps, with one pixel to a cell.
 _GLARE, _SENSOR_NOISE = 55.0, 2.5
 
@@ -56,12 +57,21 @@ class Layer:
     def unmarked(self) -> tiles.Tiles:
         return self.measure(self.plane)
 
+    @cached_property
+    def on_the_web(self) -> float:
+        """The ratio of the usual change in a small copy for the web."""
+        return self.ratio_after_jpeg(self.marked(self.usual_change), _WEB_QUALITY, _WEB_SCALE)
+
     def marked(self, change: Array) -> Array:
         return (self.plane + change * self._opacity).clip(0, 255)
 
     def error(self, change: Array) -> float:
         """The mean squared error that the change causes."""
         return float(np.square(self.marked(change) - self.plane).mean())
+
+    def expected_error(self, gain: float) -> float:
+        """About `error`, without drawing the pattern."""
+        return float(np.square(self._mask.amplitude(gain)[::4, ::4]).mean())
 
     def visibility(self, change: Array) -> float:
         return self._eye.visibility(change * self._opacity)

@@ -53,6 +53,8 @@ def plane(picture: Picture, size: Size) -> Array:
 
 
 def resized(values: Array, size: Size) -> Array:
+    if size == size_of(values):
+        return values
     shrinks = size[0] * size[1] < values.size
     return cv2.resize(values, size, interpolation=cv2.INTER_AREA if shrinks else cv2.INTER_CUBIC)
 

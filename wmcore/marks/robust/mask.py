@@ -7,6 +7,7 @@ from wmcore.base import Array
 
 # Beyond this activity more mark buys little: the picture drowns it faster than it hides it.
 _BUSIEST = 4.0
+_MOST_ROOM = 6
 _NEAREST = np.ones((3, 3), np.uint8)
 # By the cell's size in pixels. Grain of a few pixels hides in texture. Blotches of a few dozen
 # show through texture too, so there the mark stays thin and even, and calm areas carry it.
@@ -31,22 +32,27 @@ class Mask:
             for values in (_FLAT_AMPLITUDES, _TEXTURE_SHARES, _FLAT_GROWTHS)
         )
         self._plane = plane
+        self._extremes = np.flatnonzero((plane < _MOST_ROOM) | (plane > 255 - _MOST_ROOM))
         self._flat = flat * _shadow_share(plane)
         texture = usual if texture is None else texture
-        self._texture = texture * _activity(plane) if texture else np.zeros_like(plane)
+        self._texture = texture * _activity(plane) if texture else None
 
     def amplitude(self, gain: float) -> Array:
         flat = self._flat * np.float32(gain**self._flat_growth)
-        return cv2.magnitude(flat, self._texture * np.float32(gain))
+        return (
+            flat if self._texture is None else cv2.magnitude(flat, self._texture * np.float32(gain))
+        )
 
     def shaped(self, pattern: Array, gain: float) -> Array:
         """The change for a pattern of unit variance."""
-        flat = self._flat * np.float32(gain**self._flat_growth)
-        amplitude = self.amplitude(gain)
+        change = pattern * self.amplitude(gain)
         # Pure white and black would clip half the pattern, so they step back to make room.
-        room = 0.8 * flat
-        stepped = np.minimum(np.maximum(self._plane, room), 255 - room)
-        return pattern * amplitude + (stepped - self._plane)
+        levels, flat = self._plane.ravel()[self._extremes], self._flat.ravel()[self._extremes]
+        room = flat * np.float32(0.8 * gain**self._flat_growth)
+        change.reshape(-1)[self._extremes] += (
+            np.minimum(np.maximum(levels, room), 255 - room) - levels
+        )
+        return change
 
 
 def _shadow_share(plane: Array) -> Array:

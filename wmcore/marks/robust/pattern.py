@@ -4,6 +4,9 @@ A position u is measured in tiles, so the pattern Σ Re(value · exp(2πi · lin
 along both coordinates. Everything here is part of the stored format.
 """
 
+from itertools import product
+
+import cv2
 import numpy as np
 
 from wmcore.base import Array
@@ -15,6 +18,7 @@ TILE_CELLS = 64
 LINE_COUNT = 336
 PILOT_COUNT = 80
 _LOWEST_RADIUS = 5
+_FINE_TILE, _LARGEST_SUMMED = 384, 1_000_000
 
 
 def _lines() -> Array:
@@ -70,10 +74,28 @@ def as_main_layer(key: Key, values: Array) -> Array:
 
 def draw(values: Array, placement: Array, size: tuple[int, int]) -> Array:
     """The pattern on a plane of `size`, where the affine `placement` maps tiles to pixels."""
-    across, down, start = (LINES @ np.linalg.inv(placement)[:2]).T
+    to_tile = np.linalg.inv(placement)[:2]
+    if size[0] * size[1] > _LARGEST_SUMMED:
+        # Copying from one finely drawn tile is many times quicker, and within 1%.
+        tile = draw(values, np.diag([_FINE_TILE, _FINE_TILE, 1]), (_FINE_TILE, _FINE_TILE))
+        return _repeated(tile, to_tile, size)
+    across, down, start = (LINES @ to_tile).T
     rows = waves(np.arange(size[1])[:, None] * down + start) * values.astype(np.complex64)
     columns = waves(-np.arange(size[0])[:, None] * across)
     return rows.view(np.float32) @ columns.view(np.float32).T
+
+
+def _repeated(tile: Array, to_tile: Array, size: tuple[int, int]) -> Array:
+    """In blocks so small that each lies within four tiles."""
+    sheet, result = np.tile(tile, (2, 2)), np.empty(size[::-1], np.float32)
+    side = max(int(0.98 / np.abs(to_tile[:, :2]).sum(axis=1).max()), 1)
+    lowest = np.minimum(to_tile[:, :2], 0).sum(axis=1) * side
+    matrix, flags = to_tile * _FINE_TILE, cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    for top, left in product(range(0, size[1], side), range(0, size[0], side)):
+        matrix[:, 2] = ((to_tile @ (left, top, 1) + lowest) % 1 - lowest) * _FINE_TILE
+        block = result[top : top + side, left : left + side]
+        block[:] = cv2.warpAffine(sheet, matrix, block.shape[::-1], flags=flags)
+    return result
 
 
 def waves(turns: Array) -> Array:

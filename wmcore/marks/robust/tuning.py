@@ -19,7 +19,6 @@ from wmcore.pictures import Picture, error_at
 _REJECTION = 0.4
 # JPEG 25 at full size does as much to the mark as these qualities with one pixel to a cell.
 _CELLS, _HARSH_QUALITIES = (1.0, 2.4), (25, 70)
-_WEB_QUALITY, _WEB_SCALE = 70, 0.75
 _COARSE_BELOW = 0.65
 _WIPED_RATIO, _GRAPHIC_TEXTURES = 0.35, (1.25, 0.55)
 _CROP_SHARE, _CROP_ANCHORS = 0.2, np.array([(0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)])
@@ -93,14 +92,17 @@ def tuned(picture: Picture, key: Key, payload: Payload, strength: Strength) -> S
     if cells[-1] < _WORTHY_FINE_CELL and not strength.lavish:
         cells = cells[:1]
     stencil, spent = Stencil(layout.size_in_cells(picture.size, cells[-1]), []), 0.0
-    finest = layout.plane(picture, stencil.size)
+    # Unless it is lavish, the fine layer is even, and needs none of the picture's fine detail.
+    finest = layout.plane(
+        picture, layout.size_in_cells(picture.size, cells[-1 if strength.lavish else 0])
+    )
     if len(cells) > 1:
-        fine = Layer(picture, finest, key, Frame(payload, cells[1]))
+        fine = Layer(picture, finest, key, Frame(payload, cells[1]), None if strength.lavish else 0)
         fine_gain = max(
             _FINE_GAIN * strength.usual_gain, _LEAST_FINE_GAIN * min(strength.usual_gain, 1)
         )
         stencil.layers.append((fine, fine_gain, 0.0))
-        spent = fine.error(fine.change(fine_gain))
+        spent = fine.expected_error(fine_gain)
 
     main = Layer(picture, finest, key, Frame(payload, cells[0]))
     harsh = _after_harsh_jpeg(main)
@@ -112,7 +114,7 @@ def tuned(picture: Picture, key: Key, payload: Payload, strength: Strength) -> S
     gain, correction = _gain_and_correction(main, strength, spent, harsh)
     mottles = cells[0] >= _MOTTLING_CELL
     lavish = strength.lavish and mottles
-    if lavish or _on_the_web(main, main.change(gain, correction)) < _COARSE_BELOW * strength.ratio:
+    if lavish or main.on_the_web * gain**2 < _COARSE_BELOW * strength.ratio:
         # Codecs wipe flat colour clean of all but the lowest frequencies, and thumbnails too.
         coarse = Layer(picture, finest, key, Frame(payload, cells[0], is_coarse=True))
         coarse_gain = (_THUMBNAIL_GAIN if lavish or spent else _COARSE_GAIN) * strength.usual_gain
@@ -129,12 +131,11 @@ def tuned(picture: Picture, key: Key, payload: Payload, strength: Strength) -> S
 
 
 def _after_harsh_jpeg(layer: Layer) -> float:
+    if layer.cell >= _CELLS[1] and layer.on_the_web > _WIPED_RATIO:
+        # That trial has the same quality at a smaller size.
+        return layer.on_the_web
     quality = round(np.interp(layer.cell, _CELLS, _HARSH_QUALITIES))
     return layer.ratio_after_jpeg(layer.marked(layer.usual_change), quality)
-
-
-def _on_the_web(layer: Layer, change: Array) -> float:
-    return layer.ratio_after_jpeg(layer.marked(change), _WEB_QUALITY, _WEB_SCALE)
 
 
 def _gain_and_correction(
@@ -151,15 +152,17 @@ def _gain_and_correction(
     ratios = [layer.ratio(clean.spectra[part]) for part in _quarters(clean.centres)]
     ratios.append(harsh)
     if layer.cell >= _CAMERA_CELL:
-        ratios.append(_on_the_web(layer, change))
-        ratios.append(layer.ratio_after_camera(trial) / _CAMERA_MARGIN)
-    least = float(np.interp(layer.cell, _CELLS, _LEAST_GAINS)) * strength.usual_gain
-    wanted = max(math.sqrt(strength.ratio / min(ratios)), least)
+        ratios.append(layer.on_the_web)
     unseen = math.sqrt(strength.most_visibility / (layer.visibility(change) + 1e-9))
     # Looks yield a little to a crop that would be lost.
     for_crops = math.sqrt(strength.ratio / min(ratios[: len(_CROP_ANCHORS)]))
     unseen = float(np.clip(for_crops, unseen, unseen * _LEEWAYS[bool(spent)]))
-    gain = min(wanted, _MOST_GAIN * strength.usual_gain, unseen, gain_at(strength.lowest_psnr))
+    most = min(_MOST_GAIN * strength.usual_gain, unseen, gain_at(strength.lowest_psnr))
+    # The last trial is spared where it could not raise the gain.
+    if layer.cell >= _CAMERA_CELL and strength.ratio / min(ratios) < most**2:
+        ratios.append(layer.ratio_after_camera(trial) / _CAMERA_MARGIN)
+    least = float(np.interp(layer.cell, _CELLS, _LEAST_GAINS)) * strength.usual_gain
+    gain = min(max(math.sqrt(strength.ratio / min(ratios)), least), most)
 
     own = _own_response(layer, clean.spectra)
     readable = math.sqrt(np.mean(np.abs(own) ** 2))

@@ -6,6 +6,7 @@ import re
 import struct
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 from typing import BinaryIO, NamedTuple
 
 import cv2
@@ -25,6 +26,8 @@ _HUFFMAN, _END, _SCAN, _JFIF, _ADOBE = 0xC4, 0xD9, 0xDA, 0xE0, 0xEE
 _FRAMES = set(range(0xC0, 0xD0)) - {_HUFFMAN, 0xC8, 0xCC}
 _SEQUENTIAL, _LOSSLESS = (0xC0, 0xC1), 0xC3
 _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
+_RESTART, _BAND_ROWS = 0xD0, 64
+_UNITS = {"4:4:4": (8, 8), "4:2:2": (16, 8), "4:2:0": (16, 16)}
 _MIDDLE_GREY = 128
 _FILLER = bytes(range(1, 255)) * 8
 _SEARCHED_AT_ONCE = 4096
@@ -96,9 +99,12 @@ def encode(picture: Picture, quality: int | None) -> bytes:
         options = {"qtables": origin.tables[: 3 if picture.channels == 3 else 1]}
     if picture.channels == 3:
         options["subsampling"] = origin.subsampling or "4:4:4"
-    image = _padded(picture) if picture.channels == 3 else image_of(picture)
-    data, pixels = saved(image, "JPEG", **options), image.width * image.height
+    pixels = picture.size[0] * picture.size[1]
     limit = _TWO_PASS_CAMERA_PIXELS if origin.compression == "standard" else _TWO_PASS_PIXELS
+    if pixels > limit and picture.channels == 3:
+        return jpeg_metadata.joined(picture, memoryview(_in_bands(picture, options)))
+    image = _padded(picture.pixels) if picture.channels == 3 else image_of(picture)
+    data = saved(image, "JPEG", **options)
     # For two passes the whole file must fit in Pillow's buffer, which it sizes by a guess.
     room = pixels * (4 if picture.channels == 4 else 1 if quality else 2)
     if pixels <= limit and len(data) < max(0.9 * room, ImageFile.MAXBLOCK / 2):
@@ -107,10 +113,36 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     return jpeg_metadata.joined(picture, memoryview(data)[start:])
 
 
-def _padded(picture: Picture) -> Image.Image:
+def _in_bands(picture: Picture, options: dict[str, object]) -> bytes:
+    """Bands are coded alone and joined by restart markers, so no second copy of the pixels is
+    made."""
+    (width, height), parts = picture.size, []
+    across, down = _UNITS[str(options["subsampling"])]
+    for number, top in enumerate(range(0, height, _BAND_ROWS)):
+        data = saved(_padded(picture.pixels[top : top + _BAND_ROWS]), "JPEG", **options)
+        header = list(takewhile(lambda each: each.marker != _SCAN, (s for s, _ in _segments(data))))
+        scan = 2 + sum(len(segment.whole) for segment in header)
+        if number:
+            scan += 2 + int.from_bytes(data[scan + 2 : scan + 4])
+            parts.append(bytes([0xFF, _RESTART + (number - 1) % 8]))
+        else:
+            for segment in header:
+                whole = bytes(segment.whole)
+                tall = whole[:5] + height.to_bytes(2) + whole[7:]
+                parts += (
+                    []
+                    if segment.marker == _JFIF
+                    else [tall if segment.marker in _FRAMES else whole]
+                )
+            parts.append(b"\xff\xdd\0\4" + (-(-width // across) * (_BAND_ROWS // down)).to_bytes(2))
+        parts.append(data[scan:-2])
+    return b"".join([*parts, b"\xff\xd9"])
+
+
+def _padded(pixels: Array) -> Image.Image:
     """Pillow uses four bytes a pixel in place, and would take longer to copy three."""
-    padded = cv2.cvtColor(picture.pixels, cv2.COLOR_RGB2RGBA)
-    return Image.frombuffer("RGBX", picture.size, padded, "raw", "RGBX", 0, 1)
+    padded = cv2.cvtColor(pixels, cv2.COLOR_RGB2RGBA)
+    return Image.frombuffer("RGBX", pixels.shape[1::-1], padded, "raw", "RGBX", 0, 1)
 
 
 def _segments(data: bytes) -> Iterator[tuple[_Segment, int]]:

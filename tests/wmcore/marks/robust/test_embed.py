@@ -10,6 +10,7 @@ from wmcore.base.errors import PictureError, SettingsError
 from wmcore.marks import robust
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
+from wmcore.marks.robust import layout, pattern
 from wmcore.pictures import Picture, decode, psnr, read, ssim, to_rgb8
 
 KEY = Key(b"k" * 32)
@@ -159,3 +160,15 @@ def test_marks_under_different_keys_coexist(photo):
 def test_marking_again_under_one_key_replaces_the_message(photo):
     old = robust.embed(photo, KEY, Payload(b"old"))
     assert message_in(robust.embed(old, KEY, PAYLOAD)) == TEXT
+
+
+def test_a_large_pattern_is_the_sum_of_its_lines():
+    placement = layout.centred(pattern.lattice(KEY), (1300, 900))
+    values = pattern.values_of(KEY.bits("any", 2 * pattern.LINE_COUNT))
+    places = np.random.default_rng(0).integers(0, (1300, 900), (3000, 2))
+    exact = (
+        np.exp(2j * np.pi * layout.mapped(np.linalg.inv(placement), places) @ pattern.LINES.T)
+        @ values
+    ).real
+    drawn = pattern.draw(values, placement, (1300, 900))[places[:, 1], places[:, 0]]
+    assert np.abs(drawn - exact).max() < 0.03 * exact.std()

@@ -8,6 +8,7 @@ from PIL import Image
 
 import wmcore
 from wmcore.pictures import decode
+from wmcore.pictures.formats import jpeg
 
 
 def by_pillow(samples, format, **options):
@@ -83,3 +84,14 @@ def test_a_progressive_jpeg_that_was_cut_and_closed_is_noticed(photo, share):
     data = by_pillow(photo.pixels, "JPEG", progressive=True, quality=90)[:-2]
     warnings = decode(data[: int(share * len(data))] + b"\xff\xd9").warnings
     assert any("cut short" in each for each in warnings) == (share < 1)
+
+
+@pytest.mark.parametrize("subsampling", ["4:4:4", "4:2:2", "4:2:0"])
+def test_a_jpeg_coded_in_bands_has_the_same_pixels(photo, monkeypatch, subsampling):
+    samples = np.tile(photo.pixels, (4, 1, 1))[:701, :250]
+    picture = decode(by_pillow(samples, "JPEG", subsampling=subsampling))
+    whole = jpeg.encode(picture, None)
+    monkeypatch.setattr(jpeg, "_TWO_PASS_CAMERA_PIXELS", 0)
+    banded = jpeg.encode(picture, None)
+    assert b"\xff\xdd" in banded
+    assert np.array_equal(*(np.asarray(Image.open(io.BytesIO(each))) for each in (whole, banded)))
