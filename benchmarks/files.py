@@ -110,9 +110,9 @@ def make_bomb(target):
     target.write_bytes(b"\x89PNG\r\n\x1a\n\0\0\0\x0d" + chunk + zlib.crc32(chunk).to_bytes(4))
 
 
-def row(name, run, base, target):
+def row(name, run, base):
     ratio = f"{run.seconds / base:.2f}" if base else ""
-    cells = (f"{run.seconds:.2f}", f"{run.cpu_seconds:.1f}", ratio, f"{run.megabytes:,.0f}", target)
+    cells = (f"{run.seconds:.2f}", f"{run.cpu_seconds:.1f}", ratio, f"{run.megabytes:,.0f}")
     print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
@@ -122,24 +122,24 @@ def measure(photos, count, scratch):
     for number, photo in zip(range(count), itertools.cycle(photos)):
         shutil.copyfile(photo, inputs / f"{number}.jpg")
     base = floor(sorted(inputs.iterdir()))
-    print("| Job | Seconds | CPU seconds | Ratio | Peak MB | Target |\n|---|--:|--:|--:|--:|---|")
-    print(f"| Floor: Pillow on {count} photos, one core | {base:.2f} | {base:.1f} | 1 | | |")
+    print("| Job | Seconds | CPU seconds | Ratio | Peak MB |\n|---|--:|--:|--:|--:|")
+    print(f"| Floor: Pillow on {count} photos, one core | {base:.2f} | {base:.1f} | 1 | |")
     marking = wmstudio("embed", inputs, "-o", outputs, "--message-template", "copy {n}")
-    row(f"Mark and read back {count} photos", marking, base, "ratio 5")
-    row(f"Check {count} marked photos", wmstudio("detect", outputs), base, "ratio 1.5")
+    row(f"Mark and read back {count} photos", marking, base)
+    row(f"Check {count} marked photos", wmstudio("detect", outputs), base)
     quick = wmstudio("detect", inputs, "--quick", expect=1)
-    row(f"Check {count} unmarked photos with `--quick`", quick, base, "ratio 1.5")
+    row(f"Check {count} unmarked photos with `--quick`", quick, base)
     few = sorted(inputs.iterdir())[:4]
-    row("Check 4 unmarked photos", wmstudio("detect", *few, expect=1), floor(few), "ratio 1.5")
+    row(f"Check {count} unmarked photos", wmstudio("detect", inputs, expect=1), base)
 
     one = wmstudio("embed", photos[0], "-o", scratch / "one.jpg", "--message", "one")
-    row("Mark one 12 MP photo", one, None, "400 MB")
+    row("Mark one 12 MP photo", one, None)
     in_child(make_huge, photos[0], scratch / "huge.jpg")
     huge = wmstudio("embed", scratch / "huge.jpg", "-o", scratch / "out.jpg", "--message", "one")
-    row("Mark one 120 MP photo (ratio to 12 MP)", huge, one.seconds, "ratio 10; 2,000 MB")
+    row("Mark one 120 MP photo (ratio to 12 MP)", huge, one.seconds)
     make_bomb(bomb := scratch / "bomb.png")
     refusal = wmstudio("embed", bomb, "-o", scratch / "no.png", expect=2, memory_cap=10**9)
-    row("Refuse a 3,600 MP header under a 1 GB cap", refusal, None, "1 s")
+    row("Refuse a 3,600 MP header under a 1 GB cap", refusal, None)
     growth = [(outputs / path.name).stat().st_size / path.stat().st_size for path in few]
     print(f"\nThe marked photos are {min(growth):.2f} to {max(growth):.2f} times their size.")
 

@@ -19,7 +19,7 @@ SAMPLES = resources.RESOURCES / "samples"
 EDITS = {
     "cropped.jpg": ("crop:area=0.5", "jpeg:quality=80"),
     "from a chat.jpg": ("chat-app",),
-    "mirrored.jpg": ("flip", "greyscale"),
+    "photographed.jpg": ("screen-photo:tilt=30,fill=0.7",),
     "reposted.jpg": ("repost",),
     "screenshot.png": ("screen-grab",),
 }
@@ -36,6 +36,7 @@ def settle() -> None:
 def mark(window: Window, folder: Path) -> None:
     window.studio.change(text="© Studio 2026")
     window.studio.open(SAMPLES / "coffee.png")
+    window.page("Mark").recipients.names.setPlainText("Client A\nClient B")
 
 
 def attack(window: Window, folder: Path) -> None:
@@ -45,15 +46,22 @@ def attack(window: Window, folder: Path) -> None:
 
 
 def check(window: Window, folder: Path) -> None:
-    assert window.studio.subject is not None
-    (copies := folder / "copies").mkdir()
-    for name, steps in EDITS.items():
-        wmcore.write(wmcore.attack(window.studio.subject.marked.picture, *steps), copies / name)
+    records, copies = window.studio.keeper.library, folder / "copies"
+    for name in ("camera", "astronaut"):
+        records.hand_out(SAMPLES / f"{name}.png", folder / f"{name}.png", note="Portfolio")
+    for letter, (name, steps) in zip("ABCDE", EDITS.items(), strict=True):
+        copy = folder / f"{letter}.png"
+        records.hand_out(SAMPLES / "coffee.png", copy, to=f"Client {letter}", note="Spring menu")
+        wmcore.write(wmcore.attack(wmcore.read(copy), *steps), copies / name)
     wmcore.write(wmcore.read(SAMPLES / "chelsea.png"), copies / "unmarked.jpg")
     page = window.show_page("Check")
     page.receive([copies])
     settle()
-    page.results.table.selectRow(list(EDITS).index("reposted.jpg"))
+    page.results.table.selectRow(list(EDITS).index("photographed.jpg"))
+
+
+def library(window: Window, folder: Path) -> None:
+    window.show_page("Library")
 
 
 def lab(window: Window, folder: Path) -> None:
@@ -66,7 +74,7 @@ def lab(window: Window, folder: Path) -> None:
 
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    scenes: list[Callable[[Window, Path], None]] = [mark, attack, check, lab]
+    scenes: list[Callable[[Window, Path], None]] = [mark, attack, check, library, lab]
     with tempfile.TemporaryDirectory() as folder:
         os.environ["WMSTUDIO_LIBRARY"] = f"{folder}/library.wmlib"
         _, window = start(

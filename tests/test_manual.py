@@ -31,6 +31,13 @@ def test_the_python_examples_run(samples, tmp_path, monkeypatch):
     }
 
 
+def test_the_tracing_example_runs(samples, tmp_path, monkeypatch):
+    shutil.copy(samples / "astronaut.png", tmp_path / "photo.png")
+    monkeypatch.chdir(tmp_path)
+    exec(*blocks("docs/tracing.md", "python"), {})
+    assert (tmp_path / "out" / "evidence.pdf").exists()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for link in re.findall(r"\]\((?!http)([^)\s]+)\)", page.read_text("utf-8")):
