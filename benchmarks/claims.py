@@ -11,7 +11,7 @@ import numpy as np
 from scipy import optimize, stats
 
 from wmcore.analysis import bit_error_rate, miss_rates
-from wmcore.hosts import GGD, Weibull
+from wmcore.hosts import DOMAINS, GGD, Weibull
 from wmcore.pictures import read
 from wmstudio.resources import sample_pictures
 
@@ -168,16 +168,69 @@ def masking(pictures):
                 for p in pictures
             ]
         )
-        best, behind = np.sum(found[:, 0] <= found.min(axis=1)), np.sum(found[:, 2] > found[:, 1])
-        rows.append(
+        best = np.sum(found[:, 0] <= found.min(axis=1))
+        rows.append([name, *np.median(found, axis=0), f"{best} of {len(found)}"])
+    table(["Attack", *schemes, "ds-ass is best"], rows)
+
+
+def shares(pictures):
+    """On how many pictures do the orderings of §6.7, §8.5 and §8.6 hold?"""
+    noise, jpeg = ATTACKS["noise σ 5"], ATTACKS["JPEG 50"]
+    light = {"mask": "luminance", "amplitude": 1}
+    whole = {"mask": "contrast", "amplitude": 0.3}
+    plain = [{"dwr": 25}, {"dwr": 25, "wnr": -5}, {"dwr": 25} | jpeg]
+    orderings = [
+        ("6.8, 6.11", "ds-ass", "ass-opt", plain),
+        *(
+            (figures, *pair, [masked, masked | noise, masked | jpeg])
+            for figures, masked, pairs in (
+                ("8.1 to 8.3", light, [("ass-opt", "ass-cor"), ("cauchy", "ass-cor")]),
+                ("8.10 to 8.12", whole, [("ass-cor", "ass-opt"), ("ass-cor", "cauchy")]),
+            )
+            for pair in [*pairs, ("ds-ass", "ass-cor"), ("ds-cauchy", "cauchy")]
+        ),
+    ]
+
+    def share(better, worse, settings):
+        found = np.array(
             [
-                name,
-                *np.median(found, axis=0),
-                f"{best} of {len(found)}",
-                f"{behind} of {len(found)}",
+                [
+                    misses(
+                        "simulated", [0.02], on=p, scheme=s, length=2000, trials=4000, **settings
+                    )[0]
+                    for s in (better, worse)
+                ]
+                for p in pictures
             ]
         )
-    table(["Attack", *schemes, "ds-ass is best", "ass-opt trails ass-cor"], rows)
+        ties = np.sum(found[:, 0] == found[:, 1])
+        return f"{np.sum(found[:, 0] < found[:, 1])}" + f" ({ties} tied)" * bool(ties)
+
+    rows = (
+        [figures, f"{better} beats {worse}", *(share(better, worse, each) for each in attacks)]
+        for figures, better, worse, attacks in orderings
+    )
+    table(["Figures", f"Of {len(pictures)} photos", "no attack", "noise", "JPEG 50"], rows)
+
+    def errors(picture, **settings):
+        return bit_error_rate(on=picture, length=100, trials=30_000, **settings).p_error_simulated
+
+    def fitted_is_best(picture):
+        others = [{"order": each, "embedding_order": each} for each in (1, 1.5)]
+        found = [errors(picture, scheme="emss", rejection=0.2, **each) for each in [{}, *others]]
+        return found[0] == min(found)
+
+    def coarse_jpeg_helps(picture):
+        found = [errors(picture, scheme="mss", positions="15", jpeg=q) for q in (20, 35, 50, 65)]
+        return min(found[:-1]) < found[-1]
+
+    table(
+        ["Figure", "Claim", f"Of {len(pictures)} photos"],
+        [
+            ["5.4", "EMSS is best at the fitted order", sum(map(fitted_is_best, pictures))],
+            ["5.7", "Coarser JPEG can help", sum(map(coarse_jpeg_helps, pictures))],
+        ],
+    )
 
 
 def tails(_):
@@ -206,15 +259,14 @@ def domains(pictures):
             [
                 [
                     bit_error_rate(on=p, domain=d, **shared, **attack).p_error_simulated
-                    for d in ("dct", "dft")
+                    for d in DOMAINS
                 ]
                 for p in pictures
             ]
         )
-        rows.append(
-            [name, *found.mean(axis=0), f"{np.sum(found[:, 1] < found[:, 0])} of {len(found)}"]
-        )
-    table(["Attack", "Bit errors: DCT", "DFT", "DFT is better"], rows)
+        wins = np.sum(found[:, 1:] < found[:, :1], axis=0)
+        rows.append([name, *found.mean(axis=0), ", ".join(map(str, wins))])
+    table(["Attack", *DOMAINS, f"Of {len(pictures)} photos, better than dct"], rows)
 
 
 def watson(pictures):
@@ -238,7 +290,8 @@ def watson(pictures):
 
 def main():
     claims = {
-        c.__name__: c for c in (mvr, crossing, emss, sides, hir, masking, tails, domains, watson)
+        c.__name__: c
+        for c in (mvr, crossing, emss, sides, hir, masking, shares, tails, domains, watson)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("claims", nargs="*", help=", ".join(claims))

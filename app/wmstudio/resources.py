@@ -12,3 +12,9 @@ ICONS = RESOURCES / "icons"
 @cache
 def sample_pictures() -> list[Path]:
     return sorted((RESOURCES / "samples").glob("*.png"))
+
+
+@cache
+def samples_by_name() -> dict[str, Path]:
+    """With the stand-ins for the dissertation's pictures."""
+    return {path.stem: path for path in sorted((RESOURCES / "samples").rglob("*.png"))}

@@ -1,9 +1,11 @@
+from .bench import BenchResult, BenchRow, run_bench
 from .experiments import (
     Axis,
     BitErrorRate,
     Curve,
     Densities,
     Experiment,
+    HostPicture,
     OperatingPoint,
     Panel,
     Series,
@@ -18,10 +20,13 @@ from .experiments import (
 
 __all__ = [
     "Axis",
+    "BenchResult",
+    "BenchRow",
     "BitErrorRate",
     "Curve",
     "Densities",
     "Experiment",
+    "HostPicture",
     "OperatingPoint",
     "Panel",
     "Series",
@@ -31,5 +36,6 @@ __all__ = [
     "finish",
     "miss_rates",
     "run",
+    "run_bench",
     "to_csv",
 ]

@@ -2,7 +2,16 @@ from .arrays import Array
 from .cancelling import cancellable, checkpoint
 from .errors import PictureError, SettingsError, VerificationError, WatermarkError
 from .machine import cores, data_folder, memory_budget
-from .parameters import Parameter, format_spec, look_up, parse_pairs, parse_spec, resolve, spelt
+from .parameters import (
+    Parameter,
+    TextParameter,
+    format_spec,
+    look_up,
+    parse_pairs,
+    parse_spec,
+    resolve,
+    spelt,
+)
 from .roots import falling_root
 from .storage import (
     AlreadyExistsError,
@@ -27,6 +36,7 @@ __all__ = [
     "PictureError",
     "SettingsError",
     "StorageError",
+    "TextParameter",
     "VerificationError",
     "WatermarkError",
     "cancellable",

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from wmcore.base.errors import SettingsError
 
 T = TypeVar("T")
+_LONGEST_TEXT = 2000
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,20 @@ class Parameter:
             if number.is_integer():
                 return int(number)
         raise SettingsError(f"{self.name} must be {self.allowed}, not {_shortened(value)}.")
+
+
+@dataclass(frozen=True)
+class TextParameter(Parameter):
+    """A setting that is a line of text."""
+
+    @property
+    def allowed(self) -> str:
+        return f"text of at most {_LONGEST_TEXT:,} characters"
+
+    def check(self, value: object) -> str | None:
+        if value is None or (isinstance(value, str) and len(value) <= _LONGEST_TEXT):
+            return value or None
+        raise SettingsError(f"{self.name} must be {self.allowed}.")
 
 
 def resolve(

@@ -1,12 +1,13 @@
 """A picture as coefficients.
 
-The 8×8 DCT and the whole-picture DFT lead from luminance to a `Carrier` and back. Watson's masks
-say how far each coefficient may move, and fitted laws how the coefficients are spread.
+The 8×8 DCT, the whole picture's DFT and DCT, and wavelets lead from luminance to a `Carrier` and
+back. Watson's masks say how far each coefficient may move, and fitted laws how they are spread.
 """
 
 from wmcore.hosts import block_dct, watson
 from wmcore.hosts.block_dct import ZIGZAG
 from wmcore.hosts.carrier import (
+    DEFAULT_LEVEL,
     DEFAULT_POSITIONS,
     DEFAULT_RING,
     DOMAINS,
@@ -26,9 +27,11 @@ from wmcore.hosts.laws import (
     observe,
     shape_by_moments,
 )
+from wmcore.hosts.quantised import quantisation_step
 from wmcore.hosts.watson import MASKS
 
 __all__ = [
+    "DEFAULT_LEVEL",
     "DEFAULT_POSITIONS",
     "DEFAULT_RING",
     "DOMAINS",
@@ -46,6 +49,7 @@ __all__ = [
     "carrier_of",
     "coefficient_count",
     "observe",
+    "quantisation_step",
     "shape_by_moments",
     "strips",
     "watson",

@@ -1,19 +1,24 @@
 """The host coefficients of a picture, and the way back to its pixels."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from wmcore.base import Array
-from wmcore.hosts import block_dct, dft, watson
+from wmcore.hosts import block_dct, dft, dwt, full_dct, watson
 
-DOMAINS = ("dct", "dft")
+# Each transform, and the setting that chooses among its coefficients.
+DOMAINS = {"dct": "positions", "dft": "ring", "full-dct": "ring", "dwt": "level"}
 # Marks are read with these defaults, so they can never change.
 DEFAULT_POSITIONS = tuple(range(6, 28))
 DEFAULT_RING = (0.12, 0.36)
+DEFAULT_LEVEL = 2
 # Magnitudes fall with the radius, so a ring is cut into narrower ones that are each fitted alone.
 _RING_BANDS = 8
+# Float32 leaves dust on flat areas, which rules such as |x|^0.3 would take for texture.
+_DUST = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +42,34 @@ def carrier_of(
     domain: str = "dct",
     positions: Sequence[int] = DEFAULT_POSITIONS,
     ring: tuple[float, float] = DEFAULT_RING,
+    level: int = DEFAULT_LEVEL,
     mask: str = "none",
 ) -> Carrier:
     """The chosen coefficients of a luminance plane. A tiny plane gives n = 0."""
+    if domain == "dwt":
+        return _wavelet_carrier(plane, level)
+    if domain == "full-dct":
+        return _cosine_carrier(plane, ring)
     return _ring_carrier(plane, ring) if domain == "dft" else _block_carrier(plane, positions, mask)
 
 
 def coefficient_count(
-    shape: tuple[int, int], *, domain: str, positions: Sequence[int], ring: tuple[float, float]
+    shape: tuple[int, int],
+    *,
+    domain: str,
+    positions: Sequence[int],
+    ring: tuple[float, float],
+    level: int = DEFAULT_LEVEL,
 ) -> int:
     """How many coefficients `carrier_of` finds in a plane of this shape."""
-    if domain == "dft":
-        return _RING_BANDS * _band_length(dft.ring_size(shape, ring), _RING_BANDS)
-    return len(positions) * _band_length((shape[0] // 8) * (shape[1] // 8))
+    if domain == "dct":
+        return len(positions) * _band_length((shape[0] // 8) * (shape[1] // 8))
+    if domain == "dwt":
+        return dwt.BANDS * _band_length(math.prod(dwt.band_shape(shape, level)))
+    size = (
+        dft.ring_size(shape, ring) if domain == "dft" else len(full_dct.ring_indices(shape, ring))
+    )
+    return _RING_BANDS * _band_length(size, _RING_BANDS)
 
 
 def _band_length(count: int, bands: int = 1) -> int:
@@ -70,8 +90,7 @@ def _block_carrier(plane: Array, positions: Sequence[int], mask: str) -> Carrier
         if mask != "none":
             thresholds = watson.thresholds(blocks, mask, mean_dc)
             allowed[:, part] = block_dct.zigzag(thresholds, positions).T
-    # Float32 leaves dust on flat blocks, which rules such as |x|^0.3 would take for texture.
-    host[np.abs(host) < 1e-3] = 0
+    host[np.abs(host) < _DUST] = 0
     even = _band_length(count)
 
     def to_pixels(change: Array) -> Array:
@@ -84,9 +103,7 @@ def _block_carrier(plane: Array, positions: Sequence[int], mask: str) -> Carrier
 
 def _ring_carrier(plane: Array, ring: tuple[float, float]) -> Carrier:
     shape = plane.shape
-    indices = dft.ring_indices(shape, ring)
-    n = _band_length(len(indices), _RING_BANDS)
-    indices = indices[: n * _RING_BANDS].reshape(_RING_BANDS, n)
+    indices = _in_bands(dft.ring_indices(shape, ring))
     values = dft.forward(plane - plane.mean()).ravel()[indices]
     host = np.abs(values)
     phases = np.exp(1j * np.angle(values)).astype(np.complex64)
@@ -98,6 +115,38 @@ def _ring_carrier(plane: Array, ring: tuple[float, float]) -> Carrier:
         return dft.inverse(spectrum, shape)
 
     return Carrier(host, np.ones_like(host), True, 2 * host.size / plane.size, to_pixels)
+
+
+def _cosine_carrier(plane: Array, ring: tuple[float, float]) -> Carrier:
+    shape = plane.shape
+    indices = _in_bands(full_dct.ring_indices(shape, ring))
+
+    def to_pixels(change: Array) -> Array:
+        coefficients = np.zeros(shape, np.float32)
+        coefficients.flat[indices] = change
+        return full_dct.inverse(coefficients)
+
+    return _signed(full_dct.forward(plane - plane.mean()).ravel()[indices], plane, to_pixels)
+
+
+def _wavelet_carrier(plane: Array, level: int) -> Carrier:
+    shape, details = plane.shape, dwt.details(plane, level)
+    count = details.shape[1]
+
+    def to_pixels(change: Array) -> Array:
+        return dwt.inverse(np.pad(change, ((0, 0), (0, count % 2))), shape, level)
+
+    return _signed(details[:, : _band_length(count)], plane, to_pixels)
+
+
+def _signed(host: Array, plane: Array, to_pixels: Callable[[Array], Array]) -> Carrier:
+    host = np.where(np.abs(host) < _DUST, np.float32(0), host)
+    return Carrier(host, np.ones_like(host), False, host.size / plane.size, to_pixels)
+
+
+def _in_bands(indices: Array) -> Array:
+    n = _band_length(len(indices), _RING_BANDS)
+    return indices[: n * _RING_BANDS].reshape(_RING_BANDS, n)
 
 
 def block_mean_dc(plane: Array) -> float:

@@ -1,8 +1,9 @@
 """Laws of the host coefficients (§2.3): generalised Gaussian, Weibull and Cauchy.
 
-Flat areas and JPEG compression pile coefficients at exactly zero, where all three likelihoods
-are unbounded. Shapes are therefore fitted to the other coefficients, and the scales of the GGD
-and the Weibull law then shrink so that the zeros count towards the host's power.
+Flat areas pile coefficients at exactly zero, where all three likelihoods are unbounded. Shapes are
+therefore fitted to the other coefficients, and the scales of the GGD and the Weibull law then
+shrink so that the zeros count towards the host's power. Quantised values are fitted by their
+intervals.
 """
 
 import math
@@ -14,6 +15,7 @@ import numpy as np
 import scipy
 
 from wmcore.base import Array, SettingsError, falling_root
+from wmcore.hosts import quantised
 
 FITTED_SHAPES = (0.2, 8.0)
 SMALLEST_SCALE = 1e-6
@@ -84,6 +86,9 @@ class GGD(Host):
         sizes, share = _nonzero_sizes(values, _STRAY_ZEROS)
         if not sizes.size:
             return cls(1.0, SMALLEST_SCALE)
+        if step := quantised.quantisation_step(some := _some(values)):
+            shape, width = quantised.fit_ggd(some, step, FITTED_SHAPES)
+            return cls(shape, width / cls(shape).width)
         unit = float(sizes.max())
         logs = np.log(sizes / unit)
 
@@ -101,11 +106,11 @@ class GGD(Host):
 
     @classmethod
     def fit_moments(cls, values: Array) -> "GGD":
-        """The fit that matches E|X| and E(X²)."""
-        sizes, share = _nonzero_sizes(values)
-        if not sizes.size:
+        """The fit that matches E|X| and E(X²), over all values."""
+        if not _nonzero_sizes(values)[0].size:
             return cls(1.0, SMALLEST_SCALE)
-        return cls(float(shape_by_moments(sizes)), math.sqrt(np.mean(sizes**2) * share))
+        some = _some(values).astype(float)
+        return cls(float(shape_by_moments(some)), math.sqrt(np.mean(some**2)))
 
     @property
     def width(self) -> float:
@@ -207,6 +212,8 @@ class Cauchy:
         sizes, _ = _nonzero_sizes(values, _STRAY_ZEROS)
         if not sizes.size:
             return cls(SMALLEST_SCALE)
+        if step := quantised.quantisation_step(some := _some(values)):
+            return cls(quantised.fit_cauchy(some, step))
         return cls(_cauchy_scale(sizes, np.full(sizes.size, 1 / sizes.size)))
 
     def pdf(self, values: Array) -> Array:
@@ -273,13 +280,18 @@ def _moment_ratios() -> tuple[Array, Array]:
     return np.exp(2 * logs[1] - logs[0] - logs[2]), shapes
 
 
+def _some(values: Array) -> Array:
+    """All of them, or of very many an even selection."""
+    values = np.ravel(values)
+    return values[:: -(-values.size // _MOST_FITTED) or 1]
+
+
 def _nonzero_sizes(values: Array, strays: float = 0.0) -> tuple[Array, float]:
-    """The sizes that are not zero (of very many, an even selection) and their share.
+    """The sizes that are not zero, and their share.
 
     Up to `strays` zeros for each other size are too few to be a pile, and stay in as tiny sizes.
     """
-    values = np.ravel(values)
-    sizes = np.abs(values[:: -(-values.size // _MOST_FITTED) or 1], dtype=np.float64)
+    sizes = np.abs(_some(values), dtype=np.float64)
     if not np.isfinite(sizes).all():
         raise SettingsError("A host cannot be fitted to coefficients that are not finite.")
     if not sizes.size:

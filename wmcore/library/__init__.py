@@ -2,10 +2,12 @@
 
 from wmcore.library.copying import Original, require_text
 from wmcore.library.database import LibraryError, default_path, require_sound
+from wmcore.library.fonts import FONT
 from wmcore.library.library import Library
 from wmcore.library.records import Copy, Named, RecordedPicture, StoredKey, Trace
 
 __all__ = [
+    "FONT",
     "Copy",
     "Library",
     "LibraryError",

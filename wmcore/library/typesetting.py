@@ -4,13 +4,14 @@ import re
 import unicodedata
 from functools import cache
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import cidfonts, pdfmetrics, ttfonts
 from reportlab.platypus import Paragraph
+
+from wmcore.library.fonts import FONT
 
 _FONT = "DejaVuSans"
 # Every PDF viewer supplies these. Each comes with a code page that has the same characters.
@@ -50,7 +51,7 @@ def _font_for(letter: str) -> str | None:
 
 @cache
 def _glyphs() -> tuple[str, Any]:
-    font = ttfonts.TTFont(_FONT, Path(__file__).with_name("fonts") / f"{_FONT}.ttf")
+    font = ttfonts.TTFont(_FONT, FONT)
     pdfmetrics.registerFont(font)
     return _FONT, font.face.charToGlyph
 

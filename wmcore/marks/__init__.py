@@ -18,6 +18,7 @@ from wmcore.marks.marking import (
     detect,
     embed,
     noting_earlier,
+    require_private,
     wrong_key_scores,
 )
 from wmcore.marks.master import Master
@@ -25,6 +26,7 @@ from wmcore.marks.payload import Payload
 from wmcore.marks.settings import (
     EXPORT,
     FIT,
+    LEVEL,
     MEASURES,
     METADATA,
     ROBUST,
@@ -44,6 +46,7 @@ __all__ = [
     "DETECTION_PIXELS",
     "EXPORT",
     "FIT",
+    "LEVEL",
     "MEASURES",
     "METADATA",
     "P_FALSE_ALARM",
@@ -79,6 +82,7 @@ __all__ = [
     "positions_of",
     "require_format",
     "require_other_file",
+    "require_private",
     "ring_of",
     "robust",
     "save",

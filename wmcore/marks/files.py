@@ -74,9 +74,11 @@ def detect_file(
     p_false_alarm: float = 1e-6,
     quick: bool = False,
     max_megapixels: float = MAX_MEGAPIXELS,
+    original: PathLike | None = None,
 ) -> Detection:
     """Read and `detect`. For the robust scheme a large JPEG is decoded only as finely as needed."""
-    look = partial(marking.detect, key=key, settings=settings, decode=decode)
+    host = None if original is None else pictures.read(original, max_megapixels=max_megapixels)
+    look = partial(marking.detect, key=key, settings=settings, decode=decode, original=host)
     try:
         if pictures.holds_several(path, max_megapixels):
             p_false_alarm = marking.P_FALSE_ALARM.check(p_false_alarm)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from wmcore import pictures
-from wmcore.base import Array, Parameter, SettingsError
+from wmcore.base import Array, Parameter, PictureError, SettingsError
 from wmcore.marks import grid, robust
 from wmcore.marks.canvas import Canvas
 from wmcore.marks.detection import Detection, one_of
@@ -165,21 +165,25 @@ def detect(
     decode: bool = False,
     p_false_alarm: float = 1e-6,
     quick: bool = False,
+    original: PictureLike | None = None,
 ) -> Detection:
     """Look for a key's mark.
 
     `decode` selects the data-hiding form of one of the dissertation's schemes; the robust scheme
     always reads its message. `quick` spares it the search for crops, scaling and rotation.
+    Given the unmarked `original`, the dissertation's schemes subtract it and so find fainter marks.
     """
     picture, settings = as_picture(picture), checked_settings(settings)
     p_false_alarm, spellings = P_FALSE_ALARM.check(p_false_alarm), Key.of(key).spellings
     share = p_false_alarm / len(spellings)
+    if original is not None:
+        require_private(settings)
     if settings.scheme == ROBUST:
         tries = (
             robust.detect(picture, each, p_false_alarm=share, quick=quick) for each in spellings
         )
     else:
-        reader = _reader(picture, settings, decode)
+        reader = _reader(picture, settings, decode, original)
         tries = (reader.detect(each, share) for each in spellings)
     return one_of(tries, len(spellings))
 
@@ -192,12 +196,13 @@ def wrong_key_scores(
     *,
     settings: Settings | None = None,
     decode: bool = False,
+    original: Picture | None = None,
 ) -> Array:
     """The `Detection.score` that each of `count` other keys gets on this picture."""
     picture, settings = as_picture(picture), checked_settings(settings)
     if settings.scheme == ROBUST:
         return robust.wrong_key_scores(picture, Key.of(key), count, rng)
-    reader = _reader(picture, settings, decode)
+    reader = _reader(picture, settings, decode, original)
     return np.array([reader.score(Key.random(rng)) for _ in range(count)])
 
 
@@ -219,9 +224,26 @@ def checked_payload(settings: Settings, message: str | None, id: str | None) -> 
     return payload
 
 
-def _reader(picture: Picture, settings: Settings, decode: bool) -> grid.Detector | grid.Decoder:
+def require_private(settings: Settings) -> None:
+    """Refuse an original where it has no use."""
+    if settings.scheme == ROBUST:
+        raise SettingsError(
+            "The robust scheme is read without the original: leave it out, or name the scheme."
+        )
+
+
+def _reader(
+    picture: Picture, settings: Settings, decode: bool, original: PictureLike | None
+) -> grid.Detector | grid.Decoder:
     scheme = form_of(settings.scheme, hiding=decode)
-    return (grid.Decoder if scheme.hides_data else grid.Detector)(picture, scheme, settings)
+    host = None if original is None else pictures.shrunk(as_picture(original), settings.fit)
+    if host and host.size != picture.size:
+        sizes = ["{} × {}".format(*each.size) for each in (picture, host)]
+        raise PictureError(
+            f"The picture has {sizes[0]} pixels and the original {sizes[1]}, but {scheme.name} "
+            "needs them pixel for pixel."
+        )
+    return (grid.Decoder if scheme.hides_data else grid.Detector)(picture, scheme, settings, host)
 
 
 def checked_settings(settings: object) -> Settings:

@@ -5,7 +5,16 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from wmcore.base import Parameter, SettingsError, look_up, resolve
-from wmcore.hosts import DEFAULT_POSITIONS, DEFAULT_RING, DOMAINS, MASKS, Carrier, carrier_of
+from wmcore.hosts import (
+    DEFAULT_LEVEL,
+    DEFAULT_POSITIONS,
+    DEFAULT_RING,
+    DOMAINS,
+    MASKS,
+    Carrier,
+    carrier_of,
+    coefficient_count,
+)
 from wmcore.pictures import Picture, format_named, luminance, privacy
 from wmcore.schemes import DETECTION, HIDING, Scheme
 
@@ -35,10 +44,18 @@ EXPORT: dict[str, Any] = {
     "keep_white": False,
     "keep_dates": False,
 }
-_DOMAIN = Parameter("domain", "Which transform carries the mark", "dct", choices=DOMAINS)
+_DOMAIN = Parameter("domain", "Which transform carries the mark", "dct", choices=tuple(DOMAINS))
+LEVEL = Parameter(
+    "level", "The wavelet level; each is half as fine as the last", None, 1, 5, whole=True
+)
 _MASK = Parameter("mask", "How much of Watson's model shapes the mark", None, choices=MASKS)
 _POSITION = Parameter("Each position", "Zigzag index within a block", 0, 0, 63, whole=True)
 _RADIUS = Parameter("Each radius of the ring", "", 0, 0, 0.5, "cycles a pixel")
+_OWNERS = {
+    "positions": "Positions belong to the DCT of 8×8 blocks",
+    "ring": "A ring belongs to the DFT and the full DCT",
+    "level": "A level belongs to the DWT",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,8 +63,9 @@ class Settings:
     """A scheme and its options, checked when they are made.
 
     The strength is the preset `strength`, unless one of `psnr`, `dwr` and `amplitude` is given.
-    `positions` are zigzag positions of the 8×8 DCT; `ring` is the inner and outer radius in the
-    DFT, in cycles a pixel; `parameters` are the scheme's own. None means the scheme's default.
+    `positions` are zigzag positions in the domain "dct"; `ring` is the inner and outer radius in
+    "dft" and "full-dct", in cycles a pixel; `level` is that of "dwt"; `parameters` are the scheme's
+    own. None means the scheme's default.
     Of these, the robust scheme takes only `strength` and `psnr`.
 
     The rest are the choices of an export. `fit` shrinks the picture to that long side before it is
@@ -61,6 +79,7 @@ class Settings:
     mask: str | None = None
     positions: Sequence[int] | None = None
     ring: tuple[float, float] | None = None
+    level: int | None = None
     strength: str = "balanced"
     psnr: float | None = None
     dwr: float | None = None
@@ -76,7 +95,7 @@ class Settings:
     def __post_init__(self) -> None:
         scheme = look_up("scheme", {name: name for name in SCHEME_NAMES}, self.scheme)
         object.__setattr__(self, "scheme", scheme)
-        declared = (_DOMAIN, _MASK, STRENGTH, METADATA, FIT, _QUALITY)
+        declared = (_DOMAIN, _MASK, LEVEL, STRENGTH, METADATA, FIT, _QUALITY)
         checked = {p.name: p.check(getattr(self, p.name)) for p in declared}
         if self.format is not None:
             checked["format"] = format_named(self.format).suffixes[0][1:]
@@ -130,10 +149,14 @@ class Settings:
     def _require_suited_to_domain(self) -> None:
         magnitudes, masked = self.domain == "dft", self.mask not in (None, "none")
         forms(self.scheme)[0].require_suited(magnitudes=magnitudes, masked=masked)
-        if magnitudes and self.positions is not None:
-            raise SettingsError("Positions belong to the DCT; in the DFT, give a ring.")
-        if not magnitudes and self.ring is not None:
-            raise SettingsError("A ring belongs to the DFT; in the DCT, give positions.")
+        if masked and self.domain != "dct":
+            raise SettingsError(
+                f"Watson's masks belong to the 8×8 DCT, so {self.domain} takes none."
+            )
+        own = DOMAINS[self.domain]
+        for name, owner in _OWNERS.items():
+            if name != own and getattr(self, name) is not None:
+                raise SettingsError(f"{owner}; in the domain {self.domain}, set the {own}.")
 
 
 def forms(name: str) -> list[Scheme]:
@@ -152,7 +175,7 @@ def form_of(name: str, *, hiding: bool) -> Scheme:
 
 def mask_of(settings: Settings, scheme: Scheme) -> str:
     """The chosen mask, or the one that suits the scheme."""
-    if settings.mask is not None or not scheme.suits_masks:
+    if settings.mask is not None or not scheme.suits_masks or settings.domain != "dct":
         return settings.mask or "none"
     # Contrast masking crowds the mark onto a few large coefficients, too few for every bit.
     return "luminance" if scheme.hides_data else "contrast"
@@ -168,13 +191,21 @@ def ring_of(settings: Settings) -> tuple[float, float]:
 
 def carrier_for(picture: Picture, settings: Settings, mask: str = "none") -> Carrier:
     """The picture's coefficients that these settings choose."""
-    return carrier_of(
-        luminance(picture),
-        domain=settings.domain,
-        positions=positions_of(settings),
-        ring=ring_of(settings),
-        mask=mask,
-    )
+    return carrier_of(luminance(picture), mask=mask, **_choice_of(settings))
+
+
+def coefficients_in(size: tuple[int, int], settings: Settings) -> int:
+    """How many coefficients `carrier_for` finds in a picture of this width and height."""
+    return coefficient_count(size[::-1], **_choice_of(settings))
+
+
+def _choice_of(settings: Settings) -> dict[str, Any]:
+    return {
+        "domain": settings.domain,
+        "positions": positions_of(settings),
+        "ring": ring_of(settings),
+        "level": settings.level or DEFAULT_LEVEL,
+    }
 
 
 def _checked_positions(positions: object) -> tuple[int, ...] | None:

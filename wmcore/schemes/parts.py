@@ -110,6 +110,8 @@ class Rule(Part, ABC):
     reach = Reach.VECTOR
     multiplicative = False
     takes_mask = False
+    # Whether the host decides the sign of the mark, so that either must be expected.
+    picks_side = False
     amplitude_symbol = "a"
 
     @abstractmethod
@@ -123,6 +125,10 @@ class Rule(Part, ABC):
     @abstractmethod
     def amplitude_for(self, distortion: float, target: Target, tuning: Tuning) -> float:
         """The inverse of `distortion`; the amplitude in `tuning` is a placeholder."""
+
+    def envelope(self, host: Array, mask: Array | None, tuning: Tuning) -> Array | None:
+        """g(x), where the mark is some multiple of g(x)·w; None stands for 1."""
+        return host if self.multiplicative else mask
 
     def check(self, target: Target, tuning: Tuning) -> None:
         """Refuse a tuning under which the rule makes no sense."""

@@ -73,6 +73,7 @@ class Projecting(Rule):
 
     reach = Reach.PROJECTION
     takes_mask = True
+    picks_side = True
 
     @abstractmethod
     def goal(self, projection: Array, bit: Bit, tuning: Tuning) -> Array:

@@ -10,6 +10,7 @@ from wmcore.base import Array, Parameter, SettingsError, resolve
 from wmcore.hosts import Host
 from wmcore.schemes.decisions import Decision, lattice_distance
 from wmcore.schemes.parts import Part, Rule, Statistic, Target, Tuning, Value
+from wmcore.schemes.statistics import Correlator
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Scheme:
         if magnitudes and not self.suits_magnitudes:
             raise SettingsError(
                 f"{self.name} is additive and could make DFT magnitudes negative: "
-                "choose a multiplicative scheme, or DCT coefficients."
+                "choose a multiplicative scheme, or another domain."
             )
         if masked and not self.suits_masks:
             reason = "scales with the host by itself" if self.rule.multiplicative else "is fixed"
@@ -129,6 +130,11 @@ class Tuned:
             distance = lattice_distance(statistic, self.amplitude, self.dither)
             return self.dither - distance if self.scheme.hides_data else -distance
         return np.abs(statistic) if self.scheme.decision is Decision.DOUBLE_SIDED else statistic
+
+    def private(self) -> "Tuned":
+        """The detector that has the original (§1.3.1). It correlates (y − x)·g(x) with w."""
+        decision = Decision.DOUBLE_SIDED if self.scheme.rule.picks_side else Decision.ONE_SIDED
+        return replace(self, scheme=replace(self.scheme, statistic=Correlator(), decision=decision))
 
     def decode(self, received: Array, w: Array, *, mask: Array | None = None) -> Array:
         """The bit, ±1, in each vector."""

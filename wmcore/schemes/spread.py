@@ -19,10 +19,6 @@ class Spread(Rule):
     reach = Reach.COEFFICIENT
 
     @abstractmethod
-    def envelope(self, host: Array, mask: Array | None, tuning: Tuning) -> Array | None:
-        """g(x), or None for 1."""
-
-    @abstractmethod
     def envelope_power(self, target: Target, tuning: Tuning) -> float:
         """E[g(X)²]."""
 
@@ -41,9 +37,6 @@ class Additive(Spread):
 
     takes_mask = True
 
-    def envelope(self, host: Array, mask: Array | None, tuning: Tuning) -> Array | None:
-        return mask
-
     def envelope_power(self, target: Target, tuning: Tuning) -> float:
         return target.mask_power
 
@@ -52,9 +45,6 @@ class Multiplicative(Spread):
     """(2.18), (2.21)."""
 
     multiplicative = True
-
-    def envelope(self, host: Array, mask: Array | None, tuning: Tuning) -> Array:
-        return host
 
     def envelope_power(self, target: Target, tuning: Tuning) -> float:
         return target.power
@@ -91,6 +81,8 @@ class Barni(Spread):
 class DoubleSided(Rule):
     """Embeds with the sign that the host's own statistic already has: (6.2), (6.15), (6.20)."""
 
+    picks_side = True
+
     def __init__(self, rule: Spread, statistic: Correlation) -> None:
         self._rule, self._statistic = rule, statistic
         self.parameters = rule.parameters
@@ -104,6 +96,9 @@ class DoubleSided(Rule):
     def embed(self, host: Array, w: Array, bit: Bit, mask: Array | None, tuning: Tuning) -> Array:
         side = side_of(self._statistic.value(host, w, mask, tuning))
         return self._rule.embed(host, w, side[..., None], mask, tuning)
+
+    def envelope(self, host: Array, mask: Array | None, tuning: Tuning) -> Array | None:
+        return self._rule.envelope(host, mask, tuning)
 
     def distortion(self, target: Target, tuning: Tuning) -> float:
         return self._rule.distortion(target, tuning)

@@ -1,3 +1,4 @@
+from .benching import measure, plan_benching
 from .folders import folders_for
 from .journal import Journal
 from .library_tasks import traced
@@ -12,6 +13,8 @@ __all__ = [
     "Plan",
     "Recording",
     "folders_for",
+    "measure",
+    "plan_benching",
     "plan_checking",
     "plan_marking",
     "plan_tracing",

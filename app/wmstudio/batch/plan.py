@@ -9,7 +9,7 @@ from wmcore import base, marks
 from wmcore.base import PathLike
 from wmcore.library import Library, require_sound
 from wmcore.marks import ROBUST, Key, Settings, form_of
-from wmcore.pictures import MAX_MEGAPIXELS, require_limit
+from wmcore.pictures import MAX_MEGAPIXELS, read_header, require_limit
 from wmstudio.batch import inputs, pool
 from wmstudio.batch.library_tasks import Tracing, forget_prepared
 from wmstudio.batch.tasks import Checking, Marking, Outcome, Task, attempt
@@ -46,12 +46,16 @@ def plan_checking(
     p_false_alarm: float = 1e-6,
     quick: bool = False,
     max_megapixels: float = MAX_MEGAPIXELS,
+    original: Path | None = None,
 ) -> Plan:
     settings, key = settings or Settings(), Key.of(key)
     p_false_alarm = marks.P_FALSE_ALARM.check(p_false_alarm)
     require_limit(max_megapixels)
     if settings.scheme != ROBUST:
         form_of(settings.scheme, hiding=decode)
+    if original is not None:
+        marks.require_private(settings)
+        read_header(original, max_megapixels)
     listing = inputs.find(names)
     steps = tuple(
         Outcome(input=each.path, error=each.error)
@@ -64,6 +68,7 @@ def plan_checking(
             decode=decode,
             p_false_alarm=p_false_alarm,
             quick=quick,
+            original=original,
         )
         for each in listing.found
     )

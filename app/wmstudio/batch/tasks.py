@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from wmcore.base import AlreadyExistsError, SettingsError, WatermarkError
 from wmcore.library import Trace
 from wmcore.marks import ROBUST, Detection, Key, Payload, Saved, Settings
 from wmcore.pictures import read_header, read_reduced
+
+if TYPE_CHECKING:
+    from wmcore.analysis.bench import Measured
 
 Status = Literal["marked", "skipped", "found", "nothing", "traced", "untraced", "failed"]
 
@@ -37,6 +40,7 @@ class Outcome:
     recipient: str | None = None
     copy: str | None = None
     trace: Trace | None = None
+    measured: "Measured | None" = None
 
     @property
     def status(self) -> Status:
@@ -84,6 +88,7 @@ class Checking(Task):
     decode: bool
     p_false_alarm: float
     quick: bool
+    original: Path | None = None
 
     def perform(self) -> Outcome:
         found = marks.detect_file(
@@ -93,6 +98,7 @@ class Checking(Task):
             decode=self.decode,
             p_false_alarm=self.p_false_alarm,
             quick=self.quick,
+            original=self.original,
             max_megapixels=self.max_megapixels,
         )
         return Outcome(input=self.input, detection=found)

@@ -9,6 +9,7 @@ import typer
 from wmcore.base import WatermarkError
 from wmstudio.cli import (
     attack,
+    bench,
     detect,
     embed,
     figure,
@@ -28,6 +29,7 @@ _COMMANDS = (
     rates.roc,
     rates.ber,
     figure.figure,
+    bench.bench,
     listings.schemes,
     listings.attacks,
     listings.figures,

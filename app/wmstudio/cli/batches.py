@@ -18,7 +18,7 @@ from wmstudio.cli import output
 if TYPE_CHECKING:
     from wmstudio.batch import Journal, Outcome, Plan
 
-_INTERRUPTED = 130
+INTERRUPTED = 130
 
 
 def prepare(inputs: list[str], max_megapixels: float, *, as_json: bool, has_report: bool) -> None:
@@ -60,9 +60,9 @@ def carry_out(
 
     outcomes, cancel, alone = [], threading.Event(), len(plan) == 1
     with (
-        contextlib.nullcontext() if alone else _cancelled_by_signals(cancel),
+        contextlib.nullcontext() if alone else cancelled_by_signals(cancel),
         contextlib.closing(batch.run(plan, cancel=cancel, jobs=jobs, here=alone)) as running,
-        _progress(len(plan)) as pause,
+        progress_bar(len(plan)) as pause,
     ):
         for outcome in running:
             outcomes.append(outcome)
@@ -84,7 +84,7 @@ def carry_out(
     if len(outcomes) < len(plan):
         advice = ": add --resume to go on" if resumable else ""
         output.fail(f"Interrupted after {len(outcomes):,} of {len(plan):,}{advice}.")
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(INTERRUPTED)
     if journal:
         journal.discard()
     if finish:
@@ -117,7 +117,7 @@ def _remark_on(outcome: "Outcome", as_json: bool) -> None:
 
 
 @contextlib.contextmanager
-def _cancelled_by_signals(cancel: threading.Event) -> Iterator[None]:
+def cancelled_by_signals(cancel: threading.Event) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
             for number in (signal.SIGINT, signal.SIGTERM):
@@ -128,7 +128,7 @@ def _cancelled_by_signals(cancel: threading.Event) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _progress(total: int) -> Iterator[Callable[[], contextlib.AbstractContextManager[None]]]:
+def progress_bar(total: int) -> Iterator[Callable[[], contextlib.AbstractContextManager[None]]]:
     """Gives a context in which to print about one more finished input, with the bar put aside."""
     if total == 1 or not sys.stderr.isatty():
         yield contextlib.nullcontext

@@ -1,5 +1,6 @@
 """`wmstudio detect`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -23,11 +24,16 @@ def detect(
     quick: Annotated[
         bool, Option("--quick", help="Skip the search for crops and rotation, which takes longest.")
     ] = False,
+    original: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The unmarked picture, which helps schemes other than robust."),
+    ] = None,
     scheme: options.Scheme = None,
     domain: options.Domain = None,
     mask: options.Mask = None,
     positions: options.Positions = None,
     ring: options.Ring = None,
+    level: options.Level = None,
     strength: options.Strength = None,
     psnr: options.Psnr = None,
     dwr: options.Dwr = None,
@@ -63,6 +69,7 @@ def detect(
         scheme=scheme,
         domain=domain,
         mask=mask,
+        level=level,
         strength=strength,
         psnr=psnr,
         dwr=dwr,
@@ -75,9 +82,10 @@ def detect(
         decode=decode,
         p_false_alarm=pfa,
         quick=quick,
+        original=original,
         max_megapixels=max_megapixels,
     )
-    batches.require_spare([report], [*plan.inputs, key_file, recipe])
+    batches.require_spare([report], [*plan.inputs, key_file, recipe, original])
     journal = None
     if report is not None:
         require_report_path(report, overwrite=overwrite or resume)

@@ -81,6 +81,7 @@ def embed(
     mask: options.Mask = None,
     positions: options.Positions = None,
     ring: options.Ring = None,
+    level: options.Level = None,
     parameters: options.Parameters = None,
     recipe: options.Recipe = None,
     new_recipe: Annotated[
@@ -166,6 +167,7 @@ def embed(
         scheme=scheme,
         domain=domain,
         mask=mask,
+        level=level,
         strength=strength,
         psnr=psnr,
         dwr=dwr,

@@ -4,16 +4,17 @@ import os
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer import Option
 
-from wmcore.base import SettingsError, WatermarkError
+from wmcore.base import SettingsError, WatermarkError, parse_pairs
 from wmstudio import gui
 from wmstudio.cli import output
 
 if TYPE_CHECKING:
-    from wmcore.analysis import Experiment, Snapshot
+    from wmcore.analysis import Experiment
 
 
 def figure(
@@ -25,61 +26,94 @@ def figure(
         ),
     ],
     target: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .csv file.")
+        Path, Option("--output", "-o", metavar="FILE", help="A .pdf, .png, .svg or .csv file.")
     ],
-    picture: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="The host of figures on a picture; default: a sample."),
+    pictures: Annotated[
+        list[Path] | None,
+        Option(
+            "--picture",
+            metavar="FILE",
+            help="Your picture in place of the figure's first; repeat it for the next panels.",
+        ),
     ] = None,
     trials: Annotated[
-        int | None, typer.Option(help="Trials for each curve, in place of the experiment's own.")
+        int | None, Option(help="Trials for each curve, in place of the experiment's own.")
     ] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the output.")] = False,
+    seed: Annotated[
+        int | None, Option(metavar="S", help="The same seed gives the same result.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="NAME=VALUE", help="A setting for every curve; may be repeated."),
+    ] = None,
+    size: Annotated[
+        str | None,
+        Option("--size", metavar="SIZE", help="one-column, two-column, 120mm or 3.5x3in."),
+    ] = None,
+    font_size: Annotated[
+        float | None, Option(metavar="POINTS", help="8 by default on paper.")
+    ] = None,
+    bare: Annotated[
+        bool, Option("--bare", help="Leave out the title and the settings, for your own caption.")
+    ] = False,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace the output.")] = False,
 ) -> None:
     """Compute one of the dissertation's figures, or a saved experiment."""
-    import wmcore
     from wmcore import analysis, base
-    from wmstudio.views import gallery
+    from wmcore import pictures as files
+    from wmstudio.views import Figure, Sheet, figures, gallery, lab_edits
 
-    suffix = target.suffix.lower()
-    if suffix not in (".png", ".svg", ".csv"):
-        raise SettingsError(f"Cannot write {target}: its name must end in .png, .svg or .csv.")
+    suffix, own = figures.require_kind(target), pictures or []
     experiment = gallery.load(name)
-    if trials is not None:
-        experiment = _with_trials(experiment, trials)
+    changes: dict[str, Any] = parse_pairs(settings or [])
+    for flag, value in (("trials", trials), ("seed", seed)):
+        if value is not None and changes.setdefault(flag, value) != value:
+            raise SettingsError(f"Give --{flag} or --set {flag}, not both.")
+    panels = [lab_edits.with_overruling(panel, changes) for panel in experiment.panels]
+    for unused in changes.keys() - {
+        p.name for e in panels for c in e.curves for p in e.parameters(c)
+    }:
+        output.warn(f"{unused} has no effect on this figure.")
+    experiment = gallery.with_pictures(replace(experiment, panels=panels), own)
+    sheet = Sheet.of(suffix, len(panels), size, font_size, bare)
     base.require_writable(target, overwrite=overwrite)
-    if suffix != ".csv" and (packages := gui.missing_packages(x11=False)):
-        raise WatermarkError(gui.install_advice(packages))
-    pictures = gallery.pictures(wmcore.read(picture) if picture else None)
-    snapshots = [analysis.finish(panel, pictures) for panel in experiment.panels]
+    for path in own:
+        files.read_header(path, files.MAX_MEGAPIXELS)
+        if base.is_same_file(path, target):
+            raise SettingsError(f"{target} has another use in this command: choose another name.")
+    _warn_of_unused(experiment, len(own))
+    if suffix != ".csv":
+        _start_qt()
+    hosts = gallery.Pictures(experiment.pictures)
+    snapshots = [analysis.finish(panel, hosts) for panel in experiment.panels]
     for note in dict.fromkeys(note for snapshot in snapshots for note in snapshot.notes):
         output.warn(note)
+    result = Figure(experiment, snapshots, experiment.pictures)
     if suffix == ".csv":
-        data = analysis.to_csv(snapshots).encode()
+        figures.write_table(
+            analysis.to_csv(snapshots), result.record(), target, overwrite=overwrite
+        )
     else:
-        data = _drawn(experiment, snapshots, suffix)
-    base.write_bytes(target, data, overwrite=overwrite)
+        gui.export_figure(result, sheet, target, overwrite=overwrite)
     output.say(str(target))
 
 
-def _with_trials(experiment: "Experiment", trials: int) -> "Experiment":
-    panels = [
-        replace(panel, curves=[curve.with_settings(trials=trials) for curve in panel.curves])
-        for panel in experiment.panels
-    ]
-    return replace(experiment, panels=panels)
+def _warn_of_unused(experiment: "Experiment", given: int) -> None:
+    from wmstudio.views import gallery
+
+    hosts = experiment.pictures
+    used = {host for panel in experiment.panels for host in gallery.used_by(panel, hosts)}
+    if names := [host.name for host in hosts[:given] if host not in used]:
+        output.warn(f"This figure has no place for {', '.join(names)}, so it is not used.")
 
 
-def _drawn(experiment: "Experiment", snapshots: "list[Snapshot]", suffix: str) -> bytes:
+def _start_qt() -> None:
+    if packages := gui.missing_packages(x11=False):
+        raise WatermarkError(gui.install_advice(packages))
     from PySide6.QtWidgets import QApplication
 
-    from wmstudio.gui import rendered
-    from wmstudio.views import panel_drawing
-
-    # Elsewhere there is always a display, and Qt's offscreen platform finds no fonts.
+    # Elsewhere there is always a display.
     if sys.platform.startswith("linux"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     if QApplication.instance() is None:
         QApplication([])
-    drawings = list(map(panel_drawing, experiment.panels, snapshots))
-    return rendered(experiment.title, drawings, suffix)

@@ -27,7 +27,7 @@ def schemes(as_json: AsJson = False) -> None:
             output.print_json(record | {"parameters": _records(scheme.parameters)})
             continue
         uses = ["detection"] * scheme.detects + ["data hiding"] * scheme.hides_data
-        facts = [" and ".join(uses), " or ".join(scheme.domains).upper(), scheme.equations]
+        facts = [" and ".join(uses), "/".join(scheme.domains), scheme.equations]
         output.say(f"{scheme.name:<12}{scheme.title}: {'; '.join(filter(None, facts))}")
         output.say(f"{'':<12}{scheme.summary}")
         _say_parameters(scheme.parameters)

@@ -35,7 +35,9 @@ Scheme = Annotated[
 ]
 Domain = Annotated[
     str | None,
-    Option("--domain", metavar="dct|dft", help="The transform, for schemes other than robust."),
+    Option(
+        "--domain", metavar="NAME", help="dct, dft, full-dct or dwt, for schemes other than robust."
+    ),
 ]
 Mask = Annotated[
     str | None,
@@ -47,7 +49,10 @@ Positions = Annotated[
 ]
 Ring = Annotated[
     str | None,
-    Option("--ring", metavar="LOW,HIGH", help="Radii in the DFT, in cycles a pixel."),
+    Option("--ring", metavar="LOW,HIGH", help="Radii in dft or full-dct, in cycles a pixel."),
+]
+Level = Annotated[
+    int | None, Option("--level", metavar="N", help="The level in dwt; 2 by default.")
 ]
 Strength = Annotated[
     str | None,

@@ -4,7 +4,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
 
 # Control characters, the marks that reorder text, and the bytes of a name that is not UTF-8.
@@ -37,6 +37,12 @@ def fail(text: str) -> None:
 def print_json(value: object) -> None:
     """One line of ASCII. JSON has no infinity and no NaN, so they become null."""
     say(json.dumps(_finite(value)))
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in (header, *rows):
+        say("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
 
 
 def _finite(value: Any) -> Any:

@@ -210,8 +210,6 @@ def _cells(
 
 
 def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]], trials: int) -> None:
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    for row in (header, *rows):
-        output.say("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
+    output.print_table(header, rows)
     dashes = any("-" in row for row in rows)
     output.say(f"{trials:,} trials." + " A dash: no formula, or too few trials." * dashes)

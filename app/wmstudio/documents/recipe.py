@@ -6,7 +6,8 @@ from wmcore import base
 from wmcore.base import PathLike, SettingsError, WatermarkError
 from wmcore.marks import EXPORT, Settings
 
-# Version 2 adds the choices of an export. A recipe without them is written as version 1.
+# Version 2 adds the choices of an export, and a `level`. A recipe without them is written as
+# version 1.
 _KIND, _VERSION = "recipe", 2
 # `format` says what kind of file the recipe itself is.
 _COPY_FORMAT = "copy_format"
@@ -28,7 +29,7 @@ def load_recipe(path: PathLike) -> Settings:
 
 def save_recipe(settings: Settings, path: PathLike, *, overwrite: bool = False) -> None:
     values = settings.to_dict()
-    version = _VERSION if values.keys() & EXPORT else 1
+    version = _VERSION if values.keys() & {*EXPORT, "level"} else 1
     values = {_COPY_FORMAT if name == "format" else name: value for name, value in values.items()}
     base.write_document(path, _KIND, version, values, overwrite=overwrite)
 

@@ -1,6 +1,6 @@
 from .application import launch, start
 from .jobs import Lane
-from .plotting.export import rendered
+from .plotting.export import export_figure
 from .preferences import Preferences
 from .system import install_advice, missing_packages, window_obstacle
 from .window import Window
@@ -9,10 +9,10 @@ __all__ = [
     "Lane",
     "Preferences",
     "Window",
+    "export_figure",
     "install_advice",
     "launch",
     "missing_packages",
-    "rendered",
     "start",
     "window_obstacle",
 ]

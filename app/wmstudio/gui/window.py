@@ -109,7 +109,7 @@ class Window(QMainWindow):
                 self.show_page("Mark").advanced.heading.setChecked(True)
                 return
             title = "Lab"
-        elif title != "Check" and (len(paths) > 1 or paths[0].is_dir()):
+        elif title not in ("Check", "Lab") and (len(paths) > 1 or paths[0].is_dir()):
             title = "Mark"
         self.show_page(title).receive(paths)
 
@@ -190,6 +190,7 @@ class Window(QMainWindow):
                 for name in THEMES
             ),
             Command(lab, "&Gallery of figures…", on("Lab", "show_gallery"), "Ctrl+G"),
+            Command(lab, "&Bench…", on("Lab", "show_bench")),
             Command(lab, "&New experiment", on("Lab", "start_afresh"), "Ctrl+N"),
             Command(lab, "&Undo", lambda: self.current.undo(), "Ctrl+Z"),
             Command(lab, "&Open experiment…", on("Lab", "open"), "Ctrl+Shift+O"),

@@ -1,9 +1,11 @@
-from . import attacking, gallery, lab_edits, lab_plots, scenes, wording
+from . import attacking, drawing, figures, gallery, lab_edits, lab_plots, scenes, wording
 from .attacking import Contenders
 from .drawing import Band, Drawing, Ink, Line, Style
+from .figures import Figure, Sheet
 from .gallery import Preset
 from .lab_edits import attack_experiment, schemes_of
-from .lab_plots import curve_inks, panel_drawing
+from .lab_plots import curve_inks, curve_styles, panel_drawing
+from .paths import suggested_target, typed_path
 from .request import Request
 from .saving import Saving
 from .scenes import Scale, Scene
@@ -15,6 +17,7 @@ __all__ = [
     "Band",
     "Contenders",
     "Drawing",
+    "Figure",
     "Ink",
     "Line",
     "Preset",
@@ -22,13 +25,17 @@ __all__ = [
     "Saving",
     "Scale",
     "Scene",
+    "Sheet",
     "Style",
     "attack_experiment",
     "attacking",
     "curve_inks",
+    "curve_styles",
     "decibels",
     "describe",
+    "drawing",
     "explanation",
+    "figures",
     "gallery",
     "growth_drawing",
     "headline",
@@ -40,7 +47,9 @@ __all__ = [
     "power_of_ten",
     "scenes",
     "schemes_of",
+    "suggested_target",
     "switched",
     "tally",
+    "typed_path",
     "wording",
 ]

@@ -1,17 +1,20 @@
 """The dissertation's figures, as experiments that can be run and edited."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from string import ascii_lowercase
+from typing import Any
 
-from wmcore.analysis import Experiment
+from wmcore.analysis import Experiment, HostPicture, Panel
+from wmcore.analysis.experiments import fields
 from wmcore.base import SettingsError
-from wmcore.pictures import Picture, read
+from wmcore.pictures import Picture
 from wmstudio import resources
 
-_NUMBER = re.compile(r"\d+\.\d+(-[a-z]+)?[a-z]?")
+_NUMBER = re.compile(r"(\d+\.\d+|E(?=-))(-[a-z]+)?[a-z]?")
 
 
 @dataclass(frozen=True)
@@ -52,25 +55,69 @@ def load(name: str | Path) -> Experiment:
     return replace(experiment, panels=[panels[letter]])
 
 
-def pictures(current: Picture | None = None) -> list[Picture]:
-    """What an experiment's `picture` setting counts: the current picture, then the samples."""
-    return [*([current] if current else []), *_samples()]
+def hosts_of(experiment: Experiment, own: Sequence[Path] = ()) -> list[HostPicture]:
+    """What the experiment's `picture` setting counts, with the user's `own` pictures first.
+
+    They take the places of those that it names. If it names none, the four samples follow them.
+    """
+    given = [HostPicture(file=str(path.absolute())) for path in own]
+    if experiment.pictures:
+        return [*given, *experiment.pictures[len(given) :]]
+    return [*given, *(HostPicture(sample=path.stem) for path in resources.sample_pictures())]
 
 
-@cache
-def _samples() -> list[Picture]:
-    return [read(path) for path in resources.sample_pictures()]
+def with_pictures(experiment: Experiment, own: Sequence[Path]) -> Experiment:
+    """On the user's pictures. Panels that all showed the first picture take them in turn."""
+    panels = list(experiment.panels)
+    on_pictures = [index for index, panel in enumerate(panels) if picture_numbers(panel)]
+    if len(own) > 1 and all(picture_numbers(panels[index]) == [1] for index in on_pictures):
+        for turn, index in enumerate(on_pictures):
+            panels[index] = panels[index].with_settings(picture=turn % len(own) + 1)
+    hosts = hosts_of(experiment, own)[: fields.MOST_PICTURES]
+    return replace(experiment, panels=panels, pictures=hosts)
+
+
+def picture_numbers(panel: Panel) -> list[int]:
+    """Which of the pictures the panel's curves use."""
+    values = map(panel.values, panel.curves)
+    return sorted({each["picture"] for each in values if each["host"] not in fields.DRAWN})
+
+
+def used_by(panel: Panel, hosts: Sequence[HostPicture]) -> list[HostPicture]:
+    return list(dict.fromkeys(hosts[(n - 1) % len(hosts)] for n in picture_numbers(panel)))
+
+
+class Pictures(Sequence[Picture]):
+    """The hosts, each read when it is first asked for. `current` goes before them."""
+
+    def __init__(self, hosts: Sequence[HostPicture], current: Picture | None = None) -> None:
+        self._entries: list[Picture | HostPicture] = [*([current] if current else []), *hosts]
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __getitem__(self, index: Any) -> Any:
+        entry = self._entries[index]
+        if isinstance(entry, HostPicture):
+            entry = self._entries[index] = _sample(entry) if entry.sample else entry.read({})
+        return entry
+
+
+@lru_cache(maxsize=12)
+def _sample(host: HostPicture) -> Picture:
+    return host.read(resources.samples_by_name())
 
 
 def _preset(path: Path) -> Preset:
     experiment = Experiment.load(path)
-    section, dash, _ = path.stem.partition("-")
-    title = f"{'§' if dash else 'Figure '}{section}: {experiment.title}"
+    section, _, topic = path.stem.partition("-")
+    kind = {"": "Figure ", "table": "Table ", "appendix": "Appendix "}.get(topic, "§")
+    title = f"{kind}{section}: {experiment.title}"
     return Preset(path.stem, experiment.title, replace(experiment, title=title))
 
 
 def _files() -> dict[str, Path]:
     def order(path: Path) -> tuple[list[int], str]:
-        return [int(part) for part in re.findall(r"\d+", path.stem)], path.stem
+        return [int(part) for part in re.findall(r"\d+", path.stem)] or [99], path.stem
 
     return {path.stem: path for path in sorted(resources.FIGURES.glob("*.toml"), key=order)}

@@ -1,17 +1,26 @@
 """The edits that the Lab's forms make to a panel, and the fields that they show."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from wmcore.analysis import Curve, Experiment, Panel, Sweep
 from wmcore.analysis.bench import Subject
-from wmcore.analysis.experiments import FIELDS, QUANTITIES, marking_settings
+from wmcore.analysis.experiments import FIELDS, QUANTITIES, fields, marking_settings
 from wmcore.attacks import Step
-from wmcore.base import Parameter
+from wmcore.base import Parameter, SettingsError
 from wmcore.marks import ROBUST
 from wmcore.schemes import DETECTION, HIDING
 
+_FIRST = (
+    "Additive spread spectrum adds a keyed pattern to 1,000 coefficients and correlates. "
+    "Double-sided "
+    "additive spread spectrum picks the pattern's sign so that the picture helps. The plot "
+    "shows how "
+    "often each misses its mark for each rate of false alarms, so lower is better. DWR is the "
+    "picture's power over the mark's, and WNR the mark's over the noise's: try changing them."
+)
 _EDITED = " (edited)"
 _EVERYDAY = ("host", "shape", "sigma", "scale", "picture", "length", "dwr", "wnr", "trials")
 _USUAL_SPANS = {
@@ -30,9 +39,12 @@ _USUAL_SPANS = {
 
 def first_experiment() -> Experiment:
     """The dissertation's main result, at settings where the difference is plain."""
-    curves = [Curve({"scheme": "ass-cor"}), Curve({"scheme": "ds-ass"})]
+    curves = [
+        Curve({"scheme": "ass-cor"}, "Additive spread spectrum (ass-cor)"),
+        Curve({"scheme": "ds-ass"}, "Double-sided additive spread spectrum (ds-ass)"),
+    ]
     settings = {"length": 1000, "dwr": 20.0, "wnr": -5.0}
-    return Experiment([Panel(curves, settings)], "Single-sided against double-sided")
+    return Experiment([Panel(curves, settings)], "Single-sided against double-sided", _FIRST)
 
 
 def attack_experiment(subject: Subject, rival: str, steps: Sequence[Step]) -> Experiment:
@@ -71,8 +83,62 @@ def curve_fields(panel: Panel, curve: Curve) -> tuple[list[Parameter], list[Para
 def with_panel(experiment: Experiment, index: int, panel: Panel) -> Experiment:
     """Titles were written for other settings, so they own up to the edit."""
     panels = list(experiment.panels)
+    if _unlabelled(panel) == _unlabelled(panels[index]):
+        panels[index] = panel
+        return replace(experiment, panels=panels)
     panels[index] = replace(panel, title=_edited(panel.title))
     return replace(experiment, panels=panels, title=_edited(experiment.title))
+
+
+def with_added_panel(experiment: Experiment, index: int) -> Experiment:
+    """With a copy of one panel at the end."""
+    return replace(
+        experiment, panels=[*experiment.panels, replace(experiment.panels[index], title="")]
+    )
+
+
+def without_panel(experiment: Experiment, index: int) -> Experiment:
+    return replace(experiment, panels=[*experiment.panels[:index], *experiment.panels[index + 1 :]])
+
+
+def with_overruling(panel: Panel, changes: Mapping[str, Any]) -> Panel:
+    """With these values for every curve, whatever it had. A sweep of one of them is refused."""
+    panel, changes = panel.with_settings(**changes), fields.checked(changes)
+    # A strength in one measure also overrules one in another.
+    if (
+        panel.sweep
+        and fields.layered({panel.sweep.name: ...}, changes).get(panel.sweep.name) != ...
+    ):
+        raise SettingsError(f"This figure sweeps {panel.sweep.name}, so that cannot be set.")
+    for index, curve in enumerate(panel.curves):
+        kept = fields.layered(curve.settings, changes).keys() - changes.keys()
+        known = FIELDS | fields.scheme_parameters(
+            changes.get("scheme") or panel.values(curve)["scheme"]
+        )
+        own = {
+            name: value for name, value in curve.settings.items() if name in kept and name in known
+        }
+        if own != curve.settings:
+            panel = replace(
+                panel, curves=[*panel.curves[:index], Curve(own), *panel.curves[index + 1 :]]
+            )
+    return panel
+
+
+def left_behind(before: Panel, after: Panel) -> str:
+    """What a new host or domain has changed besides itself, in a sentence; or nothing."""
+
+    def names(panel: Panel) -> set[str]:
+        layers = [panel.settings, *(curve.settings for curve in panel.curves)]
+        return {name for layer in layers for name, value in layer.items() if value is not None}
+
+    dropped = names(before) - names(after) - {"host", "domain", "show", "shape", "sigma", "scale"}
+    parts = [f"Cleared, as of no use here: {', '.join(sorted(dropped))}."] * bool(dropped)
+    if gone := schemes_of(before) - schemes_of(after):
+        parts.append(f"Replaced, as unsuited: {', '.join(sorted(gone))}.")
+    if before.quantity != after.quantity or before.sweep != after.sweep:
+        parts.append("The plot's axes had to change.")
+    return " ".join([*parts, "Undo goes back."]) if parts else ""
 
 
 def schemes_of(panel: Panel) -> set[str]:
@@ -99,16 +165,34 @@ def usual_sweep(panel: Panel, name: str) -> Sweep:
 
 
 def with_curve(panel: Panel, index: int, **changes: Any) -> Panel:
-    curve = panel.curves[index].with_settings(**changes)
-    # A label that was written for other settings would now lie.
-    return _with_curves(panel, index, [replace(curve, label="")])
+    """A label stays, unless it names the scheme that is being replaced."""
+    curve, changed = panel.curves[index], panel.with_curve(index, **changes)
+    scheme = panel.values(curve)["scheme"]
+    if scheme != changed.values(changed.curves[index])["scheme"] and re.search(
+        rf"(?<![\w-]){scheme}(?![\w-])", curve.label
+    ):
+        return with_label(changed, index, "")
+    return changed
+
+
+def with_label(panel: Panel, index: int, label: str) -> Panel:
+    return _with_curves(panel, index, [replace(panel.curves[index], label=label)])
+
+
+def without_override(panel: Panel, index: int, name: str) -> Panel:
+    """The curve follows the panel in this setting again."""
+    curve = panel.curves[index]
+    if name in ("host", "domain"):
+        curve = panel.with_curve(index, **{name: panel.values()[name]}).curves[index]
+    settings = {each: value for each, value in curve.settings.items() if each != name}
+    return _with_curves(panel, index, [replace(curve, settings=settings)])
 
 
 def with_added_curve(panel: Panel) -> Panel:
     """With the first scheme of the catalogue that suits the plot and is not in it yet."""
     table = HIDING if QUANTITIES[panel.quantity].hides else DETECTION
     values = [panel.values(curve) for curve in panel.curves]
-    magnitudes = values[0]["host"] == "weibull" or values[0]["domain"] == "dft"
+    magnitudes = fields.has_magnitudes(values[0])
     suited = [name for name, scheme in table.items() if scheme.suits_magnitudes or not magnitudes]
     if panel.values()["mask"] not in (None, "none"):
         suited = [name for name in suited if table[name].suits_masks] or suited
@@ -118,6 +202,10 @@ def with_added_curve(panel: Panel) -> Panel:
 
 def without_curve(panel: Panel, index: int) -> Panel:
     return _with_curves(panel, index, [])
+
+
+def _unlabelled(panel: Panel) -> Panel:
+    return replace(panel, title="", curves=[replace(curve, label="") for curve in panel.curves])
 
 
 def _edited(title: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from wmcore.analysis import Axis, Densities, Panel, Series, Snapshot
 from wmcore.analysis.experiments import QUANTITIES
-from wmstudio.views.drawing import PALETTE_SIZE, Band, Drawing, Ink, Line, Stroke, Style, inks_for
+from wmstudio.views.drawing import Band, Drawing, Line, Stroke, Style, inks_for
 
 _STROKES: dict[str, Stroke] = {"theory": "dashed", "exact": "solid", "simulated": "thin"}
 _SOURCES = {"theory": "theory", "exact": "exact law", "simulated": "simulated, 95% band"}
@@ -25,18 +25,21 @@ _NOTED = {
     "chain": "{}",
     "p_false_alarm": "false alarm {:g}",
 }
-_SYMBOLS = ("o", "s", "d")
-_MOST_SYMBOLS = 14
+# Colour tells the scheme, the stroke the source, and the symbol the curve, so grey will do too.
+_SYMBOLS = ("o", "s", "t1", "d", "x", "+", "t2", "p", "t3", "h", "arrow_up", "crosshair")
+_SYMBOLS_A_LINE = 8
 
 
 def curve_inks(panel: Panel) -> list[int]:
     return inks_for([panel.values(curve)["scheme"] for curve in panel.curves])
 
 
-def picture_numbers(panel: Panel) -> list[int]:
-    """Which of the pictures the panel's curves use."""
-    values = map(panel.values, panel.curves)
-    return sorted({each["picture"] for each in values if each["host"] not in ("ggd", "weibull")})
+def curve_styles(panel: Panel) -> list[Style]:
+    inks, kinds = curve_inks(panel), len(_SYMBOLS)
+    return [
+        Style(ink, "solid", _SYMBOLS[index % kinds], index >= kinds, inks[:index].count(ink))
+        for index, ink in enumerate(inks)
+    ]
 
 
 def _shared_settings(panel: Panel) -> str:
@@ -54,18 +57,18 @@ def _shared_settings(panel: Panel) -> str:
 
 
 def panel_drawing(panel: Panel, snapshot: Snapshot) -> Drawing:
-    inks = curve_inks(panel)
-    marks = [mark for each in snapshot.series for mark in _marks(each, inks[each.curve])]
-    curves = {each.curve: each.label for each in snapshot.series}
-    legend = [
-        (label, Style(inks[index], symbol=_symbol(index) if len(inks) > PALETTE_SIZE else ""))
-        for index, label in curves.items()
-    ]
+    styles, marks = curve_styles(panel), list[Line | Band]()
+    # A curve's symbols go on its simulation, or else on the last of its lines.
+    last = {each.curve: each.source for each in snapshot.series}
+    for each in snapshot.series:
+        turn = each.curve / len(styles) if each.source == last[each.curve] else None
+        marks += _marks(each, styles[each.curve], turn, snapshot.y)
+    curves = {each.curve: each.label + _remark_on(each, snapshot) for each in snapshot.series}
+    legend = [(label, styles[index]) for index, label in curves.items()]
+    banded = any(each.low is not None for each in snapshot.series)
     for source in dict.fromkeys(each.source for each in snapshot.series):
-        symbol = "o" if source == "simulated" else ""
-        banded = any(each.low is not None for each in snapshot.series)
-        name = _SOURCES[source] if banded or not symbol else source
-        legend.append((name, Style("muted", _STROKES[source], symbol, hollow=True)))
+        name = source if source == "simulated" and not banded else _SOURCES[source]
+        legend.append((name, Style("muted", _STROKES[source])))
     if any(each.bound is not None and each.bound.any() for each in snapshot.series):
         legend.append(("no error seen: a bound", Style("muted", "dotted", "t", hollow=True)))
     if any(each.hypothesis for each in snapshot.series):
@@ -115,30 +118,32 @@ def with_operating_point(
     return replace(drawing, marks=marks, legend=legend)
 
 
-def _symbol(curve: int) -> str:
-    return _SYMBOLS[curve // PALETTE_SIZE % len(_SYMBOLS)]
+def _remark_on(series: Series, snapshot: Snapshot) -> str:
+    """Curves without any error lie on one another, so the legend must name them."""
+    unseen = snapshot.done and series.bound is not None and series.bound.all()
+    return " (no error seen)" if unseen else ""
 
 
-def _marks(series: Series, ink: Ink) -> Iterator[Line | Band]:
+def _marks(series: Series, style: Style, turn: float | None, axis: Axis) -> Iterator[Line | Band]:
+    """`turn`, from 0 to 1, shifts the symbols, so that those of curves that coincide alternate."""
     x, y = series.x, series.y
     name = ", ".join(filter(None, (series.label, series.hypothesis, series.source)))
-    if series.hypothesis == "H1":
-        yield Band(x, np.zeros_like(y), y, ink)
-    if series.source != "simulated" or series.hypothesis:
-        symbol = "o" if len(x) == 1 else ""
-        yield Line(x, y, Style(ink, _STROKES[series.source], symbol), name)
-        return
     bound = np.zeros(len(x), bool) if series.bound is None else series.bound
+    if series.hypothesis == "H1":
+        yield Band(x, np.zeros_like(y), y, style.ink)
     if series.low is not None and series.high is not None:
-        yield Band(x, np.where(bound, y, series.low), np.where(bound, y, series.high), ink)
-    spaced = (
-        np.arange(len(x)) % (1 if len(x) <= 2 * _MOST_SYMBOLS else len(x) // _MOST_SYMBOLS) == 0
-    )
-    kinds: list[tuple[np.ndarray, Stroke, str, str]] = [
-        (~bound, "thin", _symbol(series.curve), name),
-        (bound, "dotted", "t", f"{name}, bound"),
-    ]
-    for part, stroke, symbol, title in kinds:
-        if part.any():
-            yield Line(x, np.where(part, y, np.nan), Style(ink, stroke), title)
-            yield Line(x[part & spaced], y[part & spaced], Style(ink, "none", symbol, hollow=True))
+        yield Band(x, np.where(bound, y, series.low), np.where(bound, y, series.high), style.ink)
+    plain = replace(style, symbol="")
+    yield Line(x, np.where(bound, np.nan, y), replace(plain, stroke=_STROKES[series.source]), name)
+    if bound.any():
+        yield Line(x, np.where(bound, y, np.nan), replace(plain, stroke="dotted"), f"{name}, bound")
+    if turn is None and len(x) > 1:
+        return
+    floor = axis.high / 50 if series.hypothesis else axis.low
+    seen = np.flatnonzero(y >= floor)
+    stride = 1 if len(x) <= 2 * _SYMBOLS_A_LINE else max(len(seen) // _SYMBOLS_A_LINE, 2)
+    spaced = seen[int((turn or 0) * stride) :: stride]
+    limit = replace(style, symbol="t", hollow=True)
+    for part, look in ((spaced[~bound[spaced]], style), (spaced[bound[spaced]], limit)):
+        if part.size:
+            yield Line(x[part], y[part], replace(look, stroke="none"))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from wmcore.base import Parameter
 from wmcore.hosts import DOMAINS, MASKS
-from wmcore.marks import ROBUST, Settings, forms
+from wmcore.marks import EXPORT, ROBUST, Settings, forms
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def describe(name: str) -> SchemeFacts:
         first.equations,
         detects=not first.hides_data,
         hides_data=schemes[-1].hides_data,
-        domains=DOMAINS if first.suits_magnitudes else DOMAINS[:1],
+        domains=tuple(each for each in DOMAINS if each != "dft" or first.suits_magnitudes),
         masks=MASKS if first.suits_masks else (),
         parameters=tuple(parameters.values()),
     )
@@ -50,6 +50,7 @@ def switched(settings: Settings, scheme: str, domain: str) -> Settings:
     """The settings under another scheme or domain, without whatever no longer applies."""
     facts = describe(scheme)
     common = Settings(scheme=scheme, strength=settings.strength, psnr=settings.psnr)
+    common = replace(common, **{name: getattr(settings, name) for name in EXPORT})
     if scheme == ROBUST:
         return common
     domain = domain if domain in facts.domains else facts.domains[0]
@@ -57,9 +58,8 @@ def switched(settings: Settings, scheme: str, domain: str) -> Settings:
     return replace(
         common,
         domain=domain,
-        mask=settings.mask if facts.masks else None,
-        positions=settings.positions if domain == "dct" else None,
-        ring=settings.ring if domain == "dft" else None,
+        mask=settings.mask if facts.masks and domain == "dct" else None,
+        **{DOMAINS[domain]: getattr(settings, DOMAINS[domain])},
         dwr=settings.dwr,
         # An amplitude means something else to each scheme.
         amplitude=settings.amplitude if scheme == settings.scheme else None,

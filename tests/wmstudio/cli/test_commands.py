@@ -94,7 +94,7 @@ def test_figure_needs_no_display(tmp_path, suffix, start):
 
 def test_figure_refuses_an_unknown_number_or_format(run, tmp_path):
     assert "no preset 6.99" in run("figure", "6.99", "-o", tmp_path / "a.csv")[2]
-    assert ".png, .svg or .csv" in run("figure", "6.2", "-o", tmp_path / "a.pdf")[2]
+    assert ".png, .svg or .csv" in run("figure", "6.2", "-o", tmp_path / "a.eps")[2]
 
 
 @pytest.mark.skipif(not sys.platform.startswith("linux"), reason="elsewhere there is a display")

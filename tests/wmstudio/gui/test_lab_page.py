@@ -8,6 +8,10 @@ from scipy import stats
 
 import wmcore
 from wmcore.analysis.experiments.quantities import QUANTITIES
+from wmstudio.gui.widgets.inputs import Fold
+from wmstudio.views import gallery
+
+DOUBLE_SIDED = "Double-sided additive spread spectrum (ds-ass)"
 
 
 @pytest.fixture
@@ -51,6 +55,7 @@ def test_figure_6_2_is_edited_dragged_exported_saved_and_reopened(user, lab, tmp
     for suffix in ("png", "svg", "csv"):
         user.answer("choose_target", tmp_path / f"plot.{suffix}")
         user.command("Export plot")
+        user.settle()
     assert wmcore.read(tmp_path / "plot.png").pixels.std() > 10
     assert "Probability of a miss" in "".join(
         ElementTree.parse(tmp_path / "plot.svg").getroot().itertext()
@@ -76,11 +81,11 @@ def test_curves_are_added_changed_and_removed(user, lab):
     editor.curves.setCurrentRow(0)
     user.click(editor.remove)
     user.settle()
-    assert {series.label for series in lab.snapshot.series} == {"ds-ass", "mss, ξ 2"}
+    assert {series.label for series in lab.snapshot.series} == {DOUBLE_SIDED, "mss, ξ 2"}
 
 
 def test_every_quantity_is_plotted_or_refused_with_a_reason(user, lab):
-    user.type(lab.editor.shared.fields["trials"].edit, "200")
+    user.type(lab.editor.shared.fields["trials"].edit, "20")
     for name in QUANTITIES:
         user.choose(lab.editor.quantity, name)
         user.settle()
@@ -100,9 +105,9 @@ def test_every_setting_on_offer_can_be_swept(user, lab):
 
 
 def test_impossible_settings_clear_the_plot_and_say_why(user, lab):
-    user.choose(lab.editor.shared.fields["host"].choice, "weibull")
+    user.type(lab.editor.shared.fields["length"].edit, "999")
     user.settle()
-    assert "additive" in lab.notice.text
+    assert "even" in lab.notice.text
     assert lab.plots.drawing is None
 
 
@@ -111,7 +116,10 @@ def test_the_crosshair_reads_the_nearest_curve(user, lab):
     chart, curve = lab.plots.main, theory(lab, "ds-ass")
     index = int(np.argmin(abs(curve.y - 0.01)))
     chart.read_at(chart.view.mapViewToScene(QPointF(*np.log10([curve.x[index], curve.y[index]]))))
-    assert chart.title.text() == f"ds-ass, theory: x {curve.x[index]:.3g}, y {curve.y[index]:.3g}"
+    assert (
+        chart.title.text()
+        == f"{DOUBLE_SIDED}, theory: x {curve.x[index]:.3g}, y {curve.y[index]:.3g}"
+    )
 
 
 def test_hundreds_of_redraws_neither_crash_nor_pile_up_items(user, lab):
@@ -139,3 +147,69 @@ def test_a_scheme_without_bits_leaves_a_plot_of_bits_and_undo_brings_it_back(use
     assert {series.scheme for series in lab.snapshot.series} == {"ass-cor"}
     user.command("Undo")
     assert lab.experiment == before
+
+
+def test_a_new_host_says_what_it_replaced_and_then_runs(user, lab):
+    user.choose(lab.editor.shared.fields["host"].choice, "weibull")
+    assert "ass-cor" in lab.notice.text
+    user.settle()
+    assert {series.scheme for series in lab.snapshot.series} == {"bmss", "ds-bmss"}
+
+
+def test_a_label_outlives_an_edit_and_an_override_can_be_removed(user, lab):
+    editor = lab.editor
+    user.type(editor.label.fields["label"].edit, "Mine <b>")
+    next(a for a in editor.override.menu().actions() if a.text() == "DWR").trigger()
+    user.type(editor.curve.fields["dwr"].edit, "17")
+    assert (lab.panel.curves[0].label, lab.panel.curves[0].settings["dwr"]) == ("Mine <b>", 17)
+    (action,) = editor.follow.menu().actions()
+    action.trigger()
+    assert lab.panel.values(lab.panel.curves[0])["dwr"] == 20
+
+
+def test_panels_are_added_named_exported_together_and_removed(user, lab, tmp_path):
+    for fold in lab.findChildren(Fold):
+        fold.heading.setChecked(True)
+    lab.outline.add.click()
+    user.type(lab.outline.form.fields["panel_title"].edit, "Second")
+    user.type(lab.outline.form.fields["title"].edit, "My figure")
+    assert (lab.experiment.title, lab.panels.tabText(1)) == ("My figure", "Second")
+    user.choose(lab.export_form.form.fields["panels"].choice, "all")
+    user.answer("choose_target", tmp_path / "all.csv")
+    user.command("Export plot")
+    user.settle()
+    with (tmp_path / "all.csv").open(encoding="utf-8") as table:
+        assert {row["panel"] for row in csv.DictReader(table)} == {"1", "Second"}
+    lab.outline.remove.click()
+    assert len(lab.experiment.panels) == 1
+
+
+def test_a_saved_experiment_keeps_its_own_pictures(user, lab, samples, photo, tmp_path):
+    lab.show_experiment(gallery.load("5.4"))
+    user.drop(photo, samples / "camera.png")
+    user.answer("choose_target", path := tmp_path / "mine.toml")
+    user.command("Save")
+    assert 'file = "photo.png"' in path.read_text(encoding="utf-8")
+    user.visit("Mark")
+    user.drop(samples / "coffee.png")
+    user.drop(path)
+    lab.panels.setCurrentIndex(1)
+    user.wait(lambda: lab.snapshot)
+    assert lab.counter.text().endswith("on camera.png")
+
+
+def test_the_bench_runs_from_the_lab(user, lab, photo, tmp_path):
+    user.drop(photo.parent)
+    for row in range(2):
+        lab.bench.schemes.item(row).setCheckState(Qt.CheckState(2 * row))
+    lab.bench.attacks.setPlainText("jpeg:quality=80")
+    user.click(lab.bench.run_button)
+    user.settle()
+    assert [row[:3] for row in lab.bench.table.texts] == [
+        ["ass-cor", "none", "1.000"],
+        ["ass-cor", "jpeg:quality=80", "1.000"],
+    ]
+    assert "not saved" in lab.unfinished
+    user.answer("choose_target", tmp_path / "report.html")
+    user.command("Save")
+    assert "<svg" in (tmp_path / "report.html").read_text(encoding="utf-8")

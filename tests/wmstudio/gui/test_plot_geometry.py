@@ -1,6 +1,9 @@
 import numpy as np
 
+from wmcore.analysis import Curve, Panel
+from wmcore.marks import SCHEME_NAMES
 from wmstudio.gui.plotting.scales import cut
+from wmstudio.views import curve_styles
 from wmstudio.views.drawing import inks_for
 
 
@@ -10,7 +13,9 @@ def test_a_line_is_cut_where_it_crosses_the_edge():
     np.testing.assert_allclose(y, [0.5, 0, np.nan, 0, 1, np.nan])
 
 
-def test_a_scheme_keeps_its_colour_and_no_two_curves_share_one():
-    inks = inks_for(["mss", "mss", "cauchy", "ds-ass", "qim"])
-    assert len(set(inks)) == 5
-    assert [inks[0], inks[3]] == inks_for(["mss"]) + inks_for(["ds-ass"])
+def test_a_scheme_keeps_its_colour_and_each_curve_has_its_own_symbol():
+    names = ["mss", "mss", "cauchy", "ds-ass", "qim"]
+    styles = curve_styles(Panel([Curve({"scheme": name}) for name in names]))
+    assert [style.ink for style in styles] == [inks_for([name])[0] for name in names]
+    assert len({style.symbol for style in styles}) == len({(s.ink, s.shade) for s in styles}) == 5
+    assert len(set(inks_for(SCHEME_NAMES))) == len(SCHEME_NAMES)

@@ -1,10 +1,32 @@
 """Real pictures under real attacks.
 
 `stress` finds where one picture's mark breaks, and `inspection` shows what the mark does to it.
+`run_bench` compares any watermarks on a folder.
 """
 
 from wmcore.analysis.bench import inspection, stress
+from wmcore.analysis.bench.folder import EVERYDAY, plan_bench, run_bench
 from wmcore.analysis.bench.inspection import Histogram
+from wmcore.analysis.bench.jobs import Job, Measured
+from wmcore.analysis.bench.report import DETECTION_HEADINGS, detection_cells
+from wmcore.analysis.bench.results import BenchResult, BenchRow
 from wmcore.analysis.bench.stress import Growth, KeyTrials, Subject, is_intact
 
-__all__ = ["Growth", "Histogram", "KeyTrials", "Subject", "inspection", "is_intact", "stress"]
+__all__ = [
+    "DETECTION_HEADINGS",
+    "EVERYDAY",
+    "BenchResult",
+    "BenchRow",
+    "Growth",
+    "Histogram",
+    "Job",
+    "KeyTrials",
+    "Measured",
+    "Subject",
+    "detection_cells",
+    "inspection",
+    "is_intact",
+    "plan_bench",
+    "run_bench",
+    "stress",
+]

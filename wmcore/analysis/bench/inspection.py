@@ -7,7 +7,16 @@ import cv2
 import numpy as np
 
 from wmcore.base import Array
-from wmcore.hosts import GGD, Cauchy, Weibull, block_dct, block_mean_dc, strips, watson
+from wmcore.hosts import (
+    GGD,
+    Cauchy,
+    Weibull,
+    block_dct,
+    block_mean_dc,
+    quantisation_step,
+    strips,
+    watson,
+)
 from wmcore.marks import Settings, carrier_for
 from wmcore.pictures import Picture, luminance
 
@@ -82,12 +91,20 @@ def histogram(picture: Picture, settings: Settings) -> Histogram | None:
         law = Weibull.fit(values)
         fits = {f"Weibull δ {law.shape:.2f}, θ {law.scale:.3g}": law.pdf(centres)}
     else:
-        ggd, cauchy = GGD.fit(values), Cauchy.fit(values)
+        ggd, cauchy = _pooled_fits(carrier.host)
         fits = {
             f"GGD c {ggd.shape:.2f}, σ {ggd.sigma:.3g}": ggd.pdf(centres),
             f"Cauchy γ {cauchy.scale:.3g}": cauchy.pdf(centres),
         }
     return Histogram(centres, counts / (values.size * (edges[1] - edges[0])), fits)
+
+
+def _pooled_fits(bands: Array) -> tuple[GGD, Cauchy]:
+    """Bands that JPEG quantised with different steps share no intervals, so moments must do."""
+    if len(bands) == 1 or not any(map(quantisation_step, bands[:3, :_RANGE_SAMPLES])):
+        return GGD.fit(bands), Cauchy.fit(bands)
+    scales = [Cauchy.fit(band).scale for band in bands]
+    return GGD.fit_moments(bands), Cauchy(float(np.median(scales)))
 
 
 def _at_least_a_block(plane: Array) -> Array:

@@ -5,9 +5,18 @@ or to export.
 """
 
 from wmcore.analysis.experiments import fields
-from wmcore.analysis.experiments.experiment import SWEEP_COUNT, Curve, Experiment, Panel, Sweep
+from wmcore.analysis.experiments.experiment import (
+    MOST_CURVES,
+    MOST_PANELS,
+    SWEEP_COUNT,
+    Curve,
+    Experiment,
+    Panel,
+    Sweep,
+)
 from wmcore.analysis.experiments.export import to_csv
 from wmcore.analysis.experiments.fields import FIELDS, Values, marking_settings
+from wmcore.analysis.experiments.host_picture import HostPicture
 from wmcore.analysis.experiments.quantities import QUANTITIES
 from wmcore.analysis.experiments.rates import (
     BitErrorRate,
@@ -20,6 +29,8 @@ from wmcore.analysis.experiments.snapshot import Axis, Densities, Series, Snapsh
 
 __all__ = [
     "FIELDS",
+    "MOST_CURVES",
+    "MOST_PANELS",
     "QUANTITIES",
     "SWEEP_COUNT",
     "Axis",
@@ -27,6 +38,7 @@ __all__ = [
     "Curve",
     "Densities",
     "Experiment",
+    "HostPicture",
     "OperatingPoint",
     "Panel",
     "Series",

@@ -17,6 +17,8 @@ from wmcore.pictures import Picture
 from wmcore.schemes import DETECTION
 
 _USUAL_TRIALS, _USUAL_COEFFICIENTS, _USUAL_KEYS = 100_000, 1_000_000_000, 40
+# A fit takes some milliseconds, and a run can only stop between chunks.
+_USUAL_FITS, _FITS_A_CHUNK = 100, 10
 
 
 class Case:
@@ -27,6 +29,9 @@ class Case:
         self.predictions: dict[str, Hypotheses | float | None] = {}
         if isinstance(self.subject, Model) and "theory" in self.sources:
             self.predictions["theory"] = quantity.theory(self.subject)
+        self._trial = quantity.trial
+        if quantity.fits:
+            self._trial = trials.fitting(quantity.fits, marked=values["hypothesis"] == "H1")
         self.trials, self.planned = 0, self._planned()
         self.tally: Scores | Mean = Rate() if quantity.rate else Mean()
         if quantity.detects:
@@ -76,6 +81,7 @@ class Case:
 
     def trial_tasks(self, stopped: Callable[[], bool]) -> Iterator[Task]:
         size = trials.chunk_size(self.subject) if isinstance(self.subject, Model) else 1
+        size = min(size, _FITS_A_CHUNK) if self.quantity.fits else size
         for index, done in enumerate(range(0, self.planned, size)):
             yield partial(self._chunk, index, min(size, self.planned - done), stopped)
 
@@ -87,8 +93,8 @@ class Case:
                 subject.scores(rng, stopped) if self.quantity.detects else subject.bit_errors(rng)
             )
         else:
-            assert self.quantity.trial
-            outcome = trials.in_batches(self.quantity.trial, subject, rng, count)
+            assert self._trial
+            outcome = trials.in_batches(self._trial, subject, rng, count)
 
         def record() -> None:
             self.tally.add(outcome)
@@ -104,8 +110,10 @@ class Case:
                     f"End to end, trials can be at most {fields.MOST_KEYS:,}, not {asked:,}."
                 )
             asked = asked or _USUAL_KEYS
-        if "simulated" not in self.sources or not self.quantity.trial:
+        if "simulated" not in self.sources or not self._trial:
             return 0
+        if self.quantity.fits:
+            return asked or _USUAL_FITS
         return asked or min(_USUAL_TRIALS, _USUAL_COEFFICIENTS // self.values["length"])
 
 

@@ -1,21 +1,26 @@
 """An experiment is data: panels of curves, a plotted quantity and perhaps a swept setting."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wmcore import base
 from wmcore.analysis.experiments import fields
-from wmcore.analysis.experiments.fields import TextParameter, Values
+from wmcore.analysis.experiments.fields import Values
+from wmcore.analysis.experiments.host_picture import HostPicture
+from wmcore.analysis.experiments.moving import moved
 from wmcore.analysis.experiments.quantities import QUANTITIES
-from wmcore.base import Parameter, SettingsError, look_up
+from wmcore.base import Parameter, SettingsError, TextParameter, look_up
 
 MOST_PANELS = 12
 MOST_CURVES = 24
 SWEEP_COUNT = Parameter("count", "How many values the sweep takes", 11, 1, 200, whole=True)
-_KIND, _VERSION = "experiment", 1
+# Version 2 adds `pictures`, and some settings.
+_KIND, _VERSION = "experiment", 2
 _PANEL_KEYS = ("title", "quantity", "sweep", "settings", "curves")
 _SYMBOLS = {
     "amplitude": "a",
@@ -124,8 +129,10 @@ class Panel:
         """The settings that have an effect here; for a curve, its scheme's parameters too."""
         values, quantity = self.values(curve), QUANTITIES[self.quantity]
         unused = {"lowest_false_alarm"} if self.quantity != "roc" else set()
+        if not quantity.fits:
+            unused.add("hypothesis")
         if not quantity.detects:
-            unused.add("p_false_alarm")
+            unused |= {"p_false_alarm", "detection"}
         elif values["host"] == fields.END_TO_END:
             unused.add("length")
         own = fields.scheme_parameters(values["scheme"]) if curve else {}
@@ -137,19 +144,43 @@ class Panel:
         return [parameter for parameter in declared.values() if _can_sweep(parameter)]
 
     def with_settings(self, **changes: Any) -> "Panel":
-        """A changed copy. A new strength or noise level replaces one given in another measure."""
-        return replace(self, settings=fields.layered(self.settings, fields.checked(changes)))
+        """A changed copy. A new strength or noise level replaces one given in another measure.
+
+        A new host or domain leaves behind the settings that it has no use for, and gets schemes and
+        a plot that suit it.
+        """
+        changes = fields.checked(changes)
+        place = self._place_in(changes, self.curves)
+        panel = moved(self, place) if place else self
+        return replace(panel, settings=fields.layered(panel.settings, changes))
+
+    def with_curve(self, index: int, **changes: Any) -> "Panel":
+        """A copy in which one curve is changed, as `with_settings` changes them all."""
+        place = self._place_in(fields.checked(changes), [self.curves[index]])
+        curves = list((moved(self, place, index) if place else self).curves)
+        curves[index] = curves[index].with_settings(**changes)
+        return replace(self, curves=curves)
+
+    def _place_in(self, changes: Values, curves: Sequence[Curve]) -> Values:
+        return {
+            name: changes[name]
+            for name in ("host", "domain")
+            if name in changes and any(self.values(c)[name] != changes[name] for c in curves)
+        }
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """One or more panels, saved as a TOML file."""
+    """One or more panels, saved as a TOML file. The setting `picture` counts the `pictures`."""
 
     panels: Sequence[Panel] = field(default_factory=lambda: (Panel(),))
     title: str = ""
     description: str = ""
+    pictures: Sequence[HostPicture] = ()
 
     def __post_init__(self) -> None:
+        pictures = self.pictures and _items("pictures", self.pictures, fields.MOST_PICTURES)
+        object.__setattr__(self, "pictures", tuple(pictures))
         object.__setattr__(self, "panels", _items("panels", self.panels, MOST_PANELS))
         _require_text(title=self.title, description=self.description)
 
@@ -157,17 +188,49 @@ class Experiment:
     def load(cls, path: base.PathLike) -> "Experiment":
         document = base.read_document(path, _KIND, _VERSION)
         try:
-            _table("An experiment", document, (*_PANEL_KEYS, "description", "panels"))
+            document = dict(
+                _table(
+                    "An experiment", document, (*_PANEL_KEYS, "description", "panels", "pictures")
+                )
+            )
             title, description = document.pop("title", ""), document.pop("description", "")
             tables = _items("panels", document.pop("panels", [{}]), MOST_PANELS)
-            return cls([_read_panel(table, document) for table in tables], title, description)
+            listed = document.pop("pictures", [])
+            pictures = [
+                _read_picture(table, Path(path).parent)
+                for table in (listed != [] and _items("pictures", listed, fields.MOST_PICTURES))
+                or ()
+            ]
+            panels = [_read_panel(table, document) for table in tables]
+            return cls(panels, title, description, pictures)
         except SettingsError as error:
             raise SettingsError(f"Cannot use {path}: {error}") from None
 
     def save(self, path: base.PathLike, *, overwrite: bool = False) -> None:
-        panels = [_written_panel(panel) for panel in self.panels]
-        content = {"title": self.title, "description": self.description, "panels": panels}
+        content = self.to_dict()
+        for entry in content.get("pictures", ()):
+            if "file" in entry:
+                entry["file"] = _seen_from(Path(path).parent, Path(entry["file"]))
         base.write_document(path, _KIND, _VERSION, content, overwrite=overwrite)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `save` writes, as plain numbers, text, lists and tables."""
+        pictures = [{n: v for n, v in vars(p).items() if v is not None} for p in self.pictures]
+        content: dict[str, Any] = {"title": self.title, "description": self.description}
+        content |= {"pictures": pictures} if pictures else {}
+        return content | {"panels": [_written_panel(panel) for panel in self.panels]}
+
+
+def _seen_from(folder: Path, file: Path) -> str:
+    """A picture in the experiment's own folder stays with it when the folder is moved."""
+    folder, file = Path(os.path.abspath(folder)), Path(os.path.abspath(file))  # noqa: PTH100
+    return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
+
+
+def _read_picture(table: object, folder: Path) -> HostPicture:
+    entries = {"file": table} if isinstance(table, str) else table
+    picture = HostPicture(**_table("A picture", entries, ("file", "sample", "sigma")))
+    return replace(picture, file=str(folder.absolute() / picture.file)) if picture.file else picture
 
 
 def _read_panel(table: object, shared: Values) -> Panel:
@@ -213,9 +276,7 @@ def _written_panel(panel: Panel) -> dict[str, Any]:
 def _table(owner: str, table: object, keys: Sequence[str]) -> Values:
     if not isinstance(table, Mapping):
         raise SettingsError(f"{owner} must be a table.")
-    for key in table:
-        look_up("entry", dict.fromkeys(keys), key)
-    return table
+    return {look_up("entry", {name: name for name in keys}, key): table[key] for key in table}
 
 
 def _items(name: str, items: object, most: int) -> tuple[Any, ...]:

@@ -1,14 +1,14 @@
 """Every setting of an experiment, declared once for forms, files and the command line."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any, TypeAlias
 
 from wmcore.attacks import Step
-from wmcore.base import Parameter, SettingsError, look_up
+from wmcore.base import Parameter, SettingsError, TextParameter, look_up
 from wmcore.hosts import DOMAINS, MASKS
-from wmcore.marks import MEASURES, ROBUST, STRENGTH, Settings, forms
+from wmcore.marks import EXPORT, LEVEL, MEASURES, ROBUST, STRENGTH, Settings, forms
 from wmcore.schemes import DETECTION, HIDING
 
 Values: TypeAlias = Mapping[str, Any]
@@ -17,27 +17,14 @@ END_TO_END = "end-to-end"
 MOST_COEFFICIENTS = 1_000_000
 MOST_TRIALS = 30_000_000
 MOST_KEYS = 10_000
+MOST_PICTURES = 24
+DRAWN = ("ggd", "weibull")
 # TOML has no null, so a file writes this where a value is None.
 UNSET = ""
 SOURCES = ("theory", "exact", "simulated")
 STRENGTHS = ("dwr", "amplitude", "psnr", "watson")
 # Setting one of a group clears the others.
 _RIVALS = (STRENGTHS, ("wnr", "noise_sigma"))
-_LONGEST_TEXT = 2000
-
-
-@dataclass(frozen=True)
-class TextParameter(Parameter):
-    """A setting that is a line of text."""
-
-    @property
-    def allowed(self) -> str:
-        return f"text of at most {_LONGEST_TEXT:,} characters"
-
-    def check(self, value: object) -> str | None:
-        if value is None or (isinstance(value, str) and len(value) <= _LONGEST_TEXT):
-            return value or None
-        raise SettingsError(f"{self.name} must be {self.allowed}.")
 
 
 _DECLARED = (
@@ -53,11 +40,18 @@ _DECLARED = (
     Parameter("sigma", "The host's standard deviation σ", 10.0, 1e-6, 1e6),
     Parameter("scale", "The Weibull scale θ", 0.05, 1e-6, 1e6),
     Parameter(
-        "picture", "Which picture: the current one is first, then samples", 1, 1, 9, "", True
+        "picture",
+        "Which of the experiment's pictures, counted from 1",
+        1,
+        1,
+        MOST_PICTURES,
+        "",
+        True,
     ),
-    Parameter("domain", "The picture's transform", "dct", choices=DOMAINS),
+    Parameter("domain", "The picture's transform", "dct", choices=tuple(DOMAINS)),
     TextParameter("positions", "Zigzag positions in the 8×8 DCT, such as 5 15", None),
-    TextParameter("ring", "The DFT ring's radii in cycles a pixel, such as 0.12 0.36", None),
+    TextParameter("ring", "The ring's radii in cycles a pixel, such as 0.12 0.36", None),
+    LEVEL,
     Parameter("mask", "How much of Watson's model shapes the mark", None, choices=MASKS),
     Parameter(
         "length", "N, the coefficients of a mark or bit", 1000, 2, MOST_COEFFICIENTS, "", True
@@ -79,15 +73,24 @@ _DECLARED = (
     TextParameter("chain", "Attacks, such as rotate:degrees=3 jpeg:quality=50", None),
     Parameter(
         "watermark",
-        "One balanced w for all trials, or fresh random signs in each (§3.4)",
+        "One balanced w for all hosts; fresh signs for each (§3.4); or fresh signs, free or "
+        "balanced, on one host (Appendix E)",
         "fixed",
-        choices=("fixed", "random"),
+        choices=("fixed", "random", "one-host", "one-host-balanced"),
     ),
     Parameter(
+        "detection",
+        "Whether the detector has the original (§1.3.1)",
+        "blind",
+        choices=("blind", "private"),
+    ),
+    Parameter("hypothesis", "Whether the fitted data are marked", "H1", choices=("H0", "H1")),
+    Parameter(
         "fit",
-        "Whether the detector's parameters are fitted to the host or to what it receives",
+        "What the detector's parameters are fitted to: the host, the marked data that it receives, "
+        "or what it receives under each hypothesis",
         "host",
-        choices=("host", "received"),
+        choices=("host", "received", "each"),
     ),
     Parameter(
         "best",
@@ -108,7 +111,7 @@ _DECLARED = (
 )
 FIELDS = {parameter.name: parameter for parameter in _DECLARED}
 
-_PICTURE_FIELDS = {"picture", "domain", "positions", "ring", "mask", "psnr"}
+_PICTURE_FIELDS = {"picture", "domain", "positions", "ring", "level", "mask", "psnr"}
 _PIXEL_FIELDS = {"strength", "message", "chain"}
 _COEFFICIENT_FIELDS = {"wnr", "noise", "noise_shape", "watermark", "fit", "best", "watson"}
 _UNUSED = {
@@ -117,6 +120,7 @@ _UNUSED = {
     "picture": _PIXEL_FIELDS | {"shape", "sigma", "scale"},
     END_TO_END: _COEFFICIENT_FIELDS | {"shape", "sigma", "scale"},
 }
+_REFUSED = ("wnr", "watson", "best", "chain", "mask", "psnr", "jpeg")
 
 
 def declarations() -> Mapping[str, Parameter]:
@@ -169,13 +173,26 @@ def completed(*layers: Values) -> dict[str, Any]:
     return values
 
 
+def inapplicable(values: Values) -> set[str]:
+    """The fields that have no place with this host and domain."""
+    unused = _UNUSED[values["host"]] | set(DOMAINS.values()) - {DOMAINS[values["domain"]]}
+    if values["host"] not in DRAWN and values["domain"] != "dct":
+        unused |= {"mask", "watson"} | ({"jpeg"} if values["host"] == "picture" else set())
+    return unused
+
+
 def usable(values: Values) -> list[Parameter]:
-    """The fields that have an effect with this host and scheme."""
-    unused = set(_UNUSED[values["host"]])
-    unused.add("positions" if values["domain"] == "dft" else "ring")
+    """The fields that have an effect, and those that are set and will be refused by name."""
+    unused = inapplicable(values) - {name for name in _REFUSED if values[name] is not None}
     if values["noise"] != "ggd":
         unused.add("noise_shape")
+    if values["host"] == END_TO_END and values["noise"] not in (None, "gaussian"):
+        unused.discard("noise")
     return [parameter for name, parameter in FIELDS.items() if name not in unused]
+
+
+def has_magnitudes(values: Values) -> bool:
+    return values["host"] == "weibull" or (values["host"] != "ggd" and values["domain"] == "dft")
 
 
 def scheme_parameters(name: str) -> dict[str, Parameter]:
@@ -196,7 +213,7 @@ def marking_settings(
     settings: Settings, steps: Iterable[Step] = (), *, message: str | None = None
 ) -> dict[str, Any]:
     """The experiment's settings that put this very mark through these attacks, end to end."""
-    values = settings.to_dict()
+    values = {name: value for name, value in settings.to_dict().items() if name not in EXPORT}
     for name in values.keys() & {"positions", "ring"}:
         values[name] = " ".join(map(str, values[name]))
     own = values.pop("parameters", {})

@@ -2,24 +2,23 @@
 
 import math
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from wmcore.analysis.experiments import fields
 from wmcore.analysis.experiments.fields import Values
-from wmcore.analysis.simulation import Channel, Model, Noise, Permuted, PixelTrials, Synthetic
+from wmcore.analysis.experiments.host_picture import POSITION
+from wmcore.analysis.simulation import Channel, Held, Model, Noise, Permuted, PixelTrials, Synthetic
 from wmcore.analysis.theory import best_model
 from wmcore.attacks import Step, chain_of
 from wmcore.base import Array, SettingsError
-from wmcore.hosts import GGD, Host, Weibull, block_dct, carrier_of, observe
-from wmcore.marks import ROBUST, Settings, ring_of
-from wmcore.pictures import Picture, error_at, luminance
+from wmcore.hosts import DOMAINS, GGD, Host, Weibull, block_dct, observe
+from wmcore.marks import ROBUST, Settings, carrier_for, positions_of, require_private
+from wmcore.pictures import Picture, error_at
 from wmcore.schemes import DETECTION, HIDING, Scheme, Tuned
 
-# The coefficient on which the dissertation experiments.
-_POSITION = 5
 _PILOT_COEFFICIENTS = 200_000
 
 _Coefficients: TypeAlias = tuple[Permuted, tuple[Host, ...]]
@@ -41,7 +40,7 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
         source, bands = _coefficients(picture, values, values["mask"] or "none")
         mask = source.mask
     _check_length(values["length"], source)
-    parameters = fields.given_parameters(values, scheme.parameters)
+    parameters, watermark = fields.given_parameters(values, scheme.parameters), values["watermark"]
 
     def tuned(strength: Values, noise_power: float = 0.0) -> Tuned:
         return scheme.tune(
@@ -57,7 +56,7 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
         distortion = strength.get("distortion") or tuned(strength).distortion
         channel = _channel_of(values, distortion, bands[0].magnitudes)
         embedder = tuned(strength, channel.noise.law.power if channel.noise else 0.0)
-        return Model(source, embedder, embedder, channel, values["watermark"] == "random")
+        return Model(source, embedder, embedder, channel, watermark in ("random", "one-host"))
 
     power = sum(band.power for band in bands) / len(bands)
     model = model_at(_strength_of(values, power, picture))
@@ -67,7 +66,16 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
         for _ in range(6):
             ratio = values["watson"] / _watson_distance(model, visible)
             model = model_at({"distortion": model.embedder.distortion * ratio**2})
-    return _refitted(model, values) if values["fit"] == "received" else model
+    if watermark.startswith("one-host"):
+        drawn = source.draw(np.random.default_rng(values["seed"]), 1, model.length, np.float64)
+        model = replace(model, source=Held(*drawn))
+    if values["detection"] == "private" and not hiding:
+        return replace(model, detector=model.embedder.private(), private=True)
+    if values["fit"] == "each" and not hiding:
+        model = replace(model, null_detector=_refitted(model, values, marked=False))
+    if values["fit"] != "host":
+        model = replace(model, detector=_refitted(model, values, marked=True))
+    return model
 
 
 def searched_model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
@@ -89,11 +97,10 @@ def pixel_trials_of(values: Values, picture: Picture, *, hiding: bool) -> PixelT
             raise SettingsError(f"{name} applies to coefficients, so it has no use end to end.")
     if values["noise"] not in (None, "gaussian"):
         raise SettingsError("End to end, give noise that is not Gaussian in the chain.")
-    where = "ring" if values["domain"] == "dft" else "positions"
     names = ("scheme", "domain", "mask", "strength", "psnr", "dwr", "amplitude")
     own = fields.given_parameters(values, fields.scheme_parameters(values["scheme"]).values())
     given = {name: values[name] for name in names}
-    given |= {where: fields.numbers_in(values[where]), "parameters": own}
+    given |= _chosen(values) | {"parameters": own}
     steps = list(chain_of((values["chain"] or "").split()))
     if values["noise_sigma"]:
         steps.append(Step("noise", {"sigma": values["noise_sigma"]}))
@@ -101,8 +108,11 @@ def pixel_trials_of(values: Values, picture: Picture, *, hiding: bool) -> PixelT
         steps.append(Step("jpeg", {"quality": values["jpeg"]}))
     if hiding:
         scheme_of(values["scheme"], hiding=True)
+    settings, private = Settings(**given), values["detection"] == "private" and not hiding
+    if private:
+        require_private(settings)
     return PixelTrials(
-        picture, Settings(**given), tuple(steps), values["message"], values["length"]
+        picture, settings, tuple(steps), values["message"], values["length"], private
     )
 
 
@@ -124,8 +134,8 @@ def _refuse_unused(values: Values) -> None:
         for name in ("mask", "psnr", "watson"):
             if values[name] not in (None, "none"):
                 raise SettingsError(f"A drawn host has no {name}: choose a picture as the host.")
-    elif values["domain"] == "dft" and (values["watson"] or values["mask"] not in (None, "none")):
-        raise SettingsError("Watson's model belongs to the DCT, so the DFT cannot use it.")
+    elif values["domain"] != "dct" and (values["watson"] or values["mask"] not in (None, "none")):
+        raise SettingsError("Watson's model belongs to the DCT of 8×8 blocks: choose that domain.")
 
 
 def _law_of(values: Values) -> GGD | Weibull:
@@ -134,29 +144,33 @@ def _law_of(values: Values) -> GGD | Weibull:
     return GGD(values["shape"], values["sigma"])
 
 
-def _selection(values: Values) -> tuple[str, tuple[int, ...], tuple[float, float]]:
-    """The domain, positions and ring, checked as they are for marking."""
-    dft = values["host"] == "picture" and values["domain"] == "dft"
-    where = {name: fields.numbers_in(values[name]) for name in ["ring" if dft else "positions"]}
-    settings = Settings.from_dict({"scheme": "mss", "domain": "dft" if dft else "dct", **where})
-    return settings.domain, tuple(settings.positions or [_POSITION]), ring_of(settings)
+def _chosen(values: Values) -> dict[str, Any]:
+    """The one setting that chooses among this domain's coefficients."""
+    name = DOMAINS[values["domain"]]
+    return {name: values[name] if name == "level" else fields.numbers_in(values[name])}
+
+
+def _selection(values: Values) -> Settings:
+    """The domain and its coefficients, checked as they are for marking."""
+    if values["host"] != "picture":
+        values = {**values, "domain": "dct"}
+    settings = Settings(scheme="mss", domain=values["domain"], **_chosen(values))
+    is_open = settings.domain == "dct" and settings.positions is None
+    return replace(settings, positions=[POSITION]) if is_open else settings
 
 
 def _coefficients(picture: Picture, values: Values, mask: str) -> _Coefficients:
     """Kept while the picture lives, since every point of a sweep asks for them again."""
-    known, key = _KNOWN.setdefault(picture, {}), (*_selection(values), mask)
+    known, key = _KNOWN.setdefault(picture, {}), (_selection(values), mask)
     if key not in known and len(known) >= _MOST_KNOWN:
         known.clear()
     return known.get(key) or known.setdefault(key, _transformed(picture, *key))
 
 
-def _transformed(
-    picture: Picture, domain: str, positions: tuple[int, ...], ring: tuple[float, float], mask: str
-) -> _Coefficients:
-    carrier = carrier_of(
-        luminance(picture), domain=domain, positions=positions, ring=ring, mask=mask
-    )
-    host = np.ascontiguousarray(carrier.host.reshape(1, -1) if domain == "dft" else carrier.host)
+def _transformed(picture: Picture, selection: Settings, mask: str) -> _Coefficients:
+    carrier = carrier_for(picture, selection, mask)
+    host = carrier.host if selection.domain == "dct" else carrier.host.reshape(1, -1)
+    host = np.ascontiguousarray(host)
     if not host.any():
         raise SettingsError("This picture is too small or too flat to have these coefficients.")
     masks = None if mask == "none" else np.ascontiguousarray(carrier.mask)
@@ -195,11 +209,11 @@ def _channel_of(values: Values, distortion: float, magnitudes: bool) -> Channel:
     noise = Noise(GGD(shape, sigma), absolute) if sigma else None
     if values["jpeg"] is None:
         return Channel(noise)
-    if magnitudes:
+    if magnitudes or _selection(values).domain != "dct":
         raise SettingsError(
-            "JPEG quantises the DCT, so on DFT magnitudes it works end to end only."
+            "JPEG quantises the DCT of 8×8 blocks, so in other domains it works end to end only."
         )
-    steps = block_dct.jpeg_steps(values["jpeg"])[list(_selection(values)[1])]
+    steps = block_dct.jpeg_steps(values["jpeg"])[list(positions_of(_selection(values)))]
     return Channel(noise, tuple(steps.tolist() if values["host"] == "picture" else steps[:1]))
 
 
@@ -220,9 +234,9 @@ def _watson_distance(model: Model, visible: Permuted) -> float:
     return float(np.mean(np.sum(((marked - host) / thresholds) ** 4, axis=-1)) ** 0.25)
 
 
-def _refitted(model: Model, values: Values) -> Model:
-    """With a detector that takes its parameters from marked and attacked data (§8.5.1)."""
-    _, received = _pilot(model)
+def _refitted(model: Model, values: Values, *, marked: bool) -> Tuned:
+    """A detector that takes its parameters from attacked data, marked or not (§8.5.1)."""
+    received = _pilot(model)[marked]
     model.channel.pass_through(np.random.default_rng(1), received)
     count, target = len(model.bands), model.embedder.target
     in_bands = received.reshape(len(received), count, -1).swapaxes(0, 1).reshape(count, -1)
@@ -232,4 +246,4 @@ def _refitted(model: Model, values: Values) -> Model:
         if values[parameter.name] is None and parameter.default is None:
             fitted[parameter.name] = statistic.automatic(parameter.name, target, fitted)
     tuning = replace(model.embedder.tuning, values=fitted)
-    return replace(model, detector=replace(model.embedder, tuning=tuning))
+    return replace(model.embedder, tuning=tuning)

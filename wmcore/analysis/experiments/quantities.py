@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from wmcore.analysis.simulation import Model, Trial, trials
 from wmcore.analysis.theory import Hypotheses, exact_of, theory_of
 from wmcore.base import SettingsError
+from wmcore.hosts import Host
 
 Prediction = Callable[[Model], Hypotheses | float | None]
 
@@ -14,7 +15,8 @@ Prediction = Callable[[Model], Hypotheses | float | None]
 class Quantity:
     """A plotted quantity. A `swept` one has a value for each step of a sweep.
 
-    `hides` picks the schemes' data-hiding forms. A `rate` is a probability, on a log scale.
+    `hides` picks the schemes' data-hiding forms. A `rate` is a probability, on a log scale. One
+    that `fits` is that measure of a law fitted to each trial's attacked data.
     """
 
     title: str
@@ -25,6 +27,7 @@ class Quantity:
     swept: bool = True
     hides: bool = False
     rate: bool = False
+    fits: Callable[[Host], float] | None = None
 
     @property
     def detects(self) -> bool:
@@ -73,5 +76,14 @@ QUANTITIES = {
         _order,
         trial=trials.shapes,
         hides=True,
+    ),
+    "fitted_shape": Quantity(
+        "Fitted shape", "Fitted shape c", lambda model: None, fits=lambda band: band.shape
+    ),
+    "fitted_scale": Quantity(
+        "Fitted Cauchy scale",
+        "Fitted Cauchy scale γ",
+        lambda model: None,
+        fits=lambda band: band.cauchy_scale,
     ),
 }

@@ -6,7 +6,7 @@ does the same through real pixels.
 
 from wmcore.analysis.simulation import trials
 from wmcore.analysis.simulation.channel import Channel, Noise
-from wmcore.analysis.simulation.draws import Permuted, Synthetic
+from wmcore.analysis.simulation.draws import Held, Permuted, Synthetic
 from wmcore.analysis.simulation.end_to_end import PixelTrials
 from wmcore.analysis.simulation.model import Model
 from wmcore.analysis.simulation.tallies import Mean, Rate, Scores
@@ -15,6 +15,7 @@ from wmcore.analysis.simulation.workers import Task, advance
 
 __all__ = [
     "Channel",
+    "Held",
     "Mean",
     "Model",
     "Noise",

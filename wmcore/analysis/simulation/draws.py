@@ -81,6 +81,22 @@ class Permuted:
         return self.host.take(places).astype(dtype, copy=False), mask
 
 
+@dataclass(frozen=True, eq=False)
+class Held:
+    """One host of shape (1, N) for all trials, in which only the watermark varies (Appendix E)."""
+
+    host: Array
+    mask: Array | None
+
+    def draw(
+        self, rng: np.random.Generator, rows: int, length: int, dtype: type
+    ) -> tuple[Array, Array | None]:
+        mask: Array | None = (
+            None if self.mask is None else self.mask.astype(dtype).repeat(rows, axis=0)
+        )
+        return self.host.astype(dtype).repeat(rows, axis=0), mask
+
+
 def _look_up(table: Array, cells: Array) -> Array:
     """OpenCV is faster, since it does not widen the indices, but its older versions refuse."""
     try:

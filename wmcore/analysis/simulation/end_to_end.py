@@ -31,6 +31,7 @@ class PixelTrials:
     steps: tuple[Step, ...]
     message: str | None
     length: int
+    private: bool = False
 
     def scores(self, rng: np.random.Generator, stopped: Callable[[], bool]) -> Outcome:
         """The responses of some wrong keys, and that of the right one."""
@@ -44,10 +45,13 @@ class PixelTrials:
         go_on()
         attacked = apply_chain(marked.picture, self.steps, rng)
         go_on()
-        right = marks.detect(attacked, key, settings=settings, decode=decode).score
+        original = self.picture if self.private else None
+        right = marks.detect(
+            attacked, key, settings=settings, decode=decode, original=original
+        ).score
         go_on()
         wrong = marks.wrong_key_scores(
-            attacked, key, WRONG_KEYS, rng, settings=settings, decode=decode
+            attacked, key, WRONG_KEYS, rng, settings=settings, decode=decode, original=original
         )
         return np.asarray(wrong, float), np.array([right], float)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from wmcore.analysis.simulation.channel import Channel
-from wmcore.analysis.simulation.draws import Permuted, Synthetic
+from wmcore.analysis.simulation.draws import Held, Permuted, Synthetic
 from wmcore.base import Array
 from wmcore.hosts import Host
 from wmcore.schemes import Scheme, Tuned
@@ -15,13 +15,18 @@ from wmcore.schemes import Scheme, Tuned
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Everything that theory, exact laws and simulation need to know."""
+    """Everything that theory, exact laws and simulation need to know.
 
-    source: Synthetic | Permuted
+    A `private` detector has the original. With a `null_detector`, that one judges unmarked hosts.
+    """
+
+    source: Synthetic | Permuted | Held
     embedder: Tuned
     detector: Tuned
     channel: Channel
     random_watermark: bool
+    private: bool = False
+    null_detector: Tuned | None = None
 
     @property
     def scheme(self) -> Scheme:
@@ -54,6 +59,9 @@ class Model:
     def draw(self, rng: np.random.Generator, rows: int) -> tuple[Array, Array, Array | None]:
         """Hosts, their watermark and their masks."""
         host, mask = self.source.draw(rng, rows, self.length, self.precision)
+        if isinstance(self.source, Held) and not self.random_watermark:
+            bands = np.broadcast_to(self._balanced, host.shape).reshape(rows, len(self.bands), -1)
+            return host, rng.permuted(bands, axis=-1).reshape(host.shape), mask
         if not self.random_watermark:
             return host, self._balanced, mask
         return host, self._balanced.take(rng.integers(2, size=host.shape, dtype=np.uint8)), mask

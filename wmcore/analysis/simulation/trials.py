@@ -11,7 +11,7 @@ import numpy as np
 
 from wmcore.analysis.simulation.model import Model
 from wmcore.base import Array
-from wmcore.hosts import shape_by_moments
+from wmcore.hosts import Host, observe, shape_by_moments
 
 Outcome: TypeAlias = tuple[Array, ...]
 Trial: TypeAlias = Callable[[Model, np.random.Generator, int], Outcome]
@@ -51,8 +51,14 @@ def statistics(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
     """The statistic without and with the mark, for the same host and noise."""
     host, w, mask = model.draw(rng, rows)
     marked = model.embedder.embed(host, w, mask=mask)
+    original = host.copy() if model.private else None
     model.channel.pass_through(rng, host, marked)
-    return tuple(model.detector.statistic(each, w, mask=mask) for each in (host, marked))
+    if original is not None:
+        envelope = model.scheme.rule.envelope(original, mask, model.embedder.tuning)
+        weights = w if envelope is None else w * envelope
+        return tuple(model.detector.statistic(each - original, weights) for each in (host, marked))
+    null = (model.null_detector or model.detector).statistic(host, w, mask=mask)
+    return null, model.detector.statistic(marked, w, mask=mask)
 
 
 def bit_errors(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
@@ -75,6 +81,20 @@ def shapes(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
     marked = model.embedder.embed(host, w, bits=random_bits(rng, rows), mask=mask)
     model.channel.pass_through(rng, marked)
     return (shape_by_moments(marked),)
+
+
+def fitting(measure: Callable[[Host], float], *, marked: bool) -> Trial:
+    """Trials that fit a law to attacked data by maximum likelihood, as Tables 8.2 and 8.3 do."""
+
+    def trial(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
+        host, w, mask = model.draw(rng, rows)
+        received = model.embedder.embed(host, w, mask=mask) if marked else host
+        model.channel.pass_through(rng, received)
+        first_band = received[:, : model.length // len(model.bands)]
+        hosts = observe(first_band, magnitudes=model.embedder.target.magnitudes)
+        return (np.array([measure(each) for each in hosts]),)
+
+    return trial
 
 
 def random_bits(rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:

@@ -21,6 +21,8 @@ def exact_of(model: Model) -> Hypotheses | None:
 
     A picture's permuted coefficients are not independent, so they have no exact law.
     """
+    if model.private or model.null_detector:
+        return None
     if not isinstance(model.source, Synthetic) or not _has_separate_terms(model.detector):
         return None
     if model.scheme.hides_data:

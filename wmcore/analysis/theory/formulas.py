@@ -9,27 +9,69 @@ from typing import TypeAlias
 
 import numpy as np
 
-from wmcore.analysis.simulation import Model
+from wmcore.analysis.simulation import Held, Model
 from wmcore.analysis.theory.exact import projection_goal
 from wmcore.analysis.theory.laws import Gaussian, Hypotheses, Law, moved
 from wmcore.analysis.theory.sums import gaussian_of_mean
 from wmcore.analysis.theory.terms import terms_of
 from wmcore.hosts import Host
+from wmcore.schemes import Reach
 
 # The laws under H0 and H1.
 Laws: TypeAlias = tuple[Gaussian, Law] | None
+# Their mark is ±a·w, whatever the host.
+_SHIFTING = ("ass-cor", "ass-opt", "cauchy", "ds-ass", "ds-cauchy")
 
 
 def theory_of(model: Model) -> Hypotheses | None:
     table = _HIDING if model.scheme.hides_data else _DETECTION
     formula = table.get(model.scheme.name)
-    laws = formula(model) if formula and not model.channel.steps else None
+    if model.private:
+        formula = _private
+    elif isinstance(model.source, Held):
+        formula = _one_host
+    covered = formula and not model.channel.steps and not model.null_detector
+    laws = formula(model) if formula and covered else None
     if laws is None:
         return None
     null, marked = laws
     if model.scheme.hides_data and isinstance(marked, Gaussian):
         null = Gaussian(-marked.mean, marked.variance)
     return Hypotheses(model.detector, null, marked)
+
+
+def _private(model: Model) -> Laws:
+    """With the host taken away (§1.3.1), only the noise stands against the mark."""
+    rule, embedder = model.scheme.rule, model.embedder
+    plain = not rule.multiplicative and embedder.target.mask is None
+    if not (model.channel.noise and plain and model.scheme.name in _SHIFTING):
+        return None
+    variance = _noise_variance(model)
+    return Gaussian(0.0, variance), Gaussian(embedder.amplitude, variance)
+
+
+def _one_host(model: Model) -> Laws:
+    """§E.C: with the host given, each term takes one of two values as its w falls."""
+    source = model.source
+    assert isinstance(source, Held)
+    if model.channel.noise or model.scheme.rule.reach is not Reach.COEFFICIENT:
+        return None
+
+    def law(marked: bool) -> Gaussian:
+        plus, minus = (
+            model.detector.terms(
+                model.embedder.embed(source.host, w, mask=source.mask) if marked else source.host,
+                w,
+                mask=source.mask,
+            ).reshape(len(model.bands), -1)
+            for w in (np.ones(1), -np.ones(1))
+        )
+        swing = (plus - minus) / 2
+        if not model.random_watermark:
+            swing -= swing.mean(axis=-1, keepdims=True)
+        return Gaussian(float(np.mean(plus + minus)) / 2, float(np.mean(swing**2)) / model.length)
+
+    return law(marked=False), law(marked=True)
 
 
 def _correlator(model: Model) -> tuple[Gaussian, Gaussian]:

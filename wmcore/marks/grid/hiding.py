@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from wmcore.base import Array, PictureError
-from wmcore.hosts import coefficient_count
 from wmcore.marks.detection import Detection, Verdict
 from wmcore.marks.grid import evidence, frame
 from wmcore.marks.grid.site import Site
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
-from wmcore.marks.settings import Settings, positions_of, ring_of
+from wmcore.marks.settings import Settings, coefficients_in
 from wmcore.pictures import Picture
 from wmcore.schemes import Decision, Scheme, Tuned
 
@@ -26,13 +25,7 @@ _VECTORS_TO_FIND_STEP = 8
 
 def capacity(picture: Picture, settings: Settings) -> int:
     """The longest message in bytes; 0 if the picture is too small for any."""
-    count = coefficient_count(
-        picture.size[::-1],
-        domain=settings.domain,
-        positions=positions_of(settings),
-        ring=ring_of(settings),
-    )
-    return max(_frame_sizes(count), default=0)
+    return max(_frame_sizes(coefficients_in(picture.size, settings)), default=0)
 
 
 def step_is_searched(scheme: Scheme, settings: Settings) -> bool:
@@ -105,11 +98,17 @@ class Hider:
 class Decoder:
     """Reads a frame of unknown size, and says how sure it is that there is one."""
 
-    def __init__(self, picture: Picture, scheme: Scheme, settings: Settings) -> None:
+    def __init__(
+        self, picture: Picture, scheme: Scheme, settings: Settings, original: Picture | None = None
+    ) -> None:
         self._site = Site.of(picture, scheme, settings)
         self._sizes = _frame_sizes(self._site.carrier.host.size)
         self._searches = step_is_searched(scheme, settings)
         self._hypotheses = max(len(self._sizes), 1) * (len(STEPS) if self._searches else 1)
+        self._private: Array | None = None
+        if original and self._sizes:
+            self._private = np.multiply(*Site.of(original, scheme, settings).difference(picture))
+            self._hypotheses += len(self._sizes)
 
     def score(self, key: Key) -> float:
         return max((score for score, _ in self._readings(key)), default=0.0)
@@ -122,7 +121,7 @@ class Decoder:
                 break
         bound = self._hypotheses * math.exp(-(best**2) / 2)
         if payload is not None:
-            tags = len(self._sizes) * _STEPS_TRIED * frame.GUESSES
+            tags = len(self._sizes) * (_STEPS_TRIED + (self._private is not None)) * frame.GUESSES
             bound = min(bound, tags / 2**frame.TAG_BITS)
         # Either of two tests can raise the alarm.
         bound = min(max(2 * bound, evidence.SMALLEST_PROBABILITY), 1.0)
@@ -144,6 +143,13 @@ class Decoder:
         for size in self._sizes:
             vectors = _Vectors.of(self._site, key, size)
             guess = self._site.tune_to_read(vectors.indices.shape[1])
+            if self._private is not None:
+                # The blind reading follows, for the rules whose bits lie in y and not in y − x.
+                weights = evidence.pair_weights(
+                    guess.private(), self._private[vectors.indices], None
+                )
+                leanings = evidence.signed_sum(vectors.signs, weights) / evidence.spread(weights)
+                yield _joint_score(leanings), leanings
             for tuned in _likeliest_steps(guess, vectors) if self._searches else [guess]:
                 weights = evidence.pair_weights(tuned, vectors.values, vectors.mask)
                 leanings = evidence.signed_sum(vectors.signs, weights) / evidence.spread(weights)

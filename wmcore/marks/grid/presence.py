@@ -37,16 +37,21 @@ class Marker:
 class Detector:
     """Does the work that depends on the picture once, for any number of keys."""
 
-    def __init__(self, picture: Picture, scheme: Scheme, settings: Settings) -> None:
-        site = Site.of(picture, scheme, settings)
+    def __init__(
+        self, picture: Picture, scheme: Scheme, settings: Settings, original: Picture | None = None
+    ) -> None:
+        site = Site.of(original or picture, scheme, settings)
         received = site.carrier.host.ravel()
         self._scheme, self._length = scheme, received.size
         self._lattice: Tuned | None = None
         self._weights = np.zeros(0, np.float32)
         if received.size:
             tuned = site.tune_to_read(received.size)
+            if original:
+                tuned, received = tuned.private(), np.multiply(*site.difference(picture))
+                self._scheme = tuned.scheme
             self._weights = evidence.pair_weights(tuned, received, site.mask)
-            if scheme.decision is Decision.LATTICE and settings.amplitude is not None:
+            if self._scheme.decision is Decision.LATTICE and settings.amplitude is not None:
                 self._lattice = tuned
         self._spread = float(evidence.spread(self._weights))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from wmcore.base import Array, SettingsError
 from wmcore.hosts import Carrier, Cauchy, Observed
-from wmcore.marks.settings import Settings, carrier_for, mask_of, ring_of
+from wmcore.marks.settings import Settings, carrier_for, coefficients_in, mask_of
 from wmcore.pictures import Picture, error_at
 from wmcore.schemes import Scheme, Tuned
 
@@ -59,13 +59,23 @@ class Site:
         """What to aim for, if the strength is given neither as a DWR nor as an amplitude."""
         return self.settings.psnr or PRESET_PSNR[self.settings.strength]
 
+    def difference(self, received: Picture) -> tuple[Array, Array]:
+        """With the original as this site: a copy's coefficients, less the original's, and g(x).
+
+        A change of contrast is measured and taken out first. None of this depends on a key.
+        """
+        host = self.carrier.host.ravel()
+        values = carrier_for(received, self.settings).host.ravel()
+        energy = float(np.square(host).sum(dtype=np.float64))
+        gain = float(np.sum(host * values, dtype=np.float64)) / energy if energy else 1.0
+        if not host.size:
+            return values, values
+        shape = self.scheme.rule.envelope(host, self.mask, self.tune_to_read(host.size).tuning)
+        return values - gain * host, np.ones_like(host) if shape is None else shape
+
     def side_for(self, coefficients: int) -> int:
         """The side of a square picture that surely has this many coefficients."""
-        if self.carrier.magnitudes:
-            inner, outer = ring_of(self.settings)
-            per_pixel = math.pi * (outer**2 - inner**2) / 2
-        else:
-            per_pixel = len(self.carrier.host) / 64
+        per_pixel = max(coefficients_in((512, 512), self.settings), 1) / 512**2
         return 8 * math.ceil(math.sqrt(coefficients / per_pixel) / 8 + 1)
 
     def distortion_for(self, psnr: float) -> float:

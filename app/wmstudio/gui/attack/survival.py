@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QProgressBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 from wmcore.analysis.bench import Subject, is_intact
 from wmcore.attacks import Step
-from wmcore.marks import ROBUST, SCHEME_NAMES, Detection
+from wmcore.marks import ROBUST, Detection
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.theme import Theme
-from wmstudio.gui.widgets.basics import label, tooltip
+from wmstudio.gui.widgets.basics import label
 from wmstudio.gui.widgets.layouts import column, row, section
+from wmstudio.gui.widgets.scheme_form import SchemeList
 from wmstudio.gui.widgets.table import Cell, Table
-from wmstudio.views import attacking, describe, wording
+from wmstudio.views import attacking, wording
 
 _CHOSEN_AT_FIRST = (ROBUST, "ds-ass", "ds-mss")
 _INVITATION = "Tick the schemes to compare, then Run all."
@@ -24,15 +24,7 @@ class SurvivalView(QWidget):
     def __init__(self, theme: Theme) -> None:
         super().__init__()
         self.lane = Lane(self)
-        self.table, self.schemes = Table("Survival table", theme), QListWidget()
-        self.schemes.setAccessibleName("Schemes to compare")
-        self.schemes.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 18))
-        for name in SCHEME_NAMES:
-            item = QListWidgetItem(name, self.schemes)
-            item.setToolTip(tooltip(describe(name).summary))
-            item.setCheckState(
-                Qt.CheckState.Checked if name in _CHOSEN_AT_FIRST else Qt.CheckState.Unchecked
-            )
+        self.table, self.schemes = Table("Survival table", theme), SchemeList(_CHOSEN_AT_FIRST)
         self.hint = label(role="hint", wrap=True)
         self._progress = QProgressBar(textVisible=False)
         self._progress.hide()
@@ -54,12 +46,8 @@ class SurvivalView(QWidget):
             self.table.put(2, 0, Cell("An earlier chain", tip=" ".join(map(str, self._chain))))
 
     def run(self, subject: Subject, chain: Sequence[Step]) -> None:
-        items = map(self.schemes.item, range(self.schemes.count()))
-        ticked = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
-        schemes, rows = (
-            list(dict.fromkeys([subject.scheme, *ticked])),
-            attacking.survival_rows(chain),
-        )
+        schemes = list(dict.fromkeys([subject.scheme, *self.schemes.ticked]))
+        rows = attacking.survival_rows(chain)
         self.table.start(
             {"Attack": max(rows, key=len)}
             | dict.fromkeys(schemes, "" if len(schemes) < 6 else "◐ damaged")

@@ -9,19 +9,20 @@ from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from wmcore.analysis import Panel, Sweep
-from wmcore.analysis.experiments import QUANTITIES, SWEEP_COUNT
-from wmcore.base import Parameter, WatermarkError
+from wmcore.analysis.experiments import MOST_CURVES, QUANTITIES, SWEEP_COUNT, fields
+from wmcore.base import Parameter, TextParameter, WatermarkError
 from wmstudio.gui.plotting.pens import colour_of
 from wmstudio.gui.theme import LARGE, SMALL, Theme
 from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.inputs import Choice, Fold, fill_menu, menu_button
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.parameter_form import ParameterForm, title_of
-from wmstudio.views import curve_inks, lab_edits
+from wmstudio.views import curve_styles, lab_edits
 
 _SPACING = Parameter(
     "spacing", "How the values are spread", "even", choices=("even", "logarithmic")
 )
+_LABEL = TextParameter("label", "The curve's name in the legend", None)
 _LISTED_CURVES = 5
 
 
@@ -43,6 +44,8 @@ class PanelEditor(QWidget):
         self.add = button("Add", self._add_curve, "quiet", "Overlay another scheme.")
         self.remove = button("Remove", self._remove_curve, "quiet", "Remove the selected curve.")
         self.override = menu_button("Set for this curve only", {})
+        self.follow = menu_button("Follow the panel in", {})
+        self.label = ParameterForm()
         self.setLayout(
             column(
                 section("Plot", self.quantity, self.sweep),
@@ -50,8 +53,10 @@ class PanelEditor(QWidget):
                 section(
                     "Curves",
                     self.curves,
+                    self.label,
                     self.curve,
                     row(self.override, None),
+                    row(self.follow, None),
                     beside=row(self.add, self.remove, spacing=SMALL),
                 ),
                 spacing=LARGE,
@@ -62,6 +67,7 @@ class PanelEditor(QWidget):
         for form in (self.shared, self.more):
             form.changed.connect(partial(self._set_shared, form))
         self.curve.changed.connect(lambda name: self._set_own(name, self.curve.values[name]))
+        self.label.changed.connect(self._set_label)
         self.curves.currentRowChanged.connect(self._choose_curve)
         theme.changed.connect(self._list_curves)
 
@@ -99,10 +105,21 @@ class PanelEditor(QWidget):
             self.remarked.emit(f"Left out as unsuited to this plot: {dropped}. Undo goes back.")
 
     def _set_shared(self, form: ParameterForm, name: str) -> None:
-        self._edit(Panel.with_settings, **{name: form.values[name]})
+        self._set(name, Panel.with_settings, **{name: form.values[name]})
 
     def _set_own(self, name: str, value: object) -> None:
-        self._edit(lab_edits.with_curve, self.chosen_curve, **{name: value})
+        self._set(name, lab_edits.with_curve, self.chosen_curve, **{name: value})
+
+    def _set(
+        self, name: str, change: Callable[..., Panel], *arguments: object, **values: object
+    ) -> None:
+        before = self._panel
+        self._edit(change, *arguments, **values)
+        if name in ("host", "domain") and (remark := lab_edits.left_behind(before, self._panel)):
+            self.remarked.emit(remark)
+
+    def _set_label(self) -> None:
+        self._edit(lab_edits.with_label, self.chosen_curve, self.label.values["label"] or "")
 
     def _add_curve(self) -> None:
         self._edit(lab_edits.with_added_curve)
@@ -147,9 +164,9 @@ class PanelEditor(QWidget):
         self.curves.blockSignals(True)
         while self.curves.count():
             self.curves.takeItem(0)
-        for curve, ink in zip(panel.curves, curve_inks(panel), strict=True):
+        for curve, style in zip(panel.curves, curve_styles(panel), strict=True):
             swatch = QPixmap(12, 12)
-            swatch.fill(colour_of(ink, self._theme.colours))
+            swatch.fill(colour_of(style.ink, self._theme.colours, shade=style.shade))
             icon = QIcon(swatch)
             icon.addPixmap(swatch, QIcon.Mode.Selected)
             QListWidgetItem(icon, panel.label(curve), self.curves)
@@ -157,6 +174,7 @@ class PanelEditor(QWidget):
         self.curves.blockSignals(False)
         rows = min(len(panel.curves), _LISTED_CURVES)
         self.curves.setFixedHeight(rows * self.curves.sizeHintForRow(0) + 2 * SMALL)
+        self.add.setEnabled(len(panel.curves) < MOST_CURVES)
         self.remove.setEnabled(len(panel.curves) > 1)
 
     def _present_curve(self) -> None:
@@ -166,3 +184,11 @@ class PanelEditor(QWidget):
         self.curve.present(own, values)
         actions = {title_of(p): partial(self._set_own, p.name, values[p.name]) for p in others}
         fill_menu(self.override.menu(), actions)
+        self.label.present([_LABEL], {"label": curve.label or None})
+        undone = {
+            title_of(p): partial(self._edit, lab_edits.without_override, self.chosen_curve, p.name)
+            for p in map(fields.declarations().__getitem__, curve.settings)
+            if p.name != "scheme"
+        }
+        fill_menu(self.follow.menu(), undone)
+        self.follow.setVisible(bool(undone))

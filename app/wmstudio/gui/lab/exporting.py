@@ -1,24 +1,60 @@
-"""The plot on the screen, into a file."""
+"""How plots go into a file: which panels, and at what size."""
 
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from wmcore import analysis, base
-from wmcore.analysis import Snapshot
-from wmcore.base import SettingsError
-from wmstudio.gui.plotting.export import rendered
-from wmstudio.views import Drawing
+from PySide6.QtWidgets import QCheckBox, QWidget
 
-KINDS = {".png": "PNG picture", ".svg": "SVG drawing", ".csv": "Spreadsheet"}
+from wmcore import analysis
+from wmcore.analysis import Experiment, HostPicture, Snapshot
+from wmcore.base import Parameter
+from wmcore.pictures import Picture
+from wmstudio.gui.plotting.export import export_figure
+from wmstudio.gui.widgets.layouts import column
+from wmstudio.gui.widgets.parameter_form import ParameterForm
+from wmstudio.views import Figure, Sheet, figures
+
+_FIELDS = (
+    Parameter("panels", "Which panels to export", "this one", choices=("this one", "all")),
+    Parameter("size", "The width on paper", None, choices=tuple(figures.SIZES)),
+    replace(figures.FONT_SIZE, name="font_size"),
+)
 
 
-def export_plot(path: Path, title: str, drawing: Drawing | None, snapshot: Snapshot | None) -> None:
-    suffix = path.suffix.lower()
-    if drawing is None or snapshot is None:
-        raise SettingsError("Nothing was exported, because there is no plot yet.")
-    if suffix not in KINDS:
-        raise SettingsError(f"Cannot export {path.name}: its name must end in .png, .svg or .csv.")
-    if suffix == ".csv":
-        data = analysis.to_csv([snapshot]).encode()
-    else:
-        data = rendered(title, [drawing], suffix)
-    base.write_bytes(path, data, overwrite=True)
+class ExportForm(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.form, self.bare = ParameterForm(), QCheckBox("Leave out the title and the settings")
+        self.form.present(_FIELDS, {})
+        self.setLayout(column(self.form, self.bare))
+
+    @property
+    def wants_all(self) -> bool:
+        return self.form.values["panels"] == "all"
+
+    def sheet(self, path: Path, panels: int) -> Sheet:
+        values, suffix = self.form.values, figures.require_kind(path)
+        return Sheet.of(suffix, panels, values["size"], values["font_size"], self.bare.isChecked())
+
+
+def export_panels(
+    experiment: Experiment,
+    known: Sequence[Snapshot | None],
+    hosts: Sequence[HostPicture],
+    pictures: Sequence[Picture],
+    sheet: Sheet,
+    path: Path,
+    cancel: threading.Event,
+) -> None:
+    """Panels whose results are not `known` are computed first."""
+    snapshots = []
+    for panel, snapshot in zip(experiment.panels, known, strict=True):
+        if snapshot is None:
+            for snapshot in analysis.run(panel, pictures, cancelled=cancel.is_set):  # noqa: B007
+                pass
+        if snapshot is None or cancel.is_set():
+            return
+        snapshots.append(snapshot)
+    export_figure(Figure(experiment, snapshots, hosts), sheet, path, overwrite=True)

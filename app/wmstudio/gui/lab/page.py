@@ -3,6 +3,7 @@
 import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,31 +11,39 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QTabBar
 
 from wmcore import analysis
-from wmcore.analysis import Experiment, Panel, Snapshot
+from wmcore.analysis import Experiment, HostPicture, Panel, Snapshot
 from wmcore.base import WatermarkError
-from wmstudio import resources
+from wmcore.pictures import Picture
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
+from wmstudio.gui.lab.bench import BenchView
 from wmstudio.gui.lab.editor import PanelEditor
-from wmstudio.gui.lab.exporting import KINDS, export_plot
+from wmstudio.gui.lab.exporting import ExportForm, export_panels
 from wmstudio.gui.lab.gallery import Gallery
+from wmstudio.gui.lab.outline import OutlineEditor
 from wmstudio.gui.lab.plots import LabPlots
 from wmstudio.gui.page import Page
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE
+from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
+from wmstudio.gui.widgets.inputs import Fold, menu_button
 from wmstudio.gui.widgets.layouts import column, frame, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.views import gallery, lab_edits, lab_plots
+from wmstudio.views import figures, gallery, lab_edits
+
+_UNDO_STEPS = 100
 
 
 class LabPage(Page):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.experiment = lab_edits.first_experiment()
+        # Those that a file, the gallery or another page can give back.
+        self._kept = [self.experiment]
         self.snapshot: Snapshot | None = None
-        self.lane, self._listing = Lane(self), Lane(self)
-        self._earlier: deque[tuple[Experiment, Path | None, int]] = deque(maxlen=100)
+        self.lane, self._listing, self.exporting = Lane(self), Lane(self), Lane(self)
+        self._earlier: deque[tuple[Experiment, Path | None, int]] = deque(maxlen=_UNDO_STEPS)
         self._needs_run = True
         self._path: Path | None = None
         self.title, self.description = ElidedLabel("figure"), label(role="hint", wrap=True)
@@ -45,7 +54,20 @@ class LabPage(Page):
         self.counter, self._progress = ElidedLabel("hint"), QProgressBar(textVisible=False)
         self.run_button = button("Stop", self._run_or_stop)
         self.gallery_button = button("Gallery of figures…", self.show_gallery, "primary")
-        heading = row(self.title, self.gallery_button, grow=self.title)
+        self.bench, self.outline, self.export_form = (
+            BenchView(studio.theme),
+            OutlineEditor(),
+            ExportForm(),
+        )
+        self.pictures = menu_button(
+            "Pictures",
+            {
+                "Choose your own…": self.choose_pictures,
+                "The open picture, then the samples": partial(self._use_pictures, ()),
+            },
+        )
+        bench = button("Bench…", self.show_bench, tip="Compare watermarks on a folder of pictures.")
+        heading = row(self.title, self.pictures, bench, self.gallery_button, grow=self.title)
         status = row(self.counter, self._progress, self.run_button, grow=self.counter)
         self._progress.setFixedWidth(200)
         self._work = frame(
@@ -62,13 +84,16 @@ class LabPage(Page):
         self._stack = QStackedWidget()
         self._stack.addWidget(self._work)
         self._stack.addWidget(self.gallery)
+        self._stack.addWidget(self.bench)
         files = row(
             button("Open…", self.open, tip="Open a saved experiment."),
             button("Save…", self.save, tip="Save this experiment (Ctrl+S)."),
-            button("Export…", self.export, tip="Save this plot as PNG, SVG or CSV (Ctrl+E)."),
+            button("Export…", self.export, tip="Save this plot as PDF, PNG, SVG or CSV (Ctrl+E)."),
         )
         main = column(self._stack, margin=LARGE)
-        self.setLayout(row(main, side_panel(self.editor, footer=files), spacing=0, grow=main))
+        folds = Fold("Titles and panels", self.outline), Fold("How to export", self.export_form)
+        self._side = side_panel(self.editor, *folds, footer=files)
+        self.setLayout(row(main, self._side, spacing=0, grow=main))
         self._connect()
         self._present(self.experiment, None, 0)
 
@@ -76,8 +101,21 @@ class LabPage(Page):
     def panel(self) -> Panel:
         return self.experiment.panels[max(self.panels.currentIndex(), 0)]
 
+    @property
+    def unfinished(self) -> str:
+        bench = self.bench
+        sentences = {
+            "The Lab's experiment has changes that are not saved.": self.experiment
+            not in self._kept,
+            "A figure is being exported.": self.exporting.busy,
+            "The bench is running.": bench.lane.busy,
+            "The bench's report is not saved.": not bench.is_saved and not bench.lane.busy,
+        }
+        return " ".join(sentence for sentence, holds in sentences.items() if holds)
+
     def show_experiment(self, experiment: Experiment, path: Path | None = None) -> None:
         self._remember()
+        self._keep(experiment)
         self._present(experiment, path, 0)
 
     def undo(self) -> None:
@@ -97,9 +135,29 @@ class LabPage(Page):
         self.gallery.setFocus()
         self._listing.submit(lambda _: gallery.presets(), self.gallery.fill, self.complain)
 
+    def show_bench(self) -> None:
+        self._stack.setCurrentWidget(self.bench)
+        self.bench.setFocus()
+
+    def choose_pictures(self) -> None:
+        if paths := dialogs.choose_files(
+            self, "Choose the experiment's pictures", dialogs.PICTURES
+        ):
+            self._use_pictures(paths)
+
+    def receive_pasted(self, loader: Loader) -> None:
+        super().receive_pasted(loader)
+        self._use_pictures(())
+
     def receive(self, paths: Sequence[Path]) -> None:
+        if paths[0].is_dir():
+            self.bench.folder.setText(str(paths[0]))
+            self.show_bench()
+            return
         if paths[0].suffix.lower() != ".toml":
             super().receive(paths)
+            if len(paths) > 1 or self.experiment.pictures:
+                self._use_pictures(paths)
             return
         try:
             self.show_experiment(Experiment.load(paths[0]), paths[0])
@@ -107,33 +165,62 @@ class LabPage(Page):
             self.complain(str(error))
 
     def save(self) -> None:
-        suggested = self._path or Path("experiment.toml")
+        if self._stack.currentWidget() is self.bench:
+            self.bench.save()
+            return
+        suggested, experiment = self._path or Path("experiment.toml"), self.experiment
         if path := dialogs.choose_target(
             self, "Save the experiment", suggested, {".toml": "Experiment"}
         ):
+            # The file names its pictures, so that another day's open picture does not pass for
+            # them.
+            uses_pictures = any(map(gallery.picture_numbers, experiment.panels))
+            is_pasted = uses_pictures and self._current is not None and not self.studio.path
+            if uses_pictures and not is_pasted:
+                experiment = replace(experiment, pictures=self._hosts)
             try:
-                self.experiment.save(path, overwrite=True)
+                experiment.save(path, overwrite=True)
             except WatermarkError as error:
                 self.complain(str(error))
                 return
             self._path = path
-            self.notice.say(f"Saved {path.name}.", "good")
+            self._keep(self.experiment)
+            lacks = " A pasted picture has no file, so the experiment cannot name it." * is_pasted
+            self.notice.say(f"Saved {path.name}.{lacks}", "warning" if lacks else "good")
 
     def export(self) -> None:
-        if path := dialogs.choose_target(self, "Export the plot", Path("plot.png"), KINDS):
-            try:
-                export_plot(path, self.experiment.title, self.plots.drawing, self.snapshot)
-                self.notice.say(f"Exported {path.name}.", "good")
-            except WatermarkError as error:
-                self.complain(str(error))
+        experiment, index = self.experiment, self.panels.currentIndex()
+        finished = self.snapshot if not self.lane.busy else None
+        known = [finished if each == index else None for each in range(len(experiment.panels))]
+        if not self.export_form.wants_all:
+            experiment, known = replace(experiment, panels=[self.panel]), [finished]
+        if not (path := dialogs.choose_target(self, "Export", Path("figure.pdf"), figures.KINDS)):
+            return
+        try:
+            sheet = self.export_form.sheet(path, len(known))
+        except WatermarkError as error:
+            self.complain(str(error))
+            return
+        self.notice.say("Computing and exporting; Esc stops it." if None in known else "Exporting…")
+        self.exporting.submit(
+            partial(export_panels, experiment, known, self._hosts, self._pictures(), sheet, path),
+            lambda _: self.notice.say(f"Exported {path.name}.", "good"),
+            self.complain,
+        )
 
     def complain(self, sentence: str) -> None:
         self._stack.setCurrentWidget(self._work)
         self.notice.fail(sentence)
 
     def stop(self) -> None:
-        if self._stack.currentWidget() is self.gallery:
+        shown = self._stack.currentWidget()
+        if shown is self.bench and self.bench.lane.busy:
+            self.bench.lane.stop()
+        elif shown is not self._work:
             self._stack.setCurrentWidget(self._work)
+        elif self.exporting.busy:
+            self.exporting.stop()
+            self.notice.say("Nothing was exported.", "warning")
         else:
             self.lane.stop()
 
@@ -141,7 +228,37 @@ class LabPage(Page):
         if self._needs_run:
             self._run()
 
+    @property
+    def _current(self) -> Picture | None:
+        """The open picture goes first in an experiment that names none."""
+        return None if self.experiment.pictures else self.studio.picture
+
+    @property
+    def _hosts(self) -> list[HostPicture]:
+        own = [self.studio.path or Path("Pasted picture")] if self._current else []
+        return gallery.hosts_of(self.experiment, own)
+
+    def _pictures(self) -> gallery.Pictures:
+        return gallery.Pictures(gallery.hosts_of(self.experiment), self._current)
+
+    def _use_pictures(self, paths: Sequence[Path]) -> None:
+        experiment = self.experiment
+        changed = (
+            gallery.with_pictures(experiment, paths) if paths else replace(experiment, pictures=())
+        )
+        self._change(changed, self.panels.currentIndex())
+        if paths and not gallery.picture_numbers(self.panel):
+            self.notice.say("To see them at work, set the host to picture or end-to-end.")
+
+    def _keep(self, experiment: Experiment) -> None:
+        self._kept = [*self._kept[-_UNDO_STEPS:], experiment]
+
     def _connect(self) -> None:
+        self._stack.currentChanged.connect(
+            lambda: self._side.setVisible(self._stack.currentWidget() is not self.bench)
+        )
+        self.bench.dismissed.connect(lambda: self._stack.setCurrentWidget(self._work))
+        self.outline.edited.connect(self._change)
         self.panels.currentChanged.connect(self._show_panel)
         self.editor.edited.connect(self._edit)
         self.editor.refused.connect(self.complain)
@@ -156,6 +273,7 @@ class LabPage(Page):
 
     def _show_panel(self) -> None:
         self.editor.present(self.panel, afresh=True)
+        self.outline.present(self.experiment, self.panels.currentIndex())
         self._run()
 
     def _remember(self) -> None:
@@ -183,22 +301,30 @@ class LabPage(Page):
         self.panels.setVisible(len(experiment.panels) > 1)
 
     def _edit(self, panel: Panel) -> None:
-        self._remember()
         index = self.panels.currentIndex()
-        self.experiment = lab_edits.with_panel(self.experiment, index, panel)
+        self._change(lab_edits.with_panel(self.experiment, index, panel), index)
+
+    def _change(self, experiment: Experiment, index: int) -> None:
+        if experiment == self.experiment:
+            return
+        before = (self.panel, self.experiment.pictures)
+        self._remember()
+        self.experiment = experiment
         self._show_titles(index)
-        self._run()
+        self.editor.present(self.panel)
+        self.outline.present(experiment, index)
+        if before != (self.panel, experiment.pictures):
+            self._run()
 
     def _follow_picture(self) -> None:
-        if lab_plots.picture_numbers(self.panel):
+        if self._current and gallery.picture_numbers(self.panel):
             self._run()
 
     def _run_or_stop(self) -> None:
         self.lane.stop() if self.lane.busy else self._run()
 
     def _run(self) -> None:
-        panel, current = self.panel, self.studio.picture
-        uses_pictures = lab_plots.picture_numbers(panel)
+        panel, pictures = self.panel, self._pictures()
         self.snapshot, self._needs_run = None, not self.isVisible()
         self.notice.clear()
         self.counter.setText("")
@@ -207,7 +333,6 @@ class LabPage(Page):
         self.plots.choose_curve(self.editor.chosen_curve)
 
         def work(cancel: threading.Event) -> Iterator[Snapshot]:
-            pictures = gallery.pictures(current) if uses_pictures else []
             yield from analysis.run(panel, pictures, cancelled=cancel.is_set)
 
         if self.isVisible():
@@ -226,8 +351,6 @@ class LabPage(Page):
         self.plots.present(panel, snapshot)
         trials, planned = snapshot.trials, snapshot.planned
         text = f"{trials:,} of {planned:,} trials in all" if planned else "No simulation"
-        own = [self.studio.path or Path("your picture")] if self.studio.picture else []
-        paths = [*own, *resources.sample_pictures()]
-        names = [paths[(n - 1) % len(paths)].name for n in lab_plots.picture_numbers(panel)]
+        names = [host.name for host in gallery.used_by(panel, self._hosts)]
         self.counter.setText(", on ".join(filter(None, (text, ", ".join(names)))))
         self._progress.setValue(100 * trials // max(planned, 1))

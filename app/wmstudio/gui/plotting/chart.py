@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 from wmstudio.gui.plotting.legend import Legend
 from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
 from wmstudio.gui.plotting.scales import Scale, cut, ends, placed, value_at, within
-from wmstudio.gui.theme import LIGHT, MEDIUM, SMALL, Colours, Theme
+from wmstudio.gui.theme import MEDIUM, SMALL, Colours, Theme
 from wmstudio.gui.widgets.basics import ElidedLabel
 from wmstudio.gui.widgets.layouts import column
 from wmstudio.views import Band, Drawing, Line, Style
@@ -32,13 +32,12 @@ _NOWHERE = QPointF(-1, -1)
 
 
 class Chart(QFrame):
-    def __init__(self, name: str, theme: Theme | None = None, *, density: float = 0) -> None:
-        """A chart for a file has no theme, and its own `density` of pixels."""
+    def __init__(self, name: str, theme: Theme) -> None:
         super().__init__()
         self.setObjectName("card")
         self.setAccessibleName(name)
         self.drawing: Drawing | None = None
-        self._theme, self._density = theme, density
+        self._theme = theme
         self.title, self.legend = ElidedLabel("heading"), Legend()
         self._scales = {side: Scale(side) for side in ("bottom", "left")}
         self.view = pg.ViewBox(enableMenu=False)
@@ -58,14 +57,13 @@ class Chart(QFrame):
             self.title, self.plot, self.legend, spacing=SMALL, margin=MEDIUM, grow=self.plot
         )
         self.setLayout(self._parts)
-        if theme:
-            theme.changed.connect(self._recolour)
+        theme.changed.connect(self._recolour)
         self._recolour()
         self.wait(name)
 
     @property
     def colours(self) -> Colours:
-        return self._theme.colours if self._theme else LIGHT
+        return self._theme.colours
 
     def add_footer(self, footer: QWidget) -> None:
         self._parts.addWidget(footer)
@@ -145,7 +143,7 @@ class Chart(QFrame):
 
     def _draw_line(self, line: Line, drawing: Drawing) -> None:
         x, y = placed(line.x, drawing.x), placed(line.y, drawing.y)
-        look = (line.style, self.colours, self._density or self.devicePixelRatioF())
+        look = (line.style, self.colours, self.devicePixelRatioF())
         if line.style.stroke != "none" and len(x):
             curve = self._item(pg.PlotCurveItem, 1)
             curve.setData(
@@ -153,7 +151,6 @@ class Chart(QFrame):
             )
         if line.style.symbol and (seen := within(y, *ends(drawing.y))).any():
             symbol = dict(zip(("symbol", "size", "pen", "brush"), symbol_of(*look), strict=True))
-            # Without the cache of bitmaps, symbols stay sharp in an SVG.
             self._item(pg.ScatterPlotItem, 2).setData(
                 x[seen], y[seen], useCache=False, antialias=True, **symbol
             )

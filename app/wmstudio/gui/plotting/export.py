@@ -1,78 +1,110 @@
-"""Drawings as a PNG or SVG file, always on white and at one size, whatever the window shows."""
+"""Drawings as a PDF, SVG or PNG file that carries the record of how it was made."""
 
+import io
 from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QEvent, QPoint, QRect, Qt
-from PySide6.QtGui import QImage, QPaintDevice, QPainter
+from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF
+from PySide6.QtGui import QFontDatabase, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QApplication, QGridLayout, QLayout, QWidget
 
-from wmstudio.gui.disposal import dispose_of
-from wmstudio.gui.plotting.chart import Chart
-from wmstudio.gui.theme import LARGE, LIGHT, MEDIUM
-from wmstudio.gui.widgets.basics import label
-from wmstudio.gui.widgets.layouts import column
-from wmstudio.views import Drawing
+from wmcore import analysis, base
+from wmcore.library import FONT
+from wmstudio.gui.plotting.paper import UNITS_AN_INCH, Paper
+from wmstudio.views import Drawing, Figure, Sheet
+from wmstudio.views.figures import require_kind, write_table
 
-_PANEL_WIDTH, _PANEL_HEIGHT = 640, 520
-_PNG_SCALE = 2
-_SHEET_STYLE = f"""
-    QWidget {{ background: white; color: {LIGHT.text}; }}
-    #card {{ background: white; border: none; }}
-    QLabel[role="hint"] {{ color: {LIGHT.muted}; }}
-    QLabel[role="heading"] {{ font-weight: 600; }}
-"""
+# Dots an inch: what journals ask of line art, and less for a sheet that is meant for a screen.
+_PRINT_DOTS, _SCREEN_DOTS, _WIDEST_PRINT_MM = 600, 200, 200
 
 
-def rendered(title: str, drawings: Sequence[Drawing], suffix: str) -> bytes:
-    """The bytes of a ".png" or ".svg" file."""
-    sheet = _sheet(title, drawings, 1 if suffix == ".svg" else _PNG_SCALE)
+def export_figure(figure: Figure, sheet: Sheet, path: Path, *, overwrite: bool) -> None:
+    table = analysis.to_csv(figure.snapshots)
+    title, record = figure.experiment.title, figure.record()
+    export(title, figure.drawings(), table, record, sheet, path, overwrite=overwrite)
+
+
+def export(
+    title: str,
+    drawings: Sequence[Drawing],
+    table: str,
+    record: str,
+    sheet: Sheet,
+    path: Path,
+    *,
+    overwrite: bool,
+) -> None:
+    suffix = require_kind(path)
+    if suffix == ".csv":
+        write_table(table, record, path, overwrite=overwrite)
+        return
+    paper = Paper(title, drawings, sheet, _family())
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
-    if suffix == ".svg":
-        vectors = QSvgGenerator()
-        vectors.setOutputDevice(buffer)
-        vectors.setResolution(sheet.logicalDpiX())
-        vectors.setSize(sheet.size())
-        vectors.setViewBox(QRect(QPoint(), sheet.size()))
-        _paint(sheet, vectors)
+    if suffix == ".png":
+        for_print = sheet.width < _WIDEST_PRINT_MM and sheet.font_size < 10
+        _png(paper, _PRINT_DOTS if for_print else _SCREEN_DOTS, record, buffer)
     else:
-        image = QImage(sheet.size() * _PNG_SCALE, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(_PNG_SCALE)
-        image.fill("white")
-        _paint(sheet, image)
-        image.save(buffer, "PNG")  # type: ignore[call-overload]
-    dispose_of(sheet)
-    return bytes(buffer.data().data())
+        (_pdf if suffix == ".pdf" else _svg)(paper, title, record, buffer)
+    data = bytes(buffer.data().data())
+    base.write_bytes(path, _noted(data, record) if suffix == ".pdf" else data, overwrite=overwrite)
 
 
-def _sheet(title: str, drawings: Sequence[Drawing], density: float) -> QWidget:
-    grid, across = QGridLayout(), min(len(drawings), 2)
-    for index, drawing in enumerate(drawings):
-        chart = Chart(drawing.title, density=density)
-        chart.present(drawing)
-        chart.add_footer(label(drawing.footnote, "hint", wrap=True))
-        chart.title.setVisible(bool(drawing.title))
-        chart.setFixedSize(_PANEL_WIDTH, _PANEL_HEIGHT)
-        grid.addWidget(chart, *divmod(index, across))
-    heading = label(title, "heading", wrap=True)
-    heading.setAlignment(Qt.AlignmentFlag.AlignCenter)
-    sheet = QWidget()
-    sheet.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    sheet.setStyleSheet(_SHEET_STYLE)
-    sheet.setLayout(layout := column(heading, grid, spacing=MEDIUM, margin=LARGE))
-    # Qt's offscreen platform complains about a window with a minimum size.
-    layout.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
-    heading.setVisible(bool(title))
-    sheet.resize(layout.sizeHint())
-    sheet.show()
-    # An axis learns how wide its numbers are by painting them, and then asks for a new layout.
-    for _ in range(2):
-        sheet.grab()
-        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-    return sheet
+@cache
+def _family() -> str:
+    """Our own font, so that a figure is the same on every machine."""
+    families = QFontDatabase.applicationFontFamilies(QFontDatabase.addApplicationFont(str(FONT)))
+    return families[0] if families else "sans-serif"
 
 
-def _paint(sheet: QWidget, device: QPaintDevice) -> None:
+def _pdf(paper: Paper, title: str, record: str, buffer: QBuffer) -> None:
+    writer = QPdfWriter(buffer)
+    size = QSizeF(paper.width, paper.height) * (72 / UNITS_AN_INCH)
+    writer.setPageSize(
+        QPageSize(size, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch)
+    )
+    writer.setPageMargins(QMarginsF())
+    writer.setResolution(UNITS_AN_INCH)
+    writer.setTitle(title)
+    writer.setCreator("Watermark Studio")
+    _paint(paper, writer)
+
+
+def _noted(data: bytes, record: str) -> bytes:
+    import pikepdf
+
+    with pikepdf.open(io.BytesIO(data)) as document:
+        document.docinfo["/Subject"] = record
+        document.save(result := io.BytesIO())
+    return result.getvalue()
+
+
+def _svg(paper: Paper, title: str, record: str, buffer: QBuffer) -> None:
+    generator = QSvgGenerator()
+    generator.setOutputDevice(buffer)
+    generator.setResolution(UNITS_AN_INCH)
+    generator.setSize(QSize(round(paper.width), round(paper.height)))
+    generator.setViewBox(QRectF(0, 0, paper.width, paper.height))
+    generator.setTitle(" ".join(title.split()))
+    generator.setDescription(record)
+    _paint(paper, generator)
+
+
+def _png(paper: Paper, dots: int, record: str, buffer: QBuffer) -> None:
+    scale = dots / UNITS_AN_INCH
+    image = QImage(
+        round(paper.width * scale), round(paper.height * scale), QImage.Format.Format_RGB32
+    )
+    image.fill("white")
+    _paint(paper, image, scale)
+    image.setDotsPerMeterX(round(dots / 0.0254))
+    image.setDotsPerMeterY(round(dots / 0.0254))
+    image.setText("Description", record)
+    image.save(buffer, "PNG")  # type: ignore[call-overload]
+
+
+def _paint(paper: Paper, device: QPaintDevice, scale: float = 1) -> None:
     with QPainter(device) as painter:
-        sheet.render(painter, QPoint())
+        painter.scale(scale, scale)
+        paper.paint(painter)

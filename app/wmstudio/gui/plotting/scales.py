@@ -59,23 +59,31 @@ class Scale(pg.AxisItem):
         return super().boundingRect().adjusted(-_OVERHANG, -_OVERHANG, _OVERHANG, _OVERHANG)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        most = max(size / self._room, 2)
-        if self.logarithmic and high - low >= 1.9:
-            step: float = next((s for s in _DECADE_STEPS if (high - low) / s <= most), 300)
-            return [(step, _multiples(step, low, high))]
-        if not self.logarithmic:
-            return [(step := _round_step(high - low, most), _multiples(step, low, high))]
-        values = (10.0 ** np.arange(math.floor(low), high + 1)[:, None] * [1, 2, 5]).ravel()
-        if np.count_nonzero(within(np.log10(values), low, high)) < 3:
-            values = np.array(_multiples(_round_step(10**high - 10**low, most), 10**low, 10**high))
-        places = np.log10(values)
-        return [(0, places[within(places, low, high)].tolist())]
+        return [ticks(low, high, max(size / self._room, 2), self.logarithmic)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        if not self.logarithmic:
-            return [f"{value:.6g}".replace("-", "−") for value in values]
-        plain = not spacing or min(values, default=0) >= 0
-        return [f"{10**v:.6g}" if plain or not v else power_of_ten(round(v)) for v in values]
+        return tick_texts(values, spacing, self.logarithmic)
+
+
+def ticks(low: float, high: float, most: float, log: bool) -> tuple[float, list[float]]:
+    """The spacing, or 0 if it is uneven, and the places of at most about `most` ticks."""
+    if log and high - low >= 1.9:
+        step: float = next((s for s in _DECADE_STEPS if (high - low) / s <= most), 300)
+        return step, _multiples(step, low, high)
+    if not log:
+        return (step := _round_step(high - low, most)), _multiples(step, low, high)
+    values = (10.0 ** np.arange(math.floor(low), high + 1)[:, None] * [1, 2, 5]).ravel()
+    if np.count_nonzero(within(np.log10(values), low, high)) < 3:
+        values = np.array(_multiples(_round_step(10**high - 10**low, most), 10**low, 10**high))
+    places = np.log10(values)
+    return 0, places[within(places, low, high)].tolist()
+
+
+def tick_texts(places: list[float], spacing: float, log: bool) -> list[str]:
+    if not log:
+        return [f"{value:.6g}".replace("-", "−") for value in places]
+    plain = not spacing or min(places, default=0) >= 0
+    return [f"{10**v:.6g}" if plain or not v else power_of_ten(round(v)) for v in places]
 
 
 def _round_step(span: float, most: float) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import (
@@ -23,6 +24,7 @@ from wmstudio.gui import transfer
 from wmstudio.gui.theme import LARGE, SMALL
 from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.layouts import Part, column, frame, row
+from wmstudio.views import typed_path
 
 
 class Choice(QComboBox):
@@ -71,6 +73,16 @@ class LineEdit(QLineEdit):
             event.ignore()
         else:
             super().dragEnterEvent(event)
+
+
+class PathEdit(LineEdit):
+    def __init__(self, name: str, placeholder: str) -> None:
+        super().__init__(placeholderText=placeholder)
+        self.setAccessibleName(name)
+
+    @property
+    def path(self) -> Path | None:
+        return typed_path(self.text())
 
 
 class Segments(QWidget):

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QFormLayout, QLabel, QLayout, QSlider, QWidget
 
-from wmcore.base import Parameter, SettingsError
+from wmcore.base import Parameter, SettingsError, TextParameter
 from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.theme import MEDIUM, SMALL
 from wmstudio.gui.widgets.basics import label, restyle, tooltip
@@ -24,9 +24,10 @@ _TITLES = {name: name.upper() for name in ("dwr", "wnr", "psnr", "jpeg")} | {
 
 
 # What an empty field means, where that is not "automatic".
-_BLANKS = dict.fromkeys(("wnr", "noise_sigma", "jpeg", "chain", "message"), "none") | dict.fromkeys(
-    ("psnr", "dwr", "amplitude", "watson"), "not set"
-)
+_BLANKS = dict.fromkeys(
+    ("wnr", "noise_sigma", "jpeg", "chain", "message", "title", "description", "panel_title"),
+    "none",
+) | dict.fromkeys(("psnr", "dwr", "amplitude", "watson"), "not set")
 
 
 def _spelled(choice: str) -> str:
@@ -114,6 +115,7 @@ class TypedField(Field):
         self.edit.setText(
             f"{value:.10g}" if isinstance(value, float) else "" if value is None else str(value)
         )
+        self.edit.setCursorPosition(0)
         self._complain("")
         self._place_slider()
 
@@ -146,7 +148,9 @@ class TypedField(Field):
 
     def _read_text(self) -> None:
         self._pause.stop()
-        text = self.edit.text().strip().replace("−", "-")
+        text = self.edit.text().strip()
+        if not isinstance(self.parameter, TextParameter):
+            text = text.replace("−", "-")
         try:
             value = self.parameter.check(text or None)
         except SettingsError:

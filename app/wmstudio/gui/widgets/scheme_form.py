@@ -1,16 +1,23 @@
 """The shared settings in full: scheme, domain, coefficients, mask, strength and parameters."""
 
-from PySide6.QtWidgets import QWidget
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from wmcore.base import Parameter
-from wmcore.marks import MEASURES, ROBUST, SCHEME_NAMES, Settings, positions_of, ring_of
+from wmcore.hosts import DOMAINS
+from wmcore.marks import LEVEL, MEASURES, ROBUST, SCHEME_NAMES, Settings, positions_of, ring_of
 from wmstudio.gui.studio import Studio
-from wmstudio.gui.widgets.basics import button, label
+from wmstudio.gui.widgets.basics import button, label, tooltip
 from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.parameter_form import ParameterForm
 from wmstudio.gui.widgets.pickers import RingPicker, ZigzagGrid
 from wmstudio.views import describe, switched
+
+_DOMAIN_HELP = "The DCT of 8×8 blocks, the whole picture's DFT or DCT, or wavelets"
+_PICKED = {"positions": "Coefficients of each block", "ring": "Ring, in cycles a pixel"}
 
 
 def scheme_titles() -> dict[str, str]:
@@ -20,6 +27,24 @@ def scheme_titles() -> dict[str, str]:
 def advanced_title(settings: Settings) -> str:
     """A folded heading must still give away that something unusual is set."""
     return "Advanced" if settings.scheme == ROBUST else f"Advanced: {settings.scheme}"
+
+
+class SchemeList(QListWidget):
+    """Every scheme, to be ticked."""
+
+    def __init__(self, ticked: Sequence[str]) -> None:
+        super().__init__()
+        self.setAccessibleName("Schemes to compare")
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 18))
+        for name in SCHEME_NAMES:
+            item = QListWidgetItem(name, self)
+            item.setToolTip(tooltip(describe(name).summary))
+            item.setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
+
+    @property
+    def ticked(self) -> list[str]:
+        items = map(self.item, range(self.count()))
+        return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
 
 
 class SchemeForm(QWidget):
@@ -60,8 +85,8 @@ class SchemeForm(QWidget):
         value, measures = self.form.values[name], dict.fromkeys(each.name for each in MEASURES)
         if name == "domain":
             self._switch(value)
-        elif name == "mask":
-            self._studio.change_settings(mask=value)
+        elif name in ("mask", "level"):
+            self._studio.change_settings(**{name: value})
         elif name in measures:
             self._studio.change_settings(**measures | {name: value})
         else:
@@ -73,23 +98,22 @@ class SchemeForm(QWidget):
         self.scheme.show_value(settings.scheme)
         equations = f" Equations {facts.equations}." if facts.equations else ""
         self.summary.setText(f"{facts.summary} {facts.survives}{equations}")
+        chooser = "" if is_robust else DOMAINS[settings.domain]
         choices = (
+            Parameter("domain", _DOMAIN_HELP, "dct", choices=facts.domains),
             Parameter(
-                "domain", "The 8×8 DCT, or the whole picture's DFT", "dct", choices=facts.domains
-            ),
-            Parameter(
-                "mask", "Watson's masks; each includes those before", None, choices=facts.masks
+                "mask",
+                "Watson's masks; each includes those before",
+                None,
+                choices=facts.masks if settings.domain == "dct" else (),
             ),
         )
-        declared = [each for each in choices if each.choices]
+        declared = [each for each in choices if each.choices] + [LEVEL] * (chooser == "level")
         declared += [*(MEASURES[:1] if is_robust else MEASURES), *facts.parameters]
         self.form.present(declared, settings.to_dict() | dict(settings.parameters))
         self.grid.show_positions(positions_of(settings))
         self.ring.show_ring(ring_of(settings))
-        in_blocks = settings.domain == "dct"
-        self.grid.setVisible(not is_robust and in_blocks)
-        self.ring.setVisible(not in_blocks)
-        self._picked.setVisible(not is_robust)
-        self._picked.setText(
-            "Coefficients of each block" if in_blocks else "Ring, in cycles a pixel"
-        )
+        self.grid.setVisible(chooser == "positions")
+        self.ring.setVisible(chooser == "ring")
+        self._picked.setVisible(chooser in _PICKED)
+        self._picked.setText(_PICKED.get(chooser, ""))

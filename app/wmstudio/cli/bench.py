@@ -1,0 +1,108 @@
+"""`wmstudio bench`."""
+
+import contextlib
+import sys
+import threading
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from wmcore.base import SettingsError
+from wmstudio.cli import batches, output
+from wmstudio.cli import marking_options as options
+
+
+def bench(
+    folder: Annotated[str, typer.Argument(metavar="FOLDER", help="The pictures to mark.")],
+    schemes: Annotated[
+        list[str] | None,
+        Option("--scheme", metavar="NAME", help="One of ours; robust if nothing is named."),
+    ] = None,
+    markers: Annotated[
+        list[str] | None,
+        Option(
+            "--marker",
+            metavar="FILE.py:Class",
+            help="Yours: a class with embed(pixels, seed) and score(pixels, seed).",
+        ),
+    ] = None,
+    attacks: Annotated[
+        list[str] | None,
+        Option(
+            "--attack",
+            metavar="CHAIN",
+            help='Such as "resize:scale=0.5 jpeg:quality=70"; by default eight everyday edits.',
+        ),
+    ] = None,
+    report: Annotated[
+        Path | None, Option("--output", "-o", metavar="REPORT.html", help="Write a report.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="S", help="The same seed gives the same result.")] = 0,
+    keys: Annotated[
+        int | None, Option(metavar="N", help="Marks for each picture; by default 10 in all.")
+    ] = None,
+    tries: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="Unmarked scores for each mark; by default 100 in all, and one for robust.",
+        ),
+    ] = None,
+    jobs: options.Jobs = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace the report.")] = False,
+    as_json: Annotated[
+        bool, Option("--json", help="Print one JSON object for each marker and attack.")
+    ] = False,
+) -> None:
+    """Compare watermarks, ours and your own, on a folder of pictures under attacks.
+
+    --scheme, --marker and --attack may be repeated.
+    """
+    from wmcore import base
+    from wmcore.analysis.bench import DETECTION_HEADINGS, BenchResult, detection_cells
+    from wmstudio import batch
+
+    if report is not None:
+        if report.suffix.lower() not in (".html", ".htm"):
+            raise SettingsError(f"Cannot write {report}: its name must end in .html.")
+        base.require_writable(report, overwrite=overwrite)
+    with contextlib.redirect_stdout(sys.stderr):
+        plan = batch.plan_benching(
+            folder,
+            schemes=schemes or (),
+            markers=markers or (),
+            attacks=attacks or None,
+            seed=seed,
+            keys=keys,
+            tries=tries,
+        )
+    done, cancel = [], threading.Event()
+    with batches.cancelled_by_signals(cancel), batches.progress_bar(len(plan)) as advance:
+        for measured in batch.measure(plan, cancel, jobs):
+            with advance():
+                done.append(measured)
+    if len(done) < len(plan):
+        output.fail(f"Interrupted after {len(done):,} of {len(plan):,}.")
+        raise typer.Exit(batches.INTERRUPTED)
+    result = BenchResult.of(plan, done)
+    for text in dict.fromkeys(f"{row.marker}, {e}" for row in result.rows for e in row.errors):
+        output.warn(text)
+    if as_json:
+        for row in result.rows:
+            output.print_json(row.to_dict())
+    else:
+        quality = (
+            [f"{r.psnr or 0:.1f}", f"{r.ssim or 0:.4f}"] if r.ssim else ["–"] * 2
+            for r in result.rows
+        )
+        cells = [
+            detection_cells(row) + more for row, more in zip(result.rows, quality, strict=True)
+        ]
+        output.print_table((*DETECTION_HEADINGS, "PSNR", "SSIM"), cells)
+    if report is not None:
+        base.write_bytes(report, result.to_html().encode(), overwrite=overwrite)
+        output.note(f"Wrote {report}.")
+    if not any(row.pictures for row in result.rows):
+        raise SettingsError("Nothing could be measured; the warnings say why.")

@@ -1,0 +1,142 @@
+"""The bench: watermarks compared on a folder."""
+
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QPlainTextEdit, QProgressBar, QWidget
+
+from wmcore import base
+from wmcore.analysis.bench import DETECTION_HEADINGS, EVERYDAY, BenchResult, detection_cells
+from wmcore.base import WatermarkError
+from wmcore.marks import ROBUST
+from wmstudio import batch
+from wmstudio.gui import dialogs
+from wmstudio.gui.jobs import Lane
+from wmstudio.gui.theme import Theme
+from wmstudio.gui.widgets.basics import button, label
+from wmstudio.gui.widgets.inputs import LineEdit, PathEdit
+from wmstudio.gui.widgets.layouts import column, row, section
+from wmstudio.gui.widgets.notice import Notice
+from wmstudio.gui.widgets.scheme_form import SchemeList
+from wmstudio.gui.widgets.table import Cell, Table
+
+_ABOUT = (
+    "Each watermark marks every picture. Marked and unmarked pictures then meet the same attacks. "
+    "Your own watermark is a Python class with embed(pixels, seed) and score(pixels, seed); "
+    "its file "
+    "is run as a program, so name only one that you trust."
+)
+_WIDEST = ("robust in full-dct", "", "0.000", *["100% (100–100)"] * 3, "1,000, 1,000", "0")
+
+
+class BenchView(QWidget):
+    dismissed = Signal()
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.lane = Lane(self)
+        self.result: BenchResult | None = None
+        self.is_saved = True
+        self.folder = PathEdit("Pictures", "A folder of pictures")
+        self.marker = LineEdit(placeholderText="FILE.py:Class, several parted by ; (optional)")
+        self.marker.setAccessibleName("Your markers")
+        self.schemes = SchemeList((ROBUST,))
+        self.attacks = QPlainTextEdit("\n".join(EVERYDAY), tabChangesFocus=True)
+        self.attacks.setAccessibleName("Attacks, a chain a line")
+        self.attacks.setAcceptDrops(False)
+        self.table, self.notice = Table("Bench results", theme), Notice()
+        self._progress = QProgressBar(textVisible=False)
+        self.run_button = button("Run", self._run_or_stop, "primary")
+        self.save_button = button("Save the report…", self.save)
+        sources = column(
+            section("Pictures", row(self.folder, button("Choose…", self._choose_folder))),
+            section("Your markers", row(self.marker, button("Choose…", self._choose_marker))),
+            None,
+        )
+        form = row(
+            sources,
+            section("Schemes", self.schemes),
+            section("Attacks, a chain a line", self.attacks),
+        )
+        form.setStretch(0, 1)
+        for box in (self.schemes, self.attacks):
+            box.setFixedHeight(7 * self.fontMetrics().height())
+        footer = row(None, button("Back", self.dismissed.emit), self.save_button, self.run_button)
+        heading = (label("Bench", "title"), label(_ABOUT, "hint", wrap=True))
+        self.setLayout(
+            column(*heading, form, self.table, self._progress, self.notice, footer, grow=self.table)
+        )
+        self.table.start(dict(zip(DETECTION_HEADINGS, _WIDEST, strict=True)))
+        self.lane.busy_changed.connect(self._show_busy)
+        self.setFocusProxy(self.folder)
+        self._show_busy(False)
+
+    def save(self) -> None:
+        if self.result is None:
+            self.notice.fail("There is no report yet: run the bench first.")
+        elif path := dialogs.choose_target(
+            self, "Save the report", Path("bench.html"), {".html": "Web page"}
+        ):
+            try:
+                base.write_bytes(path, self.result.to_html().encode(), overwrite=True)
+            except WatermarkError as error:
+                self.notice.fail(str(error))
+                return
+            self.is_saved = True
+            self.notice.say(f"Saved {path.name}, with the ROC curves and examples.", "good")
+
+    def _run_or_stop(self) -> None:
+        if self.lane.busy:
+            self.lane.stop()
+            return
+        if (folder := self.folder.path) is None:
+            self.notice.fail("Choose a folder of pictures first.")
+            return
+        schemes, attacks = self.schemes.ticked, self.attacks.toPlainText().split("\n")
+        markers = [each.strip().replace('"', "") for each in self.marker.text().split(";")]
+
+        def work(cancel: threading.Event) -> Iterator[tuple[int, int] | BenchResult]:
+            jobs = batch.plan_benching(
+                folder,
+                schemes=schemes,
+                markers=filter(None, markers),
+                attacks=filter(str.strip, attacks),
+            )
+            done = []
+            for measured in batch.measure(jobs, cancel, None):
+                done.append(measured)
+                yield len(done), len(jobs)
+            if len(done) == len(jobs):
+                yield BenchResult.of(jobs, done)
+
+        self.notice.clear()
+        self._progress.setRange(0, 0)
+        self.lane.submit(work, self._show, self.notice.fail)
+
+    def _show(self, part: tuple[int, int] | BenchResult) -> None:
+        if isinstance(part, tuple):
+            self._progress.setRange(0, part[1])
+            self._progress.setValue(part[0])
+            return
+        self.result, self.is_saved = part, False
+        self.table.start(dict(zip(DETECTION_HEADINGS, _WIDEST, strict=True)))
+        for each in part.rows:
+            self.table.add(*map(Cell, detection_cells(each)))
+        errors = [f"{each.marker}, {text}" for each in part.rows for text in each.errors]
+        self.notice.say("\n".join(list(dict.fromkeys(errors))[:3]), "warning")
+
+    def _show_busy(self, busy: bool) -> None:
+        self._progress.setVisible(busy)
+        self.run_button.setText("Stop" if busy else "Run")
+        self.save_button.setEnabled(self.result is not None)
+
+    def _choose_folder(self) -> None:
+        if folder := dialogs.choose_folder(self, "Choose the pictures for the bench"):
+            self.folder.setText(str(folder))
+
+    def _choose_marker(self) -> None:
+        path = dialogs.choose_file(self, "Choose a marker", "Python files (*.py)")
+        if path and (name := dialogs.ask_text(self, "The name of its class:")):
+            self.marker.setText("; ".join(filter(None, (self.marker.text(), f"{path}:{name}"))))

@@ -1,0 +1,120 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy import stats
+
+from wmcore.analysis import run_bench
+
+MARKERS = """
+import os
+import numpy as np
+
+def pattern(pixels, seed):
+    return np.random.default_rng(seed).choice([-3, 3], pixels.shape[:2])[..., None]
+
+class Noise:
+    def embed(self, pixels, seed):
+        print("chatter")
+        return (pixels + pattern(pixels, seed)).clip(0, 255).astype(np.uint8)
+
+    def score(self, pixels, seed):
+        return float(np.mean(np.diff(pixels.astype(float), axis=0) * pattern(pixels, seed)[1:]))
+
+class Blind(Noise):
+    def score(self, pixels, seed):
+        return 1.0
+
+class Guessing(Noise):
+    def score(self, pixels, seed):
+        return np.random.random()
+
+class Fussy(Noise):
+    def embed(self, pixels, seed):
+        if len(pixels) == 97:
+            raise ValueError("<b>odd</b>")
+        return super().embed(pixels, seed)
+
+class Dying(Noise):
+    def embed(self, pixels, seed):
+        if len(pixels) == 97:
+            os._exit(3)
+        return super().embed(pixels, seed)
+
+class Floats(Noise):
+    def embed(self, pixels, seed):
+        return pixels / 255
+"""
+
+
+@pytest.fixture
+def bench(wmstudio):
+    Path("set").mkdir()
+    for number, mode in enumerate(("RGB", "L", "RGBA")):
+        Image.open("a.png").crop((0, 0, 128, 96 + number)).convert(mode).save(f"set/{number}.png")
+    Path("mine.py").write_text(MARKERS)
+    return lambda options: wmstudio(f"bench set --json {options}")
+
+
+def test_only_what_is_named_runs_and_none_is_always_an_attack(bench):
+    result = bench("--marker mine.py:Noise --marker mine.py:Blind --attack flip")
+    found = {(row["marker"], row["attack"]): row for row in result.rows}
+    assert list(found) == [(m, a) for m in ("Noise", "Blind") for a in ("none", "flip")]
+    assert [found[name, "none"]["auc"] for name in ("Noise", "Blind")] == [1, 0.5]
+    assert found["Noise", "flip"]["auc"] == pytest.approx(0.5, abs=0.25)
+    assert found["Noise", "none"]["psnr"] == pytest.approx(20 * np.log10(255 / 3), abs=0.3)
+    loose, strict, unknown = found["Noise", "none"]["detection"]
+    assert (loose["rate"], strict["rate"], unknown["rate"]) == (1, 1, None)
+    assert loose["interval"][0] == pytest.approx(stats.binomtest(12, 12).proportion_ci().low)
+    assert found["Blind", "none"]["detection"][0]["rate"] == 0
+
+
+def test_one_seed_gives_one_result_on_any_number_of_cores(bench):
+    def areas(options):
+        return [row["auc"] for row in bench(f"--marker mine.py:Guessing {options}").rows]
+
+    assert areas("--jobs 1") == areas("--jobs 2") != areas("--seed 1")
+
+
+@pytest.mark.parametrize("name", ["Fussy", "Dying"])
+def test_a_failure_costs_only_its_picture(bench, name):
+    result = bench(f"--marker mine.py:{name} --scheme ds-ass --attack none -o report.html")
+    assert result.code == 0
+    assert [(row["pictures"], row["failures"]) for row in result.rows] == [(3, 0), (2, 1)]
+    assert "1.png" in result.err
+    page = Path("report.html").read_text(encoding="utf-8")
+    assert all(part in page for part in ("<table", "<svg", "data:image/png", "1.png"))
+    assert not any(part in page for part in ("<b>", "http:", "https:", "<script"))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--marker mine.py", "FILE.py:Class"),
+        ("--marker none.py:A", "Cannot read"),
+        ("--marker mine.py:Other", "no class Other"),
+        ("--marker mine.py:pattern", "must be a class"),
+        ("--marker mine.py:Floats", "must return uint8"),
+        ("--attack jpg", "no attack"),
+        ("-o report.pdf", ".html"),
+    ],
+)
+def test_mistakes_are_named(bench, options, cause):
+    result = bench(options)
+    assert result.code == 2
+    assert cause in result.err
+
+
+def test_python_takes_a_class_and_the_auc_is_mann_and_whitneys(bench):
+    class Coarse:
+        def embed(self, pixels, seed):
+            return pixels | 1
+
+        def score(self, pixels, seed):
+            return seed % 4 + int(pixels.min() % 2 and (pixels & 1).all())
+
+    (row,) = run_bench("set", markers=[Coarse], attacks=[]).rows
+    pairs = row.marked_scores.size * row.unmarked_scores.size
+    assert row.auc == stats.mannwhitneyu(row.marked_scores, row.unmarked_scores).statistic / pairs
+    assert row.auc == pytest.approx(np.trapezoid(*row.roc()[::-1]))

@@ -1,0 +1,133 @@
+"""Many markers on many pictures: the plan, and the run."""
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from wmcore.analysis.bench.jobs import Job
+from wmcore.analysis.bench.markers import entrants
+from wmcore.analysis.bench.results import BenchResult
+from wmcore.attacks import Step, chain_of
+from wmcore.base import Parameter, PathLike, SettingsError, cores
+from wmcore.marks import Settings
+from wmcore.pictures import SUFFIXES
+
+NO_ATTACK = "none"
+EVERYDAY = (
+    "jpeg:quality=75",
+    "jpeg:quality=40",
+    "noise:sigma=5",
+    "blur:sigma=1",
+    "contrast:factor=1.3",
+    "resize:scale=0.6",
+    "crop:area=0.5",
+    "rotate:degrees=3",
+)
+_KEYS = Parameter("keys", "Marks for each picture", None, 1, 10_000, whole=True)
+_TRIES = Parameter("tries", "Unmarked scores for each mark", None, 1, 10_000, whole=True)
+_SEED = Parameter("seed", "The same seed gives the same result", 0, 0, 2**53, whole=True)
+# Enough to read detection rates at false-alarm rates of 0.1 and of 0.01.
+_USUAL_MARKED, _USUAL_UNMARKED = 10, 100
+# The second stands in if the first fails.
+_PICTURES_WITH_EXAMPLES = 2
+
+
+def plan_bench(
+    pictures: Iterable[PathLike],
+    *,
+    schemes: Iterable[str | Settings] = (),
+    markers: Iterable[str | type] = (),
+    attacks: Iterable[str] | None = None,
+    seed: int = 0,
+    keys: int | None = None,
+    tries: int | None = None,
+) -> list[Job]:
+    paths, seed = [Path(each) for each in pictures], _SEED.check(seed)
+    if not paths:
+        raise SettingsError("The bench needs at least one picture.")
+    named = EVERYDAY if attacks is None else _several(attacks)
+    chains = {" ".join(text.split()): _steps(text) for text in (NO_ATTACK, *named)}
+    count, asked = _KEYS.check(keys) or math.ceil(_USUAL_MARKED / len(paths)), _TRIES.check(tries)
+    usual = math.ceil(_USUAL_UNMARKED / (count * len(paths)))
+    field = entrants(_several(schemes), _several(markers))
+    return [
+        Job(
+            path,
+            number,
+            entrant,
+            chains,
+            seed,
+            count,
+            asked or (1 if entrant.searches else usual),
+            number < _PICTURES_WITH_EXAMPLES,
+        )
+        for number, path in enumerate(paths)
+        for entrant in field
+    ]
+
+
+def run_bench(
+    pictures: PathLike | Iterable[PathLike],
+    *,
+    schemes: Iterable[str | Settings] = (),
+    markers: Iterable[str | type] = (),
+    attacks: Iterable[str] | None = None,
+    seed: int = 0,
+    keys: int | None = None,
+    tries: int | None = None,
+    threads: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> BenchResult:
+    """Compare watermarks on a folder, or on a list of files.
+
+    A marker is a class, or "FILE.py:Class". It is built without arguments, and has the methods
+    `embed(pixels, seed)` and `score(pixels, seed)`. Each of `attacks` is a chain of steps, such as
+    "resize:scale=0.5 jpeg:quality=70". Each picture is marked with `keys` seeds, and for each of
+    them the unmarked picture is scored with `tries` seeds. Markers run on several threads; give
+    `threads=1` for one that shares state, such as NumPy's global generator.
+    """
+    jobs = plan_bench(
+        _listed(Path(pictures)) if isinstance(pictures, str | Path) else pictures,  # type: ignore[arg-type]
+        schemes=schemes,
+        markers=markers,
+        attacks=attacks,
+        seed=seed,
+        keys=keys,
+        tries=tries,
+    )
+    pool, done = ThreadPoolExecutor(threads or cores()), []
+    try:
+        for measured in pool.map(Job.measure, jobs):
+            done.append(measured)
+            if progress:
+                progress(len(done), len(jobs))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return BenchResult.of(jobs, done)
+
+
+def _listed(folder: Path) -> list[Path]:
+    if not folder.is_dir():
+        if not folder.is_file():
+            raise SettingsError(f"There is no folder {folder}.")
+        return [folder]
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.suffix.lower() in SUFFIXES
+        and path.is_file()
+        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    )
+
+
+def _several(given: Iterable) -> list:
+    return [given] if isinstance(given, str | type | Settings) else list(given)
+
+
+def _steps(text: str) -> tuple[Step, ...]:
+    if not text.strip():
+        raise SettingsError(f"An attack is empty: name one, or {NO_ATTACK}.")
+    specs = re.split(r"\s*(?:;|\+(?=\s*[A-Za-z]))\s*|\s+", text.strip())
+    return chain_of(spec for spec in specs if spec and spec.lower() != NO_ATTACK)

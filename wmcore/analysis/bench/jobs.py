@@ -1,0 +1,156 @@
+"""One marker on one picture, under every attack."""
+
+import io
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from wmcore import pictures
+from wmcore.analysis.bench.markers import Entrant, Marker, described
+from wmcore.attacks import Step, apply_chain
+from wmcore.base import Array, WatermarkError, checkpoint
+from wmcore.pictures import Picture
+
+_EXAMPLE_SIDE, _DIFFERENCE_GAIN = 256, 16
+# Seeds fit the narrowest generators that a marker may use.
+_SEEDS = 2**31 - 1
+
+
+@dataclass
+class Scores:
+    """Under one attack, with and without the mark."""
+
+    marked: list[float] = field(default_factory=list)
+    unmarked: list[float] = field(default_factory=list)
+    seconds: list[float] = field(default_factory=list)
+
+
+@dataclass
+class Measured:
+    """Each attack has its `scores` or else its `errors`. `examples` are PNG or JPEG files."""
+
+    scores: dict[str, Scores] = field(default_factory=dict)
+    errors: dict[str, str] = field(default_factory=dict)
+    psnr: list[float] = field(default_factory=list)
+    ssim: list[float] = field(default_factory=list)
+    seconds: list[float] = field(default_factory=list)
+    examples: dict[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Job:
+    """The picture is marked with `keys` seeds. For each, the unmarked one is scored `tries`
+    times."""
+
+    picture: Path
+    number: int
+    entrant: Entrant
+    attacks: Mapping[str, tuple[Step, ...]]
+    seed: int
+    keys: int
+    tries: int
+    wants_examples: bool
+
+    def failed(self, cause: str) -> Measured:
+        return Measured(errors=dict.fromkeys(self.attacks, cause))
+
+    def measure(self) -> Measured:
+        """Whatever the marker raises is a result, not the end of the run."""
+        result = Measured({name: Scores() for name in self.attacks})
+        try:
+            original = Picture(pictures.to_rgb8(pictures.read(self.picture)))
+            marker = self.entrant.build()
+            for key in range(self.keys):
+                self._try_key(marker, original, key, result)
+        except (Exception, SystemExit) as error:
+            checkpoint()
+            return self.failed(_cause(error))
+        return result
+
+    def _try_key(self, marker: Marker, original: Picture, key: int, result: Measured) -> None:
+        # Every marker meets the same seeds and the same draws of each attack.
+        draws = np.random.default_rng([self.seed, self.number, key])
+        attack_seed, *seeds = draws.choice(_SEEDS, 1 + self.tries, replace=False).tolist()
+        pixels = _timed(result.seconds, marker.embed, original.pixels.copy(), seeds[0])
+        marked = _checked_picture(pixels, original)
+        result.psnr.append(pictures.psnr(original, marked))
+        result.ssim.append(pictures.ssim(original, marked))
+        shows = self.wants_examples and key == 0
+        if shows:
+            result.examples = _close_ups(original.pixels, marked.pixels)
+        for name, scores in list(result.scores.items()):
+            checkpoint()
+            try:
+                with_mark, without = (
+                    pictures.to_rgb8(
+                        apply_chain(each, self.attacks[name], np.random.default_rng(attack_seed))
+                    )
+                    for each in (marked, original)
+                )
+                score = _timed(scores.seconds, marker.score, with_mark.copy(), seeds[0])
+                scores.marked.append(_checked_score(score))
+                scores.unmarked += [_checked_score(marker.score(without.copy(), s)) for s in seeds]
+            except (Exception, SystemExit) as error:
+                del result.scores[name]
+                result.errors[name] = _cause(error)
+                continue
+            if shows and self.attacks[name]:
+                result.examples[name] = _thumbnail(with_mark)
+
+
+def _cause(error: BaseException) -> str:
+    return str(error) if isinstance(error, WatermarkError) else described(error)
+
+
+def _timed(seconds: list[float], call: Callable[..., Any], *arguments: object) -> Any:
+    start = time.perf_counter()
+    result = call(*arguments)
+    seconds.append(time.perf_counter() - start)
+    return result
+
+
+def _checked_picture(pixels: object, original: Picture) -> Picture:
+    wanted = original.pixels.shape
+    if not isinstance(pixels, np.ndarray):
+        raise WatermarkError(f"embed must return an array, not {type(pixels).__name__}.")
+    if pixels.shape != wanted or pixels.dtype != np.uint8:
+        raise WatermarkError(
+            f"embed must return uint8 of shape {wanted}, not {pixels.dtype} of {pixels.shape}."
+        )
+    return Picture(np.array(pixels, order="C"))
+
+
+def _checked_score(score: Any) -> float:
+    try:
+        if not isinstance(score, str | bytes) and not math.isnan(number := float(score)):
+            return number
+    except (TypeError, ValueError):
+        pass
+    raise WatermarkError(f"score must return a number, not {repr(score)[:40]}.")
+
+
+def _close_ups(original: Array, marked: Array) -> dict[str, bytes]:
+    top, left = (max((side - _EXAMPLE_SIDE) // 2, 0) for side in original.shape[:2])
+    before, after = (
+        each[top : top + _EXAMPLE_SIDE, left : left + _EXAMPLE_SIDE] for each in (original, marked)
+    )
+    change = (128 + _DIFFERENCE_GAIN * (after.astype(int) - before)).clip(0, 255).astype(np.uint8)
+    views = {"original, 100%": before, "marked": after, f"difference × {_DIFFERENCE_GAIN}": change}
+    return {title: _encoded(Image.fromarray(view), "PNG") for title, view in views.items()}
+
+
+def _thumbnail(pixels: Array) -> bytes:
+    image = Image.fromarray(pixels)
+    image.thumbnail((_EXAMPLE_SIDE, _EXAMPLE_SIDE))
+    return _encoded(image, "JPEG")
+
+
+def _encoded(image: Image.Image, format: str) -> bytes:
+    image.save(buffer := io.BytesIO(), format, quality=85)
+    return buffer.getvalue()

@@ -1,0 +1,52 @@
+"""The pictures that an experiment names as its hosts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from wmcore.base import Parameter, SettingsError, look_up
+from wmcore.hosts import carrier_of
+from wmcore.pictures import Picture, luminance, read
+
+# The coefficient on which the dissertation experiments.
+POSITION = 5
+_SIGMA = Parameter("sigma", "The fifth AC coefficient's standard deviation", None, 0.1, 1000)
+
+
+@dataclass(frozen=True)
+class HostPicture:
+    """A `file`, or a `sample` that comes with the application.
+
+    With `sigma`, it is made grey and its contrast is scaled until its fifth AC coefficient has that
+    standard deviation, which leaves the coefficient's shape as it is.
+    """
+
+    file: str | None = None
+    sample: str | None = None
+    sigma: float | None = None
+
+    def __post_init__(self) -> None:
+        named = [each for each in (self.file, self.sample) if each is not None]
+        if len(named) != 1 or not isinstance(named[0], str) or not named[0]:
+            raise SettingsError("Each picture needs either a file or the name of a sample.")
+        object.__setattr__(self, "sigma", _SIGMA.check(self.sigma))
+
+    @property
+    def name(self) -> str:
+        return self.sample or Path(self.file or "").name
+
+    def path(self, samples: Mapping[str, Path]) -> Path:
+        return Path(self.file) if self.file else look_up("sample", samples, self.sample)
+
+    def read(self, samples: Mapping[str, Path]) -> Picture:
+        picture = read(self.path(samples))
+        if self.sigma is None:
+            return picture
+        plane = luminance(picture)
+        host = carrier_of(plane, positions=[POSITION]).host
+        if not host.any():
+            raise SettingsError(f"{self.name} is too small or too flat to be given a sigma.")
+        scaled = plane.mean() + (plane - plane.mean()) * (self.sigma / host.std())
+        return Picture(np.rint(scaled.clip(0, 255)).astype(np.uint8)[..., None])
