@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 LOCK = ROOT / "requirements.lock"
 VENV = ROOT / ".venv"
 LOWEST_VENV = ROOT / ".venv-lowest"
+BUNDLE_VENV = ROOT / ".venv-bundle"
 
 
 def python_of(venv: Path) -> Path:
@@ -20,24 +21,37 @@ def python_of(venv: Path) -> Path:
 
 def prepare(*, development: bool) -> None:
     """Install the locked versions of what is missing; return at once if nothing is."""
+    _install_system_libraries(required=development)
+    if development:
+        _install(VENV, "development", "--editable", ".[dev,heic]")
+    else:
+        _install(VENV, "product", "--editable", ".")
+
+
+def prepare_bundling() -> None:
+    """An environment of its own, so that no extra and no tool can get into a bundle."""
+    _install_system_libraries(required=True)
+    _install(BUNDLE_VENV, "bundle", "pyinstaller", "--editable", ".")
+
+
+def _install(venv: Path, purpose: str, *wanted: str) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script is what finds out
         sys.exit("Watermark Studio needs Python 3.11 or later.")
-    _install_system_libraries(required=development)
     # A moved checkout or a changed dependency list needs a new install.
     lists = (ROOT / "pyproject.toml").read_bytes() + LOCK.read_bytes()
-    wanted = hashlib.sha256(lists + os.fsencode(ROOT)).hexdigest()
-    stamp = VENV / ("development.stamp" if development else "product.stamp")
-    if python_of(VENV).exists() and stamp.exists() and stamp.read_text() == wanted:
+    state, stamp = hashlib.sha256(lists + os.fsencode(ROOT)).hexdigest(), venv / f"{purpose}.stamp"
+    if python_of(venv).exists() and stamp.exists() and stamp.read_text() == state:
         return
-    print("Setting up .venv; this takes a minute or two, once.", file=sys.stderr, flush=True)
-    _run("create .venv (on Debian, install python3-venv)", sys.executable, "-m", "venv", VENV)
-    pip = (python_of(VENV), "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    print(f"Setting up {venv.name}; this takes a minute or two, once.", file=sys.stderr, flush=True)
+    _run(
+        f"create {venv.name} (on Debian, install python3-venv)", sys.executable, "-m", "venv", venv
+    )
+    pip = (python_of(venv), "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
     pip += ("--constraint", LOCK.name)
     # An isolated build would fetch the newest build tools instead of the locked ones.
     _run("install the build tools", *pip, "hatchling", "editables")
-    project = ".[dev,heic]" if development else "."
-    _run("install the dependencies", *pip, "--no-build-isolation", "--editable", project)
-    stamp.write_text(wanted)
+    _run("install the dependencies", *pip, "--no-build-isolation", *wanted)
+    stamp.write_text(state)
 
 
 def prepare_lowest() -> None:
@@ -74,3 +88,8 @@ def _install_system_libraries(*, required: bool) -> None:
 def _run(purpose: str, *command: str | Path) -> None:
     if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
         sys.exit(f"Could not {purpose}; the lines above say why.")
+
+
+if __name__ == "__main__":
+    # For `sudo`, which should install the system's libraries and nothing else.
+    _install_system_libraries(required=True)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
 RESOURCES = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[1] / "resources"
+MANUAL = RESOURCES.with_name("manual" if RESOURCES.parent == _PACKAGE else "docs")
 FIGURES = RESOURCES / "figures"
 ICONS = RESOURCES / "icons"
 

@@ -19,6 +19,7 @@ from .storage import (
     StorageError,
     cause_of,
     is_same_file,
+    open_to_read,
     read_bytes,
     remove_abandoned,
     require_writable,
@@ -27,6 +28,7 @@ from .storage import (
     write_bytes,
 )
 from .texts import parse_document, read_document, read_text, write_document
+from .windows import is_device_name, reachable
 
 __all__ = [
     "AlreadyExistsError",
@@ -46,12 +48,15 @@ __all__ = [
     "data_folder",
     "falling_root",
     "format_spec",
+    "is_device_name",
     "is_same_file",
     "look_up",
     "memory_budget",
+    "open_to_read",
     "parse_document",
     "parse_pairs",
     "parse_spec",
+    "reachable",
     "read_bytes",
     "read_document",
     "read_text",

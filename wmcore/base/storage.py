@@ -3,15 +3,20 @@
 import contextlib
 import errno
 import hashlib
+import io
 import os
 import re
 import secrets
 import stat
+import sys
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
+from wmcore.base import windows
 from wmcore.base.errors import WatermarkError
+from wmcore.base.windows import patiently, reachable
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -45,15 +50,22 @@ def cause_of(error: OSError | ValueError) -> str:
     """Why the operating system refused, as the end of a sentence."""
     if not isinstance(error, OSError):
         return "its name is not valid"
+    if getattr(error, "winerror", None) == windows.IN_USE:
+        return "it is open in another program, so close it there"
     return _CAUSES.get(error.errno or 0) or (error.strerror or str(error)).lower().rstrip(".")
+
+
+def open_to_read(path: PathLike) -> io.BufferedReader:
+    file = reachable(path)
+    return patiently(lambda: file.open("rb"), file)
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
     """A small file's content. Pipes are welcome, so the size is found by reading."""
     try:
-        if Path(path).is_dir():
+        if reachable(path).is_dir():
             raise IsADirectoryError(errno.EISDIR, "")
-        with Path(path).open("rb") as file:
+        with open_to_read(path) as file:
             data = file.read(limit + 1)
     except (OSError, ValueError) as error:
         raise StorageError(f"Cannot read {path}: {cause_of(error)}.") from None
@@ -64,7 +76,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
 
 def sha256_of(path: PathLike) -> str:
     try:
-        with Path(path).open("rb") as file:
+        with open_to_read(path) as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except (OSError, ValueError) as error:
         raise StorageError(f"Cannot read {path}: {cause_of(error)}.") from None
@@ -73,7 +85,7 @@ def sha256_of(path: PathLike) -> str:
 def is_same_file(a: PathLike, b: PathLike) -> bool:
     """Whether two names, through links or a disk that ignores case, are one existing file."""
     try:
-        return Path(a).samefile(b)
+        return reachable(a).samefile(reachable(b))
     except (OSError, ValueError):
         return False
 
@@ -83,7 +95,7 @@ def remove_abandoned(folder: PathLike) -> None:
     import psutil
 
     with contextlib.suppress(OSError, ValueError):
-        for path in Path(folder).glob(TEMPORARY_PATTERN):
+        for path in reachable(folder).glob(TEMPORARY_PATTERN):
             if (owned := _TEMPORARY_OWNER.fullmatch(path.name)) and not psutil.pid_exists(
                 int(owned[1])
             ):
@@ -92,8 +104,10 @@ def remove_abandoned(folder: PathLike) -> None:
 
 def require_writable(path: PathLike, *, overwrite: bool = False) -> None:
     """Raise now what `write_bytes` would foreseeably raise after the work is done."""
-    target = Path(path)
+    if sys.platform == "win32" and (objection := windows.objection_to(os.fspath(path))):
+        raise StorageError(f"Cannot write {path}: {objection}.")
     try:
+        target = reachable(path)
         if "\0" in str(target):
             raise ValueError("embedded null byte")
         if target.is_dir():
@@ -102,7 +116,9 @@ def require_writable(path: PathLike, *, overwrite: bool = False) -> None:
             raise StorageError(f"Cannot write {path}: it is not an ordinary file.")
         if not overwrite and os.path.lexists(target):
             raise _already_exists(path)
-        folder = next(parent for parent in target.absolute().parents if parent.exists())
+        folder = next((parent for parent in target.absolute().parents if parent.exists()), None)
+        if folder is None:
+            raise StorageError(f"Cannot write {path}: there is no such drive.")
         if not folder.is_dir():
             raise NotADirectoryError(errno.ENOTDIR, "")
         if not os.access(folder, os.W_OK | os.X_OK):
@@ -139,27 +155,29 @@ def write_bytes(
 def staged(path: PathLike, *, overwrite: bool = False, private: bool = False) -> Iterator[Path]:
     """An empty temporary file, which takes the name `path` if the block ends well."""
     require_writable(path, overwrite=overwrite)
-    target = Path(os.path.realpath(path))
+    target = reachable(os.path.realpath(reachable(path)))
     unique = f"{os.getpid()}-{secrets.token_hex(8)}"
     temporary = target.with_name(TEMPORARY_PATTERN.replace("*", unique))
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         temporary.touch(0o600 if private else 0o666, exist_ok=False)
+        if private:
+            windows.keep_private(temporary)
         yield temporary
         if not overwrite:
-            _rename_unless_taken(temporary, target)
+            patiently(partial(_rename_unless_taken, temporary, target), temporary)
             return
-        if not private:
+        if not private and sys.platform != "win32":
             with contextlib.suppress(OSError):
                 temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-        temporary.replace(target)
+        patiently(partial(temporary.replace, target), temporary, target)
     except (OSError, ValueError) as error:
         if isinstance(error, FileExistsError) and os.path.lexists(target):
             raise _already_exists(path) from None
         raise StorageError(f"Cannot write {path}: {cause_of(error)}.") from None
     finally:
         with contextlib.suppress(OSError, ValueError):
-            temporary.unlink()
+            patiently(temporary.unlink, temporary)
 
 
 def _write_and_compare(path: Path, data: bytes) -> None:

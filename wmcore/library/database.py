@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import sqlite3
 import stat
 from collections.abc import Callable, Iterator
@@ -61,7 +62,8 @@ def connected(path: Path, *, write: bool) -> sqlite3.Connection:
     if write and not (status.st_mode & 0o222 and os.access(path, os.W_OK)):
         raise _refusal(path, "it is read-only")
     # Even a reader may have to roll back what a killed writer left.
-    address = f"{path.absolute().as_uri()}?mode=rw"
+    # SQLite takes no server in an address, so that of a network path goes into the path.
+    address = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri()) + "?mode=rw"
     database = _configured(sqlite3.connect(address, _PATIENCE_SECONDS, uri=True))
     try:
         identity, version = (

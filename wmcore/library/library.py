@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wmcore import marks, pictures
-from wmcore.base import PathLike, SettingsError, is_same_file, sha256_of
+from wmcore.base import PathLike, SettingsError, is_same_file, reachable, sha256_of
 from wmcore.library import copying, database, queries
 from wmcore.library.copying import Original
 from wmcore.library.records import Copy, RecordedPicture, StoredKey, Trace, now, storable
@@ -85,7 +85,7 @@ class Library:
         settings = marks.checked_settings(settings)
         copying.require_text(to, note)
         pictures.read_header(source, max_megapixels)
-        status = Path(source).stat()
+        status = reachable(source).stat()
         facts = (
             str(source),
             status.st_size,

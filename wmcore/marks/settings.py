@@ -34,7 +34,7 @@ MEASURES = (
 )
 METADATA = Parameter("metadata", "What a copy keeps", "keep", choices=privacy.CHOICES)
 FIT = Parameter("fit", "The longest side of a copy", None, 96, 1_000_000, "pixels", whole=True)
-_QUALITY = Parameter("quality", "For lossy formats", None, 1, 100, whole=True)
+QUALITY = Parameter("quality", "For lossy formats", None, 1, 100, whole=True)
 # The choices of an export, and their defaults.
 EXPORT: dict[str, Any] = {
     "format": None,
@@ -79,7 +79,6 @@ class Settings:
     mask: str | None = None
     positions: Sequence[int] | None = None
     ring: tuple[float, float] | None = None
-    level: int | None = None
     strength: str = "balanced"
     psnr: float | None = None
     dwr: float | None = None
@@ -91,11 +90,12 @@ class Settings:
     fit: int | None = None
     keep_white: bool = False
     keep_dates: bool = False
+    level: int | None = None
 
     def __post_init__(self) -> None:
         scheme = look_up("scheme", {name: name for name in SCHEME_NAMES}, self.scheme)
         object.__setattr__(self, "scheme", scheme)
-        declared = (_DOMAIN, _MASK, LEVEL, STRENGTH, METADATA, FIT, _QUALITY)
+        declared = (_DOMAIN, _MASK, LEVEL, STRENGTH, METADATA, FIT, QUALITY)
         checked = {p.name: p.check(getattr(self, p.name)) for p in declared}
         if self.format is not None:
             checked["format"] = format_named(self.format).suffixes[0][1:]

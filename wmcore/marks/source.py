@@ -13,6 +13,7 @@ from wmcore.base import (
     SettingsError,
     StorageError,
     is_same_file,
+    reachable,
     write_bytes,
 )
 from wmcore.marks import albums, encoding, marking
@@ -66,7 +67,7 @@ class Source:
         except PictureError as error:
             raise PictureError(about("mark", self.path, error)) from None
         with contextlib.suppress(OSError):
-            before = 0 if self._given else Path(self.path).stat().st_size
+            before = 0 if self._given else reachable(self.path).stat().st_size
             notes += encoding.growth(before, len(result.data), own.name, format)
         return Encoded(
             result.data, replace(result.saved, warnings=(*result.saved.warnings, *notes))
@@ -78,7 +79,7 @@ class Source:
         changed = None
         with contextlib.suppress(OSError):
             changed = (
-                Path(self.path).stat().st_mtime_ns
+                reachable(self.path).stat().st_mtime_ns
                 if self._settings.keep_dates and self.path
                 else None
             )

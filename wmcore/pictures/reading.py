@@ -9,10 +9,9 @@ import os
 import stat
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import BinaryIO
 
-from wmcore.base import PathLike, PictureError, SettingsError, cause_of
+from wmcore.base import PathLike, PictureError, SettingsError, cause_of, open_to_read, reachable
 from wmcore.pictures import formats
 from wmcore.pictures.contents import CutShortError, UnreadableError, assemble
 from wmcore.pictures.formats import Format
@@ -124,13 +123,13 @@ def _explained(name: PathLike) -> Iterator[None]:
 @contextlib.contextmanager
 def _opened(path: PathLike) -> Iterator[BinaryIO]:
     with _explained(path):
-        mode = Path(path).stat().st_mode
+        mode = reachable(path).stat().st_mode
         if stat.S_ISDIR(mode):
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
         if not stat.S_ISREG(mode):
             # Opening a pipe would wait for ever.
             raise UnreadableError("it is not an ordinary file")
-        with Path(path).open("rb") as file:
+        with open_to_read(path) as file:
             yield file
 
 

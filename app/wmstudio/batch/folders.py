@@ -6,12 +6,10 @@ import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
+from wmcore.base import is_device_name
 from wmcore.library import Copy
 
 _UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069]')
-_RESERVED = re.compile(
-    r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\..*)?", re.IGNORECASE
-)
 _LONGEST_BYTES = 100
 
 
@@ -36,7 +34,7 @@ def folders_for(
 
 def _safe(name: str) -> str:
     name = _UNSAFE.sub("_", name).encode()[:_LONGEST_BYTES].decode(errors="ignore").strip(" .")
-    return f"_{name}" if _RESERVED.fullmatch(name) else name
+    return f"_{name}" if is_device_name(name) else name
 
 
 def _folded(name: str) -> str:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from wmcore.base import PathLike, PictureError, cause_of, is_same_file
+from wmcore.base import PathLike, PictureError, cause_of, is_same_file, open_to_read, reachable
 from wmcore.pictures import formats, read_header
 
 # Most of these begin like a TIFF, and some would open as their own small preview.
@@ -72,13 +72,13 @@ def expanded(names: Iterable[PathLike]) -> list[PathLike]:
 
 def is_folder(path: PathLike) -> bool:
     # Path.is_dir raises for a name that is too long or a parent that is closed to us.
-    return os.path.isdir(path)  # noqa: PTH112
+    return os.path.isdir(reachable(path))  # noqa: PTH112
 
 
 def identity(path: Path) -> tuple[int, int] | None:
     """The same for every name of one file."""
     try:
-        status = path.stat()
+        status = reachable(path).stat()
     except (OSError, ValueError):
         return None
     return (status.st_dev, status.st_ino) if status.st_ino else None
@@ -93,7 +93,9 @@ def _search(root: Path, avoid: Path | None, inputs: Inputs) -> None:
         if own in above or (above and avoid and is_same_file(folder, avoid)):
             continue
         try:
-            entries = sorted(folder.iterdir(), key=_natural_order)
+            entries = sorted(
+                (folder / each.name for each in reachable(folder).iterdir()), key=_natural_order
+            )
         except OSError as error:
             inputs.found.append(Input(folder, Path(), f"Cannot read {folder}: {cause_of(error)}."))
             continue
@@ -125,9 +127,9 @@ def _is_picture(path: Path) -> bool:
     if suffix in formats.BY_SUFFIX and not path.name.startswith("._"):
         return True
     try:
-        if not path.is_file():
+        if not reachable(path).is_file():
             return False
-        with path.open("rb") as file:
+        with open_to_read(path) as file:
             return formats.recognise(file.read(formats.SIGNATURE_LENGTH)) is not None
     except OSError:
         return False

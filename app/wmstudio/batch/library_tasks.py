@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from wmcore import marks
+from wmcore.base import reachable
 from wmcore.library import Library, Original, Trace
 from wmcore.marks import ROBUST, Detection, Payload, Settings, forms
 from wmcore.pictures import Picture
@@ -34,7 +35,7 @@ class Copying(Marking):
         original = _PREPARED[facts]
         copy = (
             original.recorded(self.output, self.recipient)
-            if self.resume and self.output.is_file()
+            if self.resume and reachable(self.output).is_file()
             else None
         )
         saved = None

@@ -104,7 +104,17 @@ def plan_marking(
         else:
             obstacle = claims.obstacle(each.path, target)
             steps.append(task.failure(obstacle) if obstacle else task)
-    return Plan(tuple(steps), tuple(listing.ignored))
+    too_long = [step.input for step in steps if template is not None and _is_too_long(step)]
+    return Plan(tuple(steps), tuple(listing.ignored), tuple(dict.fromkeys(too_long)))
+
+
+def _is_too_long(step: Task | Outcome) -> bool:
+    try:
+        if isinstance(step, Marking):
+            marks.checked_payload(step.settings, step.message, None)
+    except SettingsError:
+        return True
+    return False
 
 
 def _maker(key: str | Key | None, recording: Recording | None) -> Callable[..., Marking]:

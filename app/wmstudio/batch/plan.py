@@ -1,5 +1,6 @@
 """Working on many files: first a plan, then an outcome for each input."""
 
+import os
 import threading
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
@@ -19,11 +20,13 @@ from wmstudio.batch.tasks import Checking, Marking, Outcome, Task, attempt
 class Plan:
     """A task for each input, or its outcome if that is known already.
 
-    `passed_over` are the files in the folders that are not pictures.
+    `passed_over` are the files in the folders that are not pictures. `too_long` are the inputs
+    whose own message, made from a template, no picture could carry.
     """
 
     steps: tuple[Task | Outcome, ...]
     passed_over: tuple[Path, ...] = ()
+    too_long: tuple[Path, ...] = ()
 
     def __len__(self) -> int:
         return len(self.steps)
@@ -35,6 +38,12 @@ class Plan:
     @property
     def inputs(self) -> list[Path]:
         return [step.input for step in self.steps]
+
+    @property
+    def replaced(self) -> list[Path]:
+        """The files that would be written over."""
+        outputs = (s.output for s in self.steps if isinstance(s, Marking) and s.overwrite)
+        return [path for path in outputs if os.path.lexists(base.reachable(path))]
 
 
 def plan_checking(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from wmcore import marks, pictures
-from wmcore.base import AlreadyExistsError, SettingsError, WatermarkError
+from wmcore.base import AlreadyExistsError, SettingsError, WatermarkError, reachable
 from wmcore.library import Trace
 from wmcore.marks import ROBUST, Detection, Key, Payload, Saved, Settings
 from wmcore.pictures import read_header, read_reduced
@@ -124,7 +124,7 @@ class Marking(Task):
         payload = Payload.of(self.message, self.id)
         outcome = Outcome(input=self.input, output=self.output, message=self.message, id=payload.id)
         outcome = replace(outcome, message=payload.message if self.message else self.message)
-        if self.resume and self.output.is_file():
+        if self.resume and reachable(self.output).is_file():
             if found := self._earlier_mark(payload):
                 return replace(outcome, detection=found)
             if not self.overwrite:

@@ -1,5 +1,5 @@
 """The command line. Importing it loads neither Qt nor NumPy."""
 
-from wmstudio.cli.app import main
+from wmstudio.cli.app import main, main_window
 
-__all__ = ["main"]
+__all__ = ["main", "main_window"]

@@ -1,7 +1,9 @@
 """The commands, gathered under one program."""
 
+import io
 import os
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -61,12 +63,13 @@ def _program(
 ) -> None:
     """Hide a keyed, invisible mark in a picture, attack it, and see how surely it is detected.
 
-    With no command, or with just a picture, the window opens.
+    With no command, or with just pictures, the window opens.
     """
 
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    _prepare_streams()
     # The matrices are small: more threads would only spin, and reserve memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
@@ -80,6 +83,20 @@ def main(arguments: list[str] | None = None) -> None:
     except MemoryError:
         output.fail("There is not enough memory for this.")
         sys.exit(2)
+
+
+def main_window() -> None:
+    """The entry that Windows starts without a console. Its arguments are pictures."""
+    main([window.window.__name__, "--", *sys.argv[1:]])
+
+
+def _prepare_streams() -> None:
+    """A console may lack a letter, and a program without a console has no streams at all."""
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:
+            setattr(sys, name, Path(os.devnull).open("w", errors="replace"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
 
 
 def _means_window(arguments: list[str]) -> bool:

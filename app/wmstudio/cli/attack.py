@@ -14,7 +14,7 @@ def attack(
         list[str],
         typer.Argument(
             metavar="STEP...",
-            help="Such as jpeg:quality=50 or rotate:degrees=3; `wmstudio attacks` lists them.",
+            help="Such as jpeg:quality=50 or a saved CHAIN.toml; `wmstudio attacks` lists them.",
         ),
     ],
     target: Annotated[
@@ -28,8 +28,13 @@ def attack(
     import wmcore
     from wmcore.attacks import chain_of
     from wmcore.marks import require_other_file
+    from wmstudio.documents import load_chain
 
-    chain_of(steps)
+    steps = [
+        str(step)
+        for spec in steps
+        for step in (load_chain(spec) if spec.lower().endswith(".toml") else chain_of([spec]))
+    ]
     require_other_file(source, target)
     attacked = wmcore.attack(wmcore.read(source), *steps, seed=seed)
     for warning in wmcore.write(attacked, target, overwrite=overwrite):

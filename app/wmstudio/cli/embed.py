@@ -198,6 +198,8 @@ def embed(
         recording=recording,
     )
     batches.require_spare([report, new_recipe], [*plan.inputs])
+    if plan.too_long and len(plan) > 1:
+        warn(f"{len(plan.too_long):,} of these will fail, because their messages are too long.")
     if report is not None:
         require_report_path(report, overwrite=overwrite or resume)
     if new_recipe is not None and not holds(new_recipe, settings):

@@ -1,4 +1,4 @@
-"""`wmstudio [PICTURE]`."""
+"""`wmstudio [PICTURE]...`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -10,8 +10,8 @@ from wmstudio.gui import window_obstacle
 
 
 def window(
-    picture: Annotated[
-        Path | None, typer.Argument(metavar="[PICTURE]", help="A picture to open.")
+    pictures: Annotated[
+        list[Path] | None, typer.Argument(metavar="[PICTURE]...", help="Pictures or a folder.")
     ] = None,
 ) -> None:
     """Open the window."""
@@ -19,4 +19,4 @@ def window(
         raise WatermarkError(obstacle)
     from wmstudio.gui import launch
 
-    raise typer.Exit(launch(picture))
+    raise typer.Exit(launch(pictures or []))

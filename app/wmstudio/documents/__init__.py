@@ -1,19 +1,23 @@
-"""The files that users keep beside their pictures: key files, recipes, recipient lists and
-reports."""
+"""The files that users keep beside their pictures: key files, recipes, lists, chains, reports."""
 
+from wmstudio.documents.chain import MOST_STEPS, load_chain, save_chain
 from wmstudio.documents.key_file import read_key_file, write_key_file
 from wmstudio.documents.recipe import holds, load_recipe, save_recipe
 from wmstudio.documents.recipients import read_recipients
-from wmstudio.documents.report import record, require_report_path, write_report
+from wmstudio.documents.report import record, require_report_path, write_report, write_rows
 
 __all__ = [
+    "MOST_STEPS",
     "holds",
+    "load_chain",
     "load_recipe",
     "read_key_file",
     "read_recipients",
     "record",
     "require_report_path",
+    "save_chain",
     "save_recipe",
     "write_key_file",
     "write_report",
+    "write_rows",
 ]

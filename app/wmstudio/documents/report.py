@@ -107,6 +107,12 @@ def write_report(
     base.write_bytes(path, data, overwrite=overwrite)
 
 
+def write_rows(rows: Iterable[Iterable[object]], path: PathLike) -> None:
+    """Any table, for a spreadsheet, over a file that the user has given up."""
+    csv.writer(text := io.StringIO()).writerows([map(_cell, row) for row in rows])
+    base.write_bytes(path, text.getvalue().encode("utf-8-sig", "replace"), overwrite=True)
+
+
 def _table(outcomes: list[Outcome], others: list[dict[str, str]]) -> str:
     columns: tuple[str, ...] = ("input", "status", *_CHECKING, "error", "other_marks", "part")
     if any(outcome.output is not None for outcome in outcomes):

@@ -3,9 +3,11 @@
 import gc
 import signal
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QEvent, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from wmstudio.gui.jobs import sentence_for
@@ -13,29 +15,53 @@ from wmstudio.gui.preferences import Preferences
 from wmstudio.gui.warm_up import warm_up
 from wmstudio.gui.window import Window
 
+_GATHERING_MS = 100
 _COLLECTION_MS = 500
 _FULL_COLLECTION_EVERY = 10
 # How long a worker's Python code may keep the GUI thread waiting, in seconds.
 _SWITCH_INTERVAL = 0.0005
 
 
-def launch(picture: Path | None = None) -> int:
+class _Application(QApplication):
+    """On macOS, files from the Finder or the Dock come as events, one for each."""
+
+    opened = Signal(list)
+
+    def __init__(self) -> None:
+        self._arrived: list[Path] = []
+        super().__init__(["wmstudio"])
+
+    def event(self, event: QEvent) -> bool:
+        if not isinstance(event, QFileOpenEvent) or not event.file():
+            return super().event(event)
+        if not self._arrived:
+            QTimer.singleShot(_GATHERING_MS, self._hand_over)
+        self._arrived.append(Path(event.file()))
+        return True
+
+    def _hand_over(self) -> None:
+        paths, self._arrived = self._arrived, []
+        self.opened.emit(paths)
+
+
+def launch(paths: Sequence[Path] = ()) -> int:
     app, window = start(Preferences())
     sys.excepthook = lambda kind, error, trace: window.complain(sentence_for(error))
     signal.signal(signal.SIGINT, lambda *_: window.close())
-    if picture:
-        window.receive([picture])
+    if paths:
+        window.receive(paths)
     return app.exec()
 
 
 def start(preferences: Preferences) -> tuple[QApplication, Window]:
-    app = QApplication(["wmstudio"])
+    app = _Application()
     app.setApplicationName("wmstudio")
     app.setDesktopFileName("wmstudio")
     app.setStyle("Fusion")
     sys.setswitchinterval(_SWITCH_INTERVAL)
     _collect_on_gui_thread(app)
     window = Window(preferences)
+    app.opened.connect(window.receive)
     window.show()
     warm_up(window)
     return app, window

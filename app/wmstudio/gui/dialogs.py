@@ -1,11 +1,13 @@
 """The questions that the window asks."""
 
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QLineEdit, QMessageBox, QWidget
 
+from wmcore.marks import require_other_file
 from wmcore.pictures import SUFFIXES
 from wmstudio.gui.disposal import dispose_of
 
@@ -56,6 +58,19 @@ def choose_target(
     chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
     dispose_of(dialog)
     return chosen
+
+
+def choose_copy(
+    parent: QWidget, title: str, suggested: Path, kinds: Mapping[str, str], original: Path | None
+) -> Path | None:
+    """Like `choose_target`. The original is refused, without a question that could only mislead."""
+    path = choose_target(parent, title, suggested, kinds, False)
+    if path and original:
+        require_other_file(original, path)
+    # The panel of macOS cannot be kept from asking by itself.
+    if path and path.exists() and sys.platform != "darwin":
+        return path if confirm(parent, f"{path.name} exists. Replace it?", "Replace") else None
+    return path
 
 
 def ask_number(parent: QWidget, question: str, value: int) -> int | None:

@@ -46,6 +46,9 @@ class Page(QWidget):
     def complain(self, sentence: str) -> None:
         raise NotImplementedError
 
+    def export(self) -> None:
+        """Save this page's plots or table, if it has any."""
+
     def undo(self) -> None:
         """Take back the last change, on a page that can."""
 

@@ -43,10 +43,9 @@ class Preferences:
         choice = self.get("theme", "")
         return choice if choice in THEMES else THEMES[0]
 
-    @property
-    def settings(self) -> Settings:
+    def settings(self, name: str) -> Settings:
         try:
-            return Settings.from_dict(self.get("settings", {}))
+            return Settings.from_dict(self.get(name, {}))
         except WatermarkError:
             return Settings()
 

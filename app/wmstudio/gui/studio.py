@@ -1,6 +1,5 @@
 """The picture, key and mark that all pages share."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,27 +11,27 @@ from wmcore.pictures import Picture, read
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.keeper import Keeper
 from wmstudio.gui.preferences import Preferences
+from wmstudio.gui.requester import Requester
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.transfer import Loader
-from wmstudio.views import Request, scenes
+from wmstudio.views import scenes
 
 # A large picture is marked in full only once the user pauses; until then a draft stands in.
 _PAUSE_MS = 400
 
 
-class Studio(QObject):
+class Studio(Requester):
     """`subject` is the mark for the present picture and request, or None while there is none."""
 
     picture_changed = Signal()
     open_failed = Signal(str)
-    request_changed = Signal()
     mark_changed = Signal()
 
     def __init__(self, parent: QObject, preferences: Preferences) -> None:
-        super().__init__(parent)
-        self.preferences = preferences
+        super().__init__(parent, preferences, "settings")
+        # What Check looks for is its own, and never changes how pictures are marked.
+        self.checking = Requester(self, preferences, "checking")
         self.theme = Theme(self, preferences.theme)
-        self.request = Request(settings=preferences.settings)
         self.picture: Picture | None = None
         self.path: Path | None = None
         self.subject: Subject | None = None
@@ -73,15 +72,10 @@ class Studio(QObject):
         self.opening.submit(work, show, self.open_failed.emit)
 
     def change(self, **changes: Any) -> None:
-        """Change fields of the `Request`."""
-        request = replace(self.request, **changes)
-        if request != self.request:
-            self.request = request
-            self.request_changed.emit()
+        before = self.request.previewed
+        super().change(**changes)
+        if self.request.previewed != before:
             self._mark()
-
-    def change_settings(self, **changes: Any) -> None:
-        self.change(settings=replace(self.request.settings, **changes))
 
     def _mark(self) -> None:
         self.subject, self.draft, self.error = None, None, ""

@@ -3,14 +3,15 @@
 from dataclasses import asdict, dataclass
 from string import Template
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
 from wmstudio.resources import ICONS, RESOURCES
 
 SMALL, MEDIUM, LARGE = 4, 8, 16
 SIDE_PANEL_WIDTH = 336
+_PAUSE_MS = 100
 THEMES = ("system", "light", "dark")
 
 
@@ -81,12 +82,31 @@ class Theme(QObject):
         super().__init__(parent)
         self.choice = choice
         self.colours = LIGHT
+        self._sheet = ""
+        self._dressed: list[QWidget] = []
+        self._catching_up = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._catching_up.timeout.connect(self._dress_next)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
         self._apply()
 
     def choose(self, choice: str) -> None:
         self.choice = choice
         self._apply()
+
+    def dress(self, widget: QWidget) -> None:
+        """Give it the style sheet, now and after each change.
+
+        One sheet for the whole application would restyle every page at once, which takes too long.
+        """
+        if widget not in self._dressed:
+            self._dressed.append(widget)
+        if widget.styleSheet() != self._sheet:
+            widget.setStyleSheet(self._sheet)
+
+    def _dress_next(self) -> None:
+        if stale := [each for each in self._dressed if each.styleSheet() != self._sheet]:
+            self.dress(stale[0])
+            self._catching_up.start()
 
     def _apply(self) -> None:
         system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
@@ -96,9 +116,13 @@ class Theme(QObject):
         assert isinstance(app, QApplication)
         template = Template((RESOURCES / "style.qss").read_text(encoding="utf-8"))
         sheet = template.substitute(asdict(self.colours), icons=ICONS.as_posix())
-        if sheet != app.styleSheet():
-            app.setPalette(_palette(self.colours))
-            app.setStyleSheet(sheet)
+        if sheet != self._sheet:
+            self._sheet = sheet
+            app.setPalette(palette := _palette(self.colours))
+            QToolTip.setPalette(palette)
+            for widget in filter(QWidget.isVisible, self._dressed):
+                self.dress(widget)
+            self._catching_up.start()
             self.changed.emit()
 
 

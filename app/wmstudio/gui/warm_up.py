@@ -42,6 +42,7 @@ def _steps(window: Window) -> Iterator[bool]:
     for title in PAGES:
         page = window.page(title)
         yield False
+        window.studio.theme.dress(page)
         page.ensurePolished()
         yield False
     # All this lives for ever, and would only make each collection slow.

@@ -20,13 +20,15 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabBar
 
 from wmcore.base import WatermarkError
-from wmstudio.documents import load_recipe, save_recipe
+from wmstudio.documents import load_chain, load_recipe, save_recipe
 from wmstudio.gui import dialogs, transfer
 from wmstudio.gui.commands import Command, Menus
-from wmstudio.gui.focus import order_tabs
+from wmstudio.gui.focus import move_focus
 from wmstudio.gui.jobs import Lane
+from wmstudio.gui.manual import Manual
 from wmstudio.gui.page import Page
 from wmstudio.gui.preferences import Preferences
+from wmstudio.gui.requester import Requester
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import MEDIUM, THEMES
 from wmstudio.gui.widgets.basics import tooltip
@@ -65,7 +67,11 @@ class Window(QMainWindow):
             self.tabs.setTabToolTip(index, tooltip(f"{purpose} (Ctrl+{index + 1})."))
         tabs = row(self.tabs, None)
         tabs.setContentsMargins(MEDIUM, 0, MEDIUM, 0)
-        self.setCentralWidget(frame(column(frame(tabs, "header"), self._stack, spacing=0)))
+        header = frame(tabs, "header")
+        self.setCentralWidget(frame(column(header, self._stack, spacing=0)))
+        for part in (header, self.menuBar()):
+            self.studio.theme.dress(part)
+        self._manual: Manual | None = None
         self.menus = Menus(self.menuBar(), self._commands())
         self._add_choices()
         self.tabs.currentChanged.connect(lambda index: self.show_page(self.tabs.tabText(index)))
@@ -90,7 +96,8 @@ class Window(QMainWindow):
 
     def show_page(self, title: str) -> Any:
         self.tabs.setCurrentIndex(list(PAGES).index(title))
-        self._stack.setCurrentWidget(page := self.page(title))
+        self.studio.theme.dress(page := self.page(title))
+        self._stack.setCurrentWidget(page)
         return page
 
     def complain(self, sentence: str) -> None:
@@ -105,8 +112,14 @@ class Window(QMainWindow):
         title = self.tabs.tabText(self.tabs.currentIndex())
         if paths[0].suffix.lower() == ".toml":
             with contextlib.suppress(WatermarkError):
-                self.studio.change(settings=load_recipe(paths[0]))
-                self.show_page("Mark").advanced.heading.setChecked(True)
+                self._owner.change(settings=load_recipe(paths[0]))
+                self.show_page(title if title == "Check" else "Mark").advanced.heading.setChecked(
+                    True
+                )
+                return
+            with contextlib.suppress(WatermarkError):
+                steps = load_chain(paths[0])
+                self.show_page("Attack").chain.show_steps(steps)
                 return
             title = "Lab"
         elif title not in ("Check", "Lab") and (len(paths) > 1 or paths[0].is_dir()):
@@ -114,8 +127,7 @@ class Window(QMainWindow):
         self.show_page(title).receive(paths)
 
     def focusNextPrevChild(self, forwards: bool) -> bool:
-        order_tabs(self.centralWidget() or self)
-        return super().focusNextPrevChild(forwards)
+        return move_focus(self.centralWidget() or self, forwards)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(transfer.holds_pictures(event.mimeData()))
@@ -126,16 +138,31 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         unfinished = " ".join(filter(None, (page.unfinished for page in self._pages.values())))
         if unfinished and not dialogs.confirm(
-            self, f"{unfinished} Quit now?", "Quit", "Keep working"
+            self.current, f"{unfinished} Quit now?", "Quit", "Keep working"
         ):
             event.ignore()
             return
         preferences = self.studio.preferences
         preferences.put_layout("geometry", self.saveGeometry())
-        preferences.put("settings", self.studio.request.settings.to_dict())
         preferences.put("advanced", self.page("Mark").advanced.heading.isChecked())
         self.hide()
+        if self._manual:
+            self._manual.close()
         Lane.close_all()
+
+    def show_manual(self, name: str = "", anchor: str = "") -> Manual:
+        """By default at the page that is in front."""
+        self._manual = self._manual or Manual(self)
+        self.studio.theme.dress(self._manual)
+        here = self.tabs.tabText(self.tabs.currentIndex()).lower()
+        self._manual.turn_to(name or "window", anchor if name else here)
+        return self._manual
+
+    @property
+    def _owner(self) -> Requester:
+        """Whose settings a recipe becomes."""
+        is_checking = self.tabs.tabText(self.tabs.currentIndex()) == "Check"
+        return self.studio.checking if is_checking else self.studio
 
     def _place(self) -> None:
         if not self.restoreGeometry(self.studio.preferences.get_layout("geometry")):
@@ -159,11 +186,13 @@ class Window(QMainWindow):
         return [
             Command(file, "&Open…", lambda: self.current.open(), "Ctrl+O"),
             Command(file, "&Save…", lambda: self.current.save(), "Ctrl+S"),
+            Command(file, "E&xport plots or table…", lambda: self.current.export(), "Ctrl+E"),
             Command(file, "&Mark a folder…", on("Mark", "choose_folder"), "Ctrl+Shift+M", True),
             Command(file, "&Check a folder…", on("Check", "choose_folder"), "Ctrl+Shift+K"),
             Command(file, "Open r&ecipe…", self._open_recipe, starts_group=True),
             Command(file, "Save rec&ipe…", self._save_recipe),
             Command(file, "&Quit", self.close, "Ctrl+Q", True),
+            Command(edit, "&Undo", lambda: self.current.undo(), "Ctrl+Z"),
             Command(edit, "&Paste picture", self.paste, "Ctrl+V"),
             Command(edit, "&Stop", lambda: self.current.stop(), "Esc"),
             Command(edit, "Size &limit…", self._choose_limit, starts_group=True),
@@ -192,11 +221,11 @@ class Window(QMainWindow):
             Command(lab, "&Gallery of figures…", on("Lab", "show_gallery"), "Ctrl+G"),
             Command(lab, "&Bench…", on("Lab", "show_bench")),
             Command(lab, "&New experiment", on("Lab", "start_afresh"), "Ctrl+N"),
-            Command(lab, "&Undo", lambda: self.current.undo(), "Ctrl+Z"),
             Command(lab, "&Open experiment…", on("Lab", "open"), "Ctrl+Shift+O"),
             Command(lab, "&Save experiment…", on("Lab", "save")),
-            Command(lab, "&Export plot…", on("Lab", "export"), "Ctrl+E"),
-            Command("&Help", "&About", self._about),
+            Command("&Help", "&Manual", self.show_manual, "F1"),
+            Command("&Help", "&Glossary", partial(self.show_manual, "glossary")),
+            Command("&Help", "&About", self._about, starts_group=True),
         ]
 
     def _add_choices(self) -> None:
@@ -229,19 +258,19 @@ class Window(QMainWindow):
     def _choose_limit(self) -> None:
         preferences = self.studio.preferences
         question = "Refuse pictures of more megapixels than:"
-        if limit := dialogs.ask_number(self, question, preferences.max_megapixels):
+        if limit := dialogs.ask_number(self.current, question, preferences.max_megapixels):
             preferences.put("max_megapixels", limit)
 
     def _open_recipe(self) -> None:
-        if path := dialogs.choose_file(self, "Open a recipe", "Recipes (*.toml)"):
+        if path := dialogs.choose_file(self.current, "Open a recipe", "Recipes (*.toml)"):
             try:
-                self.studio.change(settings=load_recipe(path))
+                self._owner.change(settings=load_recipe(path))
             except WatermarkError as error:
                 self.complain(str(error))
 
     def _save_recipe(self) -> None:
         if path := dialogs.choose_target(
-            self, "Save the settings", Path("recipe.toml"), {".toml": "Recipe"}
+            self.current, "Save the settings", Path("recipe.toml"), {".toml": "Recipe"}
         ):
             try:
                 save_recipe(self.studio.request.settings, path, overwrite=True)
@@ -249,4 +278,4 @@ class Window(QMainWindow):
                 self.complain(str(error))
 
     def _about(self) -> None:
-        dialogs.inform(self, _ABOUT.format(version=version("wmstudio")))
+        dialogs.inform(self.current, _ABOUT.format(version=version("wmstudio")))

@@ -54,10 +54,14 @@ def growth(
             yield (curves := curves | {subject.scheme: curve})
 
 
-def roc(contenders: Contenders, rival: str, steps: Sequence[Step]) -> Iterator[Drawing]:
+def roc(
+    contenders: Contenders, rival: str, steps: Sequence[Step]
+) -> Iterator[tuple[Drawing, float]]:
+    """Each drawing with the share of the keys that it has."""
     subjects = contenders.under(rival)
     for trials in zip(*(stress.try_keys(subject, steps) for subject in subjects), strict=True):
-        yield stress_plots.roc_drawing({s.scheme: t for s, t in zip(subjects, trials, strict=True)})
+        by_scheme = {s.scheme: t for s, t in zip(subjects, trials, strict=True)}
+        yield stress_plots.roc_drawing(by_scheme), len(trials[0].found_with) / trials[0].planned
 
 
 def survival_rows(chain: Sequence[Step]) -> dict[str, Sequence[Step]]:

@@ -1,6 +1,5 @@
 """What an exported figure looks like on paper, and what it records of how it was made."""
 
-import hashlib
 import json
 import re
 from collections.abc import Sequence
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from wmcore.analysis import Experiment, HostPicture, Snapshot
-from wmcore.base import Parameter, SettingsError, StorageError, write_bytes
+from wmcore.base import Parameter, SettingsError, sha256_of, write_bytes
 from wmstudio import resources
 from wmstudio.views import gallery, lab_plots
 from wmstudio.views.drawing import Drawing
@@ -121,10 +120,5 @@ def record_of(facts: dict[str, Any]) -> str:
 def _identified(host: HostPicture) -> dict[str, Any]:
     """By name and hash. A folder's name is nobody's business who gets the figure."""
     path = host.path(resources.samples_by_name())
-    try:
-        digest = hashlib.sha256(path.read_bytes()).hexdigest() if path.name else None
-    except FileNotFoundError:
-        digest = None
-    except OSError as error:
-        raise StorageError(f"Cannot read {path}: {error.strerror}.") from None
+    digest = sha256_of(path) if path.is_file() else None
     return {"name": host.name, "sha256": digest, "sigma": host.sigma}

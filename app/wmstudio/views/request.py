@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from wmcore.analysis.bench import Subject
-from wmcore.marks import Settings
+from wmcore.marks import EXPORT, ROBUST, Settings
 from wmcore.pictures import Picture
 from wmstudio.views.schemes import describe
 
@@ -33,7 +33,26 @@ class Request:
     def _carried(self) -> str | None:
         return self.text if self.text and describe(self.settings.scheme).hides_data else None
 
+    @property
+    def previewed(self) -> "Request":
+        """Without the choices that only matter to a file. The preview is not shrunk."""
+        unseen = {name: usual for name, usual in EXPORT.items() if name != "keep_white"}
+        return replace(self, settings=replace(self.settings, **unseen))
+
+    @property
+    def drops_text(self) -> bool:
+        return bool(self.text) and self._carried is None
+
+    @property
+    def cautions(self) -> list[str]:
+        """What someone who is about to save may not expect."""
+        scheme = self.settings.scheme
+        fragile = (
+            f"The scheme is {scheme}, which is for study: any crop, resize or rotation loses it. "
+            "Advanced ▸ Reset goes back to the robust mark."
+        )
+        unused = f"{scheme} carries no message, so yours is left out."
+        return [fragile] * (scheme != ROBUST) + [unused] * self.drops_text
+
     def mark(self, picture: Picture) -> Subject:
-        """For a look at the mark beside the original, so not shrunk."""
-        settings = replace(self.settings, fit=None)
-        return Subject.of(picture, self.key, settings, self.message, self.id)
+        return Subject.of(picture, self.key, self.previewed.settings, self.message, self.id)

@@ -1,6 +1,7 @@
 """Results in plain words."""
 
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -36,6 +37,13 @@ _NOT_FOUND = "The picture is unmarked, has another key or scheme, or was edited 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SMALLEST_SHOWN, _USUAL_BOUND = 1e-99, 1e-6
 _MOST_DESCRIBED = 3
+_LARGE_NUMBERS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+_CHANGES = (
+    (46, "Very slight change"),
+    (41, "Slight change"),
+    (36, "Moderate change"),
+    (-math.inf, "Strong change"),
+)
 _TRACE_VERDICTS = {
     "traced": "Traced",
     "matched": "Picture known",
@@ -228,9 +236,43 @@ def trace_explanation(trace: Trace) -> str:
     return " ".join(sentences)
 
 
+def sureness(chance: float) -> str:
+    return (
+        "Practically certain" if chance <= 1e-9 else "Very likely" if chance <= 1e-4 else "Possible"
+    )
+
+
+def odds(chance: float) -> str:
+    """A bound in words, never smaller than it is: "at most one in 3 million"."""
+    if chance < 1e-12:
+        return "less than one in a trillion"
+    cases = 1 / chance
+    unit, name = next(((u, f" {n}") for u, n in _LARGE_NUMBERS if cases >= u), (1, ""))
+    digits = str(int(cases / unit * (1 + 1e-9)))
+    return f"at most one in {int(digits[0].ljust(len(digits), '0')):,}{name}"
+
+
+def change_in_words(psnr: float) -> str:
+    """How much a mark has changed the picture."""
+    return next(words for least, words in _CHANGES if psnr >= least)
+
+
+def room_for(text: str, limit: int) -> tuple[str, bool]:
+    """How a message fits into so many bytes, in letters, and whether it is too long."""
+    text = unicodedata.normalize("NFC", text)
+    data = text.encode(errors="replace")
+    if len(data) > limit:
+        excess = len(text) - len(data[:limit].decode(errors="ignore"))
+        return f"{counted(excess, 'letter')} too long", True
+    left = limit - len(data)
+    return (
+        f"room for {counted(left, 'more letter' if text else 'letter')}" if left else "full"
+    ), False
+
+
 def _sureness(chance: float) -> str:
-    bound = "" if chance < _SMALLEST_SHOWN else "at most "
-    return f"The chance of a false alarm is {bound}{probability(chance)}."
+    figure = f"{odds(chance)} ({probability(chance)})"
+    return f"{sureness(chance)}: the chance of a false alarm is {figure}."
 
 
 def tally(statuses: Sequence[str], total: int, ignored: int) -> str:

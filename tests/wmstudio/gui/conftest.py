@@ -68,6 +68,12 @@ class User:
     def answer(self, dialog, reply):
         self.monkeypatch.setattr(dialogs, dialog, lambda *arguments: reply)
 
+    def refuse_questions(self):
+        """The list in which they gather."""
+        asked = []
+        self.monkeypatch.setattr(dialogs, "confirm", lambda _, text, *rest: asked.append(text))
+        return asked
+
     def drop(self, *paths):
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])

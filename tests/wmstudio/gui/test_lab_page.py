@@ -54,7 +54,7 @@ def test_figure_6_2_is_edited_dragged_exported_saved_and_reopened(user, lab, tmp
 
     for suffix in ("png", "svg", "csv"):
         user.answer("choose_target", tmp_path / f"plot.{suffix}")
-        user.command("Export plot")
+        user.command("Export plots or table")
         user.settle()
     assert wmcore.read(tmp_path / "plot.png").pixels.std() > 10
     assert "Probability of a miss" in "".join(
@@ -176,7 +176,7 @@ def test_panels_are_added_named_exported_together_and_removed(user, lab, tmp_pat
     assert (lab.experiment.title, lab.panels.tabText(1)) == ("My figure", "Second")
     user.choose(lab.export_form.form.fields["panels"].choice, "all")
     user.answer("choose_target", tmp_path / "all.csv")
-    user.command("Export plot")
+    user.command("Export plots or table")
     user.settle()
     with (tmp_path / "all.csv").open(encoding="utf-8") as table:
         assert {row["panel"] for row in csv.DictReader(table)} == {"1", "Second"}

@@ -49,6 +49,7 @@ def test_check_tries_every_key(user, photo, tmp_path):
     user.settle()
     assert check.results.table.texts[0][1] == "No mark found"
     user.add_key("an old phrase", "Old")
+    user.click(check.again)
     user.wait(lambda: "“2019”" in check.verdict.text)
     assert "“Old”" in check.verdict.text
 

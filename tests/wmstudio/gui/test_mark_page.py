@@ -88,10 +88,7 @@ def test_each_mistake_gets_a_sentence_and_loses_nothing(user, photo, tmp_path):
 
     user.type(page.message.edit, "x" * 19)
     user.settle()
-    assert (page.message.count.text(), page.message.hint.text()) == (
-        "19 of 16 bytes",
-        "Too long: take out 3 bytes.",
-    )
+    assert page.message.count.text() == "3 letters too long"
     user.click(page.save_button)
     assert page.notice.text.startswith("Nothing was saved")
 

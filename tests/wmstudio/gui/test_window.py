@@ -1,18 +1,26 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QPointF, QSettings, Qt, QUrl
+from PySide6.QtGui import QNativeGestureEvent, QPointingDevice
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
     QAbstractSlider,
+    QApplication,
+    QCheckBox,
     QComboBox,
     QHeaderView,
     QLabel,
     QLineEdit,
+    QPushButton,
     QScrollBar,
+    QSlider,
 )
 
 import wmcore
+from wmstudio.gui.manual import Manual
+from wmstudio.gui.widgets.inputs import Fold
+from wmstudio.gui.widgets.picture_view import PictureView
 
 PAGES = ("Mark", "Attack", "Check", "Lab", "Library")
 
@@ -99,7 +107,7 @@ def test_tab_runs_down_a_form_that_was_rebuilt(user, photo):
     visited = []
     for _ in range(4):
         user.qtbot.keyClick(user.window.focusWidget(), Qt.Key.Key_Tab)
-        visited.append(user.window.focusWidget().accessibleName())
+        visited.append(user.window.focusWidget().accessibleName().partition(":")[0])
     assert visited == ["Domain", "PSNR", "DWR", "Amplitude"]
 
 
@@ -112,3 +120,72 @@ def test_the_size_limit_can_be_changed(user, tmp_path):
         user.settle()
         assert user.studio.path == opened
         assert ("Size limit" in user.window.current.notice.text) == (opened is None)
+
+
+@pytest.mark.parametrize("title", PAGES)
+@pytest.mark.parametrize("backwards", [False, True])
+def test_tab_reaches_every_control_and_comes_round(user, photo, title, backwards):
+    user.mark(photo, scheme="mss")
+    user.visit("Check")
+    user.drop(photo)
+    user.settle()
+    page = user.visit(title)
+    for fold in page.findChildren(Fold):
+        fold.heading.setChecked(True)
+    user.window.current.stop()
+    user.settle()
+    user.qtbot.wait(200)
+    kinds = (QLineEdit, QComboBox, QSlider, QAbstractItemView, QPushButton, QCheckBox, PictureView)
+    controls = {
+        each
+        for kind in kinds
+        for each in page.findChildren(kind)
+        if each.isVisible() and each.isEnabled() and not isinstance(each, QHeaderView)
+    }
+    user.window.tabs.setFocus()
+    visited = []
+    while user.window.tabs not in visited and len(visited) < 200:
+        key = Qt.Key.Key_Backtab if backwards else Qt.Key.Key_Tab
+        user.qtbot.keyClick(user.window.focusWidget(), key)
+        visited.append(user.window.focusWidget())
+    assert visited[-1] is user.window.tabs, [each.accessibleName() for each in visited[:40]]
+    assert not [each.accessibleName() or each.text() for each in controls - set(visited)]
+
+
+def test_accessible_names_include_values(user, photo):
+    mark = user.mark(photo, scheme="ds-ass")
+    assert mark.preview.figures["PSNR"].accessibleName().startswith("PSNR: 42")
+    slider = user.visit("Attack").chain.cards[0].form.fields["quality"].slider
+    slider.setValue(33)
+    assert slider.accessibleName() == "Quality: 33"
+
+
+def test_f1_opens_the_manual_at_the_page_in_front_and_its_links_work(user):
+    user.visit("Check")
+    user.qtbot.keyClick(user.window, Qt.Key.Key_F1)
+    manual = user.window.findChild(Manual)
+    assert manual.text.textCursor().block().text() == "Check"
+    manual.text.anchorClicked.emit(QUrl("glossary.md"))
+    assert "Watson distance" in manual.text.toPlainText()
+    user.type(manual.search, "bentkus")
+    assert manual.text.textCursor().selectedText() == "Bentkus"
+
+
+def test_a_pinch_zooms(user, photo):
+    view = user.mark(photo).preview.view
+    before, at = view.zoom, QPointF(50, 50)
+    kind, device = Qt.NativeGestureType.ZoomNativeGesture, QPointingDevice.primaryPointingDevice()
+    QApplication.sendEvent(view, QNativeGestureEvent(kind, device, 2, at, at, at, 0.5, QPointF()))
+    assert view.zoom == pytest.approx(1.5 * before)
+
+
+def test_axis_titles_fit_in_the_smallest_window(user, photo):
+    user.mark(photo, scheme="ds-ass")
+    live = user.visit("Attack").live
+    user.window.resize(user.window.minimumSize())
+    user.wait(lambda: not live.is_busy)
+    user.qtbot.wait(50)
+    for chart in (live.growth, live.response, live.roc):
+        width_of = chart.fontMetrics().horizontalAdvance
+        assert chart.view.height() >= width_of(chart.drawing.y.label)
+        assert chart.view.width() >= width_of(chart.drawing.x.label)

@@ -109,6 +109,10 @@ class Growth:
     done: bool = False
 
     @property
+    def progress(self) -> float:
+        return 1.0 if self.done else len(self.values) / (_GROWTH_POINTS + _REFINEMENTS + 1)
+
+    @property
     def margins(self) -> Array:
         """Each response over its threshold."""
         return np.array([each.score / each.threshold for each in self.readings])

@@ -17,7 +17,7 @@ _PLACE = re.compile(
 _IPTC_PLACES = {(2, number) for number in (26, 27, 90, 92, 95, 100, 101)}
 # Their maker notes have fields for coordinates or place names.
 _LOCATING_MAKERS = re.compile(rb"panasonic|leica|nikon|pentax|ricoh|samsung|dji|gopro|casio", re.I)
-_MAKE = 271
+_MAKE, _LATITUDE = 271, 2
 _BLOCKS_OF_THE_LOOK = (b"gAMA", b"cHRM", b"sRGB", b"mDCV", b"cLLI", b"clli", b"mdcv", b"pasp")
 
 
@@ -37,6 +37,16 @@ def chosen(metadata: Metadata, choice: str | None) -> tuple[Metadata, list[str]]
         origin=replace(metadata.origin, blocks=blocks),
     )
     return bare, []
+
+
+def tells_place(metadata: Metadata) -> bool:
+    """Whether it has GPS coordinates or a place's name."""
+    coordinates = ifd.parse(metadata.exif).child(ifd.GPS) if metadata.exif else {}
+    return (
+        _LATITUDE in coordinates
+        or xmp_without_location(metadata.xmp) not in (metadata.xmp, None)
+        or photoshop.iptc_without(metadata.iptc, _IPTC_PLACES) != metadata.iptc
+    )
 
 
 def xmp_without_location(data: bytes) -> bytes | None:

@@ -1,5 +1,6 @@
 """The chain of attacks: a card with sliders for each step."""
 
+from collections import deque
 from collections.abc import Sequence
 from functools import partial
 
@@ -8,6 +9,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
 from wmcore.attacks import ATTACKS, PRESETS, Step, chain_of
+from wmstudio.documents import MOST_STEPS
 from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.theme import MEDIUM, SMALL
 from wmstudio.gui.widgets.basics import button, label, restyle
@@ -28,11 +30,15 @@ class StepCard(QFrame):
             "fold",
             "Plot where this attack breaks the mark.",
         )
-        self.earlier = button("↑", partial(chain.move_up, self), "quiet", "Apply earlier.")
+        self.earlier = button("↑", partial(chain.shift, self, -1), "quiet", "Apply earlier.")
+        self.later = button("↓", partial(chain.shift, self, 1), "quiet", "Apply later.")
+        self.later.setAccessibleName(f"Apply {step.attack.title} later")
         self.remove = button("✕", partial(chain.remove, self), "quiet", "Remove this attack.")
         self.earlier.setAccessibleName(f"Apply {step.attack.title} earlier")
         self.remove.setAccessibleName(f"Remove {step.attack.title}")
-        heading = row(self.title, self.earlier, self.remove, spacing=SMALL, grow=self.title)
+        heading = row(
+            self.title, self.earlier, self.later, self.remove, spacing=SMALL, grow=self.title
+        )
         self.setLayout(column(heading, self.form, spacing=0, margin=MEDIUM))
         self.form.present(step.attack.parameters, step.values)
         self.form.changed.connect(self._edited)
@@ -45,14 +51,20 @@ class StepCard(QFrame):
         self._chain.select(self)
 
     def _edited(self) -> None:
-        self._chain.select(self)
+        self._chain.select(self, tuned=True)
 
 
 class ChainEditor(QWidget):
     changed = Signal()
+    open_wanted = Signal()
+    save_wanted = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, steps: Sequence[Step]) -> None:
         super().__init__()
+        self._earlier: deque[tuple[Step, ...]] = deque(maxlen=100)
+        self._now = tuple(steps)
+        # The card whose value changed last. All of one drag is one change.
+        self._tuned: StepCard | None = None
         self.cards: list[StepCard] = []
         self._selected: StepCard | None = None
         self._list = column()
@@ -65,11 +77,17 @@ class ChainEditor(QWidget):
             "Presets",
             {title: partial(self.show_steps, chain_of([name])) for name, title in titles.items()},
         )
-        self.setLayout(
-            column(
-                section("Attacks, in order", row(self.adder, self.presets)), self._empty, self._list
-            )
+        self.undo_button = button("Undo", self.undo, "quiet", "Take back a change (Ctrl+Z).")
+        files = row(
+            button("Open a chain…", self.open_wanted.emit, "quiet"),
+            button("Save the chain…", self.save_wanted.emit, "quiet"),
+            None,
         )
+        heading = section(
+            "Attacks, in order", row(self.adder, self.presets), beside=self.undo_button
+        )
+        self.setLayout(column(heading, self._empty, self._list, files))
+        self.show_steps(steps)
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -85,6 +103,11 @@ class ChainEditor(QWidget):
         self.cards = [StepCard(step, self) for step in steps]
         self.select(self.cards[-1] if self.cards else None)
 
+    def undo(self) -> None:
+        if self._earlier:
+            self._now, self._tuned = self._earlier.pop(), None
+            self.show_steps(self._now)
+
     def add(self, step: Step) -> None:
         self.cards.append(card := StepCard(step, self))
         self.select(card)
@@ -95,17 +118,25 @@ class ChainEditor(QWidget):
             self._selected if self._selected in self.cards else next(reversed(self.cards), None)
         )
 
-    def move_up(self, card: StepCard) -> None:
+    def shift(self, card: StepCard, places: int) -> None:
         index = self.cards.index(card)
-        self.cards.insert(index - 1, self.cards.pop(index))
+        self.cards.insert(max(index + places, 0), self.cards.pop(index))
         self.select(card)
 
-    def select(self, card: StepCard | None) -> None:
+    def select(self, card: StepCard | None, *, tuned: bool = False) -> None:
+        """Every change ends here."""
+        if self.steps != self._now:
+            if not (tuned and card is self._tuned):
+                self._earlier.append(self._now)
+            self._now, self._tuned = self.steps, card if tuned else None
+        self.undo_button.setEnabled(bool(self._earlier))
+        self.adder.setEnabled(len(self.cards) < MOST_STEPS)
         self._selected = card
         for index, each in enumerate(self.cards):
             if self._list.indexOf(each) != index:
                 self._list.insertWidget(index, each)
             each.earlier.setVisible(index > 0)
+            each.later.setVisible(index < len(self.cards) - 1)
             restyle(each, "selected", each is card)
         self._empty.setVisible(not self.cards)
         self.changed.emit()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 from wmcore.analysis.bench import Growth
 from wmcore.attacks import Step
@@ -11,7 +11,8 @@ from wmcore.marks import Detection
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import Theme
-from wmstudio.gui.widgets.layouts import column, row
+from wmstudio.gui.widgets.basics import ElidedLabel, button
+from wmstudio.gui.widgets.layouts import column, frame, row, scrolling
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.views import Contenders, Drawing, Scene, attacking, growth_drawing, scenes, wording
@@ -40,13 +41,26 @@ class LiveView(QWidget):
         self.roc, self.growth = Chart("ROC", theme), Chart("Where the mark breaks", theme)
         left = column(self.view, self.verdict, self.rival_verdict, grow=self.view)
         upper, lower = row(left, self.growth), row(self.response, self.roc)
+        self._shares = {"growth": 0.0, "roc": 0.0}
+        self.progress, self._state = QProgressBar(textVisible=False), ElidedLabel("hint")
+        self.progress.setFixedWidth(160)
+        self.stop_button = button("Stop", self._stop_or_go_on, tip="What is plotted stays (Esc).")
+        status = row(self._state, self.progress, self.stop_button, grow=self._state)
         whole = column(upper, lower)
         for box in (upper, lower):
             box.setStretch(0, 1)
             box.setStretch(1, 1)
         whole.setStretch(0, 4)
         whole.setStretch(1, 3)
-        self.setLayout(whole)
+        plots = scrolling(frame(whole))
+        self.setLayout(column(plots, status, grow=plots))
+        self._stopped: tuple[Contenders, str, Sequence[Step]] | None = None
+        for lane in self._lanes:
+            lane.busy_changed.connect(self._show_progress)
+
+    @property
+    def drawings(self) -> list[Drawing]:
+        return [each.drawing for each in (self.growth, self.response, self.roc) if each.drawing]
 
     @property
     def is_busy(self) -> bool:
@@ -57,7 +71,7 @@ class LiveView(QWidget):
     ) -> None:
         case, self._selected = (contenders, rival, steps), selected
         if case != self._case:
-            self._case = case
+            self._case, self._stopped, self._shares["roc"] = case, None, 0
             self._trying.stop()
             self.verdict.say("", headline="Reading…", keep_size=True)
             self.rival_verdict.say(f"{rival}: reading…" if rival else "")
@@ -76,6 +90,21 @@ class LiveView(QWidget):
             self._pause.start()
         self._follow_growth()
 
+    def stop(self) -> None:
+        """Keep what is plotted so far."""
+        if not self.is_busy:
+            return
+        is_read, self._stopped = not self._reading.busy, self._case
+        self.rest()
+        self.view.show_status("")
+        if not is_read:
+            self.verdict.say("", headline="Stopped", keep_size=True)
+            self.rival_verdict.clear()
+        for chart in (self.growth, self.response, self.roc):
+            if chart.drawing is None:
+                chart.wait("Stopped")
+        self._show_progress()
+
     def rest(self) -> None:
         """Drop unfinished work; the next `follow` starts it again."""
         if self.is_busy:
@@ -87,6 +116,31 @@ class LiveView(QWidget):
     @property
     def _lanes(self) -> tuple[Lane, ...]:
         return self._showing, self._reading, self._growing, self._trying
+
+    def _stop_or_go_on(self) -> None:
+        if self.is_busy:
+            self.stop()
+        elif self._stopped:
+            self.follow(*self._stopped, self._selected)
+
+    def _show_progress(self) -> None:
+        lanes = {"growth": self._growing.busy, "roc": self._trying.busy or self._pause.isActive()}
+        percent = round(50 * sum(self._shares[name] if busy else 1 for name, busy in lanes.items()))
+        busy = self.is_busy
+        self.progress.setValue(percent)
+        self.progress.setAccessibleName(f"Plots: {percent}%")
+        self.progress.setVisible(busy)
+        self.stop_button.setText("Go on" if self._stopped else "Stop")
+        self.stop_button.setEnabled(busy or self._stopped is not None)
+        stopped = "Stopped: the plots are not complete." * (self._stopped is not None)
+        self._state.setText(
+            f"Marking, attacking and reading for the plots: {percent}%" if busy else stopped
+        )
+
+    def _show_roc(self, result: tuple[Drawing, float]) -> None:
+        drawing, self._shares["roc"] = result
+        self.roc.present(drawing)
+        self._show_progress()
 
     def _follow_growth(self) -> None:
         assert self._case is not None
@@ -100,7 +154,7 @@ class LiveView(QWidget):
         _, *others = steps[index].values.items()
         wanted = (contenders, rival, steps[:index], steps[index].name, others, steps[index + 1 :])
         if wanted != self._growth_of:
-            self._growth_of, self._growths = wanted, {}
+            self._growth_of, self._growths, self._shares["growth"] = wanted, {}, 0
             self.growth.wait("Where it breaks…")
             self._growing.submit(
                 lambda _: attacking.growth(contenders, rival, steps, index),
@@ -112,12 +166,16 @@ class LiveView(QWidget):
 
     def _start_slow_plots(self) -> None:
         if case := self._case:
-            self._trying.submit(lambda _: attacking.roc(*case), self.roc.present, self.roc.wait)
+            self._trying.submit(lambda _: attacking.roc(*case), self._show_roc, self.roc.wait)
 
     def _show_growth(self, growths: dict[str, Growth]) -> None:
         assert self._case is not None
         assert self._selected is not None
         self._growths = growths
+        self._shares["growth"] = sum(each.progress for each in growths.values()) / (
+            1 + bool(self._case[1])
+        )
+        self._show_progress()
         self.growth.present(growth_drawing(self._case[2][self._selected], growths))
 
     def _show_scene(self, scene: Scene | None) -> None:

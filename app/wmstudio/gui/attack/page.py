@@ -1,19 +1,23 @@
 """The Attack page."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
-from wmcore import marks, pictures
+from wmcore import pictures
 from wmcore.attacks import Step
+from wmcore.base import WatermarkError, write_bytes
+from wmstudio.documents import load_chain, save_chain, write_rows
 from wmstudio.gui import dialogs
 from wmstudio.gui.attack.chain import ChainEditor
 from wmstudio.gui.attack.live import LiveView
 from wmstudio.gui.attack.survival import SurvivalView
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.page import Page
+from wmstudio.gui.plotting.export import export
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE, MEDIUM
 from wmstudio.gui.widgets.basics import button, label
@@ -22,7 +26,7 @@ from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row, section, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import scheme_titles
-from wmstudio.views import Contenders, attack_experiment
+from wmstudio.views import Contenders, Sheet, attack_experiment, drawing, figures
 
 
 class AttackPage(Page):
@@ -30,8 +34,7 @@ class AttackPage(Page):
         super().__init__(studio)
         self._contenders: Contenders | None = None
         self._saving = Lane(self, lossless=True)
-        self.chain, self.notice = ChainEditor(), Notice()
-        self.chain.show_steps([Step("jpeg")])
+        self.chain, self.notice = ChainEditor([Step("jpeg")]), Notice()
         self.rival = Choice("Compare with", {"": "No other scheme"} | scheme_titles())
         self.study = button(
             "Study this in the Lab",
@@ -56,7 +59,12 @@ class AttackPage(Page):
         self._save_button = button(
             "Save attacked…", self.save, tip="Save the picture as the chain leaves it."
         )
-        footer = column(self.notice, row(self._save_button, self.run_button))
+        self.export_button = button(
+            "Export…", self.export, tip="Save the plots or the table that you see (Ctrl+E)."
+        )
+        footer = column(self.notice, row(self._save_button, self.export_button, self.run_button))
+        self.chain.open_wanted.connect(self._open_chain)
+        self.chain.save_wanted.connect(self._save_chain)
         side = side_panel(
             self.chain,
             section("Compare with", self.rival, self._about),
@@ -83,23 +91,32 @@ class AttackPage(Page):
         subject, steps, source = self.studio.subject, self.chain.steps, self.studio.path
         if subject is None:
             self.complain("Mark a picture first.")
-        elif path := dialogs.choose_target(
-            self, "Save the attacked picture", Path("attacked.png"), {".png": "PNG"}
-        ):
+            return
+        try:
+            path = dialogs.choose_copy(
+                self, "Save the attacked picture", Path("attacked.png"), {".png": "PNG"}, source
+            )
+        except WatermarkError as error:
+            self.complain(str(error))
+            return
+        if path:
+            self._write(lambda: pictures.write(subject.attacked(steps), path, overwrite=True), path)
 
-            def work(_: object) -> str:
-                if source:
-                    marks.require_other_file(source, path)
-                pictures.write(subject.attacked(steps), path, overwrite=True)
-                return f"Saved {path.name}."
+    def export(self) -> None:
+        if self.tabs.currentWidget() is self.survival:
+            self._export_table()
+        else:
+            self._export_plots()
 
-            self._saving.submit(work, partial(self.notice.say, tone="good"), self.complain)
+    def undo(self) -> None:
+        self.chain.undo()
 
     def complain(self, sentence: str) -> None:
         self.notice.fail(sentence)
 
     def stop(self) -> None:
         self.survival.lane.stop()
+        self.live.stop()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -107,13 +124,77 @@ class AttackPage(Page):
     def hideEvent(self, event: QHideEvent) -> None:
         self.live.rest()
 
+    def _write(self, work: Callable[[], object], path: Path) -> None:
+        self._saving.submit(
+            lambda _: work(),
+            lambda _: self.notice.say(f"Saved {path.name}.", "good"),
+            self.complain,
+        )
+
+    def _export_table(self) -> None:
+        table = self.survival.table
+        if not table.texts:
+            self.complain("There is no table yet: choose Run all first.")
+        elif path := dialogs.choose_target(
+            self, "Export the table", Path("survival.csv"), {".csv": "Spreadsheet"}
+        ):
+            rows, record = [table.headings, *table.texts], self._record().encode()
+
+            def write() -> None:
+                write_rows(rows, path)
+                write_bytes(path.with_name(f"{path.name}.json"), record, overwrite=True)
+
+            self._write(write, path)
+
+    def _export_plots(self) -> None:
+        drawings, record = self.live.drawings, self._record()
+        if not drawings:
+            self.complain("There is no plot yet.")
+        elif path := dialogs.choose_target(
+            self, "Export the plots", Path("attack.pdf"), figures.KINDS
+        ):
+            title = f"Under {' '.join(map(str, self.chain.steps)) or 'no attack'}"
+
+            def write() -> None:
+                sheet = Sheet.of(figures.require_kind(path), len(drawings), None, None)
+                export(
+                    title, drawings, drawing.to_csv(drawings), record, sheet, path, overwrite=True
+                )
+
+            self._write(write, path)
+
+    def _record(self) -> str:
+        studio = self.studio
+        return figures.record_of(
+            {
+                "picture": studio.path.name if studio.path else None,
+                "settings": studio.request.previewed.settings.to_dict(),
+                "chain": list(map(str, self.chain.steps)),
+                "rival": self.rival.value or None,
+                "seed": 0,
+            }
+        )
+
+    def _open_chain(self) -> None:
+        if path := dialogs.choose_file(self, "Open a chain of attacks", "Chains (*.toml)"):
+            try:
+                self.chain.show_steps(load_chain(path))
+            except WatermarkError as error:
+                self.complain(str(error))
+
+    def _save_chain(self) -> None:
+        if path := dialogs.choose_target(
+            self, "Save the chain", Path("chain.toml"), {".toml": "Chain"}
+        ):
+            self._write(partial(save_chain, self.chain.steps, path, overwrite=True), path)
+
     def _study(self) -> None:
         if subject := self.studio.subject:
             self.study_wanted.emit(attack_experiment(subject, self.rival.value, self.chain.steps))
 
     def _run_or_stop(self) -> None:
         if self.survival.lane.busy:
-            self.stop()
+            self.survival.lane.stop()
         elif subject := self.studio.subject:
             self.tabs.setCurrentWidget(self.survival)
             self.survival.run(subject, self.chain.steps)
@@ -131,7 +212,7 @@ class AttackPage(Page):
         self._empty.hint.setVisible(not studio.is_marking)
         scheme = studio.request.settings.scheme
         self._about.setText(f"It gets the same PSNR and the same attacks as your scheme, {scheme}.")
-        for each in (self.run_button, self._save_button, self.study):
+        for each in (self.run_button, self._save_button, self.export_button, self.study):
             each.setEnabled(studio.subject is not None)
         self._refresh()
 

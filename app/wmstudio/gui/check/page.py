@@ -5,24 +5,23 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
 from wmcore import marks
 from wmcore.library import Library, Trace
-from wmcore.marks import ROBUST
+from wmcore.marks import ROBUST, Settings
 from wmcore.pictures import Album
 from wmstudio import batch
 from wmstudio.batch import Outcome
 from wmstudio.gui import dialogs
+from wmstudio.gui.check import rows
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.page import Page
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import button, label
-from wmstudio.gui.widgets.batch_view import BatchView, running
+from wmstudio.gui.widgets.batch_view import BatchView
 from wmstudio.gui.widgets.empty_state import EmptyState
 from wmstudio.gui.widgets.inputs import Fold
 from wmstudio.gui.widgets.key_field import KeyField
@@ -30,28 +29,20 @@ from wmstudio.gui.widgets.layouts import column, frame, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
-from wmstudio.gui.widgets.table import Cell
 from wmstudio.views import scenes, wording
 
-_COLUMNS = {
-    "File": "IMG_20261221_000000.jpg",
-    "Verdict": "Message damaged",
-    "Recipient or message": "0" * 17,
-    "False alarm": "under 10⁻⁹⁹",
-    "Details": "",
-}
-_PASTED = Path("Pasted picture")
-_TYPING_PAUSE_MS = 500
+# Fewer results are quickly had again, and are not worth a question when quitting.
+_WORTH_KEEPING = 10
 
 
 class CheckPage(Page):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._paths: Sequence[Path] = ()
-        self._pasted: Loader | None = None
+        self._paths: list[Path] = []
+        self._pasted: dict[Path, Loader] = {}
+        self._shows_next, self._chosen = False, -1
         self._checked_with: object = None
         self._showing = Lane(self)
-        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self.key = KeyField(
             studio.keeper, "Every key and record of your library is tried.", chooses=False
         )
@@ -62,13 +53,19 @@ class CheckPage(Page):
         )
         self.quick = QCheckBox("Quick: skip the search for crops and turns")
         about = label(
-            "The robust mark is always looked for, and with it the scheme set here or on Mark.",
+            "The robust mark is always looked for, and with it the scheme set here, or else the "
+            "one set on Mark. Nothing here changes how pictures are marked.",
             "hint",
             wrap=True,
         )
-        self.advanced = Fold("Advanced", self.quick, about, SchemeForm(studio))
+        self.scheme = SchemeForm(studio.checking)
+        self.advanced = Fold("Advanced", self.quick, about, self.scheme)
+        self.outdated = Notice()
+        self.again = button("Check all again", self._check_again)
+        self.clear_button = button("Clear", self._clear, tip="Empty the table.")
         self.notice, self.verdict, self.view = Notice(), Notice(), PictureView("Checked picture")
-        self.results = BatchView(studio.theme, _COLUMNS, _cells, resumes=True)
+        self.results = BatchView(studio.theme, rows.COLUMNS, rows.cells, resumes=True)
+        self.results.footer.addWidget(self.clear_button)
         empty = EmptyState(
             "Drop or paste pictures or folders here",
             "Cropped, shrunk, rotated and recompressed copies can be read, and so can screenshots.",
@@ -87,23 +84,27 @@ class CheckPage(Page):
             button("Check files…", self.open), button("Check a folder…", self.choose_folder)
         )
         side = side_panel(
-            self.key, self.advanced, footer=column(self.notice, self.evidence, buttons)
+            self.key,
+            self.advanced,
+            footer=column(self.outdated, self.again, self.notice, self.evidence, buttons),
         )
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
-        self._pause.timeout.connect(self._check)
         self.quick.clicked.connect(self._reconsider)
         self.results.added.connect(self._show_first)
-        self.results.table.row_chosen.connect(self._show_row)
+        self.results.chosen.connect(self._show_row)
         self.results.lane.busy_changed.connect(self._show_idle)
-        studio.request_changed.connect(self._follow_request)
+        for owner in (studio, studio.checking):
+            owner.request_changed.connect(self._follow_request)
         studio.keeper.changed.connect(self._reconsider)
         self.evidence.setEnabled(False)
         self._follow_request()
 
     @property
     def unfinished(self) -> str:
-        return "Pictures are still being checked." if self.results.lane.busy else ""
+        if self.results.lane.busy:
+            return "Pictures are still being checked."
+        return "The results of Check are not exported." * self._has_much_to_lose
 
     def open(self) -> None:
         if paths := dialogs.choose_files(self, "Choose pictures to check", dialogs.PICTURES):
@@ -114,12 +115,16 @@ class CheckPage(Page):
             self.receive([folder])
 
     def receive(self, paths: Sequence[Path]) -> None:
-        self._paths, self._pasted = paths, None
-        self._begin()
+        paths = [path.absolute() for path in paths]
+        self._paths = list(dict.fromkeys([*self._paths, *paths]))
+        self._begin(paths[0])
+        self._check_files(paths)
 
     def receive_pasted(self, loader: Loader) -> None:
-        self._paths, self._pasted = (), loader
-        self._begin()
+        name = Path(f"Pasted picture {len(self._pasted) + 1}".removesuffix(" 1"))
+        self._pasted[name] = loader
+        self._begin(name)
+        self._check_pasted(name)
 
     def save(self) -> None:
         if self.results.outcomes:
@@ -127,8 +132,11 @@ class CheckPage(Page):
         else:
             self.complain("There are no results to export yet.")
 
+    def export(self) -> None:
+        self.save()
+
     def export_evidence(self) -> None:
-        outcome = self.results.outcomes[self.results.table.currentIndex().row()]
+        outcome = self.results.outcomes[self._chosen]
         suggested, trace = Path(f"{outcome.input.stem}-evidence.pdf"), outcome.trace
         if trace and (
             path := dialogs.choose_target(self, "Export the evidence", suggested, {".pdf": "PDF"})
@@ -146,85 +154,107 @@ class CheckPage(Page):
         self.notice.fail(sentence)
 
     def stop(self) -> None:
-        self.results.lane.stop()
+        self.results.stop()
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._reconsider()
+    @property
+    def _settings(self) -> Settings:
+        own = self.studio.checking.request.settings
+        return self.studio.request.previewed.settings if own.scheme == ROBUST else own
 
     @property
     def _basis(self) -> object:
         """What a verdict depends on, besides the records."""
-        keeper, settings = self.studio.keeper, self.studio.request.settings
+        keeper, settings = self.studio.keeper, self._settings
         keys = [key.name for key in keeper.keys]
-        return (
-            keeper.library.path,
-            keys,
-            settings.scheme != ROBUST and settings,
-            self.quick.isChecked(),
-        )
+        scheme = settings.scheme != ROBUST and settings
+        return keeper.library.path, keys, scheme, self.quick.isChecked()
+
+    @property
+    def _has_much_to_lose(self) -> bool:
+        return len(self.results.outcomes) >= _WORTH_KEEPING and not self.results.is_exported
 
     def _follow_request(self) -> None:
-        self.advanced.set_title(advanced_title(self.studio.request.settings))
+        self.advanced.set_title(advanced_title(self._settings))
         self._reconsider()
 
     def _reconsider(self) -> None:
-        """Verdicts for another key or other settings must not stay."""
-        if self._basis != self._checked_with and (self._paths or self._pasted):
-            self._checked_with = None
-            self.results.clear()
-            self.verdict.say("", headline="Checking again…")
-            self.evidence.setEnabled(False)
-            if self.isVisible():
-                self._pause.start()
+        """Verdicts stay, but must not pass for those of other keys or settings."""
+        is_outdated = self._checked_with not in (None, self._basis)
+        changed = "The keys or settings have changed since some of these were checked."
+        self.outdated.say(changed * is_outdated, "warning")
+        self.again.setVisible(is_outdated)
 
-    def _begin(self) -> None:
+    def _clear(self) -> None:
+        question = f"Clear {len(self.results.outcomes):,} results that are not exported?"
+        if not self._has_much_to_lose or dialogs.confirm(self, question, "Clear"):
+            self._paths, self._pasted, self._checked_with, self._chosen = [], {}, None, -1
+            self.results.clear()
+            self.evidence.setEnabled(False)
+            self._stack.setCurrentIndex(0)
+            self._reconsider()
+
+    def _check_again(self) -> None:
+        self._checked_with, self._shows_next = self._basis, True
+        if self._paths:
+            self._check_files(self._paths)
+        for name in self._pasted:
+            self._check_pasted(name)
+        self._reconsider()
+
+    def _begin(self, first: Path) -> None:
         self._stack.setCurrentIndex(1)
         self.notice.clear()
-        self.results.clear()
-        self._show_picture(self._paths[0] if self._paths else _PASTED)
-        self._check()
+        self._checked_with = self._checked_with or self._basis
+        if not self.results.lane.busy:
+            self._shows_next = True
+            self.verdict.say("", headline="Looking for the mark…")
+            self.evidence.setEnabled(False)
+            self._show_picture(first)
 
-    def _check(self) -> None:
-        self._pause.stop()
-        self._checked_with, quick = self._basis, self.quick.isChecked()
-        library, settings = self.studio.keeper.library, self.studio.request.settings
-        self.verdict.say("", headline="Looking for the mark…")
-        self.evidence.setEnabled(False)
-        if pasted := self._pasted:
-
-            def check_pasted(_: threading.Event) -> Iterator[Outcome]:
-                detect = partial(marks.detect, picture := pasted(), quick=quick)
-                trace = batch.traced(library, picture, detect, settings, quick=quick)
-                yield Outcome(input=_PASTED, trace=trace, detection=trace.detection)
-
-            self.results.start(check_pasted)
-        else:
-            limit = self.studio.preferences.max_megapixels
-            plan = partial(
+    def _check_files(self, paths: Sequence[Path]) -> None:
+        self.results.add(
+            partial(
                 batch.plan_tracing,
-                self._paths,
-                library,
-                settings=settings,
-                quick=quick,
-                max_megapixels=limit,
+                list(paths),
+                self.studio.keeper.library,
+                settings=self._settings,
+                quick=self.quick.isChecked(),
+                max_megapixels=self.studio.preferences.max_megapixels,
             )
-            self.results.start(running(plan))
+        )
+
+    def _check_pasted(self, name: Path) -> None:
+        load, library = self._pasted[name], self.studio.keeper.library
+        settings, quick = self._settings, self.quick.isChecked()
+
+        def check(_: threading.Event) -> Iterator[Outcome]:
+            detect = partial(marks.detect, picture := load(), quick=quick)
+            trace = batch.traced(library, picture, detect, settings, quick=quick)
+            yield Outcome(input=name, trace=trace, detection=trace.detection)
+
+        self.results.add_work(check)
 
     def _show_idle(self, busy: bool) -> None:
-        if not busy and not self.results.outcomes:
+        if not busy and self._shows_next:
+            self._show_row(self._chosen)
+
+    def _show_first(self, number: int) -> None:
+        """The first new row that has a verdict, since a failure already shows in the table."""
+        if self._shows_next or number == self._chosen:
+            self._shows_next = self._shows_next and not self.results.outcomes[number].trace
+            self.results.rows.choose(number)
+            self._show_row(number)
+
+    def _show_row(self, number: int) -> None:
+        self._chosen = number
+        if number < 0:
             self.verdict.clear()
-
-    def _show_first(self, index: int) -> None:
-        """The first row that has a verdict, since a failure already shows in the table."""
-        first = next((i for i, each in enumerate(self.results.outcomes) if each.trace), 0)
-        if index == first:
-            self.results.table.selectRow(index)
-
-    def _show_row(self, index: int) -> None:
-        if index < 0:
+            self.evidence.setEnabled(False)
+            self._showing.stop()
+            self.view.show_scene(None)
             return
-        outcome = self.results.outcomes[index]
-        name = "" if self._pasted else f"{outcome.input.name}: "
+        outcome = self.results.outcomes[number]
+        name = "" if outcome.input in self._pasted else f"{outcome.input.name}: "
         if trace := outcome.trace:
             text = name + wording.trace_explanation(trace)
             self.verdict.say(text, wording.trace_tone(trace), wording.trace_headline(trace))
@@ -235,7 +265,7 @@ class CheckPage(Page):
 
     def _show_picture(self, path: Path, trace: Trace | None = None) -> None:
         load, limit = (
-            self._pasted or self.studio.loader_of(path),
+            self._pasted.get(path) or self.studio.loader_of(path),
             self.studio.preferences.max_megapixels,
         )
 
@@ -247,27 +277,3 @@ class CheckPage(Page):
         self.view.show_scene(None)
         # The verdict says why a file cannot be shown.
         self._showing.submit(scene, self.view.show_scene, lambda _: None)
-
-
-def _cells(outcome: Outcome) -> list[Cell]:
-    name, trace = Cell(outcome.input.name, tip=str(outcome.input)), outcome.trace
-    if trace is None:
-        error = outcome.error or ""
-        return [
-            name,
-            Cell("Failed", "error"),
-            Cell(),
-            Cell(),
-            Cell(wording.cause(error, outcome.input), "error", error),
-        ]
-    found, who, chance = trace.detection, "", ""
-    if trace.copies:
-        who = ", ".join(wording.recipient(each.copy) for each in trace.copies)
-        chance = wording.probability(max(each.p_false_alarm for each in trace.copies))
-    elif found:
-        who = ", ".join(map(wording.carried, found.marks or [found]))
-        chance = wording.probability(found.p_false_alarm)
-    scheme = f"scheme {found.scheme}" if found and found.scheme != ROBUST else ""
-    details = ", ".join(filter(None, (trace.original, trace.part, trace.undone, scheme)))
-    verdict = Cell(wording.trace_verdict(trace), wording.trace_tone(trace))
-    return [name, verdict, Cell(who), Cell(chance), Cell(details)]

@@ -28,7 +28,7 @@ from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
 from wmstudio.gui.widgets.inputs import Fold, menu_button
-from wmstudio.gui.widgets.layouts import column, frame, row, side_panel
+from wmstudio.gui.widgets.layouts import column, frame, row, scrolling, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.views import figures, gallery, lab_edits
 
@@ -75,10 +75,10 @@ class LabPage(Page):
                 heading,
                 self.description,
                 self.panels,
-                self.plots,
+                plots := scrolling(self.plots),
                 self.notice,
                 status,
-                grow=self.plots,
+                grow=plots,
             )
         )
         self._stack = QStackedWidget()

@@ -40,7 +40,7 @@ class LibraryPage(Page):
         self._listing, self._reading = Lane(self), Lane(self)
         self.search = LineEdit(placeholderText="Search names, recipients, notes and ids")
         self.search.setAccessibleName("Search")
-        self.pictures, self.table = Thumbnails(), Table("Copies", studio.theme)
+        self.pictures, self.table = Thumbnails(), Table("Copies", studio.theme, sorts=True)
         self.count, self.title, self.place = (
             label(role="hint"),
             ElidedLabel("heading"),
@@ -161,7 +161,7 @@ class LibraryPage(Page):
         self.forget.setEnabled(bool(copies))
 
     def _forget(self, choose: Callable[[Library, Copy], list[Copy]]) -> None:
-        library, copy = self._keeper.library, self._copies[max(self.table.currentIndex().row(), 0)]
+        library, copy = self._keeper.library, self._copies[max(self.table.chosen, 0)]
         chosen = choose(library, copy)
         if chosen and dialogs.confirm(self, wording.forgetting(chosen), "Forget"):
             done = f"Forgot {wording.copies(len(chosen))}. Backups still hold them."

@@ -1,7 +1,5 @@
 """The message and the strength: all that a photographer needs besides the key."""
 
-import unicodedata
-
 from PySide6.QtWidgets import QWidget
 
 from wmcore.marks import MEASURES, ROBUST, STRENGTH, robust
@@ -14,7 +12,7 @@ from wmstudio.views import describe, wording
 _STRENGTH_TIPS = {
     "subtle": "The least change, and the least to spare.",
     "balanced": "Invisible in most pictures, with a good margin.",
-    "strong": "The widest margin; may show as faint grain.",
+    "strong": "The widest margin, for prints and cameras; it shows as grain or mottling.",
 }
 
 
@@ -27,7 +25,11 @@ class MessageField(QWidget):
         self.edit.setAccessibleName("Message")
         self.edit.textEdited.connect(lambda text: studio.change(text=text))
         self.count, self.hint = label(role="hint"), label(role="hint", wrap=True)
-        self.count.setToolTip(tooltip("Accented letters take two bytes, most other scripts three."))
+        self.count.setToolTip(
+            tooltip(
+                "An accented letter takes the room of two, and one of most other scripts three."
+            )
+        )
         self.setLayout(section("Message", self.edit, self.hint, beside=self.count))
         self.setFocusProxy(self.edit)
         studio.request_changed.connect(self._follow)
@@ -42,9 +44,8 @@ class MessageField(QWidget):
         request = self._studio.request
         scheme = describe(request.settings.scheme)
         limit = robust.CAPACITY if scheme.name == ROBUST else self._capacity
-        size = len(unicodedata.normalize("NFC", request.text).encode(errors="replace"))
-        counts = scheme.hides_data and not request.is_id
-        excess = size - limit if counts and limit is not None else 0
+        counts = scheme.hides_data and not request.is_id and limit is not None
+        room, is_too_long = wording.room_for(request.text, limit or 0) if counts else ("", False)
         if self.edit.text() != request.text:
             self.edit.setText(request.text)
         self.edit.setEnabled(scheme.hides_data)
@@ -52,19 +53,12 @@ class MessageField(QWidget):
             "32 hex digits or a UUID" if request.is_id else "Your name, say; optional"
         )
         self.count.setVisible(scheme.hides_data)
-        self.count.setText(
-            wording.counted(size, "byte") if limit is None else f"{size} of {limit} bytes"
-        )
-        if request.is_id:
-            self.count.setText("as an id; see Advanced")
-        if excess > 0:
-            self.hint.setText(f"Too long: take out {wording.counted(excess, 'byte')}.")
-        else:
-            self.hint.setText(f"{scheme.name} only tells whether the mark is there.")
-        self.hint.setVisible(excess > 0 or not scheme.hides_data)
-        for each in (self.count, self.hint):
-            restyle(each, "role", "error" if excess > 0 else "hint")
-        restyle(self.edit, "invalid", excess > 0)
+        self.count.setText("as an id; see Advanced" if request.is_id else room)
+        self.edit.setAccessibleDescription(self.count.text())
+        self.hint.setText(f"{scheme.name} only tells whether the mark is there.")
+        self.hint.setVisible(not scheme.hides_data)
+        restyle(self.count, "role", "error" if is_too_long else "hint")
+        restyle(self.edit, "invalid", is_too_long)
 
 
 class StrengthField(QWidget):

@@ -8,20 +8,19 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from wmstudio import batch
-from wmstudio.batch import Outcome, Recording
+from wmstudio.batch import Outcome, Plan, Recording
 from wmstudio.gui import dialogs
 from wmstudio.gui.studio import Studio
 from wmstudio.gui.theme import LARGE, MEDIUM
 from wmstudio.gui.widgets.basics import button, label, tooltip
-from wmstudio.gui.widgets.batch_view import BatchView, running
-from wmstudio.gui.widgets.inputs import Choice, LineEdit
+from wmstudio.gui.widgets.batch_view import BatchView
+from wmstudio.gui.widgets.inputs import Choice, PathEdit
 from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.parameter_form import form_label, form_layout
 from wmstudio.gui.widgets.table import Cell
-from wmstudio.views import wording
+from wmstudio.views import suggested_target, wording
 
 _COLUMNS = {
-    "File": "IMG_20261221_000000.jpg",
     "Result": "Already marked",
     "Message": "0" * 16,
     "PSNR": "00.0 dB",
@@ -41,10 +40,9 @@ class FolderView(QWidget):
         super().__init__()
         self._studio = studio
         self._files: Sequence[Path] = ()
-        self.source = LineEdit(
-            placeholderText="A folder of pictures; its subfolders are marked too"
-        )
-        self.target = LineEdit(placeholderText="A folder for the marked copies")
+        self._suggestion = ""
+        self.source = PathEdit("Mark", "A folder of pictures; its subfolders are marked too")
+        self.target = PathEdit("Save to", "A folder for the marked copies")
         self.messages = Choice("Message of each picture", _MESSAGES)
         self.messages.setToolTip(tooltip("A message of its own lets you trace each copy."))
         self.replace = QCheckBox("Replace files that are already in that folder")
@@ -56,7 +54,6 @@ class FolderView(QWidget):
             ("Mark", self.source, self.choose_source),
             ("Save to", self.target, self._choose_target),
         ):
-            edit.setAccessibleName(title)
             edit.textEdited.connect(self._forget_results)
             line = row(edit, button("Choose…", choose))
             form.addRow(form_label(title, line), line)
@@ -64,9 +61,8 @@ class FolderView(QWidget):
         form.addRow(label(), self.replace)
         self._form = frame(form, "card")
         self.setLayout(column(self._form, self.results, grow=self.results))
-        self.source.editingFinished.connect(self._suggest_target)
-        self.results.table.row_chosen.connect(self._explain_row)
-        self.source.textEdited.connect(lambda: setattr(self, "_files", ()))
+        self.results.chosen.connect(self._explain_row)
+        self.source.textEdited.connect(self._follow_typing)
         self.results.lane.busy_changed.connect(self._show_busy)
 
     @property
@@ -84,7 +80,7 @@ class FolderView(QWidget):
         folder = paths[0] if is_folder else paths[0].parent
         self._files = () if is_folder else paths
         self.source.setText(str(folder) if is_folder else f"{len(paths)} items in {folder}")
-        self.target.setText(f"{folder}-marked" if is_folder else str(folder / "marked"))
+        self._suggest(suggested_target(folder) if is_folder else folder / "marked")
         self._forget_results()
 
     def choose_source(self) -> None:
@@ -92,7 +88,7 @@ class FolderView(QWidget):
             self.take([folder])
 
     def start(self, recording: Recording | None) -> None:
-        source, target = self.source.text().strip(), self.target.text().strip()
+        source, target = self.source.path, self.target.path
         if not source or not target:
             missing = "a folder for the marked copies" if source else "the folder to mark"
             self.results.summary.fail(f"Choose {missing} first.")
@@ -102,8 +98,8 @@ class FolderView(QWidget):
         prefix = prefix.replace("{", "{{").replace("}", "}}")
         plan = partial(
             batch.plan_marking,
-            self._files or [Path(source).expanduser()],
-            f"{Path(target).expanduser()}/",
+            self._files or [source],
+            f"{target}/",
             request.key,
             message=None if field else request.message,
             id=request.id,
@@ -114,11 +110,34 @@ class FolderView(QWidget):
             resume=self.results.was_cut_short or not self.replace.isChecked(),
             recording=recording,
         )
-        self.results.start(running(plan))
+        self.results.start(plan, self._is_approved)
 
-    def _suggest_target(self) -> None:
-        if (source := self.source.text().strip()) and not self.target.text():
-            self.target.setText(f"{Path(source)}-marked")
+    def stop(self) -> None:
+        self.results.stop()
+
+    def _is_approved(self, plan: Plan) -> bool:
+        """Before anything is written."""
+        if names := plan.too_long:
+            self.results.summary.fail(
+                f"Nothing was marked, because the message would be too long for {len(names):,} of "
+                f"the pictures, such as {names[0].name}: shorten it, or use the counter alone."
+            )
+            return False
+        is_resumed = any(getattr(step, "resume", False) for step in plan.steps)
+        if not (count := len(plan.replaced)) or is_resumed:
+            return True
+        question = f"Replace {wording.counted(count, 'file')} in {self.target.path}?"
+        return dialogs.confirm(self, question, "Replace")
+
+    def _follow_typing(self) -> None:
+        self._files, source = (), self.source.path
+        self._suggest(suggested_target(source) if source else "")
+
+    def _suggest(self, target: Path | str) -> None:
+        """A target that the user has set is theirs, and stays."""
+        if self.target.text() in ("", self._suggestion):
+            self._suggestion = str(target)
+            self.target.setText(self._suggestion)
 
     def _explain_row(self, index: int) -> None:
         """A cell has no room for a whole note."""
@@ -131,6 +150,7 @@ class FolderView(QWidget):
 
     def _choose_target(self) -> None:
         if folder := dialogs.choose_folder(self, "Choose where the marked copies go"):
+            self._suggestion = ""
             self.target.setText(str(folder))
             self._forget_results()
 
@@ -144,11 +164,8 @@ class FolderView(QWidget):
 
 
 def _cells(outcome: Outcome) -> list[Cell]:
-    whose = f", for {outcome.recipient}" if outcome.recipient else ""
-    name = Cell(outcome.input.name + whose, tip=f"{outcome.input}{whose}")
     if outcome.error is not None:
         return [
-            name,
             Cell("Failed", "error"),
             Cell(),
             Cell(),
@@ -156,12 +173,11 @@ def _cells(outcome: Outcome) -> list[Cell]:
         ]
     message = Cell(outcome.message or outcome.id or "")
     if outcome.saved is None:
-        return [name, Cell("Already marked"), message]
+        return [Cell("Already marked"), message]
     notes = Cell(" ".join(outcome.saved.warnings), "warning")
     return [
-        name,
         Cell("Marked", "good"),
         message,
-        Cell(wording.decibels(outcome.saved.psnr)),
+        Cell(wording.decibels(outcome.saved.psnr), rank=outcome.saved.psnr),
         notes,
     ]

@@ -8,12 +8,14 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
 from wmcore import marks
+from wmcore.base import WatermarkError
 from wmcore.marks import ROBUST, Marked, Saved
-from wmcore.pictures import suffix_for
+from wmcore.pictures import format_named, privacy, suffix_for
 from wmstudio import resources
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.mark.controls import MessageField, StrengthField
+from wmstudio.gui.mark.exports import ExportFields
 from wmstudio.gui.mark.folder import FolderView
 from wmstudio.gui.mark.preview import Preview
 from wmstudio.gui.mark.recipients import RecipientsField
@@ -30,6 +32,10 @@ from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
 from wmstudio.views import Saving, wording
 
+_TELLS_PLACE = (
+    "This picture records where it was taken, and so will its copy, unless you change Metadata."
+)
+_MAY_TELL_PLACE = "Copies keep any GPS position, unless you change Metadata."
 _KEY_HINT = "It is kept in your library."
 
 
@@ -43,6 +49,8 @@ class MarkPage(Page):
         self.key, self.message = KeyField(studio.keeper, _KEY_HINT), MessageField(studio)
         self.recipients = RecipientsField(studio.keeper)
         self.strength, self.scheme = StrengthField(studio), SchemeForm(studio)
+        self.exports = ExportFields(studio)
+        self._tells_place = False
         self.is_id = QCheckBox("The message is a 128-bit id")
         self.advanced = Fold("Advanced", self.is_id, self.scheme)
         # One for the state of the mark, and one for how the last action went.
@@ -71,6 +79,7 @@ class MarkPage(Page):
             self.message,
             self.recipients,
             self.strength,
+            self.exports,
             self.advanced,
         )
         side = side_panel(*controls, footer=column(self.state, self.notice, self.save_button))
@@ -107,7 +116,7 @@ class MarkPage(Page):
         self.notice.fail(sentence)
 
     def stop(self) -> None:
-        self.folder.results.lane.stop()
+        self.folder.stop()
         self._saving.stop()
 
     def save(self) -> None:
@@ -123,14 +132,19 @@ class MarkPage(Page):
         elif not self.scheme.form.commit():
             self.advanced.heading.setChecked(True)
             self.complain("Correct the setting in red under Advanced first.")
-        elif self._in_folder:
-            self.folder.start(self.recipients.recording)
-        elif studio.error:
+        elif not self.exports.form.commit():
+            self.exports.fold.heading.setChecked(True)
+            self.complain("Correct the quality or the size, in red, first.")
+        elif not self._in_folder and studio.error:
             self.complain("Nothing was saved, because the picture could not be marked.")
-        elif studio.subject is None:
+        elif not self._in_folder and studio.subject is None:
             # Only the finished mark tells whether there was one before.
             self._saves_when_marked = True
-        elif self._may_mark_again(studio.subject.marked):
+        elif not self._may_drop_message():
+            return
+        elif self._in_folder:
+            self.folder.start(self.recipients.recording)
+        elif studio.subject and self._may_mark_again(studio.subject.marked):
             self._save_picture(studio.subject.marked)
 
     def _connect(self) -> None:
@@ -153,9 +167,16 @@ class MarkPage(Page):
     def _suggested(self) -> Path:
         source, picture = self.studio.path, self.studio.picture
         assert picture is not None
+        format = self.studio.request.settings.format
+        suffix = format_named(format).suffixes[0] if format else None
         if source is None or resources.RESOURCES in source.parents:
-            return Path.home() / f"{source.stem if source else 'picture'}-marked.png"
-        return source.with_name(f"{source.stem}-marked{suffix_for(picture)}")
+            return Path.home() / f"{source.stem if source else 'picture'}-marked{suffix or '.png'}"
+        return source.with_name(f"{source.stem}-marked{suffix or suffix_for(picture)}")
+
+    def _may_drop_message(self) -> bool:
+        request = self.studio.request
+        question = f"{request.settings.scheme} carries no message. Save without “{request.text}”?"
+        return not request.drops_text or dialogs.confirm(self, question, "Save without it")
 
     def _may_mark_again(self, marked: Marked) -> bool:
         earlier = marks.noting_earlier(marked)._earlier
@@ -177,9 +198,13 @@ class MarkPage(Page):
             work = folder and partial(saving.to_recipients, folder, name)
             self.notice.say(f"Each recipient already has a copy in {folder}." if folder else "")
         else:
-            path = dialogs.choose_target(
-                self, "Save the marked picture", suggested, dialogs.PICTURE_KINDS
-            )
+            try:
+                path = dialogs.choose_copy(
+                    self, "Save the marked picture", suggested, dialogs.PICTURE_KINDS, studio.path
+                )
+            except WatermarkError as error:
+                self.complain(str(error))
+                return
             work = path and partial(saving.to_file, path)
         if work:
             self._saving.submit(
@@ -217,7 +242,14 @@ class MarkPage(Page):
         action = "Saving…" if lane.busy else action
         self.save_button.setText(self.folder.action if self._in_folder else action)
         self.save_button.setEnabled(not lane.busy)
-        for each in (self.key, self.message, self.recipients, self.strength, self.advanced):
+        for each in (
+            self.key,
+            self.message,
+            self.recipients,
+            self.strength,
+            self.exports,
+            self.advanced,
+        ):
             each.setEnabled(not (self._in_folder and lane.busy))
 
     def _show_opening(self, busy: bool) -> None:
@@ -225,6 +257,8 @@ class MarkPage(Page):
             self.notice.say("Opening…")
 
     def _show_picture(self) -> None:
+        assert self.studio.picture is not None
+        self._tells_place = privacy.tells_place(self.studio.picture.metadata)
         self._switch("picture")
         self.message.show_capacity(None)
         self._saves_when_marked = False
@@ -232,22 +266,26 @@ class MarkPage(Page):
     def _follow_request(self) -> None:
         self.notice.clear()
         self.advanced.set_title(advanced_title(self.studio.request.settings))
+        self._show_state()
+
+    def _show_state(self) -> None:
+        studio = self.studio
+        notes, picture = studio.request.cautions, None if self._in_folder else studio.picture
+        if studio.request.settings.metadata == "keep" and (self._in_folder or self._tells_place):
+            notes.append(_MAY_TELL_PLACE if self._in_folder else _TELLS_PLACE)
+        if picture and studio.error:
+            self.state.fail(studio.error)
+            return
+        # Saving in its own format keeps what the preview lacks.
+        if picture and not (studio.path and picture.metadata.origin.has_more):
+            notes += picture.warnings
+        if picture and studio.subject:
+            notes += studio.subject.marked.warnings
+        self.state.say("\n".join(notes), "plain" if notes == [_MAY_TELL_PLACE] else "warning")
 
     def _follow_mark(self) -> None:
         studio = self.studio
-        if self._in_folder or studio.picture is None:
-            self.state.clear()
-        elif studio.error:
-            self.state.fail(studio.error)
-        else:
-            own = studio.subject.marked.warnings if studio.subject else ()
-            # Saving in its own format keeps what the preview lacks.
-            notes = (
-                ()
-                if studio.path and studio.picture.metadata.origin.has_more
-                else studio.picture.warnings
-            )
-            self.state.say("\n".join((*notes, *own)), "warning")
+        self._show_state()
         if self._saves_when_marked and not studio.is_marking:
             self._saves_when_marked = False
             QTimer.singleShot(0, self, self.save)
@@ -255,7 +293,8 @@ class MarkPage(Page):
     def _show_check(self, capacity: int, readable: bool) -> None:
         self.message.show_capacity(capacity)
         if not readable and not self._in_folder:
-            self.state.say("This mark is too weak to be read back: make it stronger.", "warning")
+            weak = "This mark is too weak to be read back: make it stronger."
+            self.state.say("\n".join([weak, *self.studio.request.cautions]), "warning")
 
     def _add_histogram(self) -> None:
         if not self._has_histogram:

@@ -23,7 +23,7 @@ from wmstudio.views import scenes, wording
 _FIGURES = {
     "PSNR": "Peak signal-to-noise ratio. Above 40 dB, a change is rarely seen.",
     "SSIM": "Structural similarity; 1 means identical.",
-    "Watson distance": "Watson's perceptual distance. Lower is less visible; it grows with size.",
+    "Watson": "Watson's perceptual distance. Lower is less visible; it grows with size.",
 }
 
 
@@ -40,16 +40,17 @@ class Preview(QWidget):
         self.views.setMinimumContentsLength(18)
         self.view, self._bar, self._about = PictureView("Preview"), ColourBar(), ElidedLabel("hint")
         self._zoom = label(role="hint")
-        self.figures = {name: label("–", "figure") for name in _FIGURES}
+        self.figures = {name: label("–") for name in _FIGURES}
         fit = button("Fit", self.view.fit, tip="Show the whole picture (Ctrl+0).")
         actual = button("100%", partial(self.view.zoom_to, 1), tip="One pixel for one (Ctrl+9).")
-        figures = row(spacing=LARGE)
+        self.change = label("–", "figure")
+        self.change.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 21))
+        figures = row(self.change, spacing=LARGE)
         for name, figure in self.figures.items():
             title = label(name, "hint")
             for each in (title, figure):
                 each.setToolTip(tooltip(_FIGURES[name]))
-            figure.setAccessibleName(name)
-            figure.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 10))
+            figure.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 7))
             figures.addLayout(row(title, figure))
         figures.addStretch(1)
         tools = row(self.views, self._about, self._zoom, fit, actual, grow=self._about)
@@ -69,8 +70,9 @@ class Preview(QWidget):
 
     def _follow(self) -> None:
         self._measuring.stop()
-        for figure in self.figures.values():
-            figure.setText("–")
+        self.change.setText("–")
+        for name in self.figures:
+            self._show_figure(name, "–")
         if subject := self._studio.subject:
             self._measuring.submit(
                 lambda _: self._measure(subject.marked), operator.call, self.failed.emit
@@ -118,12 +120,14 @@ class Preview(QWidget):
 
     def _measure(self, marked: Marked) -> Iterator[Callable[[], None]]:
         """Each result as the step that shows it, which the GUI thread takes."""
+        yield partial(self.change.setText, wording.change_in_words(marked.psnr))
         yield partial(self._show_figure, "PSNR", wording.decibels(marked.psnr))
         yield partial(self._show_figure, "SSIM", f"{marked.ssim:.4f}")
         capacity = marks.capacity(marked.original, marked.settings)
         yield partial(self.checked.emit, capacity, marked.reads_back(marked.picture))
         distance = inspection.watson_distance(marked.original, marked.picture)
-        yield partial(self._show_figure, "Watson distance", f"{distance:.1f}")
+        yield partial(self._show_figure, "Watson", f"{distance:.1f}")
 
     def _show_figure(self, name: str, text: str) -> None:
         self.figures[name].setText(text)
+        self.figures[name].setAccessibleName(f"{name}: {text}")

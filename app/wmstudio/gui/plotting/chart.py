@@ -26,7 +26,7 @@ from wmstudio.gui.widgets.basics import ElidedLabel
 from wmstudio.gui.widgets.layouts import column
 from wmstudio.views import Band, Drawing, Line, Style
 
-_SNAP_PIXELS = 24
+_SNAP_PIXELS, _AXIS_ROOM = 24, 56
 _GRID_OPACITY = 36
 _NOWHERE = QPointF(-1, -1)
 
@@ -129,6 +129,8 @@ class Chart(QFrame):
 
     def _entitle(self, caption: str) -> None:
         self._caption = caption
+        entries = [text for text, _ in self.legend.entries] if self.drawing else []
+        self.setAccessibleName("; ".join([caption, *entries]))
         self.read_at(self._pointer)
 
     def _frame(self, drawing: Drawing) -> None:
@@ -139,6 +141,9 @@ class Chart(QFrame):
             if axis.label != old:
                 scale.setLabel(re.sub(r"_(\w)\b", r"<sub>\1</sub>", html.escape(axis.label)))
         self._labels = (drawing.x.label, drawing.y.label)
+        # An axis's title is centred on it, and would be cut off if it were the longer.
+        across, down = (self.fontMetrics().horizontalAdvance(text) for text in self._labels)
+        self.plot.setMinimumSize(max(across + _AXIS_ROOM, 120), down + _AXIS_ROOM)
         self.view.setRange(xRange=ends(drawing.x), yRange=ends(drawing.y), padding=0)
 
     def _draw_line(self, line: Line, drawing: Drawing) -> None:

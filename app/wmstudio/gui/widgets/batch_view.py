@@ -1,9 +1,11 @@
-"""A running batch: its progress, a row for each file, and the report."""
+"""A running batch: its progress, its results, and the report."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
@@ -13,29 +15,24 @@ from wmstudio import batch
 from wmstudio.batch import Outcome, Plan
 from wmstudio.documents import write_report
 from wmstudio.gui import dialogs
-from wmstudio.gui.jobs import Lane
+from wmstudio.gui.jobs import Lane, Work
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.gui.widgets.table import Cell, Table
+from wmstudio.gui.widgets.results_table import ResultsTable
+from wmstudio.gui.widgets.table import Cell
 from wmstudio.views import wording
 
 # Starting worker processes takes longer than this many files do.
 _FILES_IN_THREAD = 1
-Run = Callable[[threading.Event], Iterator[Plan | Outcome]]
-
-
-def running(make_plan: Callable[[], Plan]) -> Run:
-    def run(cancel: threading.Event) -> Iterator[Plan | Outcome]:
-        yield (plan := make_plan())
-        yield from batch.run(plan, cancel=cancel, here=len(plan) <= _FILES_IN_THREAD)
-
-    return run
 
 
 class BatchView(QWidget):
+    """Work that is added while some runs waits its turn, and its results join the others."""
+
     added = Signal(int)
+    chosen = Signal(int)
 
     def __init__(
         self,
@@ -47,40 +44,67 @@ class BatchView(QWidget):
     ) -> None:
         super().__init__()
         self.outcomes: list[Outcome] = []
+        self.is_exported = True
         self.lane = Lane(self, lossless=True)
-        self.table, self.detail, self.summary = Table("Results", theme), Notice(), Notice()
-        self._columns, self._cells = columns, cells
-        self._started, self._failure = False, ""
-        # The whole batch, once it is known. A resumed run is only a part of it.
-        self._plan: Plan | None = None
+        self.rows, self.detail, self.summary = ResultsTable(theme, columns), Notice(), Notice()
+        self.table, self._cells, self._resumes = self.rows.table, cells, resumes
+        self._numbers: dict[object, int] = {}
+        # The steps that were planned and have no outcome yet.
+        self._pending: dict[object, Any] = {}
+        self._passed_over: dict[Path, None] = {}
+        self._waiting: deque[Callable[[], None]] = deque()
+        self._total, self._was_stopped, self._failure = 0, False, ""
         self._progress = QProgressBar(textVisible=False)
         self._progress.setAccessibleName("Progress")
-        self.cancel = button("Cancel", self.lane.stop, tip="What is finished stays (Esc).")
-        self._resumes = resumes
+        self.cancel = button("Cancel", self.stop, tip="What is finished stays (Esc).")
         self.resume = button("Resume", self._resume, tip="Go on with the remaining files.")
         self.export = button("Export…", self.export_report, tip="Save the table as CSV or JSON.")
-        footer = row(self.summary, self.cancel, self.resume, self.export, grow=self.summary)
-        footer.insertStretch(1, 0)
-        self.setLayout(column(self.table, self.detail, self._progress, footer, grow=self.table))
-        self.lane.busy_changed.connect(self._refresh)
-        self.clear()
+        self.footer = row(self.summary, self.cancel, self.resume, self.export, grow=self.summary)
+        self.footer.insertStretch(1, 0)
+        self.setLayout(column(self.rows, self.detail, self._progress, self.footer, grow=self.rows))
+        self.rows.chosen.connect(self.chosen)
+        self.lane.busy_changed.connect(self._go_on)
+        self._refresh()
 
     @property
     def was_cut_short(self) -> bool:
-        unfinished = self._plan is None or len(self.outcomes) < len(self._plan)
-        return self._started and unfinished and not self.lane.busy and not self._failure
+        return bool(self._pending) and not self.lane.busy and not self._failure
 
     def clear(self) -> None:
+        self._waiting.clear()
         self.lane.abandon()
-        self.outcomes, self._plan, self._started, self._failure = [], None, False, ""
-        self.table.start(self._columns)
+        self.outcomes, self._numbers, self._pending, self._passed_over = [], {}, {}, {}
+        self.is_exported, self._total, self._was_stopped, self._failure = True, 0, False, ""
+        self.rows.clear()
         self.detail.clear()
         self._refresh()
 
-    def start(self, run: Run) -> None:
-        self.clear()
-        self._started = True
-        self.lane.submit(run, self._receive, self._fail)
+    def start(self, make_plan: Callable[[], Plan], approves: Callable[[Plan], bool]) -> None:
+        """In place of the earlier results, if the plan is approved."""
+        plans: list[Plan] = []
+
+        def begin() -> None:
+            if plans and approves(plans[0]):
+                self.clear()
+                self.add_work(partial(_run, lambda: plans[0]))
+
+        self._failure, self._was_stopped = "", False
+        self._waiting.append(begin)
+        self.lane.submit(lambda _: make_plan(), plans.append, self._fail)
+
+    def add(self, make_plan: Callable[[], Plan]) -> None:
+        self.add_work(partial(_run, make_plan))
+
+    def add_work(self, work: Work) -> None:
+        """It yields outcomes, and perhaps their plan before them."""
+        self._waiting.append(partial(self.lane.submit, work, self._receive, self._fail))
+        self._failure, self._was_stopped = "", False
+        self._go_on()
+
+    def stop(self) -> None:
+        self._was_stopped = self._was_stopped or self.lane.busy
+        self._waiting.clear()
+        self.lane.stop()
 
     def export_report(self) -> None:
         if not self.outcomes:
@@ -89,54 +113,74 @@ class BatchView(QWidget):
         kinds = {".csv": "Spreadsheet", ".json": "JSON"}
         if path := dialogs.choose_target(self, "Export the results", Path("results.csv"), kinds):
             try:
-                others = self._plan.passed_over if self._plan else ()
-                write_report(self.outcomes, path, overwrite=True, passed_over=others)
-                self.summary.say(f"Exported to {path}.", "good")
+                write_report(self.outcomes, path, overwrite=True, passed_over=self._passed_over)
             except WatermarkError as error:
                 self.summary.fail(str(error))
+                return
+            self.is_exported = True
+            self.summary.say(f"Exported to {path}.", "good")
+
+    def _go_on(self) -> None:
+        self._refresh()
+        if self._waiting and not self.lane.busy:
+            self._waiting.popleft()()
 
     def _resume(self) -> None:
-        assert self._plan is not None
-        done = {outcome.input for outcome in self.outcomes}
-        rest = replace(self._plan, steps=tuple(s for s in self._plan.steps if s.input not in done))
-        self.lane.submit(running(lambda: rest), self._receive, self._fail)
+        rest = Plan(tuple(self._pending.values()))
+        self.add(lambda: rest)
 
     def _receive(self, part: Plan | Outcome) -> None:
         if isinstance(part, Plan):
-            self._plan = self._plan or part
+            self._pending |= {_identity(step): step for step in part.steps}
+            self._total = len(self._pending.keys() | self._numbers.keys())
+            self.rows.expect([*part.inputs, *part.passed_over])
+            for path in part.passed_over:
+                if path not in self._passed_over:
+                    self._passed_over[path] = None
+                    self.rows.pass_over(path)
         else:
-            self.outcomes.append(part)
-            bar = self.table.verticalScrollBar()
-            at_end = bar.value() == bar.maximum()
-            self.table.add(*self._cells(part))
-            if at_end:
-                self.table.scrollToBottom()
-            self.added.emit(len(self.outcomes) - 1)
+            self._pending.pop(_identity(part), None)
+            number = self._numbers.setdefault(_identity(part), len(self.outcomes))
+            self.outcomes[number : number + 1], self.is_exported = [part], False
+            self._total = max(self._total, len(self.outcomes))
+            whose = f", for {part.recipient}" if part.recipient else ""
+            self.rows.show_row(number, part.input, whose, self._cells(part))
+            self.added.emit(number)
         self._refresh()
 
     def _fail(self, sentence: str) -> None:
         self._failure = sentence
 
     def _refresh(self) -> None:
-        busy, done, plan = self.lane.busy, len(self.outcomes), self._plan
-        self._progress.setRange(0, len(plan) if plan and done else 0)
+        busy, total = self.lane.busy, self._total
+        done = total - len(self._pending)
+        self._progress.setRange(0, total if self._pending and done else 0)
         self._progress.setValue(done)
         self._progress.setVisible(busy)
         self.cancel.setVisible(busy)
-        self.resume.setVisible(self._resumes and self.was_cut_short and bool(plan))
-        self.export.setEnabled(bool(done) and not busy)
+        self.resume.setVisible(self._resumes and self.was_cut_short)
+        self.export.setEnabled(bool(self.outcomes) and not busy)
         if self._failure:
             self.summary.fail(self._failure)
-        elif plan is None and busy:
-            self.summary.say("Looking for pictures…")
-        elif plan is None and self._started:
-            self.summary.say("Stopped before the first picture.", "warning")
-        elif plan and busy:
-            self.summary.say(f"Working: {done:,} of {len(plan):,} done.")
-        elif plan:
-            statuses = [outcome.status for outcome in self.outcomes]
+        elif busy:
+            counted = f"Working: {done:,} of {total:,} done."
+            self.summary.say(counted if self._pending else "Looking for pictures…")
+        elif total:
+            fresh = [each for each in self.outcomes if _identity(each) not in self._pending]
+            statuses = [outcome.status for outcome in fresh]
             troubled = self.was_cut_short or "failed" in statuses
-            text = wording.tally(statuses, len(plan), plan.ignored)
+            text = wording.tally(statuses, total, len(self._passed_over))
             self.summary.say(text, "warning" if troubled else "plain")
+        elif self._was_stopped:
+            self.summary.say("Stopped before the first picture.", "warning")
         else:
             self.summary.say("Each file gets a row here.")
+
+
+def _run(make_plan: Callable[[], Plan], cancel: threading.Event) -> Iterator[Plan | Outcome]:
+    yield (plan := make_plan())
+    yield from batch.run(plan, cancel=cancel, here=len(plan) <= _FILES_IN_THREAD)
+
+
+def _identity(step: Any) -> object:
+    return step.input, getattr(step, "recipient", None)

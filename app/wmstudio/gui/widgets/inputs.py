@@ -32,12 +32,14 @@ class Choice(QComboBox):
 
     def __init__(self, name: str, titles: Mapping[str, str]) -> None:
         super().__init__(maxVisibleItems=24)
-        self.setAccessibleName(name)
+        self._name = name
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(8)
         for value, title in titles.items():
             self.addItem(title, value)
+        self.currentIndexChanged.connect(self._announce)
+        self._announce()
 
     @property
     def value(self) -> str:
@@ -48,6 +50,10 @@ class Choice(QComboBox):
         blocked = self.blockSignals(True)
         self.setCurrentIndex(max(0, self.findData(value)))
         self.blockSignals(blocked)
+        self._announce()
+
+    def _announce(self) -> None:
+        self.setAccessibleName(f"{self._name}: {self.currentText()}")
 
     def showPopup(self) -> None:
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 2 * LARGE)
@@ -98,6 +104,7 @@ class Segments(QWidget):
         }
         for each in self.buttons.values():
             each.setCheckable(True)
+            each.setAccessibleName(f"{name}: {each.text()}")
         self.setLayout(row(*self.buttons.values(), spacing=SMALL))
 
     def show_value(self, value: str | None) -> None:
@@ -133,7 +140,7 @@ class Fold(QWidget):
     def _refresh(self) -> None:
         is_open = self.heading.isChecked()
         self.heading.setText(f"{'▾' if is_open else '▸'} {self._title}")
-        self.heading.setAccessibleName(self._title)
+        self.heading.setAccessibleName(f"{self._title}, {'open' if is_open else 'closed'}")
         self.body.setVisible(is_open)
 
 

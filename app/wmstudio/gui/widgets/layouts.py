@@ -53,6 +53,14 @@ def side_panel(*scrolled: Part, footer: QLayout) -> QFrame:
     return panel
 
 
+def scrolling(content: QWidget) -> QScrollArea:
+    """For a part that would lose its text if it were squeezed."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area
+
+
 def section(title: str, *parts: Part, beside: Part = None) -> QVBoxLayout:
     """A heading above its controls, with room for one more thing at its right."""
     heading = row(label(title, "heading"), None, *([beside] if beside else []))

@@ -20,14 +20,20 @@ _TITLES = {name: name.upper() for name in ("dwr", "wnr", "psnr", "jpeg")} | {
     "length": "Length N",
     "p_false_alarm": "False alarm",
     "lowest_false_alarm": "ROC from",
+    "fit": "Shrink to",
+    "keep": "keep all",
+    "no-location": "all but the location",
 }
 
 
 # What an empty field means, where that is not "automatic".
-_BLANKS = dict.fromkeys(
-    ("wnr", "noise_sigma", "jpeg", "chain", "message", "title", "description", "panel_title"),
-    "none",
-) | dict.fromkeys(("psnr", "dwr", "amplitude", "watson"), "not set")
+_BLANKS = {
+    **dict.fromkeys(("wnr", "noise_sigma", "jpeg", "chain", "message"), "none"),
+    **dict.fromkeys(("title", "description", "panel_title"), "none"),
+    **dict.fromkeys(("psnr", "dwr", "amplitude", "watson"), "not set"),
+    **dict.fromkeys(("quality", "format"), "as the original"),
+    "fit": "full size",
+}
 
 
 def _spelled(choice: str) -> str:
@@ -73,7 +79,9 @@ class Field(QWidget):
 class ChoiceField(Field):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__(parameter)
-        automatic = {"": "automatic"} if parameter.default is None else {}
+        automatic = (
+            {"": _BLANKS.get(parameter.name, "automatic")} if parameter.default is None else {}
+        )
         self.choice = Choice(
             title_of(parameter), automatic | {name: _spelled(name) for name in parameter.choices}
         )
@@ -92,7 +100,6 @@ class TypedField(Field):
     def __init__(self, parameter: Parameter, *, slider: bool, blank: str) -> None:
         super().__init__(parameter)
         self.edit = LineEdit(placeholderText=blank if parameter.default is None else "")
-        self.edit.setAccessibleName(title_of(parameter))
         self._error = label(role="error", wrap=True)
         self._error.hide()
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
@@ -129,12 +136,19 @@ class TypedField(Field):
         fine_enough = (step for step in _SLIDER_STEPS if span / step >= 90)
         self._step = 1 if parameter.whole else next(fine_enough, span / 100)
         slider = _Slider(Qt.Orientation.Horizontal)
-        slider.setAccessibleName(title_of(parameter))
         slider.setRange(round(parameter.low / self._step), round(parameter.high / self._step))
         slider.valueChanged.connect(self._read_slider)
         return slider
 
     def _place_slider(self) -> None:
+        # A slider's own value is only its position.
+        shown = (
+            f"{self.edit.text()} {self.parameter.unit}"
+            if self.edit.text()
+            else self.edit.placeholderText()
+        )
+        for part in filter(None, (self.edit, self.slider)):
+            part.setAccessibleName(f"{title_of(self.parameter)}: {shown.strip()}")
         if self.slider and self.value is not None:
             self.slider.blockSignals(True)
             self.slider.setValue(round(self.value / self._step))

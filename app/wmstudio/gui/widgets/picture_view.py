@@ -1,5 +1,6 @@
 """A picture under zoom and pan, or two pictures either side of a draggable divider."""
 
+import sys
 from dataclasses import dataclass
 
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
@@ -8,6 +9,7 @@ from PySide6.QtGui import (
     QImage,
     QKeyEvent,
     QMouseEvent,
+    QNativeGestureEvent,
     QPainter,
     QPaintEvent,
     QPen,
@@ -112,10 +114,18 @@ class PictureView(QWidget):
     def event(self, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
             self.zoom_changed.emit()
+        elif isinstance(event, QNativeGestureEvent):
+            if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+                self.zoom_to(self.zoom * (1 + event.value()), event.position())
+            return True
         return super().event(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.zoom_to(self.zoom * 1.25 ** (event.angleDelta().y() / 120), event.position())
+        # Two fingers on a trackpad pan, since pinching zooms. A wheel has no phases.
+        if event.phase() != Qt.ScrollPhase.NoScrollPhase and sys.platform == "darwin":
+            self._pan(QPointF(event.pixelDelta()))
+        else:
+            self.zoom_to(self.zoom * 1.25 ** (event.angleDelta().y() / 120), event.position())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pointer = event.position()

@@ -1,4 +1,4 @@
-"""The shared settings in full: scheme, domain, coefficients, mask, strength and parameters."""
+"""A mark's settings in full: scheme, domain, coefficients, mask, strength and parameters."""
 
 from collections.abc import Sequence
 
@@ -7,8 +7,17 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from wmcore.base import Parameter
 from wmcore.hosts import DOMAINS
-from wmcore.marks import LEVEL, MEASURES, ROBUST, SCHEME_NAMES, Settings, positions_of, ring_of
-from wmstudio.gui.studio import Studio
+from wmcore.marks import (
+    EXPORT,
+    LEVEL,
+    MEASURES,
+    ROBUST,
+    SCHEME_NAMES,
+    Settings,
+    positions_of,
+    ring_of,
+)
+from wmstudio.gui.requester import Requester
 from wmstudio.gui.widgets.basics import button, label, tooltip
 from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row
@@ -48,14 +57,14 @@ class SchemeList(QListWidget):
 
 
 class SchemeForm(QWidget):
-    def __init__(self, studio: Studio) -> None:
+    def __init__(self, owner: Requester) -> None:
         super().__init__()
-        self._studio = studio
+        self._owner = owner
         self.scheme = Choice("Scheme", scheme_titles())
         self.summary = label(role="hint", wrap=True)
         self.form, self.grid, self.ring = ParameterForm(), ZigzagGrid(), RingPicker()
         self._picked = label(role="hint")
-        reset = button("Reset to the defaults", lambda: studio.change(settings=Settings()), "quiet")
+        reset = button("Reset to the defaults", self._reset, "quiet")
         pickers = row(None, self.grid, self.ring, None)
         self.setLayout(
             column(
@@ -69,28 +78,32 @@ class SchemeForm(QWidget):
         )
         self.scheme.currentIndexChanged.connect(lambda: self._switch(self._settings.domain))
         self.form.changed.connect(self._read_form)
-        self.grid.changed.connect(lambda: studio.change_settings(positions=self.grid.positions))
-        self.ring.changed.connect(lambda: studio.change_settings(ring=self.ring.ring))
-        studio.request_changed.connect(self._follow)
+        self.grid.changed.connect(lambda: owner.change_settings(positions=self.grid.positions))
+        self.ring.changed.connect(lambda: owner.change_settings(ring=self.ring.ring))
+        owner.request_changed.connect(self._follow)
         self._follow()
 
     @property
     def _settings(self) -> Settings:
-        return self._studio.request.settings
+        return self._owner.request.settings
+
+    def _reset(self) -> None:
+        exports = {name: getattr(self._settings, name) for name in EXPORT}
+        self._owner.change(settings=Settings(**exports))
 
     def _switch(self, domain: str) -> None:
-        self._studio.change(settings=switched(self._settings, self.scheme.value, domain))
+        self._owner.change(settings=switched(self._settings, self.scheme.value, domain))
 
     def _read_form(self, name: str) -> None:
         value, measures = self.form.values[name], dict.fromkeys(each.name for each in MEASURES)
         if name == "domain":
             self._switch(value)
         elif name in ("mask", "level"):
-            self._studio.change_settings(**{name: value})
+            self._owner.change_settings(**{name: value})
         elif name in measures:
-            self._studio.change_settings(**measures | {name: value})
+            self._owner.change_settings(**measures | {name: value})
         else:
-            self._studio.change_settings(parameters={**self._settings.parameters, name: value})
+            self._owner.change_settings(parameters={**self._settings.parameters, name: value})
 
     def _follow(self) -> None:
         settings = self._settings

@@ -1,0 +1,1 @@
+"""The steps of `bundle.py`. They run in the environment that is to be bundled."""

@@ -1,0 +1,57 @@
+"""Use the built program as a user would, with nothing else on the PATH."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import wmcore
+from bundling.contents import ROOT
+
+FORMATS = ("jpg", "png", "tif", "webp", "avif", "jxl", "gif", "bmp")
+WINDOW_SECONDS = 8
+
+
+def run(program: Path) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        kept = ("SYSTEMROOT", "TEMP", "TMP", "TMPDIR", "USERPROFILE", "LOCALAPPDATA", "APPDATA")
+        environment = {key: os.environ[key] for key in kept if key in os.environ}
+        environment |= {"PATH": "", "HOME": name, "WMSTUDIO_LIBRARY": str(folder / "trial.wmlib")}
+        options = {"cwd": folder, "env": environment, "stdin": subprocess.DEVNULL}
+
+        def command(line: str) -> list[dict]:
+            done = subprocess.run([program, *line.split()], capture_output=True, **options)
+            expect(done.returncode == 0, f"`{line}` failed: {done.stderr.decode(errors='replace')}")
+            return [json.loads(row) for row in done.stdout.splitlines() if "--json" in line]
+
+        photo = wmcore.read(ROOT / "resources" / "samples" / "coffee.png")
+        for suffix in FORMATS:
+            wmcore.write(photo, folder / "photos" / f"photo.{suffix}")
+        marked = command("embed photos -o marked --key trial --message hello --jobs 2 --json")
+        expect([row.get("verified") for row in marked] == [True] * len(FORMATS), "marking failed")
+        command("embed photos/photo.jpg -o copies --to Ann --to Bo")
+        command("attack copies/Bo/photo.jpg -o leak.jpg crop:area=0.6 jpeg:quality=70")
+        (trace,) = command("trace leak.jpg --evidence evidence.pdf --json")
+        expect([copy["recipient"] for copy in trace["copies"]] == ["Bo"], "tracing failed")
+        command("figure 9.2-domainsb -o figure.pdf --trials 500")
+        command("figure 6.2a -o figure.png --trials 500")
+        expect(wmcore.read(folder / "figure.png").pixels.std() > 10, "the figure is blank")
+
+        environment["QT_QPA_PLATFORM"] = "offscreen"
+        with subprocess.Popen([program, "leak.jpg"], stderr=subprocess.PIPE, **options) as window:
+            try:
+                window.wait(WINDOW_SECONDS)
+            except subprocess.TimeoutExpired:
+                window.kill()
+            else:
+                expect(False, f"the window closed: {window.stderr.read()!r}")
+            expect(b"Traceback" not in (said := window.stderr.read()), f"the window said {said!r}")
+    print("The bundle marked, traced, drew a figure and opened its window.")
+
+
+def expect(holds: bool, failure: str) -> None:
+    if not holds:
+        sys.exit(f"The bundle does not work: {failure}")
