@@ -8,13 +8,12 @@ import multiprocessing
 import resource
 import statistics
 import sys
-import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
-from wmcore.analysis import Curve, Panel, finish, run
+from wmcore.analysis import Curve, Panel, finish
 
 LENGTH, DWR, WNR, SIGMA = 2000, 25.0, -10.0, 10.0
 MILLION = 1_000_000
@@ -65,25 +64,6 @@ def in_fresh_process(function, *arguments):
         return pool.submit(function, *arguments).result()
 
 
-def latencies(schemes, shape):
-    """Milliseconds until all theory is drawn, until the first simulated curve, and to stop."""
-    stop, seen = threading.Event(), {}
-
-    def stop_now():
-        seen["asked"] = time.perf_counter()
-        stop.set()
-
-    started = time.perf_counter()
-    for snapshot in run(panel_of(schemes, shape=shape, trials=MILLION), cancelled=stop.is_set):
-        if not snapshot.trials:
-            seen["theory"] = time.perf_counter()
-        elif "simulated" not in seen:
-            seen["simulated"] = time.perf_counter()
-            threading.Timer(shape / 2, stop_now).start()
-    stopping = time.perf_counter() - seen["asked"]
-    return [1e3 * t for t in (seen["theory"] - started, seen["simulated"] - started, stopping)]
-
-
 def scaling():
     """A shared machine's speed drifts, so the short run is timed around the long one."""
     runs = [in_fresh_process(product, "ds-ass", 1.0, n * MILLION) for n in (1, 1, 1, 10, 1, 1, 1)]
@@ -108,13 +88,6 @@ def main():
             f"| {plain / seconds:.1f} | {megabytes:.0f} | {plain_miss:.3f}, {miss:.3f} |",
             flush=True,
         )
-    print("\n| Curves | Theory, ms | First simulated curve, ms | Stop, ms |\n|---|---|---|---|")
-    for schemes in (["ds-ass"], ["ds-mss"], ["ass-opt"], ["ass-cor", "ds-ass", "mss", "stdm"]):
-        # Each shape is new, so nothing cached helps.
-        shapes = np.linspace(0.6, 1.4, 5) + np.random.default_rng().uniform(0, 0.01)
-        times = zip(*(latencies(schemes, float(shape)) for shape in shapes), strict=True)
-        cells = [f"{statistics.median(each):.0f} (at most {max(each):.0f})" for each in times]
-        print(f"| {', '.join(schemes)} | {' | '.join(cells)} |", flush=True)
     if "--quick" not in sys.argv:
         scaling()
 

@@ -18,12 +18,10 @@ from pathlib import Path
 # As the command does, before NumPy is loaded.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-import psutil
 from PIL import Image
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
-from wmstudio import resources
-from wmstudio.gui import Lane, Preferences, Window, start
+from wmstudio.gui import Lane, Preferences, Window, dialogs, start
 
 # Runs the real command, and leaves as soon as the window has been painted.
 UNTIL_PAINTED = """
@@ -159,18 +157,26 @@ def _time_to_idle(stop: Callable[[], object]) -> float:
             return slice_began - began
 
 
-def memory(window: Window) -> str:
-    window.studio.open(resources.sample_pictures()[-1])
-    settle(window)
-    slider = window.show_page("Attack").chain.cards[0].form.fields["quality"].slider
-    sizes = []
-    for move in range(1001):
-        slider.setValue(30 + move % 60)
-        pause(0.04)
-        if move % 200 == 0:
+def themes_and_exports(window: Window, stalls: Stalls, folder: Path) -> None:
+    page, themes, exports = window.show_page("Lab"), [], []
+    page.start_afresh()
+    for suffix in ("pdf", "png", "svg"):
+        settle(window)
+        stalls.take()
+        dialogs.choose_target = lambda *_, suffix=suffix: folder / f"plot.{suffix}"
+        page.export()
+        settle(window)
+        exports.append(stalls.take())
+    for title in ("Lab", "Mark", "Attack", "Check"):
+        window.show_page(title).stop()
+        for name in ("dark", "light"):
             settle(window)
-            sizes.append(psutil.Process().memory_info().rss >> 20)
-    return f"Memory in MB after every 200 of 1,000 slider moves: {', '.join(map(str, sizes))}."
+            stalls.take()
+            window.studio.theme.choose(name)
+            pause(1.2)
+            themes.append(stalls.take())
+    report("Exporting a plot: longest stall", exports)
+    report("Changing the theme: longest stall", themes)
 
 
 def main() -> None:
@@ -183,13 +189,16 @@ def main() -> None:
         _, window = start(
             Preferences(QSettings(f"{folder}/window.ini", QSettings.Format.IniFormat))
         )
-        pause(3)
+        pause(0.1)
         stalls = Stalls()
+        pause(4)
+        report("Preparing the other pages, after the start: longest stall", [stalls.take()])
         window.studio.change(text="hello")
         window.studio.open(photo)
         marking(window, stalls)
         lab(window, stalls)
-        print("\n" + memory(window))
+        themes_and_exports(window, stalls, Path(folder))
+        dialogs.confirm = lambda *_: True
         window.close()
 
 

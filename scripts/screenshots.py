@@ -11,7 +11,7 @@ from PySide6.QtCore import QEventLoop, QSettings, QTimer
 import wmcore
 from wmcore.attacks import chain_of
 from wmstudio import resources
-from wmstudio.gui import Lane, Preferences, Window, start
+from wmstudio.gui import Lane, Preferences, Window, dialogs, start
 from wmstudio.views import gallery
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
@@ -57,11 +57,13 @@ def check(window: Window, folder: Path) -> None:
     page = window.show_page("Check")
     page.receive([copies])
     settle()
-    page.results.table.selectRow(list(EDITS).index("photographed.jpg"))
+    page.results.rows.choose(list(EDITS).index("photographed.jpg"))
+    # The name of a temporary folder would only distract.
+    page.results.rows.place.clear()
 
 
 def library(window: Window, folder: Path) -> None:
-    window.show_page("Library")
+    window.show_page("Library").place.hide()
 
 
 def lab(window: Window, folder: Path) -> None:
@@ -88,6 +90,7 @@ def main() -> None:
             window.setFocus()
             window.grab().save(raw := f"{folder}/raw.png")
             Image.open(raw).convert("RGB").save(IMAGES / f"{scene.__name__}.png", optimize=True)
+        dialogs.confirm = lambda *_: True
         window.close()
 
 

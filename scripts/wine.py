@@ -48,8 +48,8 @@ def wine(*command: str | Path, folder: Path | None = None) -> int:
     # Under Wine, Python can write to a pipe but not to a file.
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen(["wine", *command], env=variables, cwd=folder, **pipes) as process:
-        for line in process.stdout:
-            sys.stdout.buffer.write(line)
+        while part := process.stdout.read1():
+            sys.stdout.buffer.write(part)
             sys.stdout.flush()
     return process.returncode
 

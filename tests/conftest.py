@@ -1,10 +1,14 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+if sys.platform == "win32":
+    # Off screen, Qt finds no fonts there by itself.
+    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(__file__).parents[1] / "wmcore/library/fonts"))
 # Test workers already fill the cores, and further threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

@@ -3,6 +3,8 @@
 import io
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -50,6 +52,11 @@ def excluded_modules() -> list[str]:
     return [
         *others(imagecodecs, "_", CODECS),
         *others(PySide6, "Qt", QT_MODULES),
+        *(
+            f"scipy.{name}"
+            for name in ("stats", "signal", "interpolate", "integrate", "ndimage", "io")
+        ),
+        *("lxml.html", "lxml.objectify", "lxml.isoschematron"),
         *("tkinter", "readline", "curses", "dbm", "setuptools", "pkg_resources", "pip", "pytest"),
         *("pyqtgraph.examples", "pyqtgraph.opengl", "pyqtgraph.jupyter", "hatchling", "hypothesis"),
     ]
@@ -85,6 +92,21 @@ def needed(binaries: Entries) -> Entries:
         names = set() if kind == "SYMLINK" else {Path(name).name for name, _ in get_imports(source)}
         kept += [each for each in entries if Path(each[0]).name in names and each not in kept]
     return kept
+
+
+def stripped(binaries: Entries, work: Path) -> Entries:
+    """Python's own without their debugging symbols. Stripping would break the wheels' libraries."""
+    if sys.platform != "linux" or not shutil.which("strip"):
+        return binaries
+
+    def smaller(source: str) -> str:
+        if "site-packages" in source or "python" not in source:
+            return source
+        copy = work / Path(source).name
+        subprocess.run(["strip", "--strip-debug", "-o", copy, source], check=True)
+        return str(copy)
+
+    return [(place, smaller(source), kind) for place, source, kind in binaries]
 
 
 def needed_data(datas: Entries, binaries: Entries) -> Entries:

@@ -76,7 +76,7 @@ def _of_debian(libraries: list[str]) -> dict[str, list[Path]]:
     """The system's own libraries, where dpkg knows whose they are."""
     if not libraries or not shutil.which("dpkg"):
         return {}
-    patterns = [f"*/{Path(each).resolve().name}" for each in libraries]
+    patterns = [f"*/{Path(each).resolve().name}" for each in libraries if "python" not in each]
     found = subprocess.run(["dpkg", "-S", *patterns], capture_output=True, text=True).stdout
     names = {line.split(":")[0] for line in found.splitlines()}
     texts = {name: [Path("/usr/share/doc", name, "copyright")] for name in names}

@@ -17,6 +17,7 @@ found = Analysis(
 found.binaries = contents.needed(found.binaries)
 found.datas = contents.needed_data(found.datas, found.binaries)
 licences.gather([*found.pure, *found.binaries], work / "beside" / "licences")
+found.binaries = contents.stripped(found.binaries, work)
 
 archive = PYZ(found.pure)
 icon = str(work / ("icon.icns" if sys.platform == "darwin" else "icon.ico"))

@@ -1,7 +1,7 @@
 from .arrays import Array
 from .cancelling import cancellable, checkpoint
 from .errors import PictureError, SettingsError, VerificationError, WatermarkError
-from .machine import cores, data_folder, memory_budget
+from .machine import cores, data_folder, memory_budget, return_free_memory
 from .parameters import (
     Parameter,
     TextParameter,
@@ -63,6 +63,7 @@ __all__ = [
     "remove_abandoned",
     "require_writable",
     "resolve",
+    "return_free_memory",
     "sha256_of",
     "spelt",
     "staged",

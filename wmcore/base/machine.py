@@ -1,7 +1,9 @@
 """How much of the machine this process may use, and where it keeps things."""
 
+import ctypes
 import math
 import os
+import sys
 from pathlib import Path
 
 _CONTAINER = Path("/sys/fs/cgroup")
@@ -18,6 +20,12 @@ def memory_budget() -> int:
     import psutil
 
     return min([psutil.virtual_memory().available, *_container_numbers("memory.max")]) // 2
+
+
+def return_free_memory() -> None:
+    """glibc keeps what each thread has freed, so a long-lived process would only ever grow."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def data_folder() -> Path:

@@ -20,6 +20,7 @@ from wmcore.base.windows import patiently, reachable
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+_LONGEST_NAME = 255
 _COMPARED_AT_ONCE = 1 << 20
 TEMPORARY_PATTERN = ".wmstudio-*.part"
 _TEMPORARY_OWNER = re.compile(r"\.wmstudio-([0-9]{1,9})-[0-9a-f]{16}\.part")
@@ -52,6 +53,9 @@ def cause_of(error: OSError | ValueError) -> str:
         return "its name is not valid"
     if getattr(error, "winerror", None) == windows.IN_USE:
         return "it is open in another program, so close it there"
+    # Windows reports such a name as one that it cannot find, or cannot parse.
+    if any(len(name) > _LONGEST_NAME for name in Path(str(error.filename or "")).parts):
+        return _CAUSES[errno.ENAMETOOLONG]
     return _CAUSES.get(error.errno or 0) or (error.strerror or str(error)).lower().rstrip(".")
 
 
@@ -104,12 +108,14 @@ def remove_abandoned(folder: PathLike) -> None:
 
 def require_writable(path: PathLike, *, overwrite: bool = False) -> None:
     """Raise now what `write_bytes` would foreseeably raise after the work is done."""
-    if sys.platform == "win32" and (objection := windows.objection_to(os.fspath(path))):
-        raise StorageError(f"Cannot write {path}: {objection}.")
     try:
-        target = reachable(path)
-        if "\0" in str(target):
+        if "\0" in (text := os.fspath(path)):
             raise ValueError("embedded null byte")
+        if any(len(name) > _LONGEST_NAME for name in Path(path).parts):
+            raise OSError(errno.ENAMETOOLONG, "")
+        if sys.platform == "win32" and (objection := windows.objection_to(text)):
+            raise StorageError(f"Cannot write {path}: {objection}.")
+        target = reachable(path)
         if target.is_dir():
             raise IsADirectoryError(errno.EISDIR, "")
         if target.exists() and not target.is_file():
@@ -155,7 +161,9 @@ def write_bytes(
 def staged(path: PathLike, *, overwrite: bool = False, private: bool = False) -> Iterator[Path]:
     """An empty temporary file, which takes the name `path` if the block ends well."""
     require_writable(path, overwrite=overwrite)
-    target = reachable(os.path.realpath(reachable(path)))
+    target = reachable(Path(path).absolute())
+    if target.is_symlink():
+        target = Path(os.path.realpath(target))
     unique = f"{os.getpid()}-{secrets.token_hex(8)}"
     temporary = target.with_name(TEMPORARY_PATTERN.replace("*", unique))
     try:

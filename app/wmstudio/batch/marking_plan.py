@@ -188,7 +188,7 @@ class _Claims:
         if inputs.identity(target) in self._originals:
             return f"Its output {target} is an original, so choose another name."
         real = str(target)
-        with contextlib.suppress(ValueError):
+        with contextlib.suppress(OSError, ValueError):
             real = os.path.realpath(target)
         rivals = self._taken.setdefault(unicodedata.normalize("NFC", real).casefold(), [])
         for name, owner in rivals:

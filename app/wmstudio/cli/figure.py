@@ -1,7 +1,6 @@
 """`wmstudio figure`."""
 
 import os
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -112,8 +111,9 @@ def _start_qt() -> None:
         raise WatermarkError(gui.install_advice(packages))
     from PySide6.QtWidgets import QApplication
 
-    # Elsewhere there is always a display.
-    if sys.platform.startswith("linux"):
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    if system := os.environ.get("SYSTEMROOT"):
+        # For the letters that our own font lacks. Off screen, Qt does not look there by itself.
+        os.environ.setdefault("QT_QPA_FONTDIR", str(Path(system, "Fonts")))
     if QApplication.instance() is None:
         QApplication([])

@@ -10,7 +10,8 @@ from PySide6.QtCore import QEvent, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from wmstudio.gui.jobs import sentence_for
+from wmcore.base import return_free_memory
+from wmstudio.gui.jobs import Lane, sentence_for
 from wmstudio.gui.preferences import Preferences
 from wmstudio.gui.warm_up import warm_up
 from wmstudio.gui.window import Window
@@ -71,7 +72,12 @@ def _collect_on_gui_thread(app: QApplication) -> None:
     """Python's collector would otherwise run in any thread, and destroy Qt objects there."""
     gc.disable()
     timer = QTimer(app, interval=_COLLECTION_MS)
-    timer.timeout.connect(
-        lambda: gc.collect(2 if gc.get_count()[2] >= _FULL_COLLECTION_EVERY else 1)
-    )
+    timer.timeout.connect(_collect)
     timer.start()
+
+
+def _collect() -> None:
+    is_full = gc.get_count()[2] >= _FULL_COLLECTION_EVERY
+    gc.collect(2 if is_full else 1)
+    if is_full and not Lane.any_busy():
+        return_free_memory()

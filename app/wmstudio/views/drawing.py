@@ -15,8 +15,8 @@ Stroke = Literal["solid", "dashed", "dotted", "thin", "none"]
 Ink = int | Literal["text", "muted"]
 # Each scheme keeps its colour in every plot. The most often compared are the most distinct.
 _OWN_INKS = (
-    *("robust", "ds-ass", "mss", "ass-cor", "ds-mss", "stdm", "emss", "bmss", "ds-bmss", "ass-opt"),
-    *("cauchy", "ds-cauchy", "ds-ass-hir", "mss-lrt", "mss-opn", "iss", "qim", "dc-qim"),
+    *("robust", "ds-ass", "mss", "ass-cor", "ds-mss", "stdm", "emss", "ass-opt", "ds-bmss", "qim"),
+    *("cauchy", "ds-cauchy", "ds-ass-hir", "bmss", "mss-lrt", "mss-opn", "iss", "dc-qim"),
 )
 PALETTE_SIZE = len(_OWN_INKS)
 _CSV_HEADER = ["plot", "line", "x_label", "x", "y_label", "y"]

@@ -1,3 +1,4 @@
+import contextlib
 import io
 from dataclasses import replace
 
@@ -117,8 +118,11 @@ def test_a_large_jpeg_is_read_at_reduced_size_without_seeming_scaled(tmp_path, a
 def test_the_original_is_never_replaced(tmp_path, astronaut):
     astronaut.save(source := tmp_path / "a.png")
     before = source.read_bytes()
-    (tmp_path / "link.png").symlink_to(source)
-    for output in (source, tmp_path / "link.png"):
+    (tmp_path / "hard.png").hardlink_to(source)
+    # On Windows a symbolic link takes a privilege.
+    with contextlib.suppress(OSError):
+        (tmp_path / "link.png").symlink_to(source)
+    for output in tmp_path.iterdir():
         with pytest.raises(wmcore.StorageError, match="it is the original"):
             embed_file(source, output, KEY, overwrite=True)
     assert source.read_bytes() == before

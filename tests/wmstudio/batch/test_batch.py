@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import json
 import os
@@ -36,7 +37,7 @@ def statuses(plan, **options):
 
 
 def files_in(folder):
-    return sorted(str(p.relative_to(folder)) for p in folder.rglob("*") if p.is_file())
+    return sorted(p.relative_to(folder).as_posix() for p in folder.rglob("*") if p.is_file())
 
 
 def test_a_folder_is_mirrored_past_its_failures_and_checked(source, tmp_path):
@@ -44,7 +45,9 @@ def test_a_folder_is_mirrored_past_its_failures_and_checked(source, tmp_path):
     (source / "notes.txt").write_text("not a picture")
     (source / "._2.jpg").write_bytes(b"\0\5\26\7")
     (source / "4").write_bytes((source / "2.jpg").read_bytes())
-    (source / "照片" / "loop").symlink_to(source)
+    # On Windows a symbolic link takes a privilege.
+    with contextlib.suppress(OSError):
+        (source / "照片" / "loop").symlink_to(source)
     plan = plan_marking([source], out := tmp_path / "out", KEY, template="{name}#{n:02}")
     assert (len(plan), plan.ignored) == (5, 2)
     outcomes = list(run(plan, jobs=2))
@@ -215,7 +218,7 @@ def test_an_unforeseen_error_fails_only_its_file(source, tmp_path, monkeypatch):
         ("a;-1", "a;'-1"),
         ("\t+1\r\n", "\\t+1\\r\\n"),
         ('Zoë, "照片"', 'Zoë, "照片"'),
-        (os.fsdecode(b"\xff"), "\\udcff"),
+        ("\udcff", "\\udcff"),
     ],
 )
 def test_reports_keep_strangers_text_inert(tmp_path, text, cell):

@@ -12,8 +12,7 @@ from PySide6.QtSvg import QSvgGenerator
 from wmcore import analysis, base
 from wmcore.library import FONT
 from wmstudio.gui.plotting.paper import UNITS_AN_INCH, Paper
-from wmstudio.views import Drawing, Figure, Sheet
-from wmstudio.views.figures import require_kind, write_table
+from wmstudio.views import Drawing, Figure, Sheet, figures
 
 # Dots an inch: what journals ask of line art, and less for a sheet that is meant for a screen.
 _PRINT_DOTS, _SCREEN_DOTS, _WIDEST_PRINT_MM = 600, 200, 200
@@ -35,9 +34,9 @@ def export(
     *,
     overwrite: bool,
 ) -> None:
-    suffix = require_kind(path)
+    suffix = figures.require_kind(path)
     if suffix == ".csv":
-        write_table(table, record, path, overwrite=overwrite)
+        figures.write_table(table, record, path, overwrite=overwrite)
         return
     paper = Paper(title, drawings, sheet, _family())
     buffer = QBuffer()

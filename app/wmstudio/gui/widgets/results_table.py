@@ -40,9 +40,9 @@ class ResultsTable(QWidget):
             "Sort by", {"": "order of arrival"} | {n: n.lower() for n in self._columns}
         )
         self.order.setMinimumContentsLength(14)
-        self._place = ElidedLabel("hint")
+        self.place = ElidedLabel("hint")
         tools = row(
-            label("Show"), self.filter, label("Sort by"), self.order, self._place, grow=self._place
+            label("Show"), self.filter, label("Sort by"), self.order, self.place, grow=self.place
         )
         self.setLayout(column(tools, self.table, spacing=SMALL, grow=self.table))
         self.filter.currentIndexChanged.connect(self._apply_filter)
@@ -60,7 +60,7 @@ class ResultsTable(QWidget):
         while self.filter.count() > 1:
             self.filter.removeItem(self.filter.count() - 1)
         self.filter.setItemText(0, _ALL)
-        self._place.clear()
+        self.place.clear()
         self._apply_filter()
 
     def expect(self, paths: Iterable[Path]) -> None:
@@ -74,7 +74,7 @@ class ResultsTable(QWidget):
             root = Path()  # they are on different drives
         if root != self._root:
             self._root = root
-            self._place.setText(f"in {root}" if root.is_absolute() else "")
+            self.place.setText(f"in {root}" if root.is_absolute() else "")
             for number, file in enumerate(self._files):
                 self.table.put(number, 0, self._name(*file))
 
