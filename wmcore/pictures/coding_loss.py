@@ -2,14 +2,16 @@
 
 from functools import cached_property
 
+import cv2
 import numpy as np
-import scipy
 
 from wmcore.base import Array
 from wmcore.pictures.luminance import enlarged_rows, luminance
 from wmcore.pictures.picture import Picture
 
 _BLOCK = 8
+_COSINES = cv2.dct(np.eye(_BLOCK, dtype=np.float32), flags=cv2.DCT_ROWS).T
+_BASIS = np.kron(_COSINES, _COSINES)
 _SAMPLED_BLOCKS = 8_000
 # Rounding to whole grey levels alone puts a spread of 0.29 on every coefficient.
 _LEAST_SPREAD = 0.5
@@ -59,9 +61,10 @@ class Change:
         if not covered.any():
             return np.zeros(_BLOCK**2)
         blocks = covered.reshape(down, _BLOCK, across, _BLOCK).swapaxes(1, 2)
-        coefficients = scipy.fft.dctn(blocks, axes=(2, 3), norm="ortho").reshape(-1, _BLOCK**2)
-        changed = coefficients[coefficients.any(axis=1)]
-        return _MEDIAN_TO_SPREAD * np.median(np.abs(changed), axis=0)
+        # One product is quicker than SciPy's transform, and than loading SciPy for it.
+        coefficients = np.abs(_BASIS @ blocks.reshape(-1, _BLOCK**2).T)
+        changed = np.ascontiguousarray(coefficients[:, coefficients.any(axis=0)])
+        return _MEDIAN_TO_SPREAD * np.sort(changed)[:, changed.shape[1] // 2]
 
     def _sample(self, picture: Picture) -> Array:
         alpha = None if picture.alpha is None else picture.alpha[self._rows]

@@ -17,7 +17,6 @@ _LEAST_INK_EFFECT = 0.4
 # The four inks round at different points, which makes their joint steps four times finer.
 _INK_ROUNDING = np.array([0.375, 0.625, 0.875, 0.125], np.float32)
 _AVERAGED_ROWS = 4
-_SIGNED_PARTS = (cv2.THRESH_TOZERO, cv2.THRESH_TRUNC)
 _BAYER = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]], np.float32)
 _DITHER = (_BAYER - 7.5) / 16
 
@@ -49,10 +48,12 @@ def add_luminance(picture: Picture, change: Array, *, dither: bool = False) -> P
     pixels = np.empty_like(picture.pixels)
     dither = dither and picture.bits == 8 and picture.channels != 4
     tallest = next(strips(picture.size)).stop
-    grain = np.tile(_DITHER, (tallest // 4 + 2, picture.size[0] // 4 + 1))[:, : picture.size[0]]
+    grain = np.tile(_DITHER, (tallest // 4 + 2, picture.size[0] // 4 + 1))[
+        :, : picture.size[0]
+    ].copy()
     for rows, part in _enlarged(np.asarray(change, np.float32), picture.size):
         if dither:
-            part = part + grain[rows.start % 4 :][: len(part)]
+            part = cv2.add(part, grain[rows.start % 4 :][: len(part)])
         if picture.alpha is not None:
             part = part * (picture.alpha[rows] > 0)
         if picture.channels == 4:
@@ -121,13 +122,15 @@ def _add_to_channels(pixels: Array, change: Array, result: Array) -> None:
     if pixels.dtype == np.uint16:
         result[:] = np.rint(pixels + change[..., None] * np.float32(257)).clip(0, 65535)
         return
-    # Saturating byte arithmetic is several times faster than going through floats.
-    up, down = (cv2.convertScaleAbs(cv2.threshold(change, 0, 0, part)[1]) for part in _SIGNED_PARTS)
+    # Saturating byte arithmetic is several times faster than going through floats. With their top
+    # bit flipped, the pixels are signed bytes, to which a signed change can be added at once.
+    steps = cv2.addWeighted(change, 1, change, 0, 0, dtype=cv2.CV_8S)
     if pixels.shape[2] == 3:
-        up, down = cv2.cvtColor(up, cv2.COLOR_GRAY2RGB), cv2.cvtColor(down, cv2.COLOR_GRAY2RGB)
+        steps = cv2.cvtColor(steps.view(np.uint8), cv2.COLOR_GRAY2RGB).view(np.int8)
     flat = result.reshape(len(pixels), -1)
-    cv2.add(pixels.reshape(flat.shape), up.reshape(flat.shape), flat)
-    cv2.subtract(flat, down.reshape(flat.shape), flat)
+    np.bitwise_xor(pixels.reshape(flat.shape), 0x80, out=flat)
+    cv2.add(flat.view(np.int8), steps.reshape(flat.shape), flat.view(np.int8))
+    flat ^= 0x80
 
 
 def _add_to_inks(inks: Array, change: Array, icc: bytes) -> Array:

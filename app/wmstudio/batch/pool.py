@@ -74,10 +74,14 @@ class _Pool:
                 worker.pipe.send(job.task)
 
     def collect(self, seconds: float) -> None:
-        ready = wait([worker.pipe for worker in self.busy], seconds) if self.busy else []
-        for worker in [worker for worker in self.busy if worker.pipe in ready]:
+        # On Windows the pipe stays open if a worker dies before it has taken over its end.
+        signs = [sign for worker in self.busy for sign in (worker.pipe, worker.process.sentinel)]
+        ready = wait(signs, seconds) if signs else []
+        for worker in [w for w in self.busy if w.pipe in ready or w.process.sentinel in ready]:
             job = self.busy[worker]
             try:
+                if not worker.pipe.poll():
+                    raise EOFError
                 self.done[job.index] = worker.pipe.recv()
                 self.idle.append(worker)
             except (EOFError, OSError):

@@ -11,7 +11,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-_PRELOADED = ["wmstudio.batch.plan", "wmcore.pictures.formats.jpeg"]
+_PRELOADED = ["wmstudio.batch.plan", "wmcore.pictures.formats.jpeg", "imagecodecs._jpeg8"]
 _ENVIRONMENT = {
     # Each worker has one core.
     "OPENBLAS_NUM_THREADS": "1",

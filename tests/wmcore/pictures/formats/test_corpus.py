@@ -115,6 +115,11 @@ def test_exiftool_finds_the_same_metadata_and_no_new_faults(saved, exiftool):
     for before, after in zip(sources, copies, strict=True):
         named = (name for name in before if GROUPS.match(name) and not CHANGING.search(name))
         wanted = {name: before[name] for name in named if before[name] != ""}
+        if before.get("IFD0:Orientation") == 6 and "ExifIFD:SubjectArea" in wanted:
+            # The copy is stored upright, so the area has taken the same quarter turn.
+            x, y, width, height = map(int, wanted.pop("ExifIFD:SubjectArea").split())
+            turned = [read(after["SourceFile"]).size[0] - y, x, height, width]
+            assert list(map(int, after["ExifIFD:SubjectArea"].split())) == turned
         assert {name: after.get(name) for name in wanted} == wanted, before["SourceFile"]
         assert after.get("IFD0:Orientation", 1) == 1
         announces = any(re.match("MPF|XMP-(hdrgm|Container)", name) for name in after)
