@@ -18,6 +18,7 @@ from wmcore.pictures import Picture, PictureLike, as_picture
 P_FALSE_ALARM = Parameter(
     "The false-alarm probability", "The chance of a false alarm to accept", 1e-6, 1e-100, 0.5
 )
+_READ_BACK_FALSE_ALARM = 1e-6
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class _Expectation:
     carries_message: bool
 
     def is_met(self, picture: Picture) -> bool:
+        if self.settings.scheme == ROBUST:
+            return robust.reads_in_place(picture, self.key, self.payload, _READ_BACK_FALSE_ALARM)
         found = detect(
             picture, self.key, settings=self.settings, decode=self.carries_message, quick=True
         )

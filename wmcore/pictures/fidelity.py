@@ -75,7 +75,8 @@ def _window_means(values: Array, side: int) -> Array:
     """The mean of each window that lies wholly inside."""
     height, width = values.shape[:2]
     if height == side:
-        values = values.mean(axis=0, keepdims=True)
+        row = np.full(side, 1 / side, np.float32) @ values.reshape(side, -1)
+        values = row.reshape(1, *values.shape[1:])
     means = cv2.blur(values, (side, min(side, len(values))), anchor=(0, 0))
     return means[: height - side + 1, : width - side + 1]
 

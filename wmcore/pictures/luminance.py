@@ -65,10 +65,8 @@ def add_luminance(picture: Picture, change: Array, *, dither: bool = False) -> P
 
 def enlarged_rows(change: Array, size: tuple[int, int], rows: Array) -> Array:
     """These rows of the change that `add_luminance` means to make."""
-    centres = ((rows + 0.5) * (len(change) / size[1]) - 0.5).astype(np.float32)
-    taps = np.floor(centres).astype(int)[:, None] + np.arange(-1, 3)
-    weights = _cubic(np.abs(centres[:, None] - taps))
-    chosen = np.einsum("rt,rtx->rx", weights, change[taps.clip(0, len(change) - 1)])
+    taps, weights = _taps(rows, len(change), size[1])
+    chosen = (weights[:, None] @ change[taps])[:, 0]
     return cv2.resize(chosen, (size[0], len(rows)), interpolation=cv2.INTER_CUBIC)
 
 
@@ -102,13 +100,22 @@ def _enlarged(change: Array, size: tuple[int, int]) -> Iterator[tuple[slice, Arr
     count = len(change)
     if change.shape[1] != width:
         change = cv2.resize(change, (width, count), interpolation=cv2.INTER_CUBIC)
+    if count == height:
+        yield from ((rows, change[rows]) for rows in strips(size))
+        return
+    taps, weights = _taps(np.arange(height), count, height)
     for rows in strips(size):
-        if count == height:
-            yield rows, change[rows]
-            continue
-        centres = (np.arange(rows.start, rows.stop) + 0.5) * (count / height) - 0.5
-        taps = np.arange(int(np.floor(centres[0])) - 1, int(centres[-1]) + 3)
-        yield rows, _cubic(np.abs(centres[:, None] - taps)) @ change[taps.clip(0, count - 1)]
+        first, last = taps[rows.start, 0], taps[rows.stop - 1, -1]
+        matrix = np.zeros((rows.stop - rows.start, last + 1 - first), np.float32)
+        np.add.at(matrix, (np.arange(len(matrix))[:, None], taps[rows] - first), weights[rows])
+        yield rows, matrix @ change[first : last + 1]
+
+
+def _taps(rows: Array, count: int, height: int) -> tuple[Array, Array]:
+    """For these of `height` rows, the four nearest of `count` rows and their weights."""
+    centres = (rows + 0.5) * (count / height) - 0.5
+    taps = np.floor(centres).astype(int)[:, None] + np.arange(-1, 3)
+    return taps.clip(0, count - 1), _cubic(np.abs(centres[:, None] - taps))
 
 
 def _cubic(distance: Array) -> Array:

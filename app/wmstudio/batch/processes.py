@@ -16,6 +16,9 @@ _ENVIRONMENT = {
     # Each worker has one core.
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
+    # Left to itself, glibc gives each plane back to the system and then faults it in again.
+    "MALLOC_MMAP_THRESHOLD_": str(16 << 20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
     # A script in the current folder must not pass for a library.
     "PYTHONSAFEPATH": "1",
 }

@@ -56,8 +56,8 @@ def detect(
     """
     if resume and report is None:
         raise SettingsError("--resume needs the --report of the check that was interrupted.")
-    secret = options.key_from(key, key_file)
     batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
+    secret = options.key_from(key, key_file)
     from wmstudio.batch import Journal, plan_checking
     from wmstudio.documents import require_report_path
 

@@ -153,9 +153,9 @@ def embed(
         )
     if key_name is not None and (key is not None or key_file is not None):
         raise SettingsError("Give --key, --key-file or --key-name, but only one.")
+    batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
     own_key = not records or (key_name is None and options.has_key(key, key_file))
     secret = options.key_from(key, key_file) if own_key else None
-    batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
     from wmstudio.batch import plan_marking
     from wmstudio.documents import holds, require_report_path, save_recipe
 

@@ -29,7 +29,7 @@ def test_a_pdf_is_vector_art_of_the_chosen_width(figure, options, inches):
     with pikepdf.open("f.pdf") as document:
         (page,) = document.pages
         assert float(page.MediaBox[2]) / 72 == pytest.approx(inches, abs=0.02)
-        assert not page.images
+        assert "/XObject" not in page.Resources or not list(page.Resources.XObject.keys())
         facts = json.loads(str(document.docinfo["/Subject"]))
     assert facts["panels"][0]["curves"][0]["seed"] == 7
 

@@ -1,7 +1,7 @@
 """The robust mark: a message that survives cropping, scaling, rotation, screenshots and cameras."""
 
 from wmcore.marks.robust import layout
-from wmcore.marks.robust.detector import Find, detect, locate, wrong_key_scores
+from wmcore.marks.robust.detector import Find, detect, locate, reads_in_place, wrong_key_scores
 from wmcore.marks.robust.embedder import (
     STRENGTHS,
     applied,
@@ -32,6 +32,7 @@ __all__ = [
     "is_dithered",
     "layout",
     "locate",
+    "reads_in_place",
     "stencil",
     "undone",
     "wrong_key_scores",

@@ -7,6 +7,7 @@ import numpy as np
 from wmcore.base import Array, SettingsError
 from wmcore.marks.detection import Detection, Sighting
 from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
 from wmcore.marks.robust import evidence, layout, pattern, pilots, search, tiles, wording
 from wmcore.marks.robust.mesh import Mesh
 from wmcore.marks.robust.message import Frame
@@ -72,6 +73,13 @@ def locate(
         marks=marks,
     )
     return read, finds
+
+
+def reads_in_place(picture: Picture, key: Key, payload: Payload, p_false_alarm: float) -> bool:
+    """Whether a quick `detect` would read this payload. It spares finding the mark's region."""
+    threshold = evidence.threshold(p_false_alarm)
+    best = _best_reading(Views(picture), key, threshold, quick=True)
+    return best.score > threshold and best.frame is not None and best.frame.payload == payload
 
 
 def wrong_key_scores(picture: Picture, key: Key, count: int, rng: np.random.Generator) -> Array:

@@ -33,7 +33,7 @@ class Mask:
         )
         self._plane = plane
         self._extremes = np.flatnonzero((plane < _MOST_ROOM) | (plane > 255 - _MOST_ROOM))
-        self._flat = flat * _shadow_share(plane)
+        self._flat = _eased_in_shadows(flat, plane)
         texture = usual if texture is None else texture
         self._texture = texture * _activity(plane) if texture else None
 
@@ -55,10 +55,14 @@ class Mask:
         return change
 
 
-def _shadow_share(plane: Array) -> Array:
+def _eased_in_shadows(amplitude: float, plane: Array) -> Array:
     (dark, lit), (least, most) = _SHADOW_LEVELS, _SHADOW_SHARES
-    shares = (cv2.blur(plane, (5, 5)) - dark) * np.float32((most - least) / (lit - dark)) + least
-    return np.minimum(shares, np.float32(most))
+    slope = (most - least) / (lit - dark)
+    shares: Array = cv2.blur(plane, (5, 5))
+    cv2.threshold(shares, lit, 0, cv2.THRESH_TRUNC, shares)
+    shares *= np.float32(slope * amplitude)
+    shares += np.float32((least - slope * dark) * amplitude)
+    return shares
 
 
 def _activity(plane: Array) -> Array:

@@ -90,11 +90,13 @@ def _repeated(tile: Array, to_tile: Array, size: tuple[int, int]) -> Array:
     sheet, result = np.tile(tile, (2, 2)), np.empty(size[::-1], np.float32)
     side = max(int(0.98 / np.abs(to_tile[:, :2]).sum(axis=1).max()), 1)
     lowest = np.minimum(to_tile[:, :2], 0).sum(axis=1) * side
-    matrix, flags = to_tile * _FINE_TILE, cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    for top, left in product(range(0, size[1], side), range(0, size[0], side)):
-        matrix[:, 2] = ((to_tile @ (left, top, 1) + lowest) % 1 - lowest) * _FINE_TILE
+    corners = np.array(list(product(range(0, size[0], side), range(0, size[1], side), [1])))
+    matrices = np.tile(to_tile * _FINE_TILE, (len(corners), 1, 1))
+    matrices[..., 2] = ((corners @ to_tile.T + lowest) % 1 - lowest) * _FINE_TILE
+    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    for (left, top, _), matrix in zip(corners.tolist(), matrices, strict=True):
         block = result[top : top + side, left : left + side]
-        block[:] = cv2.warpAffine(sheet, matrix, block.shape[::-1], flags=flags)
+        cv2.warpAffine(sheet, matrix, block.shape[::-1], block, flags)
     return result
 
 

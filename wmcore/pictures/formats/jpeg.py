@@ -82,8 +82,12 @@ def decode(data: bytes, least_pixels: int | None = None, colour: bool = False) -
         found.origin = _origin(image, coding)
         if least_pixels:
             found.origin = replace(found.origin, reduction=_reduce(image, least_pixels, colour))
-        fast = None if least_pixels or image.mode == "CMYK" else _decode_fast(coding)
-        found.pixels = samples_of(image, image.mode) if fast is None else fast
+        if least_pixels or image.mode == "CMYK":
+            found.pixels = samples_of(image, image.mode)
+        else:
+            # Pillow's copy of the stream would add to the peak of memory.
+            del image
+            found.pixels = _decode_whole(coding, frame)
         if found.origin.progressive and not least_pixels and _lacks_scans(coding, found.pixels):
             found.warnings.append("The file seems to be cut short: its finest detail is missing.")
     blocks = jpeg_metadata.read(found, extras, data[end:])
@@ -116,26 +120,26 @@ def encode(picture: Picture, quality: int | None) -> bytes:
 def _in_bands(picture: Picture, options: dict[str, object]) -> bytes:
     """Bands are coded alone and joined by restart markers, so no second copy of the pixels is
     made."""
-    (width, height), parts = picture.size, []
+    width, height = picture.size
     across, down = _UNITS[str(options["subsampling"])]
-    for number, top in enumerate(range(0, height, _BAND_ROWS)):
-        data = saved(_padded(picture.pixels[top : top + _BAND_ROWS]), "JPEG", **options)
-        header = list(takewhile(lambda each: each.marker != _SCAN, (s for s, _ in _segments(data))))
-        scan = 2 + sum(len(segment.whole) for segment in header)
-        if number:
-            scan += 2 + int.from_bytes(data[scan + 2 : scan + 4])
-            parts.append(bytes([0xFF, _RESTART + (number - 1) % 8]))
-        else:
-            for segment in header:
-                whole = bytes(segment.whole)
-                tall = whole[:5] + height.to_bytes(2) + whole[7:]
-                parts += (
-                    []
-                    if segment.marker == _JFIF
-                    else [tall if segment.marker in _FRAMES else whole]
-                )
-            parts.append(b"\xff\xdd\0\4" + (-(-width // across) * (_BAND_ROWS // down)).to_bytes(2))
-        parts.append(data[scan:-2])
+    first, *others = (
+        saved(_padded(picture.pixels[top : top + _BAND_ROWS]), "JPEG", **options)
+        for top in range(0, height, _BAND_ROWS)
+    )
+    parts: list[bytes | memoryview] = []
+    scan = 2
+    for segment in takewhile(lambda each: each.marker != _SCAN, (s for s, _ in _segments(first))):
+        whole, scan = bytes(segment.whole), scan + len(segment.whole)
+        if segment.marker in _FRAMES:
+            parts.append(whole[:5] + height.to_bytes(2) + whole[7:])
+        elif segment.marker != _JFIF:
+            parts.append(whole)
+    interval = -(-width // across) * (_BAND_ROWS // down)
+    parts += [b"\xff\xdd\0\4" + interval.to_bytes(2), first[scan:-2]]
+    # Every band has a header of the same length.
+    coded = scan + 2 + int.from_bytes(first[scan + 2 : scan + 4])
+    for number, band in enumerate(others):
+        parts += [bytes([0xFF, _RESTART + number % 8]), memoryview(band)[coded:-2]]
     return b"".join([*parts, b"\xff\xd9"])
 
 
@@ -213,6 +217,13 @@ def _by_libjpeg(coding: list[_Segment]) -> Array:
     import imagecodecs
 
     return imagecodecs.jpeg8_decode(b"".join([b"\xff\xd8", *(part.whole for part in coding)]))
+
+
+def _decode_whole(coding: list[_Segment], frame: _Segment) -> Array:
+    if (samples := _decode_fast(coding)) is not None:
+        return samples
+    image = JpegImageFile(io.BytesIO(_stream(coding, frame)))
+    return samples_of(image, image.mode)
 
 
 def _decode_fast(coding: list[_Segment]) -> Array | None:
