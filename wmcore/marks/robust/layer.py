@@ -18,24 +18,36 @@ from wmcore.marks.robust.visibility import Eye
 from wmcore.pictures import Picture
 
 _WEB_QUALITY, _WEB_SCALE = 70, 0.75
+_GRAPHIC_FLAT_SHARE = 0.7
 # In 8-bit steps, with one pixel to a cell.
 _GLARE, _SENSOR_NOISE = 55.0, 2.5
 
 
 class Layer:
-    """Works on a plane with one pixel to a cell, reduced from the luminance `finest`."""
+    """Works on a plane with one pixel to a cell, resized from the luminance `finest`."""
 
     def __init__(
         self, picture: Picture, finest: Array, key: Key, frame: Frame, texture: float | None = None
     ) -> None:
         self.cell = cell = layout.drawn_cell(frame)
         self.size = layout.size_in_cells(picture.size, cell)
-        self.plane = layout.resized(finest, self.size)
+        self._finest = finest
         self._key, self._frame = key, frame
         self.values = pattern.line_values(key, frame)
-        self._mask = Mask(self.plane, cell, 0 if frame.is_coarse else texture)
+        known = finest if finest.shape[1] < self.size[0] else self.plane
+        self._mask = Mask(known, cell, 0 if frame.is_coarse else texture)
         self._placement = search.in_place(picture.size, pattern.lattice(key), cell).placement
         self._opacity = _opacity(picture, self.size)
+
+    @cached_property
+    def plane(self) -> Array:
+        return layout.resized(self._finest, self.size)
+
+    @cached_property
+    def is_graphic(self) -> bool:
+        """Much of it is flat colour, without even a sensor's noise."""
+        rows = self.plane[::4]
+        return bool(np.mean(np.abs(np.diff(rows)) < 0.01) > _GRAPHIC_FLAT_SHARE)
 
     def change(
         self, gain: float, correction: Array | float = 0.0, payload: Payload | None = None

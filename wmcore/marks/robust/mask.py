@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from wmcore.base import Array
+from wmcore.marks.robust import layout
 
 # Beyond this activity more mark buys little: the picture drowns it faster than it hides it.
 _BUSIEST = 4.0
@@ -44,15 +45,23 @@ class Mask:
         )
 
     def shaped(self, pattern: Array, gain: float) -> Array:
-        """The change for a pattern of unit variance."""
-        change = pattern * self.amplitude(gain)
-        # Pure white and black would clip half the pattern, so they step back to make room.
-        levels, flat = self._plane.ravel()[self._extremes], self._flat.ravel()[self._extremes]
-        room = flat * np.float32(0.8 * gain**self._flat_growth)
-        change.reshape(-1)[self._extremes] += (
-            np.minimum(np.maximum(levels, room), 255 - room) - levels
-        )
+        """The change for a pattern of unit variance, which may be finer than the plane."""
+        size = layout.size_of(pattern)
+        change = pattern * _stretched(self.amplitude(gain), size)
+        if self._extremes.size:
+            change += _stretched(self._room(gain), size)
         return change
+
+    def _room(self, gain: float) -> Array:
+        """Pure white and black would clip half the pattern, so they step back."""
+        levels, flat = self._plane.ravel()[self._extremes], self._flat.ravel()[self._extremes]
+        room, steps = flat * np.float32(0.8 * gain**self._flat_growth), np.zeros_like(self._plane)
+        steps.flat[self._extremes] = np.minimum(np.maximum(levels, room), 255 - room) - levels
+        return steps
+
+
+def _stretched(values: Array, size: layout.Size) -> Array:
+    return values if layout.size_of(values) == size else cv2.resize(values, size)
 
 
 def _eased_in_shadows(amplitude: float, plane: Array) -> Array:

@@ -22,13 +22,14 @@ _CELLS, _HARSH_QUALITIES = (1.0, 2.4), (25, 70)
 _COARSE_BELOW = 0.65
 _WIPED_RATIO, _GRAPHIC_TEXTURES = 0.35, (1.25, 0.55)
 _CROP_SHARE, _CROP_ANCHORS = 0.2, np.array([(0, 0), (-1, -1), (-1, 1), (1, -1), (1, 1)])
-# For most pictures, and for those so large that they get a fine layer.
-_LEEWAYS = (1.06, 1.3)
+# Looks yield a little to a crop that would be lost. They yield more, and to any trial, in graphics
+# and in photos with a fine layer, whose copies are cut and shrunk far more than the trials' are.
+_CROP_LEEWAY, _HARD_LEEWAY, _HARD_MARGIN = 1.06, 1.3, 1.3
 # A photograph of a screen or a print must be searched for, which takes this much more margin.
 _CAMERA_MARGIN = 5.0
 # Multiples of a strength's usual gain. The least depends on the cell, as the qualities do.
 _LEAST_GAINS, _MOST_GAIN, _FINE_GAIN, _COARSE_GAIN = (0.65, 0.8), 1.5, 0.35, 0.9
-_THUMBNAIL_GAIN, _LEAST_FINE_GAIN = 1.1, 0.55
+_THUMBNAIL_GAIN, _LEAST_FINE_GAIN, _FINE_TEXTURE = 1.1, 0.55, 0.4
 # A finer layer than this costs more in looks than it adds for small crops.
 _WORTHY_FINE_CELL = 1.5
 _SUSPICIOUS_RESPONSE = 3.5
@@ -92,12 +93,13 @@ def tuned(picture: Picture, key: Key, payload: Payload, strength: Strength) -> S
     if cells[-1] < _WORTHY_FINE_CELL and not strength.lavish:
         cells = cells[:1]
     stencil, spent = Stencil(layout.size_in_cells(picture.size, cells[-1]), []), 0.0
-    # Unless it is lavish, the fine layer is even, and needs none of the picture's fine detail.
+    # Unless it is lavish, the fine layer takes its mask from the main layer's plane.
     finest = layout.plane(
         picture, layout.size_in_cells(picture.size, cells[-1 if strength.lavish else 0])
     )
     if len(cells) > 1:
-        fine = Layer(picture, finest, key, Frame(payload, cells[1]), None if strength.lavish else 0)
+        fine_texture = None if strength.lavish else _FINE_TEXTURE
+        fine = Layer(picture, finest, key, Frame(payload, cells[1]), fine_texture)
         fine_gain = max(
             _FINE_GAIN * strength.usual_gain, _LEAST_FINE_GAIN * min(strength.usual_gain, 1)
         )
@@ -117,7 +119,8 @@ def tuned(picture: Picture, key: Key, payload: Payload, strength: Strength) -> S
     if lavish or main.on_the_web * gain**2 < _COARSE_BELOW * strength.ratio:
         # Codecs wipe flat colour clean of all but the lowest frequencies, and thumbnails too.
         coarse = Layer(picture, finest, key, Frame(payload, cells[0], is_coarse=True))
-        coarse_gain = (_THUMBNAIL_GAIN if lavish or spent else _COARSE_GAIN) * strength.usual_gain
+        is_hard = lavish or spent or main.is_graphic
+        coarse_gain = (_THUMBNAIL_GAIN if is_hard else _COARSE_GAIN) * strength.usual_gain
         eased = min(gain, strength.usual_gain) if mottles else gain
         both = layout.resized(coarse.change(coarse_gain), main.size) + main.change(
             eased, correction
@@ -154,9 +157,12 @@ def _gain_and_correction(
     if layer.cell >= _CAMERA_CELL:
         ratios.append(layer.on_the_web)
     unseen = math.sqrt(strength.most_visibility / (layer.visibility(change) + 1e-9))
-    # Looks yield a little to a crop that would be lost.
-    for_crops = math.sqrt(strength.ratio / min(ratios[: len(_CROP_ANCHORS)]))
-    unseen = float(np.clip(for_crops, unseen, unseen * _LEEWAYS[bool(spent)]))
+    if spent or layer.is_graphic:
+        ratios.append(min(ratios) / _HARD_MARGIN)
+        worst, leeway = ratios[-1], _HARD_LEEWAY
+    else:
+        worst, leeway = min(ratios[: len(_CROP_ANCHORS)]), _CROP_LEEWAY
+    unseen = float(np.clip(math.sqrt(strength.ratio / worst), unseen, unseen * leeway))
     most = min(_MOST_GAIN * strength.usual_gain, unseen, gain_at(strength.lowest_psnr))
     # The last trial is spared where it could not raise the gain.
     if layer.cell >= _CAMERA_CELL and strength.ratio / min(ratios) < most**2:

@@ -172,3 +172,12 @@ def test_a_large_pattern_is_the_sum_of_its_lines():
     ).real
     drawn = pattern.draw(values, placement, (1300, 900))[places[:, 1], places[:, 0]]
     assert np.abs(drawn - exact).max() < 0.03 * exact.std()
+
+
+def test_a_large_graphic_with_hard_edges_is_marked_faintly():
+    rows, columns = np.indices((2400, 3200)) // 150
+    board = Picture(((rows + columns) % 2 * 255).astype(np.uint8))
+    assert len(layout.layer_cells(board.size)) == 2
+    marked = robust.embed(board, KEY, PAYLOAD)
+    assert np.abs(marked.pixels.astype(int) - board.pixels).max() <= 12
+    assert message_in(marked) == TEXT
