@@ -1,7 +1,7 @@
 from .arrays import Array
 from .cancelling import cancellable, checkpoint
 from .errors import PictureError, SettingsError, VerificationError, WatermarkError
-from .machine import cores, data_folder, memory_budget, return_free_memory
+from .machine import cores, data_folder, memory_budget, return_free_memory, version
 from .parameters import (
     Parameter,
     TextParameter,
@@ -67,6 +67,7 @@ __all__ = [
     "sha256_of",
     "spelt",
     "staged",
+    "version",
     "write_bytes",
     "write_document",
 ]

@@ -41,3 +41,10 @@ def _container_numbers(name: str) -> list[int]:
         return [int(word) for word in (_CONTAINER / name).read_text().split()]
     except (OSError, ValueError):
         return []
+
+
+def version() -> str:
+    """The installed version. Looking it up is slow enough to leave until it is wanted."""
+    from importlib import metadata
+
+    return metadata.version("wmstudio")

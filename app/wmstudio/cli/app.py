@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from wmcore import base
 from wmcore.base import WatermarkError
 from wmstudio.cli import (
     attack,
@@ -48,9 +49,7 @@ app.add_typer(library.app, name="library")
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        output.say(f"wmstudio {version('wmstudio')}")
+        output.say(f"wmstudio {base.version()}")
         raise typer.Exit
 
 
@@ -73,10 +72,13 @@ def main(arguments: list[str] | None = None) -> None:
     # The matrices are small: more threads would only spin, and reserve memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        app(
-            [window.window.__name__, *arguments] if _means_window(arguments) else arguments,
-            "wmstudio",
-        )
+        if not _means_window(arguments):
+            app(arguments, "wmstudio")
+        elif any(argument.startswith("-") for argument in arguments):
+            app([window.window.__name__, *arguments], "wmstudio")
+        else:
+            # Setting up the parser would delay the window by a tenth of a second.
+            sys.exit(window.show([Path(argument) for argument in arguments]))
     except WatermarkError as error:
         output.fail(str(error))
         sys.exit(2)
@@ -87,7 +89,7 @@ def main(arguments: list[str] | None = None) -> None:
 
 def main_window() -> None:
     """The entry that Windows starts without a console. Its arguments are pictures."""
-    main([window.window.__name__, "--", *sys.argv[1:]])
+    main([os.path.abspath(argument) for argument in sys.argv[1:]])  # noqa: PTH100
 
 
 def _prepare_streams() -> None:

@@ -15,8 +15,12 @@ def window(
     ] = None,
 ) -> None:
     """Open the window."""
+    raise typer.Exit(show(pictures or []))
+
+
+def show(pictures: list[Path]) -> int:
     if obstacle := window_obstacle():
         raise WatermarkError(obstacle)
     from wmstudio.gui import launch
 
-    raise typer.Exit(launch(pictures or []))
+    return launch(pictures)

@@ -4,7 +4,6 @@ import contextlib
 from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import import_module
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +18,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabBar
 
-from wmcore.base import WatermarkError
+from wmcore.base import WatermarkError, version
 from wmstudio.documents import load_chain, load_recipe, save_recipe
 from wmstudio.gui import dialogs, transfer
 from wmstudio.gui.commands import Command, Menus
@@ -278,4 +277,4 @@ class Window(QMainWindow):
                 self.complain(str(error))
 
     def _about(self) -> None:
-        dialogs.inform(self.current, _ABOUT.format(version=version("wmstudio")))
+        dialogs.inform(self.current, _ABOUT.format(version=version()))

@@ -4,12 +4,11 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from wmcore.analysis import Experiment, HostPicture, Snapshot
-from wmcore.base import Parameter, SettingsError, sha256_of, write_bytes
+from wmcore.base import Parameter, SettingsError, sha256_of, version, write_bytes
 from wmstudio import resources
 from wmstudio.views import gallery, lab_plots
 from wmstudio.views.drawing import Drawing
@@ -114,7 +113,7 @@ def write_table(table: str, record: str, path: Path, *, overwrite: bool) -> None
 
 
 def record_of(facts: dict[str, Any]) -> str:
-    return json.dumps({"program": "wmstudio", "version": version("wmstudio"), **facts})
+    return json.dumps({"program": "wmstudio", "version": version(), **facts})
 
 
 def _identified(host: HostPicture) -> dict[str, Any]:

@@ -4,7 +4,6 @@ import os
 import shlex
 from pathlib import Path
 from urllib.parse import urlsplit
-from urllib.request import url2pathname
 
 _QUOTES = {'"': '"', "'": "'", "“": "”", "‘": "’"}
 
@@ -19,6 +18,9 @@ def typed_path(text: str) -> Path | None:
     elif os.sep == "/" and "\\ " in text and not set(text) & {'"', "'"}:
         text = " ".join(shlex.split(text.rstrip("\\")))
     if text.lower().startswith("file://"):
+        # It brings the whole of HTTP with it, which would slow the start.
+        from urllib.request import url2pathname
+
         address = urlsplit(text)
         server = "" if address.netloc in ("", "localhost") else f"//{address.netloc}"
         text = url2pathname(server + address.path)

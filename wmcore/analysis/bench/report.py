@@ -4,10 +4,10 @@ import base64
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
-from importlib.metadata import version
 from typing import Any
 
 from wmcore.analysis.bench.results import FALSE_ALARMS, BenchResult, BenchRow
+from wmcore.base import version
 
 # Okabe and Ito's colours, with dashes that tell the curves apart in grey.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -42,7 +42,7 @@ def page_of(result: BenchResult) -> str:
         '<!doctype html><html lang="en"><meta charset="utf-8"><title>Watermark bench</title>',
         f"<style>{_STYLE}</style><h1>Watermark bench</h1>",
         f"<p>Pictures: {len(result.pictures):,}. Seed: {result.seed}. "
-        f"Watermark Studio {version('wmstudio')}.</p><h2>Markers</h2>",
+        f"Watermark Studio {version()}.</p><h2>Markers</h2>",
         _table(
             ("Marker", "PSNR, dB", "SSIM", "Embedding, s", "Scoring, s"),
             ([name, *_costs(row)] for name, row in markers.items()),

@@ -1,0 +1,49 @@
+"""The application makes its own QApplication, so each test has a process to itself."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+DRIVER = """
+import json, os, sys
+from PySide6.QtCore import QSettings
+from PySide6.QtGui import QFileOpenEvent
+from PySide6.QtWidgets import QApplication
+from wmstudio import cli
+from wmstudio.gui import application
+
+def received(window, paths):
+    print(json.dumps([path.name for path in paths]), flush=True)
+    os._exit(0)
+
+def from_the_finder(window):
+    for name in ("a.png", "b.png"):
+        QApplication.sendEvent(QApplication.instance(), QFileOpenEvent(os.path.abspath(name)))
+
+usual = application.Preferences
+application.Preferences = lambda: usual(QSettings("window.ini", QSettings.Format.IniFormat))
+application.Window.receive = received
+application.warm_up = from_the_finder if len(sys.argv) == 2 else lambda window: None
+getattr(cli, sys.argv.pop(1))()
+"""
+
+
+@pytest.mark.parametrize(
+    "arguments", ["main a.png b.png", "main window a.png b.png", "main_window a.png b.png", "main"]
+)
+def test_pictures_reach_the_window_together(arguments, samples, tmp_path):
+    for name in ("a.png", "b.png"):
+        shutil.copy(samples / "coffee.png", tmp_path / name)
+    done = subprocess.run(
+        [sys.executable, "-c", DRIVER, *arguments.split()],
+        cwd=tmp_path,
+        env={**os.environ, "QT_QPA_PLATFORM": "offscreen"},
+        capture_output=True,
+        timeout=120,
+        check=True,
+    )
+    assert json.loads(done.stdout) == ["a.png", "b.png"]
