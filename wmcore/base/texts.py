@@ -66,8 +66,11 @@ def _in_code_page(data: bytes) -> str:
 
 def _tidied(text: str, path: PathLike) -> str:
     if "\0" in text:
-        raise StorageError(f"Cannot read {path}: it is not a text file.")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        raise StorageError(f"Cannot read {path}: it is not a text file, as it has NUL bytes.")
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    # Text copied from a chat or a web page may still stand in its code fence.
+    fenced = re.fullmatch(r"```\w*\n(.*\n)```", text.strip(), re.DOTALL)
+    return fenced[1] if fenced else text
 
 
 def read_document(path: PathLike, kind: str, version: int) -> dict[str, Any]:
@@ -124,7 +127,8 @@ def _encoding_of(data: bytes) -> str:
             return encoding
     # Text has no zero bytes, except as the upper halves of UTF-16 that lacks its mark.
     even, odd = data[0::2].count(0), data[1::2].count(0)
-    if even == odd:
+    are_strays = abs(even - odd) < max(len(data) / 32, data.count(b"\n") / 2)
+    if even == odd or are_strays:
         return "utf-8"
     return "utf-16-le" if odd > even else "utf-16-be"
 

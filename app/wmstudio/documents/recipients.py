@@ -78,7 +78,7 @@ def _rows(text: str, separator: str) -> list[list[str]]:
 
 
 def _tidied(cell: str) -> str:
-    return unicodedata.normalize("NFC", re.sub(r"\s*\n\s*", " ", cell).strip(_INVISIBLE))
+    return unicodedata.normalize("NFC", " ".join(cell.split()).strip(_INVISIBLE))
 
 
 def _header(rows: list[list[str]]) -> tuple[tuple[int, int], int, list[int]] | None:

@@ -16,6 +16,7 @@ NAMES = ["Zoë Müller", "Smith, John", "Åse"]
         ("csv", "Spring job\n\nemail;recipient\na;Zoë Müller\nb;Smith, John\nc;Åse\n;\n"),
         ("csv", "sep=|\nWho|E-mail\nZoë Müller|\nSmith, John|\nÅse|"),
         ("txt", "Clients 2026\nName\nZoë Müller\nSmith, John\nÅse"),
+        ("csv", '```csv\nname\nZoë\xa0Müller\n"Smith,  John"\nÅse\n```\n'),
         ("tsv", "First name\tLast name\nZoë\tMüller\nSmith, John\t\n\tÅse"),
     ],
 )
@@ -32,7 +33,12 @@ def test_another_alphabets_code_page(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("data", "cause"), [(b"name\n\n", "no recipient"), (b"PK\3\4..", "save it as")]
+    ("data", "cause"),
+    [
+        (b"name\n\n", "no recipient"),
+        (b"name\nAnn\0\nBob\nCyd\n", "NUL"),
+        (b"PK\3\4..", "save it as"),
+    ],
 )
 def test_what_is_no_list_is_explained(tmp_path, data, cause):
     (path := tmp_path / "list.csv").write_bytes(data)

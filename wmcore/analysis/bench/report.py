@@ -25,10 +25,9 @@ svg text { font-size: 11px }
 _METHOD = (
     "AUC is the chance that a marked picture outscores an unmarked one. Unmarked pictures meet the "
     "same attack, and their scores set the thresholds. A rate needs at least 1/p of those scores, "
-    "and is otherwise left out. Its interval is Clopper and Pearson's at 95%, for that "
-    "threshold; it "
-    "treats marks on the same picture as independent. Markers run at their own strengths, so read "
-    "the rates beside the PSNR."
+    "and is otherwise left out. Its interval is Clopper and Pearson's at 95%, for that threshold; "
+    "it treats marks on the same picture as independent. Markers run at their own strengths, so "
+    "read the rates beside the PSNR."
 )
 
 

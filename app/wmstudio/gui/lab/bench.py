@@ -25,8 +25,8 @@ from wmstudio.gui.widgets.table import Cell, Table
 _ABOUT = (
     "Each watermark marks every picture. Marked and unmarked pictures then meet the same attacks. "
     "Your own watermark is a Python class with embed(pixels, seed) and score(pixels, seed); "
-    "its file "
-    "is run as a program, so name only one that you trust."
+    "its file is run as a program, so name only one that you trust. A dash means that there are "
+    "too few unmarked scores for that false-alarm rate."
 )
 _WIDEST = ("robust in full-dct", "", "0.000", *["100% (100–100)"] * 3, "1,000, 1,000", "0")
 
