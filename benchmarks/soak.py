@@ -1,4 +1,4 @@
-"""Seeded random use of every page. It fails on any fault, and prints the memory as it goes.
+"""Seeded random use of every page. It fails on any fault, or if the memory keeps growing.
 
     python benchmarks/soak.py [--actions 20000] [--seed 0]
 
@@ -12,6 +12,7 @@ import logging
 import os
 import random
 import shutil
+import statistics
 import sys
 import tempfile
 import time
@@ -67,6 +68,8 @@ CONTROLS = (
     *(QTabBar, PictureView, Chart),
 )
 READINGS = 20
+# From the third quarter of the readings to the last. Caches are full by then.
+MOST_GROWTH = 0.1
 
 
 def pause(seconds):
@@ -207,7 +210,14 @@ def main():
         dialogs.confirm = lambda *_: True
         window.close()
     print(f"Actions by page: {dict(monkey.done)}. Faults: {len(faults)}.")
-    sys.exit(bool(faults))
+    quarter = READINGS // 4
+    growth = (
+        statistics.median(readings[-quarter:])
+        / statistics.median(readings[-2 * quarter : -quarter])
+        - 1
+    )
+    print(f"Memory changed by {growth:+.1%} over the last quarter.")
+    sys.exit(bool(faults) or growth > MOST_GROWTH)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 from .arrays import Array
 from .cancelling import cancellable, checkpoint
 from .errors import PictureError, SettingsError, VerificationError, WatermarkError
-from .machine import cores, data_folder, memory_budget, return_free_memory, version
+from .machine import cores, data_folder, memory_budget, return_free_memory, share_heaps, version
 from .parameters import (
     Parameter,
     TextParameter,
@@ -65,6 +65,7 @@ __all__ = [
     "resolve",
     "return_free_memory",
     "sha256_of",
+    "share_heaps",
     "spelt",
     "staged",
     "version",

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 _CONTAINER = Path("/sys/fs/cgroup")
+_M_ARENA_MAX = -8
 
 
 def cores() -> int:
@@ -22,10 +23,19 @@ def memory_budget() -> int:
     return min([psutil.virtual_memory().available, *_container_numbers("memory.max")]) // 2
 
 
+def share_heaps() -> None:
+    """glibc gives each thread a heap of its own, whose free top it never trims. Call this early."""
+    _ask_glibc("mallopt", _M_ARENA_MAX, 2)
+
+
 def return_free_memory() -> None:
-    """glibc keeps what each thread has freed, so a long-lived process would only ever grow."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    """glibc keeps what has been freed, so a long-lived process would only ever grow."""
+    _ask_glibc("malloc_trim", 0)
+
+
+def _ask_glibc(name: str, *arguments: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
 
 
 def data_folder() -> Path:

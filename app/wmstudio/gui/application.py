@@ -10,7 +10,7 @@ from PySide6.QtCore import QEvent, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
-from wmcore.base import return_free_memory
+from wmcore.base import return_free_memory, share_heaps
 from wmstudio.gui.jobs import Lane, sentence_for
 from wmstudio.gui.preferences import Preferences
 from wmstudio.gui.warm_up import warm_up
@@ -55,6 +55,7 @@ def launch(paths: Sequence[Path] = ()) -> int:
 
 
 def start(preferences: Preferences) -> tuple[QApplication, Window]:
+    share_heaps()
     app = _Application()
     app.setApplicationName("wmstudio")
     app.setDesktopFileName("wmstudio")
