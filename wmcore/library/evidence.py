@@ -11,7 +11,7 @@ from reportlab.lib.utils import ImageReader
 
 from wmcore.base import PathLike, SettingsError, write_bytes
 from wmcore.library.records import Exhibits, Named, Trace, now
-from wmcore.library.typesetting import paragraphs
+from wmcore.library.typesetting import paragraphs, spelled_out
 
 _MARGIN, _GAP, _TALLEST_PICTURE = 56, 8, 190
 _WIDTH = A4[0] - 2 * _MARGIN - 12
@@ -107,6 +107,10 @@ def _record(named: Named) -> Iterator[Any]:
     copy = named.copy
     return _facts(
         ("Made for", copy.recipient or "Nobody in particular"),
+        (
+            "That name in Unicode numbers, should letters be missing",
+            spelled_out(copy.recipient or ""),
+        ),
         ("Chance of a false alarm", _chance(named.p_false_alarm)),
         ("Made", _date(copy.made)),
         ("Id", copy.id),

@@ -14,7 +14,7 @@ from reportlab.platypus import Paragraph
 from wmcore.library.fonts import FONT
 
 _FONT = "DejaVuSans"
-# Every PDF viewer supplies these. Each comes with a code page that has the same characters.
+# Most PDF viewers supply these. Each comes with a code page that has the same characters.
 _EAST_ASIAN = {"HeiseiKakuGo-W5": "cp932", "STSong-Light": "gbk", "HYGothic-Medium": "euc_kr"}
 _RIGHT_TO_LEFT = re.compile(r"[\u0590-\u08ff](?:[\u0590-\u08ff ]*[\u0590-\u08ff])?")
 _LONGEST_PARAGRAPH = 1500
@@ -27,6 +27,12 @@ def paragraphs(text: str, size: float = 9.5, **options: Any) -> list[Any]:
         rf"(?m)^$|.{{1,{_LONGEST_PARAGRAPH}}}(?: |$)|.{{{_LONGEST_PARAGRAPH}}}", text
     )
     return [Paragraph(_markup(line) or "&nbsp;", style) for line in lines]
+
+
+def spelled_out(text: str) -> str | None:
+    """With Unicode numbers for the letters that a viewer must supply, if there are any."""
+    letters = [f"[U+{ord(each):04X}]" if _font_for(each) in _EAST_ASIAN else each for each in text]
+    return spelled if (spelled := "".join(letters)) != text else None
 
 
 def _markup(line: str) -> str:

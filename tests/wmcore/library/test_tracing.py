@@ -155,7 +155,8 @@ def test_a_grid_mark_goes_with_a_fingerprint(tmp_path, samples):
 def test_the_evidence_has_the_record_as_text_and_nobody_else(library, folder, tmp_path):
     traces = [library.trace(folder / f"{number}.png") for number in (1, 2)]
     long = replace(
-        traces[0].copies[0], copy=replace(traces[0].copies[0].copy, note="x" * 30_000 + "\0")
+        traces[0].copies[0],
+        copy=replace(traces[0].copies[0].copy, note="x" * 30_000 + "\0", recipient="李 B"),
     )
     library.write_evidence(
         [*traces, replace(traces[0], copies=(long,))], path := tmp_path / "e.pdf"
@@ -170,6 +171,7 @@ def test_the_evidence_has_the_record_as_text_and_nobody_else(library, folder, tm
         "Bo <b>&",
         "Чен",
         "job 1",
+        "[U+674E] B",
         traces[0].sha256,
         traces[1].copies[0].copy.original_sha256,
         "does not prove",

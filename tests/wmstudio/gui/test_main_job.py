@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 import wmcore
 from wmcore.attacks import Step
+from wmstudio import batch
 
 
 def named(chart, name):
@@ -154,13 +155,23 @@ def test_check_finds_each_form_of_mark_without_being_told(user, photo, tmp_path)
     assert found == [["Mark found", ""], ["Message read", "two"], ["Message read", "three"]]
 
 
-def test_a_cancelled_check_is_resumed(user, photo, tmp_path):
+def test_a_cancelled_check_is_resumed(user, photo, tmp_path, monkeypatch):
+    run = batch.run
+
+    def until_cancelled(plan, cancel, here):
+        # Left to itself, a busy machine may finish all eight before the window hears of the first.
+        yield next(run(plan, cancel=cancel, here=True))
+        cancel.wait()
+
     for number in range(8):
         shutil.copy(photo, tmp_path / f"{number}.png")
     results = user.visit("Check").results
     results.added.connect(results.lane.stop, Qt.ConnectionType.SingleShotConnection)
-    user.drop(tmp_path)
-    user.settle()
+    with monkeypatch.context() as patched:
+        patched.setattr(batch, "run", until_cancelled)
+        user.drop(tmp_path)
+        user.settle()
+    assert len(results.outcomes) == 1
     user.click(results.resume)
     user.settle()
     assert sorted(each.input for each in results.outcomes) == sorted(tmp_path.glob("*.png"))
