@@ -83,6 +83,9 @@ def prepare() -> None:
     (PACKAGES / "project.pth").write_text(f"{on_windows(ROOT)}\n{on_windows(ROOT / 'app')}\n")
     (PACKAGES / "sitecustomize.py").write_text(START_UP)
     wine("winecfg", "-v", "win10")
+    # A bundle looks for the C library where Windows keeps it.
+    system = HOME / "prefix" / "drive_c" / "windows" / "system32"
+    shutil.copy(PYTHON / "ucrtbase.dll", system)
     stamp.write_text(state)
 
 
