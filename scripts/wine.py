@@ -28,6 +28,13 @@ TOOLS = ["colorama", "pefile", "pywin32-ctypes", "pyinstaller"]
 TOOLS += ["pytest", "pytest-qt", "pytest-xdist", "hypothesis", "threadpoolctl"]
 # Asking Wine for the machine's details aborts.
 START_UP = "import sys; sys.modules['_wmi'] = None\n"
+# So does asking it for the desktop's colours.
+RUN = """
+from PySide6.QtGui import QGuiApplication
+QGuiApplication.setDesktopSettingsAware(False)
+import runpy
+runpy.run_module("wmstudio", run_name="__main__", alter_sys=True)
+"""
 
 
 def on_windows(path: Path) -> str:
@@ -103,7 +110,7 @@ def main() -> int:
         return wine(
             python, "-m", "bundling", on_windows(Path(arguments[0])), folder=ROOT / "scripts"
         )
-    return wine(python, "-m", "wmstudio", *arguments)
+    return wine(python, "-c", RUN, *arguments)
 
 
 if __name__ == "__main__":
