@@ -4,7 +4,7 @@ from .journal import Journal
 from .library_tasks import traced
 from .marking_plan import Recording, plan_marking
 from .plan import Plan, plan_checking, plan_tracing, run
-from .processes import warm_up
+from .processes import adopt_environment, warm_up
 from .tasks import Outcome
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "Outcome",
     "Plan",
     "Recording",
+    "adopt_environment",
     "folders_for",
     "measure",
     "plan_benching",

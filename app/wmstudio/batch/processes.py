@@ -33,8 +33,9 @@ def starting() -> Iterator[Any]:
     instead would not be safe, since it may have threads and a window.
     """
     with _ENVIRONMENT_LOCK:
-        usual = {name: os.environ.get(name) for name in _ENVIRONMENT}
-        os.environ.update(_ENVIRONMENT)
+        changes = {name: text for name, text in _ENVIRONMENT.items() if os.getenv(name) != text}
+        usual = {name: os.getenv(name) for name in changes}
+        os.environ.update(changes)
         try:
             yield multiprocessing.get_context("forkserver" if _server_runs() else "spawn")
         finally:
@@ -43,6 +44,15 @@ def starting() -> Iterator[Any]:
                     del os.environ[name]
                 else:
                     os.environ[name] = value
+
+
+def adopt_environment() -> None:
+    """Take on the workers' variables for good, so that starting one changes nothing.
+
+    A process with threads needs this first: C code that reads a variable while another thread sets
+    one can crash.
+    """
+    os.environ.update(_ENVIRONMENT)
 
 
 def warm_up() -> None:

@@ -11,6 +11,7 @@ from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from wmcore.base import return_free_memory, share_heaps
+from wmstudio.batch import adopt_environment
 from wmstudio.gui.jobs import Lane, sentence_for
 from wmstudio.gui.preferences import Preferences
 from wmstudio.gui.warm_up import warm_up
@@ -55,6 +56,7 @@ def launch(paths: Sequence[Path] = ()) -> int:
 
 
 def start(preferences: Preferences) -> tuple[QApplication, Window]:
+    adopt_environment()
     share_heaps()
     app = _Application()
     app.setApplicationName("wmstudio")

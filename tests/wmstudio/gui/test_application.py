@@ -47,3 +47,25 @@ def test_pictures_reach_the_window_together(arguments, samples, tmp_path):
         check=True,
     )
     assert json.loads(done.stdout) == ["a.png", "b.png"]
+
+
+WATCHER = """
+import os, sys
+from PySide6.QtCore import QSettings
+from wmstudio import batch, gui
+
+if __name__ == "__main__":
+    kept = gui.start(gui.Preferences(QSettings("window.ini", QSettings.Format.IniFormat)))
+    sys.addaudithook(lambda event, what: event in ("os.putenv", "os.unsetenv") and print(what))
+    batch.warm_up()
+    print("started", flush=True)
+    os._exit(0)
+"""
+
+
+def test_starting_workers_leaves_the_windows_environment_alone(tmp_path):
+    environment = {**os.environ, "QT_QPA_PLATFORM": "offscreen"}
+    said = subprocess.check_output(
+        [sys.executable, "-c", WATCHER], cwd=tmp_path, env=environment, timeout=120, text=True
+    )
+    assert said.split() == ["started"]
