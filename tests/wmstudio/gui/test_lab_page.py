@@ -213,3 +213,10 @@ def test_the_bench_runs_from_the_lab(user, lab, photo, tmp_path):
     user.answer("choose_target", tmp_path / "report.html")
     user.command("Save")
     assert "<svg" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_list_of_curves_grows_with_the_style_of_its_rows(user, lab):
+    curves = lab.editor.curves
+    curves.setStyleSheet("QListView::item { padding: 12px; }")
+    user.settle()
+    assert curves.visualItemRect(curves.item(1)).bottom() <= curves.viewport().height()

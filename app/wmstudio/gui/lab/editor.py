@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
@@ -26,6 +26,18 @@ _LABEL = TextParameter("label", "The curve's name in the legend", None)
 _LISTED_CURVES = 5
 
 
+class _CurveList(QListWidget):
+    def fit(self) -> None:
+        rows = min(self.count(), _LISTED_CURVES)
+        self.setFixedHeight(rows * self.sizeHintForRow(0) + 2 * SMALL)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        # The page is filled before it gets its style sheet, which pads the rows.
+        if event.type() == QEvent.Type.StyleChange:
+            self.fit()
+
+
 class PanelEditor(QWidget):
     edited = Signal(object)
     refused = Signal(str)
@@ -38,7 +50,7 @@ class PanelEditor(QWidget):
         self.quantity = Choice("Plot", {name: each.title for name, each in QUANTITIES.items()})
         self.sweep, self.shared = ParameterForm(), ParameterForm()
         self.more, self.curve = ParameterForm(), ParameterForm()
-        self.curves = QListWidget()
+        self.curves = _CurveList()
         self.curves.setAccessibleName("Curves")
         self.curves.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.add = button("Add", self._add_curve, "quiet", "Overlay another scheme.")
@@ -172,8 +184,7 @@ class PanelEditor(QWidget):
             QListWidgetItem(icon, panel.label(curve), self.curves)
         self.curves.setCurrentRow(chosen)
         self.curves.blockSignals(False)
-        rows = min(len(panel.curves), _LISTED_CURVES)
-        self.curves.setFixedHeight(rows * self.curves.sizeHintForRow(0) + 2 * SMALL)
+        self.curves.fit()
         self.add.setEnabled(len(panel.curves) < MOST_CURVES)
         self.remove.setEnabled(len(panel.curves) > 1)
 
