@@ -25,7 +25,7 @@ def memory_budget() -> int:
 
 def share_heaps() -> None:
     """glibc gives each thread a heap of its own, whose free top it never trims. Call this early."""
-    _ask_glibc("mallopt", _M_ARENA_MAX, 2)
+    _ask_glibc("mallopt", _M_ARENA_MAX, 1)
 
 
 def return_free_memory() -> None:

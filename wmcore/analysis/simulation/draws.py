@@ -44,7 +44,7 @@ class Sampler:
         return np.exp(np.interp(logits, self._logits, self._log_sizes))
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=48)
 def sampler(law: GGD | Weibull, signed: bool, dtype: type) -> Sampler:
     return Sampler(law, signed, dtype)
 
