@@ -1,7 +1,6 @@
 """The Lab page."""
 
 import threading
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -17,6 +16,7 @@ from wmcore.pictures import Picture
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.lab.bench import BenchView
+from wmstudio.gui.lab.document import Document
 from wmstudio.gui.lab.editor import PanelEditor
 from wmstudio.gui.lab.exporting import ExportForm, export_panels
 from wmstudio.gui.lab.gallery import Gallery
@@ -32,20 +32,14 @@ from wmstudio.gui.widgets.layouts import column, frame, row, scrolling, side_pan
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.views import figures, gallery, lab_edits
 
-_UNDO_STEPS = 100
-
 
 class LabPage(Page):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.experiment = lab_edits.first_experiment()
-        # Those that a file, the gallery or another page can give back.
-        self._kept = [self.experiment]
+        self._document = Document(lab_edits.first_experiment())
         self.snapshot: Snapshot | None = None
         self.lane, self._listing, self.exporting = Lane(self), Lane(self), Lane(self)
-        self._earlier: deque[tuple[Experiment, Path | None, int]] = deque(maxlen=_UNDO_STEPS)
         self._needs_run = True
-        self._path: Path | None = None
         self.title, self.description = ElidedLabel("figure"), label(role="hint", wrap=True)
         self.panels = QTabBar(expanding=False)
         self.panels.setAccessibleName("Panels")
@@ -95,7 +89,11 @@ class LabPage(Page):
         self._side = side_panel(self.editor, *folds, footer=files)
         self.setLayout(row(main, self._side, spacing=0, grow=main))
         self._connect()
-        self._present(self.experiment, None, 0)
+        self._present(0)
+
+    @property
+    def experiment(self) -> Experiment:
+        return self._document.experiment
 
     @property
     def panel(self) -> Panel:
@@ -105,8 +103,7 @@ class LabPage(Page):
     def unfinished(self) -> str:
         bench = self.bench
         sentences = {
-            "The Lab's experiment has changes that are not saved.": self.experiment
-            not in self._kept,
+            "The Lab's experiment has changes that are not saved.": not self._document.is_saved,
             "A figure is being exported.": self.exporting.busy,
             "The bench is running.": bench.lane.busy,
             "The bench's report is not saved.": not bench.is_saved and not bench.lane.busy,
@@ -114,17 +111,19 @@ class LabPage(Page):
         return " ".join(sentence for sentence, holds in sentences.items() if holds)
 
     def show_experiment(self, experiment: Experiment, path: Path | None = None) -> None:
-        self._remember()
-        self._keep(experiment)
-        self._present(experiment, path, 0)
+        self._document.change(experiment, self.panels.currentIndex())
+        self._document.keep(path)
+        self._present(0)
 
     def undo(self) -> None:
-        if self._earlier:
-            self._present(*self._earlier.pop())
+        if (index := self._document.undo()) is not None:
+            self._present(index)
 
     def open(self) -> None:
         kinds = dialogs.PICTURES.replace("Pictures (", "Experiments and pictures (*.toml ")
-        if path := dialogs.choose_file(self, "Open an experiment or a picture", kinds, self._path):
+        if path := dialogs.choose_file(
+            self, "Open an experiment or a picture", kinds, self._document.path
+        ):
             self.receive([path])
 
     def start_afresh(self) -> None:
@@ -168,7 +167,7 @@ class LabPage(Page):
         if self._stack.currentWidget() is self.bench:
             self.bench.save()
             return
-        suggested, experiment = self._path or Path("experiment.toml"), self.experiment
+        suggested, experiment = self._document.path or Path("experiment.toml"), self.experiment
         if path := dialogs.choose_target(
             self, "Save the experiment", suggested, {".toml": "Experiment"}
         ):
@@ -183,8 +182,7 @@ class LabPage(Page):
             except WatermarkError as error:
                 self.complain(str(error))
                 return
-            self._path = path
-            self._keep(self.experiment)
+            self._document.keep(path)
             lacks = " A pasted picture has no file, so the experiment cannot name it." * is_pasted
             self.notice.say(f"Saved {path.name}.{lacks}", "warning" if lacks else "good")
 
@@ -250,9 +248,6 @@ class LabPage(Page):
         if paths and not gallery.picture_numbers(self.panel):
             self.notice.say("To see them at work, set the host to picture or end-to-end.")
 
-    def _keep(self, experiment: Experiment) -> None:
-        self._kept = [*self._kept[-_UNDO_STEPS:], experiment]
-
     def _connect(self) -> None:
         self._stack.currentChanged.connect(
             lambda: self._side.setVisible(self._stack.currentWidget() is not self.bench)
@@ -276,11 +271,7 @@ class LabPage(Page):
         self.outline.present(self.experiment, self.panels.currentIndex())
         self._run()
 
-    def _remember(self) -> None:
-        self._earlier.append((self.experiment, self._path, self.panels.currentIndex()))
-
-    def _present(self, experiment: Experiment, path: Path | None, index: int) -> None:
-        self.experiment, self._path = experiment, path
+    def _present(self, index: int) -> None:
         self._show_titles(index)
         self._show_panel()
 
@@ -308,8 +299,7 @@ class LabPage(Page):
         if experiment == self.experiment:
             return
         before = (self.panel, self.experiment.pictures)
-        self._remember()
-        self.experiment = experiment
+        self._document.change(experiment, self.panels.currentIndex())
         self._show_titles(index)
         self.editor.present(self.panel)
         self.outline.present(experiment, index)
