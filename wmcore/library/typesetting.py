@@ -31,7 +31,7 @@ def paragraphs(text: str, size: float = 9.5, **options: Any) -> list[Any]:
 
 def spelled_out(text: str) -> str | None:
     """With Unicode numbers for the letters that a viewer must supply, if there are any."""
-    letters = [f"[U+{ord(each):04X}]" if _font_for(each) in _EAST_ASIAN else each for each in text]
+    letters = [_numbered(each) if _font_for(each) in _EAST_ASIAN else each for each in text]
     return spelled if (spelled := "".join(letters)) != text else None
 
 
@@ -40,9 +40,13 @@ def _markup(line: str) -> str:
     line = _RIGHT_TO_LEFT.sub(lambda run: run[0][::-1], unicodedata.normalize("NFC", line))
     parts = []
     for font, letters in groupby(line.replace("\t", " ").rstrip("\r"), _font_for):
-        run = "".join(each if font else f"[U+{ord(each):04X}]" for each in letters)
+        run = "".join(each if font else _numbered(each) for each in letters)
         parts.append(f'<font name="{font or _FONT}">{escape(run)}</font>')
     return "".join(parts)
+
+
+def _numbered(letter: str) -> str:
+    return f"[U+{ord(letter):04X}]"
 
 
 def _font_for(letter: str) -> str | None:

@@ -33,7 +33,7 @@ def ends(axis: Axis) -> tuple[float, float]:
 def cut(x: Array, y: Array, low: float, high: float) -> tuple[Array, Array]:
     """A line that ends where it leaves the range of y, since not every SVG viewer clips."""
     steps = np.arange(len(x), dtype=float)
-    with np.errstate(all="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         shares = np.array([(edge - y[:-1]) / np.diff(y) for edge in (low, high)])
     crossings = (steps[:-1] + shares)[(shares > 0) & (shares < 1)]
     order = np.argsort(np.r_[steps, crossings])
