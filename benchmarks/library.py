@@ -8,7 +8,6 @@ with a share of its bits flipped. So they fill the index as real photos do, near
 """
 
 import argparse
-import dataclasses
 import subprocess
 import sys
 import tempfile
@@ -19,7 +18,8 @@ import numpy as np
 from robust_common import paths_in, print_table
 
 import wmcore
-from wmcore.library import database, features, queries, reduction
+from wmcore.library.matching import index, keypoints, reduction
+from wmcore.library.store import database, queries
 from wmcore.marks import fingerprint
 
 VARIANTS, FLIPPED = 400, 0.15
@@ -35,7 +35,9 @@ def variants(paths, rng):
         picture = wmcore.attack(
             wmcore.read(paths[number % len(paths)]), *steps, *["flip"] * (number % 2)
         )
-        yield reduction.reduced(picture, fingerprint.plane_of(picture))
+        plane = fingerprint.plane_of(picture)
+        stored = (reduction.preview_of(picture), reduction.packed(plane))
+        yield queries.ReducedOriginal(f"{number}.jpg", picture.size, *stored), index.entries(plane)
 
 
 def fill(library, paths, count, rng):
@@ -43,14 +45,12 @@ def fill(library, paths, count, rng):
     with database.opened(library.path, write=True) as rows:
         rows.execute("PRAGMA cache_size = -500000")
         for number in range(count):
-            kind = kinds[number % VARIANTS]
-            words, checks, poses = np.array(kind.spots).T
-            words ^= features.packed(rng.random((len(words), features.WORD_BITS)) < FLIPPED)
-            checks ^= features.packed(rng.random((len(words), features.CHECK_BITS)) < FLIPPED)
-            spots = list(zip(words.tolist(), checks.tolist(), poses.tolist(), strict=True))
-            queries.add_picture(
-                rows, f"{number}.jpg", dataclasses.replace(kind, digest=rng.bytes(32), spots=spots)
-            )
+            original, entries = kinds[number % VARIANTS]
+            words, checks, poses = np.array(entries).T
+            words ^= keypoints.packed(rng.random((len(words), keypoints.WORD_BITS)) < FLIPPED)
+            checks ^= keypoints.packed(rng.random((len(words), keypoints.CHECK_BITS)) < FLIPPED)
+            entries = list(zip(words.tolist(), checks.tolist(), poses.tolist(), strict=True))
+            queries.add_picture(rows, rng.bytes(32), original, entries)
 
 
 def timed(*arguments):

@@ -3,6 +3,8 @@
 import cv2
 from threadpoolctl import threadpool_limits
 
+import wmcore
+
 
 def use_one_thread():
     cv2.setNumThreads(1)
@@ -21,3 +23,10 @@ def print_table(header, rows):
     for cells in (header, ["---"] * len(header), *rows):
         print("|", " | ".join(map(str, cells)), "|", flush=True)
     print()
+
+
+def with_mark(picture, key, *, strength="balanced", **payload):
+    """The picture with a `message`, an `id` or neither."""
+    return wmcore.embed(
+        picture, key, settings=wmcore.Settings(strength=strength), **payload
+    ).picture

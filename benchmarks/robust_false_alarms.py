@@ -16,9 +16,9 @@ from pathlib import Path
 import numpy as np
 import robust_edits as edits
 from PIL import Image, ImageOps
-from robust_common import paths_in, print_table, use_one_thread
+from robust_common import paths_in, print_table, use_one_thread, with_mark
 
-from wmcore.marks import Key, Payload, robust
+from wmcore.marks import Key, robust
 from wmcore.pictures import Picture
 
 LEVELS = (0.5, 0.1, 0.01, 1e-3, 1e-6)
@@ -30,7 +30,7 @@ def unmarked(photo, rng):
 
 def other_key(photo, rng):
     picture = Picture(np.asarray(photo))
-    return robust.embed(picture, Key.random(rng), Payload(b"theirs"), strength="strong").pixels
+    return with_mark(picture, Key.random(rng), message="theirs", strength="strong").pixels
 
 
 def blocky(photo, rng):

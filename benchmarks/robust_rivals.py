@@ -18,9 +18,9 @@ from pathlib import Path
 import numpy as np
 import robust_edits as edits
 from PIL import Image
-from robust_common import paths_in, print_table, use_one_thread
+from robust_common import paths_in, print_table, use_one_thread, with_mark
 
-from wmcore.marks import Key, Payload, robust
+from wmcore.marks import Key, robust
 from wmcore.pictures import Picture, psnr, read, ssim, to_rgb8
 
 
@@ -31,8 +31,7 @@ class Ours:
         self.key = Key.of("benchmark")
 
     def mark(self, rgb, bits):
-        payload = Payload(np.packbits(bits).tobytes(), is_id=True)
-        return robust.embed(Picture(rgb), self.key, payload).pixels
+        return with_mark(Picture(rgb), self.key, id=np.packbits(bits).tobytes().hex()).pixels
 
     def read(self, rgb):
         found = robust.detect(Picture(rgb), self.key)

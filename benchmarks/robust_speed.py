@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
-from robust_common import paths_in, print_table, use_one_thread
+from robust_common import paths_in, print_table, use_one_thread, with_mark
 
-from wmcore.marks import Key, Payload, robust
+from wmcore.marks import Key, robust
 from wmcore.pictures import Picture, read, to_rgb8
 
 STEPS = ["Mark", "Read, untouched", "Read, rotated 30°", "Nothing found", "Nothing found, quick"]
@@ -24,7 +24,7 @@ def timed(function, *arguments, **options):
 
 
 def seconds_for(picture, key):
-    marked, marking = timed(robust.embed, picture, key, Payload(b"sixteen letters!"))
+    marked, marking = timed(lambda: with_mark(picture, key, message="sixteen letters!"))
     turned = Image.fromarray(to_rgb8(marked)).rotate(30, Image.Resampling.BICUBIC)
     runs = [
         timed(robust.detect, marked, key),

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import robust_edits as edits
 from PIL import Image
-from robust_common import paths_in, print_table, use_one_thread
+from robust_common import paths_in, print_table, use_one_thread, with_mark
 
 from wmcore.marks import Key, Payload, robust
 from wmcore.pictures import Picture, psnr, read, ssim, to_rgb8
@@ -39,7 +39,7 @@ def main():
     outcomes, seconds, fidelity = defaultdict(list), defaultdict(list), []
     for picture in pictures * options.rounds:
         key, payload = Key.random(rng), Payload(rng.bytes(16), is_id=True)
-        marked = robust.embed(picture, key, payload, strength=options.strength)
+        marked = with_mark(picture, key, id=payload.id, strength=options.strength)
         fidelity.append((psnr(picture, marked), ssim(picture, marked)))
         image = Image.fromarray(to_rgb8(marked))
         for name, edit in chosen.items():

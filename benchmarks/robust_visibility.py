@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
-from robust_common import paths_in, print_table
+from robust_common import paths_in, print_table, with_mark
 from ssimulacra2 import compute_ssimulacra2
 
-from wmcore.marks import Key, Payload, robust
+from wmcore.marks import Key, robust
 from wmcore.pictures import psnr, read, to_rgb8
 
 
@@ -26,7 +26,7 @@ def butteraugli(original, marked):
 
 
 def measures(picture, key, strength):
-    marked = robust.embed(picture, key, Payload(b"sixteen letters!"), strength=strength)
+    marked = with_mark(picture, key, message="sixteen letters!", strength=strength)
     with tempfile.TemporaryDirectory() as scratch:
         paths = [f"{scratch}/{name}.png" for name in ("original", "marked")]
         for each, path in zip((picture, marked), paths, strict=True):

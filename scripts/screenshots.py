@@ -46,7 +46,7 @@ def attack(window: Window, folder: Path) -> None:
 
 
 def check(window: Window, folder: Path) -> None:
-    records, copies = window.studio.keeper.library, folder / "copies"
+    records, copies = window.studio.library_state.library, folder / "copies"
     for name in ("camera", "astronaut"):
         records.hand_out(SAMPLES / f"{name}.png", folder / f"{name}.png", note="Portfolio")
     for letter, (name, steps) in zip("ABCDE", EDITS.items(), strict=True):

@@ -8,7 +8,9 @@ from hypothesis import HealthCheck, settings
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 if sys.platform == "win32":
     # Off screen, Qt finds no fonts there by itself.
-    os.environ.setdefault("QT_QPA_FONTDIR", str(Path(__file__).parents[1] / "wmcore/library/fonts"))
+    os.environ.setdefault(
+        "QT_QPA_FONTDIR", str(Path(__file__).parents[1] / "wmcore/library/report/fonts")
+    )
 # Test workers already fill the cores, and further threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

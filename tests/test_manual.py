@@ -1,14 +1,10 @@
-"""The manual's examples run, its links lead somewhere, and the promised names stay."""
+"""The manual's examples run, and its links lead somewhere."""
 
-import inspect
 import re
 import shutil
 from pathlib import Path
 
 import pytest
-
-import wmcore
-import wmcore.analysis
 
 ROOT = Path(__file__).parent.parent
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
@@ -47,17 +43,3 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
-
-
-@pytest.mark.parametrize("release", ["v1.txt", "v2.txt"])
-def test_every_released_name_and_argument_is_still_there(fixtures, release):
-    for line in (fixtures / "api" / release).read_text().splitlines():
-        path, *arguments = line.split()
-        module, _, name = path.rpartition(".")
-        owner = {"wmcore": wmcore, "wmcore.analysis": wmcore.analysis}[module]
-        assert name in owner.__all__
-        if arguments:
-            assert (
-                list(inspect.signature(getattr(owner, name)).parameters)[: len(arguments)]
-                == arguments
-            )

@@ -1,6 +1,6 @@
 from .arrays import Array
 from .cancelling import cancellable, checkpoint
-from .errors import PictureError, SettingsError, VerificationError, WatermarkError
+from .errors import Failure, PictureError, SettingsError, VerificationError, WatermarkError
 from .machine import cores, data_folder, memory_budget, return_free_memory, share_heaps, version
 from .parameters import (
     Parameter,
@@ -33,6 +33,7 @@ from .windows import is_device_name, reachable
 __all__ = [
     "AlreadyExistsError",
     "Array",
+    "Failure",
     "Parameter",
     "PathLike",
     "PictureError",

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from wmcore.base import windows
-from wmcore.base.errors import WatermarkError
+from wmcore.base.errors import Failure, WatermarkError
 from wmcore.base.windows import patiently, reachable
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -72,9 +72,9 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
         with open_to_read(path) as file:
             data = file.read(limit + 1)
     except (OSError, ValueError) as error:
-        raise StorageError(f"Cannot read {path}: {cause_of(error)}.") from None
+        raise StorageError(Failure(cause_of(error), "Cannot read", path)) from None
     if len(data) > limit:
-        raise StorageError(f"Cannot read {path}: it is larger than {limit:,} bytes.")
+        raise StorageError(Failure(f"it is larger than {limit:,} bytes", "Cannot read", path))
     return data
 
 
@@ -83,7 +83,7 @@ def sha256_of(path: PathLike) -> str:
         with open_to_read(path) as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except (OSError, ValueError) as error:
-        raise StorageError(f"Cannot read {path}: {cause_of(error)}.") from None
+        raise StorageError(Failure(cause_of(error), "Cannot read", path)) from None
 
 
 def is_same_file(a: PathLike, b: PathLike) -> bool:
@@ -114,23 +114,25 @@ def require_writable(path: PathLike, *, overwrite: bool = False) -> None:
         if any(len(name) > _LONGEST_NAME for name in Path(path).parts):
             raise OSError(errno.ENAMETOOLONG, "")
         if sys.platform == "win32" and (objection := windows.objection_to(text)):
-            raise StorageError(f"Cannot write {path}: {objection}.")
+            raise StorageError(Failure(objection, "Cannot write", path))
         target = reachable(path)
         if target.is_dir():
             raise IsADirectoryError(errno.EISDIR, "")
         if target.exists() and not target.is_file():
-            raise StorageError(f"Cannot write {path}: it is not an ordinary file.")
+            raise StorageError(Failure("it is not an ordinary file", "Cannot write", path))
         if not overwrite and os.path.lexists(target):
             raise _already_exists(path)
         folder = next((parent for parent in target.absolute().parents if parent.exists()), None)
         if folder is None:
-            raise StorageError(f"Cannot write {path}: there is no such drive.")
+            raise StorageError(Failure("there is no such drive", "Cannot write", path))
         if not folder.is_dir():
             raise NotADirectoryError(errno.ENOTDIR, "")
         if not os.access(folder, os.W_OK | os.X_OK):
-            raise StorageError(f"Cannot write {path}: the folder {folder} is not writable.")
+            raise StorageError(
+                Failure(f"the folder {folder} is not writable", "Cannot write", path)
+            )
     except (OSError, ValueError) as error:
-        raise StorageError(f"Cannot write {path}: {cause_of(error)}.") from None
+        raise StorageError(Failure(cause_of(error), "Cannot write", path)) from None
 
 
 def write_bytes(
@@ -182,7 +184,7 @@ def staged(path: PathLike, *, overwrite: bool = False, private: bool = False) ->
     except (OSError, ValueError) as error:
         if isinstance(error, FileExistsError) and os.path.lexists(target):
             raise _already_exists(path) from None
-        raise StorageError(f"Cannot write {path}: {cause_of(error)}.") from None
+        raise StorageError(Failure(cause_of(error), "Cannot write", path)) from None
     finally:
         with contextlib.suppress(OSError, ValueError):
             patiently(temporary.unlink, temporary)
@@ -211,4 +213,5 @@ def _rename_unless_taken(temporary: Path, target: Path) -> None:
 
 
 def _already_exists(path: PathLike) -> AlreadyExistsError:
-    return AlreadyExistsError(f"{path} already exists: choose another name, or overwrite it.")
+    advice = "choose another name, or overwrite it"
+    return AlreadyExistsError(Failure(f"{path} already exists", detail=advice, kind="name taken"))

@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from wmcore.base.errors import Failure
 from wmcore.base.storage import PathLike, StorageError, read_bytes, write_bytes
 
 TEXT_LIMIT = 1 << 20
@@ -40,7 +41,9 @@ def read_text(path: PathLike, *, limit: int = TEXT_LIMIT, errors: str = "strict"
     data = read_bytes(path, limit)
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise StorageError(
-            f"Cannot read {path}: it is an office document, so save it as plain text or CSV."
+            Failure(
+                "it is an office document, so save it as plain text or CSV", "Cannot read", path
+            )
         )
     try:
         text = data.decode(_encoding_of(data), "strict" if errors == "guess" else errors)
@@ -48,7 +51,7 @@ def read_text(path: PathLike, *, limit: int = TEXT_LIMIT, errors: str = "strict"
         if errors == "guess":
             return _tidied(_in_code_page(data), path)
         raise StorageError(
-            f"Cannot read {path}: it is not UTF-8 or UTF-16 text, so save it as UTF-8."
+            Failure("it is not UTF-8 or UTF-16 text, so save it as UTF-8", "Cannot read", path)
         ) from None
     return _tidied(text, path)
 
@@ -66,7 +69,9 @@ def _in_code_page(data: bytes) -> str:
 
 def _tidied(text: str, path: PathLike) -> str:
     if "\0" in text:
-        raise StorageError(f"Cannot read {path}: it is not a text file, as it has NUL bytes.")
+        raise StorageError(
+            Failure("it is not a text file, as it has NUL bytes", "Cannot read", path)
+        )
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     # Text copied from a chat or a web page may still stand in its code fence.
     fenced = re.fullmatch(r"```\w*\n(.*\n)```", text.strip(), re.DOTALL)

@@ -1,18 +1,23 @@
-"""The owner's keys and records: handing out copies, finding an original, and tracing a leak."""
+"""The owner's keys and records: handing out copies, finding an original, and tracing a leak.
 
-from wmcore.library.copying import Original, require_text
-from wmcore.library.database import LibraryError, default_path, require_sound
-from wmcore.library.fonts import FONT
+`store` is the file, `matching` finds and lines up an original, and `report` writes the evidence.
+The modules beside them are the short stories that use those three.
+"""
+
+from wmcore.library.copying import Copier, Order, require_text
 from wmcore.library.library import Library
 from wmcore.library.records import Copy, Named, RecordedPicture, StoredKey, Trace
+from wmcore.library.report.fonts import FONT
+from wmcore.library.store.database import LibraryError, default_path, require_sound
 
 __all__ = [
     "FONT",
+    "Copier",
     "Copy",
     "Library",
     "LibraryError",
     "Named",
-    "Original",
+    "Order",
     "RecordedPicture",
     "StoredKey",
     "Trace",

@@ -1,137 +1,177 @@
-"""Making recorded copies. A record is committed before its file takes its final name."""
+"""Handing out a recorded copy. Python, the command line and the window all come through here.
+
+Every check is made before the work. The record is committed after the file is safely on the disk,
+and before that takes its final name, so no copy ever exists without its record.
+"""
 
 import hashlib
 import json
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 
 from wmcore import marks, pictures
-from wmcore.base import PathLike, SettingsError, StorageError, require_writable, sha256_of
-from wmcore.library import database, queries, reduction
+from wmcore.base import (
+    Failure,
+    PathLike,
+    SettingsError,
+    StorageError,
+    reachable,
+    require_writable,
+    sha256_of,
+)
+from wmcore.library.matching import index, reduction
 from wmcore.library.records import Copy, now, storable
-from wmcore.library.reduction import Reduction
+from wmcore.library.store import database, queries
+from wmcore.library.store.queries import Entry, ReducedOriginal
 from wmcore.marks import Marked, Master, Saved, Settings, Source
-from wmcore.pictures import Picture
+from wmcore.pictures import MAX_MEGAPIXELS, Picture
+
+# The pictures of one copy by their digests, each with what the library lacks of it.
+_Shown = dict[bytes, tuple[ReducedOriginal, list[Entry]] | None]
 
 
-class Original:
-    """One file, decoded and masked once for all the copies that are made of it."""
+@dataclass(frozen=True, kw_only=True)
+class Order:
+    """One copy that is wanted. The fields are the arguments of `Library.hand_out`.
 
-    def __init__(
-        self,
-        library: Path,
-        source: PathLike | Picture,
-        key: str,
-        settings: Settings,
-        max_megapixels: float,
-    ) -> None:
-        """`key` names one of the library's keys. A picture in memory needs no file."""
-        self._library, self._key_name, self._settings = library, key, settings
+    A picture in memory may stand in for the `source`. With `resume`, an output that is already this
+    source's copy for the recipient is left as it is.
+    """
+
+    source: PathLike | Picture
+    output: PathLike
+    to: str | None = None
+    note: str = ""
+    key_name: str | None = None
+    message: str | None = None
+    id: str | None = None
+    settings: Settings = field(default_factory=Settings)
+    overwrite: bool = False
+    resume: bool = False
+    quality: int | None = None
+    max_megapixels: float = MAX_MEGAPIXELS
+
+
+class Copier:
+    """It keeps the latest source decoded and masked, so that further recipients cost little."""
+
+    def __init__(self, library: Path, *, is_prepared: bool = False) -> None:
+        """`is_prepared` says that the library has just been checked, as it is before a batch."""
+        self.library = library
+        self._latest: tuple[object, _Original] | None = None
+        self._is_prepared = is_prepared
+
+    def hand_out(self, order: Order) -> tuple[Copy, Saved | None]:
+        """The record, and the file unless it was there already."""
+        require_text(order.to, order.note)
+        pictures.require_quality(order.quality)
+        marks.checked_payload(order.settings, order.message, order.id)
+        database.require_other(self.library, order.output)
+        original = self._original(order)
+        target = original.file.target(order.output)
+        may_exist = order.resume and reachable(target).is_file()
+        if may_exist and (copy := original.record_of(target, order.to)):
+            return copy, None
+        require_writable(target, overwrite=order.overwrite)
+        return original.copy(order, target)
+
+    def _original(self, order: Order) -> "_Original":
+        identity: object = order.source
+        if not isinstance(order.source, Picture):
+            pictures.read_header(order.source, order.max_megapixels)
+            status = reachable(order.source).stat()
+            identity = (str(order.source), status.st_size, status.st_mtime_ns)
+        facts = (identity, order.key_name, order.settings, order.max_megapixels)
+        if (latest := self._latest) is None or latest[0] != facts:
+            # The old one goes first, so that two are never in memory.
+            self._latest = latest = None
+            if not self._is_prepared:
+                database.prepare(self.library)
+            self._latest = latest = facts, _Original(self.library, order)
+        return latest[1]
+
+
+class _Original:
+    """One source, with one key and one set of settings."""
+
+    def __init__(self, library: Path, order: Order) -> None:
+        source = order.source
+        self._library, self._settings = library, order.settings
         self._picture = source if isinstance(source, Picture) else None
-        self._file = Source(source, settings, max_megapixels)
-        self._name = (
-            "Pasted picture" if isinstance(source, Picture) else storable(Path(source).name)
-        )
+        self.file = Source(source, order.settings, order.max_megapixels)
+        self._name = "Pasted picture" if self._picture else storable(Path(self.file.path).name)
         self._master: tuple[Picture, Master, bytes] | None = None
         with database.opened(library) as rows:
-            queries.key_text(rows, key)
-            self._key = queries.secrets(rows)[key]
+            self._key_name, self._key = queries.key_named(rows, order.key_name)
 
     @cached_property
-    def sha256(self) -> str:
+    def _sha256(self) -> str:
         if self._picture:
             return hashlib.sha256(self._picture.pixels.data).hexdigest()
-        return sha256_of(self._file.path)
+        return sha256_of(self.file.path)
 
-    def target(self, output: PathLike) -> Path:
-        return self._file.target(output)
-
-    def recorded(self, output: Path, recipient: str | None) -> Copy | None:
+    def record_of(self, output: Path, recipient: str | None) -> Copy | None:
         """The record of the file at `output`, if that is this original's copy for the recipient."""
         with database.opened(self._library) as rows:
-            wanted = (sha256_of(output), self.sha256, recipient)
-            found = queries.copies(
-                rows, "sha256 = ? AND original_sha256 = ? AND recipient IS ?", wanted
-            )
-        return found[0] if found else None
+            found = queries.copies_with_hash(rows, sha256_of(output))
+        wanted = (self._sha256, recipient)
+        return next((c for c in found if (c.original_sha256, c.recipient) == wanted), None)
 
-    def copy(
-        self,
-        output: PathLike,
-        *,
-        to: str | None = None,
-        note: str = "",
-        message: str | None = None,
-        id: str | None = None,
-        overwrite: bool = False,
-        quality: int | None = None,
-    ) -> tuple[Copy, Saved]:
-        require_text(to, note)
-        pictures.require_quality(quality)
-        payload = marks.checked_payload(self._settings, message, id)
-        require_writable(target := self.target(output), overwrite=overwrite)
+    def copy(self, order: Order, target: Path) -> tuple[Copy, Saved]:
+        payload = marks.checked_payload(self._settings, order.message, order.id)
         place, settings = storable(str(target.absolute())), json.dumps(self._settings.to_dict())
         # The same copy made again, as after an interruption, has the same id and so the same
         # record.
-        facts = json.dumps([self.sha256, to, note, message, payload.id, settings, quality, place])
-        own = self._key.stream(f"copy/{facts}", 16).hex()
-        shown: dict[bytes, Reduction | None] = {}
-        result = self._file.encoded(target, partial(self._mark, shown, own, message, id), quality)
+        carried = (order.message, payload.id)
+        facts = [self._sha256, order.to, order.note, *carried, settings, order.quality, place]
+        own = self._key.stream(f"copy/{json.dumps(facts)}", 16).hex()
+        shown: _Shown = {}
+        result = self.file.encoded(target, partial(self._mark, shown, own, order), order.quality)
         copy = Copy(
             id=own,
-            recipient=to,
-            note=note,
+            recipient=order.to,
+            note=order.note,
             made=now(),
             key=self._key_name,
-            message=None if message is None else payload.message,
+            message=None if order.message is None else payload.message,
             original=self._name,
-            original_sha256=self.sha256,
+            original_sha256=self._sha256,
             output=place,
             sha256=hashlib.sha256(result.data).hexdigest(),
         )
         record = partial(self._record, copy, shown, payload.id, settings)
-        saved = self._file.write(result, overwrite=overwrite, before_naming=record)
+        saved = self.file.write(result, overwrite=order.overwrite, before_naming=record)
         with database.opened(self._library) as rows:
-            made = [each.made for each in queries.copies(rows, "copies.id = ?", (own,))]
-        return replace(copy, made=made[0]) if made else copy, saved
+            stored = queries.copy_with_id(rows, own)
+        return replace(copy, made=stored.made) if stored else copy, saved
 
-    def _mark(
-        self,
-        shown: dict[bytes, Reduction | None],
-        copy: str,
-        message: str | None,
-        id: str | None,
-        picture: Picture,
-    ) -> Marked:
-        """Adds to `shown` each picture's digest, with its reduction if the library lacks it."""
+    def _mark(self, shown: _Shown, copy: str, order: Order, picture: Picture) -> Marked:
         if self._master is None or self._master[0] is not picture:
             master = Master(picture, self._key, self._settings)
             self._master = picture, master, reduction.digest_of(master.picture.size, master.plane)
         _, master, digest = self._master
-        marked = master.copy(copy, message=message, id=id)
+        marked = master.copy(copy, message=order.message, id=order.id)
         with database.opened(self._library) as rows:
             is_known = queries.picture_with(rows, digest) is not None
         if digest not in shown:
-            shown[digest] = None if is_known else reduction.reduced(master.picture, master.plane)
+            shown[digest] = None if is_known else self._reduced(master)
         return marked
 
-    def _record(
-        self,
-        copy: Copy,
-        shown: dict[bytes, Reduction | None],
-        carried_id: str | None,
-        settings: str,
-    ) -> None:
+    def _reduced(self, master: Master) -> tuple[ReducedOriginal, list[Entry]]:
+        preview, plane = reduction.preview_of(master.picture), reduction.packed(master.plane)
+        original = ReducedOriginal(self._name, master.picture.size, preview, plane)
+        return original, index.entries(master.plane)
+
+    def _record(self, copy: Copy, shown: _Shown, carried_id: str | None, settings: str) -> None:
         with database.opened(self._library, write=True) as rows:
             numbers = []
             for digest, reduced in shown.items():
                 if (number := queries.picture_with(rows, digest)) is None:
                     if reduced is None:
-                        raise StorageError(
-                            f"Did not write {copy.output}: its picture was just forgotten."
-                        )
-                    number = queries.add_picture(rows, self._name, reduced)
+                        cause = "its picture was just forgotten"
+                        raise StorageError(Failure(cause, "Did not write", copy.output))
+                    number = queries.add_picture(rows, digest, *reduced)
                 numbers.append(number)
             queries.add_copy(rows, copy, numbers, carried_id, settings)
 

@@ -3,19 +3,15 @@
 import contextlib
 import os
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
-from wmcore import marks, pictures
-from wmcore.base import PathLike, SettingsError, is_same_file, reachable, sha256_of
-from wmcore.library import copying, database, queries
-from wmcore.library.copying import Original
+from wmcore import marks
+from wmcore.base import PathLike, SettingsError, is_same_file
+from wmcore.library.copying import Copier, Order
 from wmcore.library.records import Copy, RecordedPicture, StoredKey, Trace, now, storable
-from wmcore.marks import Key, Saved, Settings, albums, generate_key
-from wmcore.pictures import MAX_MEGAPIXELS, Album, PictureLike
-
-_FIRST_KEY = "My key"
-_VERDICTS = ("traced", "moved", "matched", "marked", "nothing")
+from wmcore.library.store import database, queries
+from wmcore.marks import Key, Saved, Settings, generate_key
+from wmcore.pictures import MAX_MEGAPIXELS, PictureLike
 
 
 class Library:
@@ -28,21 +24,14 @@ class Library:
 
     def __init__(self, path: PathLike | None = None) -> None:
         self.path = (database.default_path() if path is None else Path(path)).absolute()
-        self._latest: tuple[object, Original] | None = None
+        self._copier = Copier(self.path)
 
     def __repr__(self) -> str:
         return f"Library({str(self.path)!r})"
 
     def prepare(self) -> None:
-        """Make the library, with a key, if there is none; and refuse one that cannot be added
-        to."""
-        if not os.path.lexists(self.path):
-            text = generate_key()
-            key = Key.of(text)
-            database.create(
-                self.path, lambda rows: queries.add_key(rows, text, key, _FIRST_KEY, now())
-            )
-        database.require_sound(self.path, write=True)
+        """Make the library, with a key, if there is none. Refuse one that cannot be added to."""
+        database.prepare(self.path)
 
     def keys(self) -> list[StoredKey]:
         """The first is the one that is used unless another is named."""
@@ -82,27 +71,22 @@ class Library:
     ) -> tuple[Copy, Saved]:
         """Like `embed_file`, with a fingerprint and a record. Without `to`, the copy is for nobody
         in particular. Calls in a row for one source decode and mask it once."""
-        settings = marks.checked_settings(settings)
-        copying.require_text(to, note)
-        pictures.read_header(source, max_megapixels)
-        status = reachable(source).stat()
-        facts = (
-            str(source),
-            status.st_size,
-            status.st_mtime_ns,
-            key_name,
-            settings,
-            max_megapixels,
+        order = Order(
+            source=source,
+            output=output,
+            to=to,
+            note=note,
+            key_name=key_name,
+            message=message,
+            id=id,
+            settings=marks.checked_settings(settings),
+            overwrite=overwrite,
+            quality=quality,
+            max_megapixels=max_megapixels,
         )
-        if self._latest is None or self._latest[0] != facts:
-            self._latest = None
-            self.prepare()
-            name = self.keys()[0].name if key_name is None else key_name
-            self._latest = facts, Original(self.path, source, name, settings, max_megapixels)
-        original = self._latest[1]
-        return original.copy(
-            output, to=to, note=note, message=message, id=id, overwrite=overwrite, quality=quality
-        )
+        copy, saved = self._copier.hand_out(order)
+        assert saved
+        return copy, saved
 
     def trace(
         self,
@@ -111,33 +95,26 @@ class Library:
         p_false_alarm: float = 1e-6,
         quick: bool = False,
         max_megapixels: float = MAX_MEGAPIXELS,
+        settings: Settings | None = None,
     ) -> Trace:
         """Which recorded picture a file or a picture shows, and whose copies are in it.
 
-        `quick` spares the long search for a robust mark where no copy was found.
+        `quick` spares the long search for a robust mark where no copy was found. If `settings` name
+        one of the dissertation's schemes, the library's keys look for its mark too.
         """
-        from wmcore.library.tracing import Tracer
+        from wmcore.library import checking
 
         p_false_alarm = marks.P_FALSE_ALARM.check(p_false_alarm)
-        if not isinstance(suspect, str | os.PathLike):
-            return Tracer(self.path, pictures.as_picture(suspect), p_false_alarm).trace(quick=quick)
-        self.keys()
-        if pictures.holds_several(suspect, max_megapixels):
-            trace = self._trace_parts(Album(suspect, max_megapixels), p_false_alarm, quick)
-        else:
-            picture = pictures.read_reduced(
-                suspect, marks.DETECTION_PIXELS, max_megapixels, colour=True
-            )
-            trace = Tracer(self.path, picture, p_false_alarm).trace(quick=quick)
-        return replace(trace, suspect=storable(Path(suspect).name), sha256=sha256_of(suspect))
+        settings = marks.checked_settings(settings)
+        return checking.check(self.path, suspect, settings, p_false_alarm, quick, max_megapixels)
 
     def write_evidence(
         self, traces: Iterable[Trace], path: PathLike, *, overwrite: bool = False
     ) -> None:
         """A PDF about each suspect, for a client or a lawyer. It names only the traced copies."""
-        from wmcore.library import evidence
+        from wmcore.library.report import evidence
 
-        self._require_other(path)
+        database.require_other(self.path, path)
         evidence.write(list(traces), path, overwrite=overwrite)
 
     def pictures(self, search: str = "") -> list[RecordedPicture]:
@@ -153,20 +130,19 @@ class Library:
     def thumbnail(self, picture: int) -> bytes:
         """A small JPEG, or nothing if there is no such picture."""
         with database.opened(self.path) as rows:
-            row = rows.execute("SELECT preview FROM looks WHERE picture = ?", (picture,)).fetchone()
-        return row[0] if row else b""
+            return queries.preview(rows, picture)
 
     def backup(self, path: PathLike) -> None:
         """Copy the whole library, keys included, to a new file, which is itself a library."""
         database.require_sound(self.path, thorough=True)
-        names = [(key.name,) for key in self.keys()]
+        names = [key.name for key in self.keys()]
         database.copy_to(self.path, Path(path))
         # The backup stands even if the library is too locked or read-only to note it.
         with (
             contextlib.suppress(database.LibraryError),
             database.opened(self.path, write=True) as rows,
         ):
-            rows.executemany("UPDATE keys SET backed_up = 1 WHERE name = ?", names)
+            queries.note_backed_up(rows, names)
 
     def merge(self, path: PathLike) -> tuple[int, int, int]:
         """Add what another library has and this lacks: so many keys, pictures and copies."""
@@ -191,29 +167,3 @@ class Library:
         with database.opened(self.path, write=True) as rows:
             queries.remove_copies(rows, ids)
         database.compact(self.path)
-
-    def _require_other(self, path: PathLike) -> None:
-        if is_same_file(path, self.path):
-            raise SettingsError(f"Cannot write {path}: it is the library, so choose another name.")
-
-    def _trace_parts(self, album: Album, p_false_alarm: float, quick: bool) -> Trace:
-        from wmcore.library.tracing import Tracer
-
-        chosen, traces = albums.searched(album), []
-        for number, (part, picture) in enumerate(album):
-            if picture and number in chosen:
-                trace = Tracer(self.path, picture, p_false_alarm / len(chosen)).trace(quick=quick)
-                traces.append(replace(trace, part=part.label * (trace.verdict != "nothing")))
-        best = min(
-            traces, key=lambda each: _VERDICTS.index(each.verdict), default=Trace(verdict="nothing")
-        )
-        ranked = sorted((named for each in traces for named in each.copies), key=lambda n: n.score)
-        named = {
-            each.copy.id: replace(each, p_false_alarm=each.p_false_alarm * len(chosen))
-            for each in ranked
-        }
-        found = best.detection
-        found = found and replace(found, p_false_alarm=min(found.p_false_alarm * len(chosen), 1.0))
-        return replace(
-            best, copies=tuple(sorted(named.values(), key=lambda n: -n.score)), detection=found
-        )

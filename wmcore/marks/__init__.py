@@ -5,7 +5,8 @@ payloads, settings and verdicts are common to both.
 """
 
 from wmcore.marks import albums, fingerprint, robust
-from wmcore.marks.detection import Detection, Sighting, one_of
+from wmcore.marks.budget import Budget
+from wmcore.marks.detection import Detection, Sighting
 from wmcore.marks.encoding import Saved
 from wmcore.marks.files import DETECTION_PIXELS, detect_file, embed_file, save
 from wmcore.marks.keys import Key, generate_key
@@ -41,7 +42,7 @@ from wmcore.marks.settings import (
     positions_of,
     ring_of,
 )
-from wmcore.marks.source import Source, about, require_format, require_other_file, suffix_for_copies
+from wmcore.marks.source import Source, require_format, require_other_file, suffix_for_copies
 
 __all__ = [
     "DETECTION_PIXELS",
@@ -55,6 +56,7 @@ __all__ = [
     "ROBUST",
     "SCHEME_NAMES",
     "STRENGTH",
+    "Budget",
     "Detection",
     "Key",
     "Marked",
@@ -64,7 +66,6 @@ __all__ = [
     "Settings",
     "Sighting",
     "Source",
-    "about",
     "albums",
     "capacity",
     "carrier_for",
@@ -80,7 +81,6 @@ __all__ = [
     "generate_key",
     "mask_of",
     "noting_earlier",
-    "one_of",
     "positions_of",
     "require_format",
     "require_other_file",

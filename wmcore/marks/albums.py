@@ -9,7 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from wmcore import pictures
-from wmcore.base import PathLike, PictureError, SettingsError, VerificationError, checkpoint
+from wmcore.base import (
+    Failure,
+    PathLike,
+    PictureError,
+    SettingsError,
+    VerificationError,
+    checkpoint,
+)
+from wmcore.marks.budget import Budget
 from wmcore.marks.detection import Detection
 from wmcore.marks.encoding import Encoded, Saved, encoded
 from wmcore.marks.marking import Marked
@@ -19,6 +27,7 @@ from wmcore.pictures import Album, Format, Part, Picture, Still, formats, privac
 Marker = Callable[[Picture], Marked]
 # An animation is edited as a whole, so a few of its frames stand for all in a long search.
 SEARCHED_FRAMES = 6
+# Parts that a warning names before it says how many more there are.
 _MOST_NAMED = 4
 
 
@@ -38,23 +47,24 @@ def detect(
 ) -> Detection:
     """The strongest verdict, and the marks of every picture. The bound counts them all."""
     found: list[Detection] = []
+    budget = Budget(p_false_alarm, tries=len(album))
     long_searches = set() if quick else searched(album)
     for number, (part, picture) in enumerate(album):
         if picture is None:
             continue
         is_known = album.format.part == "frame" and any(each.detected for each in found)
         is_quick = is_known or number not in long_searches
-        one = look(picture, p_false_alarm=p_false_alarm / len(album), quick=is_quick)
+        one = look(picture, p_false_alarm=budget.share, quick=is_quick)
         marks = tuple(replace(mark, part=part.label) for mark in one.marks)
         found.append(replace(one, marks=marks, part=part.label if one.detected else ""))
     if not found:
         raise PictureError("None of its pictures can be read.")
     best = min(found, key=lambda each: (each.verdict in ("damaged", "nothing"), each.p_false_alarm))
     marks = best.marks + tuple(mark for each in found if each is not best for mark in each.marks)
-    return replace(best, marks=marks, p_false_alarm=min(best.p_false_alarm * len(album), 1.0))
+    return budget.charged(replace(best, marks=marks))
 
 
-class Binder:
+class AlbumEncoder:
     """Marks each picture, encodes it alone, and hands it to the format to be joined to the rest."""
 
     def __init__(
@@ -155,14 +165,20 @@ class Binder:
         """PSNR and SSIM over the marked pictures, once each is read back from the joined file."""
         errors, likenesses, copies = [], [], Album(data, math.inf)
         if len(copies) != len(self._album):
-            raise VerificationError(f"Did not write {self._path}: not all pictures were read back.")
+            raise VerificationError(
+                Failure("not all pictures were read back", "Did not write", self._path)
+            )
         for (part, original), (_, copy) in zip(self._album, copies, strict=True):
             if not original or part.label not in self._checks:
                 continue
             if not copy or not self._checks[part.label](copy):
                 raise VerificationError(
-                    f"Did not write {self._path}: the mark of {part.label} does not survive "
-                    f"{self._format.name}, so make it stronger or choose another format."
+                    Failure(
+                        f"the mark of {part.label} does not survive "
+                        f"{self._format.name}, so make it stronger or choose another format",
+                        "Did not write",
+                        self._path,
+                    )
                 )
             original = pictures.shrunk(original, self._settings.fit)
             errors.append(pictures.error_at(pictures.psnr(original, copy)))
@@ -173,11 +189,10 @@ class Binder:
 
 
 def _cause_in(error: Exception) -> str:
-    """An error's sentence as a clause, without the file's name or one picture's own figures."""
+    """Without the file's name or one picture's own figures."""
     if isinstance(error, VerificationError):
         return "the mark could not be read back"
-    clause = str(error).rstrip(".").partition(":")[0]
-    return clause[:1].lower() + clause[1:]
+    return Failure.of(error).clause
 
 
 def _listed(labels: list[str]) -> str:

@@ -1,7 +1,6 @@
 """The outcome of looking for a mark."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 Verdict = Literal["read", "present", "damaged", "nothing"]
@@ -9,7 +8,7 @@ Verdict = Literal["read", "present", "damaged", "nothing"]
 
 @dataclass(frozen=True, kw_only=True)
 class Sighting:
-    """One message of the robust mark, and where it lies.
+    """One robust mark that a `Detection` found: its message, and where it lies.
 
     `region` outlines, to within half a tile of the pattern, the part of the picture that holds it:
     the corners (x, y) of a convex polygon, in pixels from the top left of the upright picture.
@@ -55,14 +54,3 @@ class Detection:
     @property
     def detected(self) -> bool:
         return self.verdict != "nothing"
-
-
-def one_of(tries: Iterable[Detection], count: int) -> Detection:
-    """The first of `count` tries that finds a mark, or else the nearest, paying for them all."""
-    made = []
-    for found in tries:
-        made.append(found)
-        if found.detected:
-            break
-    best = min(made, key=lambda each: (not each.detected, each.p_false_alarm))
-    return replace(best, p_false_alarm=min(best.p_false_alarm * count, 1.0))

@@ -9,18 +9,24 @@ from typing import NamedTuple
 import numpy as np
 
 from wmcore import pictures
-from wmcore.base import PathLike, PictureError, VerificationError
+from wmcore.base import Failure, PathLike, PictureError, VerificationError
 from wmcore.marks.marking import Marked
 from wmcore.pictures import Change, Format, Picture, fitted, formats, privacy
 
-# A mark that only just reads back would not survive the next edit.
+# The share of the mark that a lossy file must keep, since one that only just reads back would not
+# survive the next edit. Larger gives bigger files.
 _LEAST_SHARE_KEPT = 0.75
-# JPEG steps, in units of the mark's spread in flat areas. The first keeps 80 to 95% in photos.
+# JPEG steps that are tried in turn, in units of the mark's spread in flat areas. The first keeps 80
+# to 95% in photos. Larger gives smaller files, and needs a second try more often.
 _COARSENESS = (4.0, 2.5, 1.25)
+# A copy that is more than this many times the size of its source gets a warning.
 _NOTABLE_GROWTH = 3
+# So does one whose PSNR is this many decibels below what was asked for.
 _NOTABLE_LOSS_DB = 1.0
-# A white block's DC in a JPEG, and how far below it may be rounded and still come out white.
-_WHITE_DC, _WHITE_SLACK = 1016, 3
+# The DC coefficient of a white block in a JPEG.
+_WHITE_DC = 1016
+# How far below that it may be rounded, and still come out white.
+_WHITE_SLACK = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,7 +99,7 @@ def _smallest_readable(
     marked: Marked, ready: Picture, format: Format, quality: int | None, path: PathLike
 ) -> tuple[bytes, Picture, int | None]:
     """The file's bytes, the picture that they decode to, and their quality."""
-    change = Change(marked.original, marked.picture, marked._dithered_design)
+    change = Change(marked.original, marked.picture, marked._dithered_change)
     attempts = list(_attempts(ready, format, quality, change))
     for number, (candidate, level) in enumerate(attempts, 1):
         if marked.settings.keep_white and format is formats.JPEG:
@@ -135,10 +141,13 @@ def _decoded(data: bytes, meant: Picture, path: PathLike) -> Picture:
     try:
         copy = pictures.decode(data, max_megapixels=np.inf)
     except PictureError as error:
-        cause = str(error).partition(": ")[2]
-        raise VerificationError(f"Did not write {path}: on reading it back, {cause}") from None
+        cause = Failure.of(error).cause
+        failure = Failure(f"on reading it back, {cause}", "Did not write", path)
+        raise VerificationError(failure) from None
     if copy.size != meant.size:
-        raise VerificationError(f"Did not write {path}: it was read back with another size.")
+        raise VerificationError(
+            Failure("it was read back with another size", "Did not write", path)
+        )
     return copy
 
 
@@ -167,9 +176,9 @@ def _losses(meant: Picture, copy: Picture, format: Format) -> Iterator[str]:
             yield f"{format.name} changed the transparency slightly."
 
 
-def _why_unreadable(marked: Marked, path: PathLike, format: Format) -> str:
+def _why_unreadable(marked: Marked, path: PathLike, format: Format) -> Failure:
     if marked.reads_back(marked.picture):
         cause = f"the mark does not survive {format.name}, so save as PNG or make it stronger"
     else:
         cause = "the mark cannot be read back, so make it stronger or use a larger picture"
-    return f"Did not write {path}: {cause}."
+    return Failure(cause, "Did not write", path)

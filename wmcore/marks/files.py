@@ -4,14 +4,21 @@ from dataclasses import replace
 from functools import partial
 
 from wmcore import pictures
-from wmcore.base import PathLike, PictureError, SettingsError, require_writable, write_bytes
+from wmcore.base import (
+    Failure,
+    PathLike,
+    PictureError,
+    SettingsError,
+    require_writable,
+    write_bytes,
+)
 from wmcore.marks import albums, encoding, marking
 from wmcore.marks.detection import Detection
 from wmcore.marks.encoding import Saved
 from wmcore.marks.keys import Key
 from wmcore.marks.marking import Marked
 from wmcore.marks.settings import ROBUST, Settings
-from wmcore.marks.source import Source, about
+from wmcore.marks.source import Source
 from wmcore.pictures import MAX_MEGAPIXELS, Album, read_reduced
 
 # The robust search looks at about 0.4 megapixels, and at finer levels for a picture within a page.
@@ -89,4 +96,4 @@ def detect_file(
             picture = pictures.read(path, max_megapixels=max_megapixels)
         return look(picture, p_false_alarm=p_false_alarm, quick=quick)
     except PictureError as error:
-        raise PictureError(about("check", path, error)) from None
+        raise PictureError(Failure.of(error).about("Cannot check", path)) from None

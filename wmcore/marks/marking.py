@@ -8,8 +8,9 @@ import numpy as np
 from wmcore import pictures
 from wmcore.base import Array, Parameter, PictureError, SettingsError
 from wmcore.marks import grid, robust
+from wmcore.marks.budget import Budget
 from wmcore.marks.canvas import Canvas
-from wmcore.marks.detection import Detection, one_of
+from wmcore.marks.detection import Detection
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
 from wmcore.marks.settings import ROBUST, Settings, form_of, forms
@@ -18,6 +19,7 @@ from wmcore.pictures import Picture, PictureLike, as_picture
 P_FALSE_ALARM = Parameter(
     "The false-alarm probability", "The chance of a false alarm to accept", 1e-6, 1e-100, 0.5
 )
+# A saved file must read back this surely: as surely as a reader asks for by default.
 _READ_BACK_FALSE_ALARM = 1e-6
 
 
@@ -51,7 +53,7 @@ class Marked:
     settings: Settings
     warnings: tuple[str, ...]
     _expectation: _Expectation = field(repr=False)
-    _dithered_design: Array | None = field(default=None, repr=False)
+    _dithered_change: Array | None = field(default=None, repr=False)
     # What this key had put there before.
     _earlier: Detection | None = field(default=None, repr=False)
 
@@ -93,26 +95,24 @@ def embed(
             canvas, key, payload, settings, hiding=message is not None or id is not None
         )
     strength, psnr = settings.strength, settings.psnr
-    stencil = robust.stencil(canvas.markable, key, payload, strength=strength, psnr=psnr)
-    return with_robust_mark(canvas, stencil, stencil.change(payload), key, payload, settings)
+    plan = robust.plan_layers(canvas.markable, key, payload, strength=strength, psnr=psnr)
+    return with_robust_mark(canvas, plan, plan.change(payload), key, payload, settings)
 
 
 def with_robust_mark(
     canvas: Canvas,
-    stencil: robust.Stencil,
+    plan: robust.LayerPlan,
     change: Array,
     key: Key,
     payload: Payload,
     settings: Settings,
 ) -> Marked:
-    design = robust.finished(canvas.markable, stencil, change, settings.psnr)
-    marked = canvas.restored(robust.applied(canvas.markable, design))
-    warnings = _about_earlier(stencil.earlier, replaced=stencil.erasure is not None)
+    final = robust.final_change(canvas.markable, plan, change, settings.psnr)
+    marked = canvas.restored(robust.applied(canvas.markable, final))
+    warnings = _about_earlier(plan.earlier, replaced=plan.erasure is not None)
     expectation = _Expectation(Key(key.secret), payload, settings, True)
-    dithered = design if robust.is_dithered(marked) else None
-    return Marked(
-        canvas.original, marked, settings, warnings, expectation, dithered, stencil.earlier
-    )
+    dithered = final if robust.is_dithered(marked) else None
+    return Marked(canvas.original, marked, settings, warnings, expectation, dithered, plan.earlier)
 
 
 def with_grid_mark(
@@ -178,7 +178,8 @@ def detect(
     """
     picture, settings = as_picture(picture), checked_settings(settings)
     p_false_alarm, spellings = P_FALSE_ALARM.check(p_false_alarm), Key.of(key).spellings
-    share = p_false_alarm / len(spellings)
+    budget = Budget(p_false_alarm, tries=len(spellings))
+    share = budget.share
     if original is not None:
         require_private(settings)
     if settings.scheme == ROBUST:
@@ -188,7 +189,7 @@ def detect(
     else:
         reader = _reader(picture, settings, decode, original)
         tries = (reader.detect(each, share) for each in spellings)
-    return one_of(tries, len(spellings))
+    return budget.first_found(tries)
 
 
 def wrong_key_scores(

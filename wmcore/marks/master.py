@@ -11,13 +11,17 @@ from wmcore.marks.canvas import Canvas
 from wmcore.marks.keys import Key
 from wmcore.marks.marking import Marked
 from wmcore.marks.payload import Payload
-from wmcore.marks.robust import layout
 from wmcore.marks.settings import ROBUST, Settings
-from wmcore.pictures import Picture
+from wmcore.pictures import Picture, geometry
 
-# The two marks share one budget of visibility. These are shares of a robust mark that is alone.
-_ROBUST_SHARE, _FINGERPRINT_SHARE = 0.85, 0.43
-# Beside one of the dissertation's schemes, the fingerprint is this visible.
+# The two marks share one budget of visibility. Set with `benchmarks/tracing.py`.
+
+# The robust mark's visibility in a copy, as a share of what it has alone. Larger helps reading
+# with the key alone.
+_ROBUST_SHARE = 0.85
+# The fingerprint's, in the same unit. Larger names more colluders and smaller thumbnails.
+_FINGERPRINT_SHARE = 0.43
+# The fingerprint's beside one of the dissertation's schemes, in the units of `VisibilityModel`.
 _LONE_VISIBILITY = 0.09
 
 
@@ -27,14 +31,16 @@ class Master:
         self.picture, picture = self._canvas.original, self._canvas.markable
         self.plane = fingerprint.plane_of(picture)
         cell = picture.size[0] / self.plane.shape[1]
-        eye, visibility = robust.Eye(self.plane, cell), _LONE_VISIBILITY
+        model, visibility = robust.VisibilityModel(self.plane, cell), _LONE_VISIBILITY
         if settings.scheme == ROBUST:
             strength, psnr = settings.strength, settings.psnr
-            self._stencil = robust.stencil(picture, key, Payload(), strength=strength, psnr=psnr)
-            change = layout.resized(self._stencil.change(Payload()), layout.size_of(self.plane))
-            visibility = _FINGERPRINT_SHARE * eye.visibility(change - change.mean())
+            self._plan = robust.plan_layers(picture, key, Payload(), strength=strength, psnr=psnr)
+            change = geometry.resized(self._plan.change(Payload()), geometry.size_of(self.plane))
+            visibility = _FINGERPRINT_SHARE * model.visibility(change - change.mean())
         amplitude = fingerprint.amplitude(self.plane, cell)
-        self._amplitude = amplitude * np.float32(math.sqrt(visibility / eye.visibility(amplitude)))
+        self._amplitude = amplitude * np.float32(
+            math.sqrt(visibility / model.visibility(amplitude))
+        )
 
     def copy(self, copy: str, *, message: str | None = None, id: str | None = None) -> Marked:
         """The robust mark carries the message or the id, or else the copy's own id."""
@@ -46,6 +52,6 @@ class Master:
             hiding = message is not None or id is not None
             return marking.with_grid_mark(host, key, payload, settings, hiding=hiding)
         payload = marking.checked_payload(settings, message, copy if message is id is None else id)
-        change = self._stencil.change(payload) * np.float32(math.sqrt(_ROBUST_SHARE))
-        change += layout.resized(own, self._stencil.size)
-        return marking.with_robust_mark(canvas, self._stencil, change, key, payload, settings)
+        change = self._plan.change(payload) * np.float32(math.sqrt(_ROBUST_SHARE))
+        change += geometry.resized(own, self._plan.size)
+        return marking.with_robust_mark(canvas, self._plan, change, key, payload, settings)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from wmcore import pictures
 from wmcore.base import (
+    Failure,
     PathLike,
     PictureError,
     SettingsError,
@@ -59,13 +60,15 @@ class Source:
         try:
             if own is formats.PDF or (header.pictures > 1 and albums.fits(own, format)):
                 album = Album(self.path, self._max_megapixels)
-                result = albums.Binder(album, mark, self._settings, output, format).encoded(quality)
+                result = albums.AlbumEncoder(album, mark, self._settings, output, format).encoded(
+                    quality
+                )
             else:
                 result = encoding.encoded(
                     marking.noting_earlier(mark(self.picture)), output, format, quality
                 )
         except PictureError as error:
-            raise PictureError(about("mark", self.path, error)) from None
+            raise PictureError(Failure.of(error).about("Cannot mark", self.path)) from None
         with contextlib.suppress(OSError):
             before = 0 if self._given else reachable(self.path).stat().st_size
             notes += encoding.growth(before, len(result.data), own.name, format)
@@ -100,7 +103,7 @@ class Source:
         )
         if (own is formats.PDF) != (format is formats.PDF):
             raise PictureError(
-                f"Cannot write {output}: only a PDF's copy is a PDF, and it always is one."
+                Failure("only a PDF's copy is a PDF, and it always is one", "Cannot write", output)
             )
         if own.can_write:
             return format, ()
@@ -133,12 +136,6 @@ def require_format(output: PathLike, settings: Settings) -> None:
 
 def require_other_file(source: PathLike, output: PathLike) -> None:
     if is_same_file(source, output):
-        raise StorageError(f"Cannot write {output}: it is the original, so choose another name.")
-
-
-def about(verb: str, path: PathLike, error: object) -> str:
-    """An error's sentence, made to name the file."""
-    text = str(error)
-    if text.startswith("Cannot "):
-        return text
-    return f"Cannot {verb} {path}: {text[:1].lower() + text[1:] if text[1:2].islower() else text}"
+        raise StorageError(
+            Failure("it is the original, so choose another name", "Cannot write", output)
+        )

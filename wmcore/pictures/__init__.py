@@ -1,10 +1,10 @@
 """Pixels in and out.
 
 A `Picture` is read from and written to any of the `formats`, with its `metadata`. Here too are its
-luminance, and the measures of how alike two pictures are.
+luminance, the measures of how alike two pictures are, and the `geometry` of maps between them.
 """
 
-from wmcore.pictures import formats
+from wmcore.pictures import distortion, formats, geometry, stages
 from wmcore.pictures.coding_loss import Change
 from wmcore.pictures.contents import Still
 from wmcore.pictures.conversion import PictureLike, as_picture
@@ -12,8 +12,9 @@ from wmcore.pictures.display import to_rgb8
 from wmcore.pictures.fidelity import error_at, psnr, ssim
 from wmcore.pictures.fitting import fitted
 from wmcore.pictures.formats import Format
+from wmcore.pictures.geometry import Size
 from wmcore.pictures.header import Header
-from wmcore.pictures.luminance import add_luminance, luminance
+from wmcore.pictures.luminance import add_luminance, luminance, luminance_at
 from wmcore.pictures.metadata import Metadata, Part, privacy
 from wmcore.pictures.picture import Picture
 from wmcore.pictures.reading import (
@@ -55,10 +56,12 @@ __all__ = [
     "Part",
     "Picture",
     "PictureLike",
+    "Size",
     "Still",
     "add_luminance",
     "as_picture",
     "decode",
+    "distortion",
     "encode",
     "error_at",
     "fitted",
@@ -66,10 +69,12 @@ __all__ = [
     "format_for",
     "format_named",
     "formats",
+    "geometry",
     "holds_several",
     "inspect",
     "join",
     "luminance",
+    "luminance_at",
     "privacy",
     "psnr",
     "qualities",
@@ -80,6 +85,7 @@ __all__ = [
     "require_quality",
     "shrunk",
     "ssim",
+    "stages",
     "suffix_for",
     "to_rgb8",
     "with_luminance_table",

@@ -1,15 +1,16 @@
 """What a decoder finds in a file, and how that becomes an upright picture with sound metadata."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from wmcore.base import Array
+from wmcore.base import Array, Failure
+from wmcore.pictures.geometry import turned
 from wmcore.pictures.metadata import GainMap, Metadata, Origin, Part, Text, exif, photoshop, xmp
 from wmcore.pictures.metadata.framing import Framing
 from wmcore.pictures.picture import Picture, strips
-from wmcore.pictures.reframing import reframed, turned
+from wmcore.pictures.reframing import reframed
 
 CREDENTIALS = "the Content Credentials, whose signature covers the unmarked pixels"
 
@@ -18,7 +19,11 @@ _MOST_DPI = 1e6
 
 
 class UnreadableError(Exception):
-    """Its text is the cause, as the end of a sentence."""
+    """Its text is the cause, as the end of a sentence. The keywords are those of a `Failure`."""
+
+    def __init__(self, cause: str, **parts: Any) -> None:
+        super().__init__(cause)
+        self.failure = Failure(cause, **parts)
 
 
 class CutShortError(UnreadableError):

@@ -1,13 +1,16 @@
 """A picture cut down to what a format can hold, with a warning for each thing that goes."""
 
+import io
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from wmcore.pictures import formats
 from wmcore.pictures.contents import profile_suits
-from wmcore.pictures.display import flattened
+from wmcore.pictures.display import flattened, to_rgb8
 from wmcore.pictures.formats import Format
 from wmcore.pictures.metadata import Metadata, Origin, exif, xmp
 from wmcore.pictures.picture import Picture, to_8_bits
@@ -27,6 +30,9 @@ _LONGEST_JPEG_EXIF = 65_527
 _LONGEST_JPEG_PROFILE = 255 * 65_519
 _MOST_NAMED = 8
 _USUAL_GAMMAS = range(45_000, 46_000)
+
+# Pixels along an EXIF thumbnail, as is usual.
+_THUMBNAIL_SIDE = 160
 
 
 def fitted(picture: Picture, format: Format) -> Picture:
@@ -74,7 +80,9 @@ def _fitted_metadata(picture: Picture, format: Format, warnings: list[str]) -> M
     in_exif = not format.can_hold("dpi") or (is_jpeg and picture.channels == 4)
     if format.can_hold("exif"):
         limit = _LONGEST_JPEG_EXIF if is_jpeg else 2**31
-        changes["exif"] = exif.for_writing(picture, with_dpi=in_exif, limit=limit)
+        changes["exif"] = exif.for_writing(
+            picture.metadata, partial(_thumbnail, picture), with_dpi=in_exif, limit=limit
+        )
         if len(changes["exif"]) > limit:
             warnings.append("The EXIF exceeds JPEG's 64 kB, so some programs will not read it all.")
     if not is_jpeg:
@@ -125,3 +133,14 @@ def _block_name(name: bytes, format: str) -> str:
     return {b"gAMA": "gamma", b"cHRM": "primary colours"}.get(
         name, f"{name.decode()} {'chunk' if format == 'PNG' else 'box'}"
     )
+
+
+def _thumbnail(picture: Picture) -> bytes:
+    # Three samples a side for each pixel are enough, and cost nothing on a large photo.
+    step = max(max(picture.size) // (3 * _THUMBNAIL_SIDE), 1)
+    alpha = None if picture.alpha is None else picture.alpha[::step, ::step]
+    sparse = Picture(picture.pixels[::step, ::step], alpha, metadata=picture.metadata)
+    image = Image.fromarray(np.asarray(to_rgb8(sparse)))
+    image.thumbnail((_THUMBNAIL_SIDE, _THUMBNAIL_SIDE))
+    image.save(buffer := io.BytesIO(), "JPEG", quality=80)
+    return buffer.getvalue()

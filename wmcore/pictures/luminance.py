@@ -8,6 +8,7 @@ import numpy as np
 
 from wmcore.base import Array
 from wmcore.pictures.display import cmyk_to_rgb, shown
+from wmcore.pictures.geometry import Size, resized
 from wmcore.pictures.picture import Picture, strips
 
 # How far the inks are moved, in 8-bit steps, to see how luminance answers.
@@ -34,6 +35,13 @@ def luminance(picture: Picture, size: tuple[int, int] | None = None) -> Array:
     if plane.shape[::-1] == size:
         return plane
     return cv2.resize(plane, size, interpolation=cv2.INTER_AREA)
+
+
+def luminance_at(picture: Picture, size: Size) -> Array:
+    """Like `luminance`, at any size: enlarging is cubic."""
+    if size[0] > picture.size[0] or size[1] > picture.size[1]:
+        return resized(luminance(picture), size).clip(0, 255)
+    return luminance(picture, size)
 
 
 def add_luminance(picture: Picture, change: Array, *, dither: bool = False) -> Picture:

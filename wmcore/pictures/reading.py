@@ -11,7 +11,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import BinaryIO
 
-from wmcore.base import PathLike, PictureError, SettingsError, cause_of, open_to_read, reachable
+from wmcore.base import (
+    Failure,
+    PathLike,
+    PictureError,
+    SettingsError,
+    cause_of,
+    open_to_read,
+    reachable,
+)
 from wmcore.pictures import formats
 from wmcore.pictures.contents import CutShortError, UnreadableError, assemble
 from wmcore.pictures.formats import Format
@@ -113,11 +121,13 @@ def _explained(name: PathLike) -> Iterator[None]:
     try:
         yield
     except UnreadableError as error:
-        raise PictureError(f"Cannot read {name}: {error}.") from error.__cause__
+        raise PictureError(
+            replace(error.failure, lead="Cannot read", path=name)
+        ) from error.__cause__
     except MemoryError:
-        raise PictureError(f"Cannot read {name}: there is not enough memory.") from None
+        raise PictureError(Failure("there is not enough memory", "Cannot read", name)) from None
     except (OSError, ValueError) as error:
-        raise PictureError(f"Cannot read {name}: {cause_of(error)}.") from None
+        raise PictureError(Failure(cause_of(error), "Cannot read", name)) from None
 
 
 @contextlib.contextmanager
@@ -160,14 +170,14 @@ def _inspect(file: BinaryIO, max_megapixels: float) -> tuple[Format, Header]:
     with _decoding(format):
         header = format.codec.measure(file)
     if not header.pictures:
-        raise UnreadableError(f"the {format.name} holds no picture")
+        raise UnreadableError(f"the {format.name} holds no picture", kind="no picture")
     if min(header.width, header.height) < 1:
         raise UnreadableError(f"its {format.name} header is damaged")
     if header.pixels > max_megapixels * 1e6:
         raise UnreadableError(
             f"it is {header.width} × {header.height} pixels, above the limit of "
-            f"{max_megapixels:g} megapixels (--max-megapixels {math.ceil(header.pixels / 1e6)} "
-            "allows it)"
+            f"{max_megapixels:g} megapixels",
+            megapixels=math.ceil(header.pixels / 1e6),
         )
     return format, header
 
@@ -181,8 +191,8 @@ def _require_few(header: Header, format: Format, max_megapixels: float) -> None:
     if format.part == "frame" and megapixels > _ANIMATION_LIMITS * max_megapixels:
         raise UnreadableError(
             f"its frames have {megapixels:,.0f} megapixels in all, above the limit of "
-            f"{_ANIMATION_LIMITS * max_megapixels:,g} (--max-megapixels "
-            f"{math.ceil(megapixels / _ANIMATION_LIMITS)} allows it)"
+            f"{_ANIMATION_LIMITS * max_megapixels:,g}",
+            megapixels=math.ceil(megapixels / _ANIMATION_LIMITS),
         )
 
 

@@ -1,4 +1,4 @@
-"""Turning and shrinking a picture, together with all its metadata that points at places."""
+"""Shrinking a picture, and keeping the metadata that points at places in step with it."""
 
 from dataclasses import replace
 
@@ -6,28 +6,15 @@ import cv2
 import numpy as np
 
 from wmcore.base import Array
-from wmcore.pictures.metadata import Metadata, exif, photoshop, regions
+from wmcore.pictures.metadata import Metadata, exif, gain_maps, photoshop, regions
 from wmcore.pictures.metadata.framing import Framing
 from wmcore.pictures.picture import Picture
-
-
-def turned(samples: Array, orientation: int) -> Array:
-    """Apply an EXIF orientation. OpenCV does this several times faster than a NumPy copy."""
-    if orientation >= 5:
-        samples = cv2.transpose(np.ascontiguousarray(samples))
-    flip = {2: 1, 3: -1, 4: 0, 6: 1, 7: -1, 8: 0}.get(orientation)
-    if flip is None:
-        return samples
-    in_place = samples if orientation >= 5 else None
-    return cv2.flip(np.ascontiguousarray(samples), flip, in_place)
 
 
 def reframed(metadata: Metadata, framing: Framing) -> Metadata:
     gain_map = metadata.gain_map
     if gain_map and framing.changes:
-        from wmcore.pictures.formats import jpeg_gain_map
-
-        gain_map = jpeg_gain_map.reframed(gain_map, framing)
+        gain_map = gain_maps.reframed(gain_map, framing)
     return replace(
         metadata,
         exif=exif.reframed(metadata.exif, framing),

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wmcore.base import (
+    Failure,
     PathLike,
     PictureError,
     SettingsError,
@@ -87,7 +88,9 @@ def format_for(path: PathLike) -> Format:
     if (format := formats.BY_SUFFIX.get(Path(path).suffix.lower())) and format in WRITTEN:
         return format
     *others, last = (format.suffixes[0] for format in WRITTEN)
-    raise PictureError(f"Cannot write {path}: its name must end in {', '.join(others)} or {last}.")
+    raise PictureError(
+        Failure(f"its name must end in {', '.join(others)} or {last}", "Cannot write", path)
+    )
 
 
 def require_quality(quality: int | None) -> None:
@@ -107,12 +110,11 @@ def qualities(picture: Picture, format: Format) -> tuple[int | None, ...]:
 
 def encode(picture: Picture, format: Format, quality: int | None, name: PathLike) -> bytes:
     """The bytes of a fitted picture's file. `name` is for the errors."""
-    failure = f"Cannot write {name}"
-    if max(picture.size) > format.longest_side:
-        raise PictureError(
-            f"{failure}: {format.name} holds at most {format.longest_side:,} pixels a side."
-        )
-    with _explained(format, failure):
+    with _explained(format, name):
+        if max(picture.size) > format.longest_side:
+            raise UnreadableError(
+                f"{format.name} holds at most {format.longest_side:,} pixels a side"
+            )
         return bytes(format.codec.encode(picture, quality))
 
 
@@ -120,21 +122,20 @@ def join(
     stills: Iterable[Still], format: Format, source: bytes, name: PathLike, **options: str | None
 ) -> bytes:
     """The bytes of a file of several pictures. `source` is the file that they came from."""
-    with _explained(format, f"Cannot write {name}"):
+    with _explained(format, name):
         return bytes(format.codec.join(stills, source, **options))
 
 
 @contextlib.contextmanager
-def _explained(format: Format, failure: str) -> Iterator[None]:
+def _explained(format: Format, name: PathLike) -> Iterator[None]:
     try:
         yield
     except WatermarkError:
         raise
     except UnreadableError as error:
-        raise PictureError(f"{failure}: {error}.") from None
+        raise PictureError(Failure(str(error), "Cannot write", name)) from None
     except MemoryError:
-        raise PictureError(f"{failure}: there is not enough memory.") from None
+        raise PictureError(Failure("there is not enough memory", "Cannot write", name)) from None
     except Exception as error:
-        raise PictureError(
-            f"{failure}: the {format.name} encoder refused this picture, so try PNG or TIFF."
-        ) from error
+        cause = f"the {format.name} encoder refused this picture, so try PNG or TIFF"
+        raise PictureError(Failure(cause, "Cannot write", name)) from error

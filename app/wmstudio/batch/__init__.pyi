@@ -1,7 +1,6 @@
 from .benching import measure, plan_benching
 from .folders import folders_for
 from .journal import Journal
-from .library_tasks import traced
 from .marking_plan import Recording, plan_marking
 from .plan import Plan, plan_checking, plan_tracing, run
 from .processes import adopt_environment, warm_up
@@ -20,6 +19,5 @@ __all__ = [
     "plan_marking",
     "plan_tracing",
     "run",
-    "traced",
     "warm_up",
 ]

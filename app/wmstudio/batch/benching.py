@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from wmcore.analysis.bench import Job, Measured, plan_bench
-from wmcore.base import PathLike, SettingsError
+from wmcore.base import Failure, PathLike, SettingsError
 from wmcore.marks import Settings
 from wmcore.pictures import MAX_MEGAPIXELS
 from wmstudio.batch import inputs, pool
@@ -39,15 +39,15 @@ class _Benching(Task):
         np.random.seed(seed)  # noqa: NPY002
         return Outcome(input=self.input, measured=self.job.measure())
 
-    def failure(self, cause: str) -> Outcome:
-        return Outcome(input=self.input, error=cause)
+    def failed(self, failure: Failure) -> Outcome:
+        return Outcome(input=self.input, failure=failure)
 
 
 def plan_benching(folder: PathLike, **options: Any) -> list[Job]:
     """`options` are those of `plan_bench`."""
     found = inputs.find([folder]).found
-    if len(found) == 1 and found[0].error:
-        raise SettingsError(found[0].error)
+    if len(found) == 1 and found[0].failure:
+        raise SettingsError(found[0].failure)
     return plan_bench([each.path for each in found], **options)
 
 

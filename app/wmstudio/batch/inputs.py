@@ -9,7 +9,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from wmcore.base import PathLike, PictureError, cause_of, is_same_file, open_to_read, reachable
+from wmcore.base import (
+    Failure,
+    PathLike,
+    PictureError,
+    cause_of,
+    is_same_file,
+    open_to_read,
+    reachable,
+)
 from wmcore.pictures import formats, read_header
 
 # Most of these begin like a TIFF, and some would open as their own small preview.
@@ -25,11 +33,11 @@ _SYSTEM_FOLDERS = re.compile(
 
 
 class Input(NamedTuple):
-    """`relative` is its path within the folder that was named. With an `error` it is a folder."""
+    """`relative` is its path within the folder that was named. With a `failure` it is a folder."""
 
     path: Path
     relative: Path
-    error: str | None = None
+    failure: Failure | None = None
 
 
 @dataclass
@@ -50,7 +58,7 @@ def find(names: Iterable[PathLike], *, avoid: Path | None = None) -> Inputs:
         before = len(inputs.found)
         _search(path, avoid, inputs)
         if len(inputs.found) == before:
-            inputs.found.append(Input(path, Path(), f"There are no pictures in {path}."))
+            inputs.found.append(Input(path, Path(), Failure(f"There are no pictures in {path}")))
     return inputs
 
 
@@ -97,7 +105,9 @@ def _search(root: Path, avoid: Path | None, inputs: Inputs) -> None:
                 (folder / each.name for each in reachable(folder).iterdir()), key=_natural_order
             )
         except OSError as error:
-            inputs.found.append(Input(folder, Path(), f"Cannot read {folder}: {cause_of(error)}."))
+            inputs.found.append(
+                Input(folder, Path(), Failure(cause_of(error), "Cannot read", folder))
+            )
             continue
         folders = []
         for path in entries:
@@ -139,5 +149,5 @@ def _is_all_text(pdf: Path) -> bool:
     try:
         read_header(pdf, math.inf)
     except PictureError as error:
-        return "holds no picture" in str(error) or pdf.name.startswith("._")
+        return Failure.of(error).kind == "no picture" or pdf.name.startswith("._")
     return False

@@ -1,21 +1,16 @@
 """The tasks that use a library: a recorded copy, and a trace."""
 
-import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache
 from pathlib import Path
 
-from wmcore import marks
-from wmcore.base import reachable
-from wmcore.library import Library, Original, Trace
-from wmcore.marks import ROBUST, Detection, Payload, Settings, forms
-from wmcore.pictures import Picture
+from wmcore.base import Failure
+from wmcore.library import Copier, Library, Order
+from wmcore.marks import ROBUST, Payload
 from wmstudio.batch.tasks import Marking, Outcome, Task
 
+# What the planes of a trace need, beside the picture itself.
 _TRACING_BYTES = 250 << 20
-# The latest original, so that its further recipients need no new decode or mask.
-_PREPARED: dict[object, Original] = {}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,27 +23,22 @@ class Copying(Marking):
     note: str
 
     def perform(self) -> Outcome:
-        facts = (self.library, self.input, self.key_name, self.settings, self.max_megapixels)
-        if facts not in _PREPARED:
-            forget_prepared()
-            _PREPARED[facts] = Original(*facts)
-        original = _PREPARED[facts]
-        copy = (
-            original.recorded(self.output, self.recipient)
-            if self.resume and reachable(self.output).is_file()
-            else None
-        )
-        saved = None
-        if copy is None:
-            copy, saved = original.copy(
-                self.output,
+        copy, saved = _copier(self.library).hand_out(
+            Order(
+                source=self.input,
+                output=self.output,
                 to=self.recipient,
                 note=self.note,
+                key_name=self.key_name,
                 message=self.message,
                 id=self.id,
+                settings=self.settings,
                 overwrite=self.overwrite,
+                resume=self.resume,
                 quality=self.quality,
+                max_megapixels=self.max_megapixels,
             )
+        )
         carries_own_id = self.settings.scheme == ROBUST and self.message is None
         return Outcome(
             input=self.input,
@@ -60,8 +50,8 @@ class Copying(Marking):
             copy=copy.id,
         )
 
-    def failure(self, cause: str) -> Outcome:
-        return replace(super().failure(cause), recipient=self.recipient)
+    def failed(self, failure: Failure) -> Outcome:
+        return replace(super().failed(failure), recipient=self.recipient)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,53 +66,24 @@ class Tracing(Task):
         return self._memory(copies=3) + _TRACING_BYTES
 
     def perform(self) -> Outcome:
-        detect = partial(marks.detect_file, self.input, max_megapixels=self.max_megapixels)
-        trace = traced(
-            Library(self.library),
+        trace = Library(self.library).trace(
             self.input,
-            detect,
-            self.settings,
-            self.p_false_alarm,
-            self.quick,
-            self.max_megapixels,
+            settings=self.settings,
+            p_false_alarm=self.p_false_alarm,
+            quick=self.quick,
+            max_megapixels=self.max_megapixels,
         )
         return Outcome(input=self.input, trace=trace, detection=trace.detection)
 
-    def failure(self, cause: str) -> Outcome:
-        return Outcome(input=self.input, error=marks.about("trace", self.input, cause))
+    def failed(self, failure: Failure) -> Outcome:
+        return Outcome(input=self.input, failure=failure.about("Cannot trace", self.input))
 
 
-def traced(
-    library: Library,
-    suspect: Path | Picture,
-    detect: Callable[..., Detection],
-    settings: Settings,
-    p_false_alarm: float = 1e-6,
-    quick: bool = False,
-    max_megapixels: float = math.inf,
-) -> Trace:
-    """`detect` looks at the suspect with a key, and is asked if the settings are a grid mark's."""
-    ways = [
-        (key.name, form.hides_data)
-        for key in library.keys()
-        for form in reversed(forms(settings.scheme))
-    ]
-    # The robust mark and the grid mark each get half of the bound.
-    share = p_false_alarm / 2 if ways else p_false_alarm
-    trace = library.trace(suspect, p_false_alarm=share, quick=quick, max_megapixels=max_megapixels)
-    if ways and trace.detection:
-        return replace(trace, detection=marks.one_of([trace.detection], 2))
-    for name, decode in ways if trace.verdict in ("nothing", "matched") else ():
-        found = detect(
-            library.key(name), settings=settings, decode=decode, p_false_alarm=share / len(ways)
-        )
-        if found.detected:
-            verdict = "marked" if trace.verdict == "nothing" else trace.verdict
-            return replace(
-                trace, verdict=verdict, key=name, detection=marks.one_of([found], 2 * len(ways))
-            )
-    return trace
+@lru_cache(maxsize=1)
+def _copier(library: Path) -> Copier:
+    """One for the whole process, so that a source's further recipients need no new decode."""
+    return Copier(library, is_prepared=True)
 
 
 def forget_prepared() -> None:
-    _PREPARED.clear()
+    _copier.cache_clear()

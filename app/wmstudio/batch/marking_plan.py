@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from wmcore import base, marks, pictures
-from wmcore.base import PathLike, SettingsError, StorageError
+from wmcore.base import Failure, PathLike, SettingsError, StorageError
 from wmcore.library import Library, require_text
 from wmcore.marks import Key, Settings
 from wmcore.pictures import MAX_MEGAPIXELS, SUFFIXES, require_limit
@@ -97,13 +97,13 @@ def plan_marking(
             quality=quality,
             **({"recipient": recipient} if recording else {}),
         )
-        if each.error:
+        if each.failure:
             steps.append(
-                Outcome(input=each.path, output=target, error=each.error, recipient=recipient)
+                Outcome(input=each.path, output=target, failure=each.failure, recipient=recipient)
             )
         else:
             obstacle = claims.obstacle(each.path, target)
-            steps.append(task.failure(obstacle) if obstacle else task)
+            steps.append(task.failed(Failure(obstacle)) if obstacle else task)
     too_long = [step.input for step in steps if template is not None and _is_too_long(step)]
     return Plan(tuple(steps), tuple(listing.ignored), tuple(dict.fromkeys(too_long)))
 
@@ -132,7 +132,7 @@ def _maker(key: str | Key | None, recording: Recording | None) -> Callable[..., 
 def _names_of_copies(found: list[inputs.Input], format: str | None) -> list[Path]:
     """Where a new extension would give two files one name, the old one stays before it."""
     suffixes = [
-        None if each.error else marks.suffix_for_copies(each.path, format) for each in found
+        None if each.failure else marks.suffix_for_copies(each.path, format) for each in found
     ]
     taken = {
         str(each.relative).casefold() for each, new in zip(found, suffixes, strict=True) if not new
@@ -186,14 +186,14 @@ class _Claims:
 
     def obstacle(self, source: Path, target: Path) -> str | None:
         if inputs.identity(target) in self._originals:
-            return f"Its output {target} is an original, so choose another name."
+            return f"Its output {target} is an original, so choose another name"
         real = str(target)
         with contextlib.suppress(OSError, ValueError):
             real = os.path.realpath(target)
         rivals = self._taken.setdefault(unicodedata.normalize("NFC", real).casefold(), [])
         for name, owner in rivals:
             if name == real or self._ignores_case(Path(real).parent):
-                return f"Its output {target} is already that of {owner}."
+                return f"Its output {target} is already that of {owner}"
         rivals.append((real, source))
         return None
 

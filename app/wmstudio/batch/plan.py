@@ -67,8 +67,8 @@ def plan_checking(
         read_header(original, max_megapixels)
     listing = inputs.find(names)
     steps = tuple(
-        Outcome(input=each.path, error=each.error)
-        if each.error
+        Outcome(input=each.path, failure=each.failure)
+        if each.failure
         else Checking(
             input=each.path,
             key=key,
@@ -98,8 +98,8 @@ def plan_tracing(
     require_sound(library.path)
     listing = inputs.find(names)
     steps = tuple(
-        Outcome(input=each.path, error=each.error)
-        if each.error
+        Outcome(input=each.path, failure=each.failure)
+        if each.failure
         else Tracing(
             input=each.path,
             library=library.path,

@@ -16,12 +16,12 @@ from multiprocessing.connection import Connection, wait
 
 import cv2
 
-from wmcore.base import WatermarkError, cores, memory_budget
+from wmcore.base import Failure, WatermarkError, cores, memory_budget
 from wmstudio.batch import processes
 from wmstudio.batch.tasks import Outcome, Task, attempt
 
 _SECONDS_BETWEEN_LOOKS = 0.05
-_DIED = "The process that worked on it stopped twice, for lack of memory or in a decoder."
+_DIED = Failure("The process that worked on it stopped twice, for lack of memory or in a decoder")
 
 
 @dataclass
@@ -87,7 +87,7 @@ class _Pool:
             except (EOFError, OSError):
                 worker.stop()
                 if job.is_retry:
-                    self.done[job.index] = job.task.failure(_DIED)
+                    self.done[job.index] = job.task.failed(_DIED)
                 else:
                     self.waiting.appendleft(_Job(job.index, job.task.again(), is_retry=True))
             del self.busy[worker]

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+import cv2
 import numpy as np
 
 from wmcore import marks, pictures
-from wmcore.base import AlreadyExistsError, SettingsError, WatermarkError, reachable
+from wmcore.base import AlreadyExistsError, Failure, SettingsError, WatermarkError, reachable
 from wmcore.library import Trace
 from wmcore.marks import ROBUST, Detection, Key, Payload, Saved, Settings
 from wmcore.pictures import read_header, read_reduced
@@ -20,7 +21,11 @@ Status = Literal["marked", "skipped", "found", "nothing", "traced", "untraced", 
 _FIXED_BYTES = 100 << 20
 # The dissertation's schemes hold several floating-point planes at full size.
 _GRID_BYTES_PER_PIXEL = 48
-_LIKENESS_SIZE, _LIKENESS_PIXELS, _MOST_LEVELS_APART = (24, 24), 40_000, 6
+# An output counts as its input's if, decoded with this many pixels and shrunk to this size, no
+# pixel differs by more than this many 8-bit steps.
+_LIKENESS_PIXELS = 40_000
+_LIKENESS_SIZE = (24, 24)
+_MOST_LEVELS_APART = 6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,11 +41,16 @@ class Outcome:
     detection: Detection | None = None
     message: str | None = None
     id: str | None = None
-    error: str | None = None
+    failure: Failure | None = None
     recipient: str | None = None
     copy: str | None = None
     trace: Trace | None = None
     measured: "Measured | None" = None
+
+    @property
+    def error(self) -> str | None:
+        """The failure as a sentence."""
+        return None if self.failure is None else str(self.failure)
 
     @property
     def status(self) -> Status:
@@ -66,7 +76,7 @@ class Task:
     def perform(self) -> Outcome:
         raise NotImplementedError
 
-    def failure(self, cause: str) -> Outcome:
+    def failed(self, failure: Failure) -> Outcome:
         raise NotImplementedError
 
     def again(self) -> "Task":
@@ -103,8 +113,8 @@ class Checking(Task):
         )
         return Outcome(input=self.input, detection=found)
 
-    def failure(self, cause: str) -> Outcome:
-        return Outcome(input=self.input, error=marks.about("check", self.input, cause))
+    def failed(self, failure: Failure) -> Outcome:
+        return Outcome(input=self.input, failure=failure.about("Cannot check", self.input))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,10 +138,9 @@ class Marking(Task):
             if found := self._earlier_mark(payload):
                 return replace(outcome, detection=found)
             if not self.overwrite:
-                raise AlreadyExistsError(
-                    f"{self.output} already exists, and is not {self.input} with this mark: "
-                    "choose another name, or overwrite it."
-                )
+                cause = f"{self.output} already exists, and is not {self.input} with this mark"
+                advice = "choose another name, or overwrite it"
+                raise AlreadyExistsError(Failure(cause, detail=advice, kind="name taken"))
         saved = marks.embed_file(
             self.input,
             self.output,
@@ -145,9 +154,9 @@ class Marking(Task):
         )
         return replace(outcome, output=saved.output, saved=saved)
 
-    def failure(self, cause: str) -> Outcome:
-        error = marks.about("mark", self.input, cause)
-        return Outcome(input=self.input, output=self.output, error=error)
+    def failed(self, failure: Failure) -> Outcome:
+        failure = failure.about("Cannot mark", self.input)
+        return Outcome(input=self.input, output=self.output, failure=failure)
 
     def again(self) -> "Marking":
         """The worker that died may have finished its file first."""
@@ -186,11 +195,16 @@ def attempt(task: Task) -> Outcome:
     try:
         return task.perform()
     except SettingsError as error:
-        return task.failure(str(error))
+        return task.failed(Failure.of(error))
     except WatermarkError as error:
-        return replace(task.failure(""), error=str(error))
+        return replace(task.failed(failure := Failure.of(error)), failure=failure)
     except Exception as error:
-        if isinstance(error, MemoryError) or "Insufficient memory" in str(error):
-            return task.failure("There is not enough memory.")
+        if _is_lack_of_memory(error):
+            return task.failed(Failure("There is not enough memory"))
         detail = " ".join(f"{type(error).__name__}: {error}".split())
-        return task.failure(f"Something unexpected went wrong ({detail}).")
+        return task.failed(Failure(f"Something unexpected went wrong ({detail})"))
+
+
+def _is_lack_of_memory(error: Exception) -> bool:
+    is_opencvs = isinstance(error, cv2.error) and error.code == cv2.Error.StsNoMem
+    return is_opencvs or isinstance(error, MemoryError)

@@ -21,9 +21,7 @@ def detect(
     decode: Annotated[
         bool, Option("--decode", help="Read the message of a scheme other than robust.")
     ] = False,
-    quick: Annotated[
-        bool, Option("--quick", help="Skip the search for crops and rotation, which takes longest.")
-    ] = False,
+    quick: options.Quick = False,
     original: Annotated[
         Path | None,
         Option(metavar="FILE", help="The unmarked picture, which helps schemes other than robust."),

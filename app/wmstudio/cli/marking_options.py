@@ -102,6 +102,9 @@ LibraryFile = Annotated[
     ),
 ]
 Pfa = Annotated[float, Option("--pfa", metavar="P", help="The chance of a false alarm to accept.")]
+Quick = Annotated[
+    bool, Option("--quick", help="Skip the search for crops and rotation, which takes longest.")
+]
 
 _MEASURES = ("psnr", "dwr", "amplitude")
 

@@ -25,6 +25,19 @@ def trace(
     overwrite: Annotated[
         bool, Option("--overwrite", help="Replace an existing report or evidence.")
     ] = False,
+    quick: options.Quick = False,
+    scheme: options.Scheme = None,
+    domain: options.Domain = None,
+    mask: options.Mask = None,
+    positions: options.Positions = None,
+    ring: options.Ring = None,
+    level: options.Level = None,
+    strength: options.Strength = None,
+    psnr: options.Psnr = None,
+    dwr: options.Dwr = None,
+    amplitude: options.Amplitude = None,
+    parameters: options.Parameters = None,
+    recipe: options.Recipe = None,
     max_megapixels: options.MaxMegapixels = 250,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
@@ -32,6 +45,7 @@ def trace(
     """Find a picture's original in the library, and name whose copy it is.
 
     The exit code is 0 if every input is traced, 1 if one is not, and 2 if one failed.
+    With --scheme or --recipe, the library's keys also look for that scheme's mark.
     """
     if evidence is not None and evidence.suffix.lower() != ".pdf":
         raise SettingsError(f"Cannot write {evidence}: the evidence's name must end in .pdf.")
@@ -41,9 +55,30 @@ def trace(
     from wmstudio.batch import plan_tracing
     from wmstudio.documents import require_report_path
 
+    settings = options.settings_from(
+        recipe,
+        parameters,
+        positions,
+        ring,
+        scheme=scheme,
+        domain=domain,
+        mask=mask,
+        level=level,
+        strength=strength,
+        psnr=psnr,
+        dwr=dwr,
+        amplitude=amplitude,
+    )
     records = Library(library)
-    plan = plan_tracing(inputs, records, p_false_alarm=pfa, max_megapixels=max_megapixels)
-    batches.require_spare([report, evidence], [*plan.inputs, records.path])
+    plan = plan_tracing(
+        inputs,
+        records,
+        settings=settings,
+        quick=quick,
+        p_false_alarm=pfa,
+        max_megapixels=max_megapixels,
+    )
+    batches.require_spare([report, evidence], [*plan.inputs, records.path, recipe])
     if report is not None:
         require_report_path(report, overwrite=overwrite)
     if evidence is not None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from wmcore import base
-from wmcore.base import PathLike, SettingsError, WatermarkError
+from wmcore.base import Failure, PathLike, SettingsError, WatermarkError
 from wmcore.marks import EXPORT, Settings
 
 # Version 2 adds the choices of an export, and a `level`. A recipe without them is written as
@@ -23,8 +23,7 @@ def load_recipe(path: PathLike) -> Settings:
             {"format" if n == _COPY_FORMAT else n: v for n, v in values.items()}
         )
     except SettingsError as error:
-        text = str(error)
-        raise SettingsError(f"Cannot use {path}: {text[:1].lower()}{text[1:]}") from None
+        raise SettingsError(Failure.of(error).about("Cannot use", path)) from None
 
 
 def save_recipe(settings: Settings, path: PathLike, *, overwrite: bool = False) -> None:

@@ -1,7 +1,7 @@
 from .application import launch, start
 from .jobs import Lane
 from .plotting.export import export_figure
-from .preferences import Preferences
+from .state.preferences import Preferences
 from .system import install_advice, missing_packages, window_obstacle
 from .window import Window
 

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 from wmcore.base import return_free_memory, share_heaps
 from wmstudio.batch import adopt_environment
 from wmstudio.gui.jobs import Lane, sentence_for
-from wmstudio.gui.preferences import Preferences
+from wmstudio.gui.state.preferences import Preferences
 from wmstudio.gui.warm_up import warm_up
 from wmstudio.gui.window import Window
 

@@ -18,7 +18,7 @@ from typing import Any, ClassVar
 
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
-from wmcore.base import WatermarkError, cancellable
+from wmcore.base import Failure, WatermarkError, cancellable
 from wmstudio.views import in_the_window
 
 # Returns a result, or is a generator of results. It should stop soon after the event is set.
@@ -147,7 +147,7 @@ def _give_way() -> None:
 def sentence_for(error: BaseException) -> str:
     """What to tell the user. Only a fault of ours also goes to the log, with its traceback."""
     if isinstance(error, WatermarkError):
-        return in_the_window(str(error))
+        return in_the_window(Failure.of(error))
     if isinstance(error, MemoryError):
         return "There is not enough memory for this: close other programs or use a smaller picture."
     logging.getLogger("wmstudio").error("Unexpected error", exc_info=error)

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from wmstudio.gui import dialogs
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.transfer import Loader
 
 

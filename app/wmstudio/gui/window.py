@@ -26,9 +26,9 @@ from wmstudio.gui.focus import move_focus
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.manual import Manual
 from wmstudio.gui.page import Page
-from wmstudio.gui.preferences import Preferences
-from wmstudio.gui.requester import Requester
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.preferences import Preferences
+from wmstudio.gui.state.requester import Requester
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import MEDIUM, THEMES
 from wmstudio.gui.widgets.basics import tooltip
 from wmstudio.gui.widgets.inputs import fill_menu

@@ -18,7 +18,6 @@ _OWN_INKS = (
     *("robust", "ds-ass", "mss", "ass-cor", "ds-mss", "stdm", "emss", "ass-opt", "ds-bmss", "qim"),
     *("cauchy", "ds-cauchy", "ds-ass-hir", "bmss", "mss-lrt", "mss-opn", "iss", "dc-qim"),
 )
-PALETTE_SIZE = len(_OWN_INKS)
 _CSV_HEADER = ["plot", "line", "x_label", "x", "y_label", "y"]
 
 

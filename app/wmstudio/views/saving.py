@@ -1,11 +1,11 @@
 """What the Mark page's button does for one picture."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 from wmcore import marks
-from wmcore.library import Original
+from wmcore.library import Copier, Order
 from wmcore.marks import EXPORT, Marked, Saved
 from wmcore.pictures import Picture
 from wmstudio.batch import Recording, folders_for
@@ -30,7 +30,7 @@ class Saving:
             marks.require_other_file(kept, path)
         exports = request.settings.to_dict().keys() & EXPORT
         if self.recording:
-            yield self._copy(self._original(), path, None, overwrite=True)
+            yield from self._hand_out({None: path}, resume=False)
         elif source and (exports or self.picture.metadata.origin.has_more):
             yield marks.embed_file(
                 source,
@@ -56,31 +56,26 @@ class Saving:
     def to_recipients(self, parent: Path, name: str) -> Iterator[Saved]:
         """Whoever has this picture's copy there already keeps it."""
         assert self.recording
-        original, library = self._original(), self.recording.library
-        for recipient, folder in folders_for(
-            self.recording.recipients, parent, library.copies()
-        ).items():
-            if not ((folder / name).is_file() and original.recorded(folder / name, recipient)):
-                yield self._copy(original, folder / name, recipient, overwrite=False)
+        folders = folders_for(self.recording.recipients, parent, self.recording.library.copies())
+        return self._hand_out({to: folder / name for to, folder in folders.items()}, resume=True)
 
-    def _original(self) -> Original:
+    def _hand_out(self, outputs: Mapping[str | None, Path], *, resume: bool) -> Iterator[Saved]:
         assert self.recording
-        library, settings = self.recording.library, self.request.settings
-        name = library.add_key(self.request.key)
-        return Original(
-            library.path, self.source or self.picture, name, settings, self.max_megapixels
-        )
-
-    def _copy(
-        self, original: Original, path: Path, recipient: str | None, *, overwrite: bool
-    ) -> Saved:
-        assert self.recording
-        request, note = self.request, self.recording.note
-        return original.copy(
-            path,
-            to=recipient,
-            note=note,
-            message=request.message,
-            id=request.id,
-            overwrite=overwrite,
-        )[1]
+        request, library = self.request, self.recording.library
+        copier, key_name = Copier(library.path), library.add_key(request.key)
+        for recipient, output in outputs.items():
+            order = Order(
+                source=self.source or self.picture,
+                output=output,
+                to=recipient,
+                note=self.recording.note,
+                key_name=key_name,
+                message=request.message,
+                id=request.id,
+                settings=request.settings,
+                overwrite=not resume,
+                resume=resume,
+                max_megapixels=self.max_megapixels,
+            )
+            if saved := copier.hand_out(order)[1]:
+                yield saved

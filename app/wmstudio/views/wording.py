@@ -9,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
-from wmcore.base import Parameter
+from wmcore.base import Failure, Parameter
 from wmcore.library import Copy, Trace
 from wmcore.marks import Detection, Sighting
 
@@ -106,17 +106,18 @@ def tone(detection: Detection) -> Literal["good", "warning", "plain"]:
     return "good" if detection.detected else "plain"
 
 
-def in_the_window(error: str) -> str:
-    """An error's advice, with the menu in place of the command line's option."""
-    return error.replace("(--max-megapixels ", "(Edit ▸ Size limit ")
+def in_the_window(failure: Failure) -> str:
+    """Its sentence, with the menu in place of the command line's option."""
+    return failure.sentence("Edit ▸ Size limit")
 
 
-def cause(error: str, path: Path) -> str:
-    """An error without its "Cannot read …:", for where the file's name stands beside it."""
-    rest = in_the_window(error.partition(f"{path}: ")[2] or error)
-    if " already exists" in error:
+def cause(failure: Failure, path: Path) -> str:
+    """For where the file's name stands beside it, and need not be said again."""
+    if failure.kind == "name taken":
         return "Another file has its copy's name: tick Replace, or save to another folder."
-    return rest[:1].upper() + rest[1:]
+    is_named = Path(failure.path) == path
+    text = in_the_window(replace(failure, lead="", path="") if is_named else failure)
+    return text[:1].upper() + text[1:]
 
 
 def threshold_rates(position: float, false_alarm: float, miss: float, source: str) -> str:

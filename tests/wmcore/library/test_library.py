@@ -12,7 +12,7 @@ from scipy import ndimage
 
 import wmcore
 from wmcore import Library, LibraryError
-from wmcore.library import database, schema
+from wmcore.library.store import database, schema
 from wmcore.marks import Key, fingerprint
 
 
@@ -162,5 +162,5 @@ def test_further_recipients_need_no_new_decode_or_mask(samples, tmp_path, monkey
     library = Library()
     library.hand_out(samples / "chelsea.png", tmp_path / "a.png", to="A")
     monkeypatch.delattr(wmcore.pictures, "read")
-    monkeypatch.delattr(wmcore.marks.robust, "stencil")
+    monkeypatch.delattr(wmcore.marks.robust, "plan_layers")
     assert library.hand_out(samples / "chelsea.png", tmp_path / "b.png", to="B")[1].verified

@@ -108,7 +108,7 @@ def test_near_twins_are_told_apart(tmp_path, samples):
 def test_innocents_pass_loose_thresholds_no_more_often_than_the_bound_says(copies, samples):
     plane = fingerprint.plane_of(read(samples / "coffee.png"))
     leak = fingerprint.plane_of(attack(copies[0], "jpeg:quality=40"))
-    evidence = fingerprint.traces(plane, leak, np.ones_like(plane), 1)
+    evidence = fingerprint.evidence_in(plane, leak, np.ones_like(plane), 1)
     scores = fingerprint.responses(evidence, ((Key(b"k" * 32), str(n)) for n in range(1500)))
     assert stats.kstest(scores, "norm").pvalue > 0.01
     for z in (1, 2, 3):

@@ -8,15 +8,15 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
 
 import wmcore
-from wmcore.library import database, queries
 from wmcore.library.records import now
+from wmcore.library.store import database, queries
 from wmcore.marks import Key
 from wmstudio import batch
 from wmstudio.gui import dialogs
 from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.lab.plots import LabPlots
-from wmstudio.gui.preferences import Preferences
+from wmstudio.gui.state.preferences import Preferences
 from wmstudio.gui.window import Window
 
 PATIENCE_MS = 120_000

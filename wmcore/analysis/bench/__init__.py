@@ -9,7 +9,8 @@ from wmcore.analysis.bench.folder import EVERYDAY, plan_bench, run_bench
 from wmcore.analysis.bench.inspection import Histogram
 from wmcore.analysis.bench.jobs import Job, Measured
 from wmcore.analysis.bench.report import DETECTION_HEADINGS, detection_cells
-from wmcore.analysis.bench.results import BenchResult, BenchRow
+from wmcore.analysis.bench.results import BenchResult
+from wmcore.analysis.bench.rows import BenchRow
 from wmcore.analysis.bench.stress import Growth, KeyTrials, Subject, is_intact
 
 __all__ = [

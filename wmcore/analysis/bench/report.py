@@ -2,12 +2,15 @@
 
 import base64
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from wmcore.analysis.bench.results import FALSE_ALARMS, BenchResult, BenchRow
+from wmcore.analysis.bench.rows import FALSE_ALARMS, BenchRow
 from wmcore.base import version
+
+# For each marker, small picture files by their titles.
+Examples = Mapping[str, Mapping[str, bytes]]
 
 # Okabe and Ito's colours, with dashes that tell the curves apart in grey.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -31,30 +34,32 @@ _METHOD = (
 )
 
 
-def page_of(result: BenchResult) -> str:
-    markers = {row.marker: row for row in reversed(result.rows)}
+def page_of(
+    rows: Sequence[BenchRow], pictures: Sequence[str], seed: int, examples: Examples
+) -> str:
+    markers = {row.marker: row for row in reversed(rows)}
     markers = dict(reversed(markers.items()))
-    attacks = dict.fromkeys(row.attack for row in result.rows)
+    attacks = dict.fromkeys(row.attack for row in rows)
     keys = (f"{_line(i, 'M0 6H30', size=(30, 12))} {escape(n)}" for i, n in enumerate(markers))
-    errors = dict.fromkeys(f"{row.marker}, {text}" for row in result.rows for text in row.errors)
+    errors = dict.fromkeys(f"{row.marker}, {text}" for row in rows for text in row.errors)
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8"><title>Watermark bench</title>',
         f"<style>{_STYLE}</style><h1>Watermark bench</h1>",
-        f"<p>Pictures: {len(result.pictures):,}. Seed: {result.seed}. "
+        f"<p>Pictures: {len(pictures):,}. Seed: {seed}. "
         f"Watermark Studio {version()}.</p><h2>Markers</h2>",
         _table(
             ("Marker", "PSNR, dB", "SSIM", "Embedding, s", "Scoring, s"),
             ([name, *_costs(row)] for name, row in markers.items()),
         ),
         "<h2>Detection</h2>",
-        _table(DETECTION_HEADINGS, map(detection_cells, result.rows)),
+        _table(DETECTION_HEADINGS, map(detection_cells, rows)),
         f'<p class="note">{_METHOD}</p><h2>ROC curves</h2><p>{" &emsp; ".join(keys)}</p>',
-        *(_roc(a, [row for row in result.rows if row.attack == a]) for a in attacks),
+        *(_roc(a, [row for row in rows if row.attack == a]) for a in attacks),
         "<h2>Examples</h2>",
-        *_examples(result),
+        *_examples(examples),
         "<h2>Failures</h2>" * bool(errors),
         *(f"<p>{escape(text)}</p>" for text in errors),
-        f'<h2>Pictures</h2><p class="note">{escape(", ".join(result.pictures))}</p></html>',
+        f'<h2>Pictures</h2><p class="note">{escape(", ".join(pictures))}</p></html>',
     ]
     return "\n".join(parts).encode(errors="replace").decode()
 
@@ -131,10 +136,10 @@ def _roc(attack: str, rows: Sequence[BenchRow]) -> str:
     return f"<figure>{drawing}<figcaption>{escape(attack)}</figcaption></figure>"
 
 
-def _examples(result: BenchResult) -> Iterator[str]:
-    for marker, examples in result.examples.items():
+def _examples(examples: Examples) -> Iterator[str]:
+    for marker, files in examples.items():
         yield f"<h3>{escape(marker)}</h3>" * bool(examples)
-        for title, data in examples.items():
+        for title, data in files.items():
             kind = "png" if data.startswith(b"\x89PNG") else "jpeg"
             source = f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
             yield (

@@ -5,18 +5,11 @@ or to export.
 """
 
 from wmcore.analysis.experiments import fields
-from wmcore.analysis.experiments.experiment import (
-    MOST_CURVES,
-    MOST_PANELS,
-    SWEEP_COUNT,
-    Curve,
-    Experiment,
-    Panel,
-    Sweep,
-)
+from wmcore.analysis.experiments.experiment import MOST_PANELS, Experiment
 from wmcore.analysis.experiments.export import to_csv
 from wmcore.analysis.experiments.fields import FIELDS, Values, marking_settings
 from wmcore.analysis.experiments.host_picture import HostPicture
+from wmcore.analysis.experiments.panel import MOST_CURVES, SWEEP_COUNT, Curve, Panel, Sweep
 from wmcore.analysis.experiments.quantities import QUANTITIES
 from wmcore.analysis.experiments.rates import (
     BitErrorRate,

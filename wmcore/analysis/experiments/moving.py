@@ -1,15 +1,10 @@
-"""A panel's way to another host or domain, without the settings that would be refused there."""
+"""Which settings survive a move to another host or domain, and which scheme stands in there."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from wmcore.analysis.experiments import fields
 from wmcore.analysis.experiments.fields import END_TO_END, Values
-from wmcore.analysis.experiments.quantities import QUANTITIES
 from wmcore.marks import ROBUST, forms
-
-if TYPE_CHECKING:
-    from wmcore.analysis.experiments.experiment import Panel
 
 # What stands in for an additive scheme on magnitudes, which must stay positive.
 _MULTIPLICATIVE = {
@@ -19,36 +14,12 @@ _MULTIPLICATIVE = {
     "ass-opt": "mss",
     "cauchy": "mss",
 }
-# The usual number of keys shows no rarer false alarms.
-_LOWEST_WITH_KEYS = 0.01
-_SPANS = {"dwr": (15.0, 20.0, 25.0, 30.0), "noise_sigma": (0.0, 5.0, 10.0, 20.0)}
 
 
-def moved(panel: "Panel", place: Values, only: int | None = None) -> "Panel":
-    """`place` names a host, a domain or both, for all the curves or for the `only` one."""
-    if only is not None:
-        curve = panel.curves[only]
-        own = _suited(panel.values(curve), {**curve.settings, **place}, place)
-        after = fields.completed(panel.settings, own)
-        cleared = _unsuited(panel.values(curve), after) & panel.settings.keys()
-        own |= {name: fields.declarations()[name].default for name in cleared}
-        curves = [*panel.curves[:only], replace(curve, settings=own), *panel.curves[only + 1 :]]
-        return replace(panel, curves=curves)
-    curves, dropped = [], set()
-    for curve in panel.curves:
-        before = panel.values(curve)
-        own = _suited(before, {n: v for n, v in curve.settings.items() if n not in place}, place)
-        dropped |= _unsuited(before, fields.completed(before, place))
-        if all(own != other.settings for other in curves):
-            same_scheme = own.get("scheme") == curve.settings.get("scheme")
-            curves.append(replace(curve, settings=own, label=curve.label if same_scheme else ""))
-    settings = {n: v for n, v in panel.settings.items() if n not in dropped} | dict(place)
-    return _with_suited_plot(replace(panel, curves=curves, settings=settings), dropped)
-
-
-def _suited(before: Values, own: Values, place: Values) -> dict[str, Any]:
+def suited(before: Values, own: Values, place: Values) -> dict[str, Any]:
+    """A curve's `own` settings at the new `place`. `before` has all its values at the old one."""
     after = fields.completed(before, place)
-    kept = {name: value for name, value in own.items() if name not in _unsuited(before, after)}
+    kept = {name: value for name, value in own.items() if name not in unsuited(before, after)}
     scheme = _scheme_for(after)
     if scheme == before["scheme"]:
         return kept | {name: own[name] for name in place if name in own}
@@ -66,7 +37,8 @@ def _scheme_for(values: Values) -> str:
     return name
 
 
-def _unsuited(before: Values, after: Values) -> set[str]:
+def unsuited(before: Values, after: Values) -> set[str]:
+    """The names of the settings that would be refused, or mean something else, after the move."""
     names = fields.inapplicable(after) - {"picture"}
     if _scheme_for(after) != before["scheme"]:
         names |= {"amplitude", "mask"}
@@ -78,18 +50,3 @@ def _unsuited(before: Values, after: Values) -> set[str]:
         # The formulas may not cover the new host.
         names.add("show")
     return names
-
-
-def _with_suited_plot(panel: "Panel", dropped: set[str]) -> "Panel":
-    quantity, sweep = QUANTITIES[panel.quantity], panel.sweep
-    if panel.values()["host"] == END_TO_END and not (quantity.detects or quantity.rate):
-        panel = replace(panel, quantity="bit_error" if quantity.hides else "miss")
-    if panel.values()["host"] == END_TO_END and panel.quantity == "miss":
-        lowest = max(panel.values()["p_false_alarm"], _LOWEST_WITH_KEYS)
-        panel = replace(panel, settings={**panel.settings, "p_false_alarm": lowest})
-    if sweep is None or (
-        sweep.name not in dropped and sweep.name in {p.name for p in panel.sweepable()}
-    ):
-        return panel
-    name = "noise_sigma" if sweep.name in ("wnr", "jpeg") else "dwr"
-    return replace(panel, sweep=replace(sweep, name=name, values=_SPANS[name], log=False))

@@ -9,7 +9,7 @@ import numpy as np
 from wmcore.analysis.experiments import fields
 from wmcore.analysis.experiments.case import Case
 from wmcore.analysis.experiments.densities import densities_of
-from wmcore.analysis.experiments.experiment import Panel
+from wmcore.analysis.experiments.panel import Panel
 from wmcore.analysis.experiments.quantities import QUANTITIES
 from wmcore.analysis.experiments.snapshot import Axis, Densities, Series, Snapshot
 from wmcore.analysis.intervals import Estimate

@@ -8,7 +8,7 @@ import numpy as np
 
 from wmcore.analysis.experiments import fields
 from wmcore.analysis.experiments.case import Case
-from wmcore.analysis.experiments.experiment import Curve, Panel
+from wmcore.analysis.experiments.panel import Curve, Panel
 from wmcore.analysis.experiments.quantities import QUANTITIES
 from wmcore.analysis.simulation import advance
 from wmcore.base import Array

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from wmcore.analysis.experiments import fields
 from wmcore.analysis.experiments.case import Case
-from wmcore.analysis.experiments.experiment import Curve, Panel
+from wmcore.analysis.experiments.panel import Curve, Panel
 from wmcore.analysis.experiments.plot import Plot
 from wmcore.analysis.experiments.quantities import QUANTITIES
 from wmcore.analysis.experiments.snapshot import Snapshot

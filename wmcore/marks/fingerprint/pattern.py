@@ -8,18 +8,19 @@ import numpy as np
 
 from wmcore.base import Array
 from wmcore.marks.keys import Key
-from wmcore.marks.robust import Mask, layout
-from wmcore.pictures import Picture
+from wmcore.marks.robust import Mask, layer_cells
+from wmcore.pictures import Picture, geometry, luminance_at
 
 # Gaussian blurs in cells, and their weights. The middle one is what a thumbnail keeps.
 _BLURS = ((1.0, 1.0), (3.0, 0.5), (9.0, -1.5))
+# The amplitude for each 8-bit step of the picture's activity. Larger puts more into texture.
 _TEXTURE = 0.4
 
 
 def plane_of(picture: Picture) -> Array:
     """The luminance, with one pixel to a cell."""
-    cell = max(layout.layer_cells(picture.size)[0], 1)
-    return layout.plane(picture, layout.size_in_cells(picture.size, cell))
+    cell = max(layer_cells(picture.size)[0], 1)
+    return luminance_at(picture, geometry.divided(picture.size, cell))
 
 
 def bits(key: Key, copy: str, count: int) -> Array:

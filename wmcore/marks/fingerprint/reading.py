@@ -1,8 +1,9 @@
 """Take the original out of a suspect that is lined up with it, and test copies on what is left.
 
-`traces` knows no copy's signs. The false-alarm bound rests on that.
+`evidence_in` knows no copy's signs. The false-alarm bound rests on that.
 """
 
+import math
 from collections.abc import Iterable
 
 import cv2
@@ -11,21 +12,36 @@ import numpy as np
 from wmcore.base import Array, checkpoint
 from wmcore.marks.fingerprint import pattern
 from wmcore.marks.keys import Key
+from wmcore.pictures import stages
 
-_OCTAVES, _SMALLEST_SIDE = 4, 8
+# Set with `benchmarks/tracing.py`. None affects the bound. Lengths are in each octave's own pixels.
+
+# Octaves that are weighted apart. These cover the fingerprint's band.
+_OCTAVES = 4
+# A plane with a shorter side than this is not halved again.
+_SMALLEST_SIDE = 8
+# The levels at which the tone curve may bend. More follow a harder grade, and more noise.
 _TONE_KNOTS = np.linspace(0, 255, 9, dtype=np.float32)
-# In each octave's own pixels: over how far the host's gain is fitted, and the noise measured.
-_GAIN_REACH, _NOISE_REACH = 4.0, 2.0
+# Over how far the original's local gain is fitted. Larger leaves more of a local edit in; smaller
+# takes out some fingerprint too.
+_GAIN_REACH = 4.0
+# Squared 8-bit steps of detail below which that gain is held back. Larger fits it in fewer places.
 _GAIN_STIFFNESS = 10.0
-# Calm areas get little more weight than usual ones. Where a codec has wiped an area flat, the
-# mark is in the steps between its bands.
-_NOISE_FLOOR, _LEAST_NOISE = 3.0, 4.0
+# Over how far the noise is measured. Larger is steadier, and lets an edge spoil more around it.
+_NOISE_REACH = 2.0
+# The usual noise is added this many times to the local one, so that calm areas get little more
+# weight than others: where a codec has wiped an area flat, the mark is in the steps between its
+# bands. Larger weights all areas more alike.
+_NOISE_FLOOR = 3.0
+# Squared 8-bit steps that are added too, for a copy with next to no noise.
+_LEAST_NOISE = 4.0
 
 
-def traces(original: Array, suspect: Array, seen: Array, cell: float) -> Array:
+def evidence_in(original: Array, suspect: Array, seen: Array, cell: float) -> Array:
     """For each cell, evidence of its sign; the squares add up to 1. `seen` is 1 on the suspect."""
     expected, gain = _toned(original, suspect, seen)
     difference = (suspect - expected) * seen
+    stages.show("suspect less original", difference, signed=True)
     levels = [(expected, difference, seen)]
     while len(levels) <= _OCTAVES and min(levels[-1][0].shape) >= _SMALLEST_SIDE:
         host, difference, cover = (cv2.pyrDown(each) for each in levels[-1])
@@ -41,6 +57,7 @@ def traces(original: Array, suspect: Array, seen: Array, cell: float) -> Array:
         weighted = _weighted(host - host_band, difference - band, inside, _LEAST_NOISE * share)
         total = cv2.pyrUp(total, dstsize=size) + weighted * share
     evidence = pattern.filtered(total * pattern.amplitude(original, cell) * np.float32(gain))
+    stages.show("evidence of each sign", evidence, signed=True)
     return evidence / (np.linalg.norm(evidence.astype(float)) + 1e-30).astype(np.float32)
 
 
@@ -52,6 +69,11 @@ def responses(evidence: Array, copies: Iterable[tuple[Key, str]]) -> Array:
         checkpoint()
         sums.append(float(pattern.bits(key, copy, flat.size).astype(np.float32) @ flat))
     return total - 2 * np.array(sums)
+
+
+def probability(response: float) -> float:
+    """Hoeffding's bound for one innocent copy on one try. Floats end near 1e-308."""
+    return math.exp(-min(max(response, 0) ** 2 / 2, 690))
 
 
 def _toned(original: Array, suspect: Array, seen: Array) -> tuple[Array, float]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wmcore.base import Array, SettingsError
+from wmcore.base import Array, Failure, SettingsError
 from wmcore.marks.grid.hiding import STEPS, Hider, step_is_searched
 from wmcore.marks.grid.presence import Marker
 from wmcore.marks.grid.site import Site
@@ -38,8 +38,10 @@ def embed(
     writer = Hider(site, key, payload) if scheme.hides_data else Marker(site, key)
     if scheme.rule.multiplicative and not site.power:
         raise SettingsError(
-            f"{scheme.name} scales a picture's detail, and this one is flat: "
-            "choose an additive scheme."
+            Failure(
+                f"{scheme.name} scales a picture's detail, and this one is flat",
+                detail="choose an additive scheme",
+            )
         )
     canvas = _Canvas(picture, site, writer)
     if settings.dwr is not None or settings.amplitude is not None:

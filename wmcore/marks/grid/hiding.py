@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wmcore.base import Array, PictureError
+from wmcore.base import Array, Failure, PictureError
 from wmcore.marks.detection import Detection, Verdict
 from wmcore.marks.grid import evidence, frame
 from wmcore.marks.grid.site import Site
@@ -77,8 +77,10 @@ class Hider:
         if not sizes:
             side = site.side_for(_coefficients_for(frame.size_for(payload)))
             raise PictureError(
-                f"The picture is too small for {site.scheme.name}: this message takes at least "
-                f"{side} pixels a side with these settings."
+                Failure(
+                    f"The picture is too small for {site.scheme.name}",
+                    detail=f"this message takes at least {side} pixels a side with these settings",
+                )
             )
         payload.require_fit(sizes[-1], f"this picture, with {site.scheme.name},")
         self._shape = site.carrier.host.shape

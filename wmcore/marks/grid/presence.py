@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wmcore.base import Array, PictureError
+from wmcore.base import Array, Failure, PictureError
 from wmcore.marks.detection import Detection
 from wmcore.marks.grid import evidence
 from wmcore.marks.grid.site import Site
@@ -24,8 +24,11 @@ class Marker:
         self.length = site.carrier.host.size
         if self.length < _FEWEST_COEFFICIENTS:
             raise PictureError(
-                f"The picture is too small for {site.scheme.name}: it takes at least "
-                f"{site.side_for(_FEWEST_COEFFICIENTS)} pixels a side with these settings."
+                Failure(
+                    f"The picture is too small for {site.scheme.name}",
+                    detail=f"it takes at least {site.side_for(_FEWEST_COEFFICIENTS)} pixels a side "
+                    "with these settings",
+                )
             )
         self._w = evidence.sequence(evidence.pair_signs(key, _LABEL, (self.length,)))
 

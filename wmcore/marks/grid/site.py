@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wmcore.base import Array, SettingsError
+from wmcore.base import Array, Failure, SettingsError
 from wmcore.hosts import Carrier, Cauchy, Observed
 from wmcore.marks.settings import Settings, carrier_for, coefficients_in, mask_of
 from wmcore.pictures import Picture, error_at
@@ -99,7 +99,9 @@ class Site:
         if self.settings.dwr is None:
             return self.tune(length, distortion=self.distortion_for(self.psnr))
         if not self.power:
-            raise SettingsError("This picture is flat, so it has no DWR: give a PSNR instead.")
+            raise SettingsError(
+                Failure("This picture is flat, so it has no DWR", detail="give a PSNR instead")
+            )
         return self.tune(length, distortion=self.power / 10 ** (self.settings.dwr / 10))
 
     def tune_to_read(self, length: int) -> Tuned:

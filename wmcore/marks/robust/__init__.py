@@ -1,39 +1,43 @@
-"""The robust mark: a message that survives cropping, scaling, rotation, screenshots and cameras."""
+"""The robust mark: a message that survives cropping, scaling, rotation, screenshots and cameras.
 
-from wmcore.marks.robust import layout
-from wmcore.marks.robust.detector import Find, detect, locate, reads_in_place, wrong_key_scores
-from wmcore.marks.robust.embedder import (
+`format` is what every release must read, `embed` adds the mark, `sync` finds where it lies, and
+`read` judges and decodes it. docs/architecture.md follows one photo through them.
+"""
+
+from wmcore.marks.robust.embed.embedder import (
     STRENGTHS,
     applied,
-    design,
-    embed,
-    finished,
+    final_change,
     is_dithered,
-    stencil,
+    plan_layers,
 )
-from wmcore.marks.robust.mask import Mask
-from wmcore.marks.robust.message import CAPACITY
-from wmcore.marks.robust.tuning import Stencil
-from wmcore.marks.robust.visibility import Eye
-from wmcore.marks.robust.wording import undone
+from wmcore.marks.robust.embed.mask import Mask
+from wmcore.marks.robust.embed.tuning import LayerPlan
+from wmcore.marks.robust.embed.visibility import VisibilityModel
+from wmcore.marks.robust.format.frame import CAPACITY
+from wmcore.marks.robust.format.layout import layer_cells
+from wmcore.marks.robust.read.detector import (
+    LocatedMark,
+    detect,
+    locate,
+    reads_in_place,
+    wrong_key_scores,
+)
 
 __all__ = [
     "CAPACITY",
     "STRENGTHS",
-    "Eye",
-    "Find",
+    "LayerPlan",
+    "LocatedMark",
     "Mask",
-    "Stencil",
+    "VisibilityModel",
     "applied",
-    "design",
     "detect",
-    "embed",
-    "finished",
+    "final_change",
     "is_dithered",
-    "layout",
+    "layer_cells",
     "locate",
+    "plan_layers",
     "reads_in_place",
-    "stencil",
-    "undone",
     "wrong_key_scores",
 ]

@@ -2,15 +2,11 @@
 
 import io
 import struct
-from collections.abc import Iterator
 
-import numpy as np
 from PIL import Image
 
-from wmcore.pictures.formats.pillow import saved
 from wmcore.pictures.metadata import GainMap, exif, ifd
-from wmcore.pictures.metadata.framing import Framing
-from wmcore.pictures.reframing import turned
+from wmcore.pictures.metadata.gain_maps import header_segments
 
 MPF = b"MPF\0"
 SIGNS = (b"hdr-gain-map", b"hdrgainmap", b"HDRGainMap", b"urn:iso:std:iso:ts:21496")
@@ -18,7 +14,7 @@ ANNOUNCING = (b"urn:iso:std:iso:ts:21496", b"AROT\0")
 _START = b"\xff\xd8\xff"
 _VERSION, _COUNT, _ENTRIES = 0xB000, 0xB001, 0xB002
 _PRIMARY = 0x030000
-_MOST_SEARCHED, _MOST_PIXELS, _QUALITY = 16, 100_000_000, 95
+_MOST_SEARCHED, _MOST_PIXELS = 16, 100_000_000
 
 
 def taken_from(segments: list[tuple[int, bytes]], trailer: bytes) -> tuple[GainMap | None, bytes]:
@@ -28,7 +24,7 @@ def taken_from(segments: list[tuple[int, bytes]], trailer: bytes) -> tuple[GainM
     for _ in range(_MOST_SEARCHED):
         if start < 0:
             break
-        own = list(_header(trailer, start))
+        own = list(header_segments(trailer, start))
         scan = start + 2 + sum(len(segment) for segment in own)
         if (end := trailer.find(b"\xff\xd9", scan) + 2) < 2:
             break
@@ -54,25 +50,6 @@ def index(first_length: int, index_start: int, map_length: int) -> bytes:
         _ENTRIES: ifd.Tag(ifd.UNDEFINED, entries),
     }
     return MPF + ifd.serialise(tags)
-
-
-def reframed(gain_map: GainMap, framing: Framing) -> GainMap:
-    with Image.open(io.BytesIO(gain_map.data), formats=["JPEG"]) as source:
-        image = Image.fromarray(turned(np.asarray(source), framing.orientation))
-    if max(image.size) > max(framing.new_size):
-        image = image.resize(framing.new_size, Image.Resampling.BOX)
-    coded = saved(image, "JPEG", quality=_QUALITY, subsampling=0)
-    own = (each for each in _header(gain_map.data, 0) if 0xE1 <= each[1] <= 0xED)
-    return gain_map._replace(data=b"".join((coded[:2], *own, coded[2:])))
-
-
-def _header(data: bytes, start: int) -> Iterator[bytes]:
-    """The segments before the first scan."""
-    place = start + 2
-    while data[place : place + 1] == b"\xff" and data[place + 1 : place + 2] not in b"\xda\xd9":
-        end = place + 2 + max(int.from_bytes(data[place + 2 : place + 4]), 2)
-        yield data[place:end]
-        place = end
 
 
 def _size(data: bytes) -> tuple[int, int] | None:

@@ -1,16 +1,12 @@
 """The few things in EXIF that must follow the pixels: orientation, sizes, subject and previews."""
 
-import io
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-from PIL import Image
-
-from wmcore.pictures.display import to_rgb8
 from wmcore.pictures.metadata import ifd, previews
 from wmcore.pictures.metadata.framing import Framing
-from wmcore.pictures.picture import Picture
+from wmcore.pictures.metadata.record import Metadata
 
 PREFIX = b"Exif\0\0"
 ORIENTATION = 274
@@ -20,7 +16,6 @@ _PER_INCH = {2: 1.0, 3: 2.54}
 _MAIN_PAIRS = ((256, 257), (_X_RESOLUTION, _Y_RESOLUTION))
 _EXIF_PAIRS = ((40962, 40963), (41486, 41487))
 _SUBJECTS = (37396, 41492)
-_THUMBNAIL_SIDE = 160
 _COMPRESSION, _JPEG_THUMBNAIL = 259, 6
 
 
@@ -68,12 +63,14 @@ def reframed(data: bytes, framing: Framing) -> bytes:
     return _serialised(tags)
 
 
-def for_writing(picture: Picture, *, with_dpi: bool, limit: int) -> bytes:
-    """The picture's EXIF, its thumbnail showing these pixels and not the unmarked ones.
+def for_writing(
+    metadata: Metadata, thumbnail: Callable[[], bytes], *, with_dpi: bool, limit: int
+) -> bytes:
+    """The EXIF with a new `thumbnail`, so that it shows the marked pixels and not the unmarked.
 
     The thumbnail is left out if the whole would exceed `limit` bytes.
     """
-    data, dpi = picture.metadata.exif, picture.metadata.dpi
+    data, dpi = metadata.exif, metadata.dpi
     tags = ifd.parse(data)
     needs_dpi = with_dpi and dpi is not None and resolution(tags) != dpi
     if not tags.following and not needs_dpi and len(data) <= limit:
@@ -86,7 +83,7 @@ def for_writing(picture: Picture, *, with_dpi: bool, limit: int) -> bytes:
         if ORIENTATION in tags.following:
             described[ORIENTATION] = tags.make(ifd.SHORT, 1)
         tags.following = described | {_COMPRESSION: tags.make(ifd.SHORT, _JPEG_THUMBNAIL)}
-        tags.thumbnail = _thumbnail(picture)
+        tags.thumbnail = thumbnail()
     if len(data := ifd.serialise(tags)) > limit:
         tags.thumbnail = b""
         data = ifd.serialise(tags)
@@ -125,14 +122,3 @@ def _swap(directory: ifd.Directory, pairs: tuple[tuple[int, int], ...]) -> None:
     for x, y in pairs:
         if x in directory and y in directory:
             directory[x], directory[y] = directory[y], directory[x]
-
-
-def _thumbnail(picture: Picture) -> bytes:
-    # Three samples a side for each pixel are enough, and cost nothing on a large photo.
-    step = max(max(picture.size) // (3 * _THUMBNAIL_SIDE), 1)
-    alpha = None if picture.alpha is None else picture.alpha[::step, ::step]
-    sparse = Picture(picture.pixels[::step, ::step], alpha, metadata=picture.metadata)
-    image = Image.fromarray(np.asarray(to_rgb8(sparse)))
-    image.thumbnail((_THUMBNAIL_SIDE, _THUMBNAIL_SIDE))
-    image.save(buffer := io.BytesIO(), "JPEG", quality=80)
-    return buffer.getvalue()

@@ -18,7 +18,7 @@ from wmstudio.gui.attack.survival import SurvivalView
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.page import Page
 from wmstudio.gui.plotting.export import export
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE, MEDIUM
 from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.empty_state import EmptyState

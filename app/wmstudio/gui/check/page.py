@@ -17,7 +17,7 @@ from wmstudio.gui import dialogs
 from wmstudio.gui.check import rows
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.page import Page
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import button, label
@@ -44,7 +44,7 @@ class CheckPage(Page):
         self._checked_with: object = None
         self._showing = Lane(self)
         self.key = KeyField(
-            studio.keeper, "Every key and record of your library is tried.", chooses=False
+            studio.library_state, "Every key and record of your library is tried.", chooses=False
         )
         self.evidence = button(
             "Export the evidence…",
@@ -96,7 +96,7 @@ class CheckPage(Page):
         self.results.lane.busy_changed.connect(self._show_idle)
         for owner in (studio, studio.checking):
             owner.request_changed.connect(self._follow_request)
-        studio.keeper.changed.connect(self._reconsider)
+        studio.library_state.changed.connect(self._reconsider)
         self.evidence.setEnabled(False)
         self._follow_request()
 
@@ -146,7 +146,7 @@ class CheckPage(Page):
                 marks.require_other_file(outcome.input, path)
                 library.write_evidence([trace], path, overwrite=True)
 
-            self.studio.keeper.change(
+            self.studio.library_state.change(
                 write, lambda _: self.notice.say(f"Saved {path.name}.", "good"), self.complain
             )
 
@@ -164,10 +164,10 @@ class CheckPage(Page):
     @property
     def _basis(self) -> object:
         """What a verdict depends on, besides the records."""
-        keeper, settings = self.studio.keeper, self._settings
-        keys = [key.name for key in keeper.keys]
+        library_state, settings = self.studio.library_state, self._settings
+        keys = [key.name for key in library_state.keys]
         scheme = settings.scheme != ROBUST and settings
-        return keeper.library.path, keys, scheme, self.quick.isChecked()
+        return library_state.library.path, keys, scheme, self.quick.isChecked()
 
     @property
     def _has_much_to_lose(self) -> bool:
@@ -216,7 +216,7 @@ class CheckPage(Page):
             partial(
                 batch.plan_tracing,
                 list(paths),
-                self.studio.keeper.library,
+                self.studio.library_state.library,
                 settings=self._settings,
                 quick=self.quick.isChecked(),
                 max_megapixels=self.studio.preferences.max_megapixels,
@@ -224,12 +224,11 @@ class CheckPage(Page):
         )
 
     def _check_pasted(self, name: Path) -> None:
-        load, library = self._pasted[name], self.studio.keeper.library
+        load, library = self._pasted[name], self.studio.library_state.library
         settings, quick = self._settings, self.quick.isChecked()
 
         def check(_: threading.Event) -> Iterator[Outcome]:
-            detect = partial(marks.detect, picture := load(), quick=quick)
-            trace = batch.traced(library, picture, detect, settings, quick=quick)
+            trace = library.trace(load(), settings=settings, quick=quick)
             yield Outcome(input=name, trace=trace, detection=trace.detection)
 
         self.results.add_work(check)

@@ -16,8 +16,8 @@ COLUMNS = {
 def cells(outcome: Outcome) -> list[Cell]:
     trace = outcome.trace
     if trace is None:
-        error = outcome.error or ""
-        cause = Cell(wording.cause(error, outcome.input), "error", error)
+        assert outcome.failure
+        cause = Cell(wording.cause(outcome.failure, outcome.input), "error", str(outcome.failure))
         return [Cell("Failed", "error"), Cell(), Cell(), cause]
     found, who, sure = trace.detection, "", Cell()
     if trace.copies:

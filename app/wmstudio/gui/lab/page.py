@@ -23,7 +23,7 @@ from wmstudio.gui.lab.gallery import Gallery
 from wmstudio.gui.lab.outline import OutlineEditor
 from wmstudio.gui.lab.plots import LabPlots
 from wmstudio.gui.page import Page
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip

@@ -11,7 +11,7 @@ from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.library.thumbnails import Thumbnails
 from wmstudio.gui.page import Page
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
@@ -35,7 +35,7 @@ _COLUMNS = {
 class LibraryPage(Page):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._keeper = studio.keeper
+        self._library_state = studio.library_state
         self._copies: list[Copy] = []
         self._listing, self._reading = Lane(self), Lane(self)
         self.search = LineEdit(placeholderText="Search names, recipients, notes and ids")
@@ -46,7 +46,10 @@ class LibraryPage(Page):
             ElidedLabel("heading"),
             ElidedLabel("hint"),
         )
-        self.key, self.notice = KeyField(self._keeper, "The one with which you mark."), Notice()
+        self.key, self.notice = (
+            KeyField(self._library_state, "The one with which you mark."),
+            Notice(),
+        )
         self.forget = menu_button(
             "Forget",
             {
@@ -84,18 +87,19 @@ class LibraryPage(Page):
         self.setLayout(row(main, side, spacing=0, grow=main))
         self.search.textChanged.connect(self._list)
         self.pictures.chosen.connect(self._read_copies)
-        self._keeper.changed.connect(self._list)
+        self._library_state.changed.connect(self._list)
 
     @property
     def unfinished(self) -> str:
         return (
-            "The library is being changed; that will be finished first." * self._keeper.is_changing
+            "The library is being changed; that will be finished first."
+            * self._library_state.is_changing
         )
 
     def open(self) -> None:
         if path := dialogs.choose_file(self, "Merge a library into this one", dialogs.LIBRARIES):
             self.notice.say("Merging…")
-            self._keeper.change(
+            self._library_state.change(
                 lambda library: library.merge(path),
                 lambda added: self.notice.say(wording.merged(*added), "good"),
                 self.complain,
@@ -116,18 +120,18 @@ class LibraryPage(Page):
         self.notice.fail(sentence)
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._keeper.refresh()
+        self._library_state.refresh()
 
     def _use_another(self) -> None:
         if path := dialogs.choose_file(self, "Choose the library to use", dialogs.LIBRARIES):
             self.notice.clear()
-            self._keeper.use(path)
+            self._library_state.use(path)
 
     def _list(self) -> None:
-        library, text = self._keeper.library, self.search.text().strip()
+        library, text = self._library_state.library, self.search.text().strip()
         self.place.setText(str(library.path))
         self.place.setToolTip(tooltip(str(library.path)))
-        if self._keeper.error:
+        if self._library_state.error:
             self._show_pictures([])
         elif self.isVisible():
             self._listing.submit(
@@ -137,10 +141,10 @@ class LibraryPage(Page):
     def _show_pictures(self, pictures: list[RecordedPicture]) -> None:
         self._stack.setCurrentIndex(bool(pictures or self.search.text()))
         self.count.setText(wording.counted(len(pictures), "picture"))
-        self.pictures.show_pictures(self._keeper.library, pictures)
+        self.pictures.show_pictures(self._library_state.library, pictures)
 
     def _read_copies(self) -> None:
-        library, picture = self._keeper.library, self.pictures.picture
+        library, picture = self._library_state.library, self.pictures.picture
         self._reading.stop()
         self._show_copies([])
         self.title.setText(f"{picture.name}: {wording.copies(picture.copies)}" if picture else "")
@@ -161,11 +165,11 @@ class LibraryPage(Page):
         self.forget.setEnabled(bool(copies))
 
     def _forget(self, choose: Callable[[Library, Copy], list[Copy]]) -> None:
-        library, copy = self._keeper.library, self._copies[max(self.table.chosen, 0)]
+        library, copy = self._library_state.library, self._copies[max(self.table.chosen, 0)]
         chosen = choose(library, copy)
         if chosen and dialogs.confirm(self, wording.forgetting(chosen), "Forget"):
             done = f"Forgot {wording.copies(len(chosen))}. Backups still hold them."
-            self._keeper.change(
+            self._library_state.change(
                 lambda library: library.forget(chosen),
                 lambda _: self.notice.say(done),
                 self.complain,

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from wmcore.marks import MEASURES, ROBUST, STRENGTH, robust
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.widgets.basics import label, restyle, tooltip
 from wmstudio.gui.widgets.inputs import LineEdit, Segments
 from wmstudio.gui.widgets.layouts import section

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from wmcore.base import Parameter
 from wmcore.marks import FIT, METADATA, QUALITY
 from wmstudio.gui import dialogs
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import SMALL
 from wmstudio.gui.widgets.inputs import Fold
 from wmstudio.gui.widgets.layouts import column

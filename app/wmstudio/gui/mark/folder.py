@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from wmstudio import batch
 from wmstudio.batch import Outcome, Plan, Recording
 from wmstudio.gui import dialogs
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE, MEDIUM
 from wmstudio.gui.widgets.basics import button, label, tooltip
 from wmstudio.gui.widgets.batch_view import BatchView
@@ -164,12 +164,12 @@ class FolderView(QWidget):
 
 
 def _cells(outcome: Outcome) -> list[Cell]:
-    if outcome.error is not None:
+    if outcome.failure:
         return [
             Cell("Failed", "error"),
             Cell(),
             Cell(),
-            Cell(wording.cause(outcome.error, outcome.input), "error", outcome.error),
+            Cell(wording.cause(outcome.failure, outcome.input), "error", str(outcome.failure)),
         ]
     message = Cell(outcome.message or outcome.id or "")
     if outcome.saved is None:

@@ -7,7 +7,7 @@ from wmcore.analysis.bench import inspection
 from wmcore.marks import ROBUST
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.plotting.chart import Chart
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.widgets.layouts import column
 from wmstudio.views import histogram_drawing
 

@@ -20,7 +20,7 @@ from wmstudio.gui.mark.folder import FolderView
 from wmstudio.gui.mark.preview import Preview
 from wmstudio.gui.mark.recipients import RecipientsField
 from wmstudio.gui.page import Page
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import button, label
@@ -46,8 +46,8 @@ class MarkPage(Page):
         self._in_folder = False
         self._has_histogram = self._saves_when_marked = False
         self.modes = Segments("What to mark", {"picture": "One picture", "folder": "A folder"})
-        self.key, self.message = KeyField(studio.keeper, _KEY_HINT), MessageField(studio)
-        self.recipients = RecipientsField(studio.keeper)
+        self.key, self.message = KeyField(studio.library_state, _KEY_HINT), MessageField(studio)
+        self.recipients = RecipientsField(studio.library_state)
         self.strength, self.scheme = StrengthField(studio), SchemeForm(studio)
         self.exports = ExportFields(studio)
         self._tells_place = False
@@ -127,7 +127,7 @@ class MarkPage(Page):
             self.complain("Open a picture first.")
         elif not studio.request.has_key:
             self.complain(
-                studio.keeper.error or "The library's key is still being read: try again."
+                studio.library_state.error or "The library's key is still being read: try again."
             )
         elif not self.scheme.form.commit():
             self.advanced.heading.setChecked(True)
@@ -157,7 +157,7 @@ class MarkPage(Page):
         self.folder.changed.connect(self._show_mode)
         self.recipients.changed.connect(self._show_mode)
         for lane in (self._saving, self.folder.results.lane):
-            lane.busy_changed.connect(lambda busy: None if busy else studio.keeper.refresh())
+            lane.busy_changed.connect(lambda busy: None if busy else studio.library_state.refresh())
         self._saving.busy_changed.connect(self._show_mode)
         studio.opening.busy_changed.connect(self._show_opening)
         studio.picture_changed.connect(self._show_picture)

@@ -11,7 +11,7 @@ from wmcore import marks
 from wmcore.analysis.bench import inspection
 from wmcore.marks import Marked
 from wmstudio.gui.jobs import Lane
-from wmstudio.gui.studio import Studio
+from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
 from wmstudio.gui.widgets.colour_bar import ColourBar

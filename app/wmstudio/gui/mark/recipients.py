@@ -7,7 +7,7 @@ from wmcore.base import WatermarkError
 from wmstudio.batch import Recording
 from wmstudio.documents import read_recipients
 from wmstudio.gui import dialogs
-from wmstudio.gui.keeper import Keeper
+from wmstudio.gui.state.library_state import LibraryState
 from wmstudio.gui.widgets.basics import button, tooltip
 from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import section
@@ -17,9 +17,9 @@ from wmstudio.gui.widgets.notice import Notice
 class RecipientsField(QWidget):
     changed = Signal()
 
-    def __init__(self, keeper: Keeper) -> None:
+    def __init__(self, library_state: LibraryState) -> None:
         super().__init__()
-        self._keeper = keeper
+        self._library_state = library_state
         self.record = QCheckBox("Record each copy, to trace it later")
         self.record.setChecked(True)
         self.record.setToolTip(tooltip("Each copy also gets a faint fingerprint of its own."))
@@ -49,7 +49,7 @@ class RecipientsField(QWidget):
         if not self.record.isChecked():
             return None
         names = dict.fromkeys(filter(None, map(str.strip, self.names.toPlainText().split("\n"))))
-        return Recording(self._keeper.library, list(names), self.note.text())
+        return Recording(self._library_state.library, list(names), self.note.text())
 
     def _load(self) -> None:
         if path := dialogs.choose_file(

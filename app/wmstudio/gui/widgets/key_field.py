@@ -10,7 +10,7 @@ from wmcore.base import WatermarkError
 from wmcore.marks import Key
 from wmstudio.documents import read_key_file, write_key_file
 from wmstudio.gui import dialogs
-from wmstudio.gui.keeper import Keeper
+from wmstudio.gui.state.library_state import LibraryState
 from wmstudio.gui.widgets.basics import button, label, restyle
 from wmstudio.gui.widgets.inputs import Choice, menu_button
 from wmstudio.gui.widgets.layouts import row, section
@@ -20,9 +20,9 @@ _KEY_FILES = "Key files (*.key *.txt);;All files (*)"
 
 
 class KeyField(QWidget):
-    def __init__(self, keeper: Keeper, hint: str, *, chooses: bool = True) -> None:
+    def __init__(self, library_state: LibraryState, hint: str, *, chooses: bool = True) -> None:
         super().__init__()
-        self._keeper, self._usual_hint = keeper, hint
+        self._library_state, self._usual_hint = library_state, hint
         self.choice, self.hint = Choice("Key", {}), label(hint, "hint", wrap=True)
         self.backup = button("Back up the library…", self.back_up, "quiet", wording.AT_RISK)
         actions = {
@@ -40,8 +40,8 @@ class KeyField(QWidget):
             section("Key" if chooses else "Keys", tools, self.hint, row(self.backup, None))
         )
         self.choice.setVisible(chooses)
-        self.choice.currentIndexChanged.connect(lambda: keeper.choose_key(self.choice.value))
-        keeper.changed.connect(self._follow)
+        self.choice.currentIndexChanged.connect(lambda: library_state.choose_key(self.choice.value))
+        library_state.changed.connect(self._follow)
         self._follow()
 
     def generate(self) -> None:
@@ -76,19 +76,19 @@ class KeyField(QWidget):
                 self._keep(text, name)
 
     def save(self) -> None:
-        path = self._keeper.key and dialogs.choose_target(
+        path = self._library_state.key and dialogs.choose_target(
             self, "Export the key", Path("watermark.key"), {".key": "Key file"}, False
         )
         if path and self._is_new(path):
             try:
-                write_key_file(path, self._keeper.key)
+                write_key_file(path, self._library_state.key)
                 self._tell(f"Saved as {path.name}. Whoever has that file can forge your mark.")
             except WatermarkError as error:
                 self._tell(str(error), failed=True)
 
     def copy(self) -> None:
-        if self._keeper.key:
-            QGuiApplication.clipboard().setText(self._keeper.key)
+        if self._library_state.key:
+            QGuiApplication.clipboard().setText(self._library_state.key)
             self._tell("Copied. Whoever has it can forge your mark.")
 
     def back_up(self) -> None:
@@ -98,7 +98,9 @@ class KeyField(QWidget):
         )
         if path and self._is_new(path):
             self._tell("Backing up…")
-            self._keeper.change(lambda library: library.backup(path), lambda _: None, self._fail)
+            self._library_state.change(
+                lambda library: library.backup(path), lambda _: None, self._fail
+            )
 
     def _is_new(self, path: Path) -> bool:
         if path.exists():
@@ -106,22 +108,22 @@ class KeyField(QWidget):
         return not path.exists()
 
     def _keep(self, text: str | None, name: str) -> None:
-        keeper = self._keeper
-        keeper.change(
-            lambda library: library.add_key(text, name=name), keeper.choose_key, self._fail
+        library_state = self._library_state
+        library_state.change(
+            lambda library: library.add_key(text, name=name), library_state.choose_key, self._fail
         )
 
     def _follow(self) -> None:
-        keeper = self._keeper
+        library_state = self._library_state
         self.choice.blockSignals(True)
         self.choice.clear()
-        for key in keeper.keys:
+        for key in library_state.keys:
             self.choice.addItem(key.name, key.name)
         self.choice.blockSignals(False)
-        self.choice.show_value(keeper.key_name)
-        self.backup.setVisible(keeper.needs_backup)
-        risk = " Without the library, no mark can be read again." * keeper.needs_backup
-        self._tell(keeper.error or self._usual_hint + risk, failed=bool(keeper.error))
+        self.choice.show_value(library_state.key_name)
+        self.backup.setVisible(library_state.needs_backup)
+        risk = " Without the library, no mark can be read again." * library_state.needs_backup
+        self._tell(library_state.error or self._usual_hint + risk, failed=bool(library_state.error))
 
     def _fail(self, text: str) -> None:
         self._tell(text, failed=True)

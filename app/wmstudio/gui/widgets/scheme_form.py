@@ -17,7 +17,7 @@ from wmcore.marks import (
     positions_of,
     ring_of,
 )
-from wmstudio.gui.requester import Requester
+from wmstudio.gui.state.requester import Requester
 from wmstudio.gui.widgets.basics import button, label, tooltip
 from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row

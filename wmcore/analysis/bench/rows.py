@@ -1,0 +1,95 @@
+"""What one marker's scores under one attack add up to."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from wmcore.analysis.bench.jobs import Job, Measured
+from wmcore.analysis.intervals import binomial
+from wmcore.base import Array
+
+FALSE_ALARMS = (0.1, 0.01, 0.001)
+
+
+@dataclass(frozen=True, eq=False)
+class BenchRow:
+    """One marker under one attack. What could not be measured is None.
+
+    `auc` is the chance that a marked picture outscores an unmarked one, with ties as a half.
+    `detection` has a table for each false-alarm rate: `p_false_alarm`, the `rate` of detection and
+    its 95% `interval`. `errors` has a sentence for each of the `failures`, the pictures that are
+    left out of this row. `psnr` and `ssim` are means before the attack, and times are medians.
+    """
+
+    marker: str
+    attack: str
+    auc: float | None
+    detection: list[dict[str, Any]]
+    psnr: float | None
+    ssim: float | None
+    embed_seconds: float | None
+    score_seconds: float | None
+    pictures: int
+    failures: int
+    errors: list[str]
+    marked_scores: Array = field(repr=False)
+    unmarked_scores: Array = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """With the number of scores in place of the scores."""
+        plain = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
+        return plain | {"marked": self.marked_scores.size, "unmarked": self.unmarked_scores.size}
+
+    def roc(self) -> tuple[Array, Array]:
+        """The false-alarm and detection rates of every threshold, from the highest down."""
+        thresholds = np.unique(np.r_[self.marked_scores, self.unmarked_scores])[::-1]
+        false_alarms, detections = (
+            np.r_[0, 1 - np.searchsorted(np.sort(scores), thresholds) / max(scores.size, 1)]
+            for scores in (self.unmarked_scores, self.marked_scores)
+        )
+        return false_alarms, detections
+
+
+def row_of(marker: str, attack: str, done: Sequence[tuple[Job, Measured]]) -> BenchRow:
+    scores = [result.scores[attack] for _, result in done if attack in result.scores]
+    marked = np.array([score for each in scores for score in each.marked], float)
+    unmarked = np.sort(np.array([score for each in scores for score in each.unmarked], float))
+    errors = [f"{job.picture.name}: {r.errors[attack]}" for job, r in done if attack in r.errors]
+
+    def summed_up(name: str, summary: Any) -> float | None:
+        values = [value for _, result in done for value in getattr(result, name)]
+        return float(summary(values)) if values else None
+
+    auc = seconds = None
+    if scores:
+        ranks = sum(np.searchsorted(unmarked, marked, side) for side in ("left", "right"))  # type: ignore[call-overload]
+        auc = float(np.mean(ranks)) / 2 / unmarked.size
+        seconds = float(np.median([value for each in scores for value in each.seconds]))
+    return BenchRow(
+        marker,
+        attack,
+        auc,
+        [_detection(rate, marked, unmarked) for rate in FALSE_ALARMS],
+        summed_up("psnr", np.mean),
+        summed_up("ssim", np.mean),
+        summed_up("seconds", np.median),
+        seconds,
+        len(scores),
+        len(errors),
+        errors,
+        marked,
+        unmarked,
+    )
+
+
+def _detection(p_false_alarm: float, marked: Array, unmarked: Array) -> dict[str, Any]:
+    """At the lowest threshold that no more than this share of the sorted unmarked scores exceed."""
+    allowed = math.floor(p_false_alarm * unmarked.size + 1e-9)
+    if not allowed:
+        return {"p_false_alarm": p_false_alarm, "rate": None, "interval": None}
+    found = np.count_nonzero(marked > unmarked[-1 - allowed])
+    rate, low, high = (float(each) for each in binomial(np.array(found), marked.size))
+    return {"p_false_alarm": p_false_alarm, "rate": rate, "interval": [low, high]}

@@ -1,0 +1,235 @@
+"""Line a suspect up with a reduced original. No fingerprint has a part in this.
+
+A first map takes the original's cells to the suspect's pixels. Optical flow then bends it.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import cv2
+import numpy as np
+
+from wmcore.base import Array, checkpoint
+from wmcore.library.matching.keypoints import Keypoints
+from wmcore.pictures import geometry
+
+# Set with `benchmarks/tracing.py`.
+
+# Lowe's ratio of the distances to the nearest and the next keypoint. Larger keeps more pairs, and
+# more wrong ones.
+_RATIO = 0.85
+# Pairs of keypoints that make a map. Larger loses plain pictures, and spares time on strangers'.
+_FEWEST_MATCHES = 5
+# Pairs from which a map may have perspective. Larger loses steep views of plain pictures.
+_MATCHES_FOR_PERSPECTIVE = 14
+# For each halving of the plane, the steps of flow. More follow stronger warps, and take longer.
+_STEPS = {2: 4, 1: 3, 0: 2}
+# Cells between the knots at which the flow is kept. Larger is quicker, and follows less of a warp.
+_KNOT = 8
+# Over how many knots the flow is pooled, and what weight that has. Wide pools fill flat areas.
+_POOLS = ((1.3, 1.0), (4.0, 0.08), (14.0, 0.01))
+# Cells along a block that is compared. Larger judges more surely, and loses small crops.
+_BLOCK = 24
+# Grey levels of detail, below which a block is plain and tells nothing. Larger ignores more noise.
+_PLAIN_DETAIL = 1.2
+# Cells by which the flow may leave a flat map before it is called bent. It changes only the words.
+_BENT_CELLS = 0.9
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """`suspect` and `seen` lie on the original's plane, and `places` say where they were taken.
+
+    Of the blocks with detail on either side, `agreeing` are alike and `differing` are not.
+    """
+
+    matrix: Array
+    places: Array
+    suspect: Array
+    seen: Array
+    agreeing: int
+    differing: int
+    likeness: float
+    bent: bool
+
+    @property
+    def matches(self) -> bool:
+        return self.agreeing >= 4 and self.agreeing >= 0.2 * self.differing
+
+    @property
+    def may_match(self) -> bool:
+        """Plain sky or a backdrop has no detail that could agree."""
+        return (
+            self.matches
+            or self.differing <= self.agreeing + 0.03 * float(self.seen.sum()) / _BLOCK**2
+        )
+
+
+def by_keypoints(original: Keypoints, suspect: Keypoints, width: int) -> Array | None:
+    """`width` is that of the plane on which the suspect's keypoints were found."""
+    mirror = np.array([[-1, 0, width - 1], [0, 1, 0], [0, 0, 1]])
+    count, matrix = _matched(original, suspect)
+    mirrored_count, mirrored = _matched(original, suspect.mirrored(width))
+    if max(count, mirrored_count) < _FEWEST_MATCHES:
+        return None
+    return matrix if count >= mirrored_count else mirror @ mirrored
+
+
+def by_lattice(
+    original: Array, suspect: Array, matrix: Array, tile: Array, outline: Array
+) -> Array:
+    """From a map that is right but for a shift by whole tiles, as the robust mark gives one.
+
+    The shift is chosen at which the part within `outline`, on the suspect, looks most like the
+    original. `tile` has a tile's sides on the original, as columns.
+    """
+    cells = geometry.size_of(original)
+    corners = geometry.mapped(np.linalg.inv(matrix), outline)
+    low, high = np.ceil(corners.min(axis=0)), np.floor(corners.max(axis=0))
+    span = np.clip(high - low, 8, np.multiply(cells, 0.8)).astype(int)
+    corner = (low + high - span) // 2
+    plane, to_plane = _prefiltered(suspect, matrix @ geometry.shifting(corner), span / 2)
+    part = geometry.warped(plane, to_plane, tuple(span.tolist()), cv2.BORDER_REPLICATE)
+    blurred = [cv2.GaussianBlur(each, (0, 0), 1.5) for each in (original, part)]
+    likeness = cv2.matchTemplate(blurred[0], blurred[1], cv2.TM_CCOEFF_NORMED)
+    reach = np.arange(-60, 61)
+    shifts = np.dstack(np.meshgrid(reach, reach)).reshape(-1, 2) @ tile.T
+    places = (corner + shifts).astype(np.float32)[None]
+    best = cv2.remap(likeness, places, None, cv2.INTER_LINEAR, borderValue=-2).argmax()
+    return matrix @ geometry.shifting(-shifts[best])
+
+
+def aligned(original: Array, suspect: Array, matrix: Array) -> Alignment:
+    size = geometry.size_of(original)
+    plane, to_plane = _prefiltered(suspect, matrix, np.divide(size, 2))
+    grid = np.dstack(np.meshgrid(*(np.arange(side, dtype=np.float32) for side in size)))
+    flow = np.zeros((-(-size[1] // _KNOT), -(-size[0] // _KNOT), 2), np.float32)
+    blur = max(0.45 / geometry.scale_at(to_plane, np.divide(size, 2)), 0.3)
+    soft = cv2.GaussianBlur(original, (0, 0), blur)
+    for halvings, steps in _STEPS.items():
+        wanted = _detail(_halved(soft, halvings))
+        for _ in range(steps):
+            checkpoint()
+            taken, seen = _sampled(plane, _places(grid, flow, to_plane), cv2.INTER_LINEAR)
+            found = _detail(_halved(taken, halvings))
+            flow += 2**halvings * _step(wanted, found, _halved(seen, halvings), flow.shape[1::-1])
+    places = _places(grid, flow, to_plane)
+    taken, seen = _sampled(plane, places, cv2.INTER_CUBIC)
+    agreeing, differing, likeness = _compared(soft, taken, seen)
+    places = cv2.perspectiveTransform(places, matrix @ np.linalg.inv(to_plane))
+    matrix, bent = _flattened(matrix, grid, places, seen)
+    return Alignment(matrix, places, taken, seen, agreeing, differing, likeness, bent)
+
+
+def is_sound(matrix: Array, size: tuple[int, int]) -> bool:
+    """Whether the map keeps the original's middle a patch of a likely size and shape."""
+    if not np.isfinite(matrix).all() or abs(np.linalg.det(matrix)) < 1e-12:
+        return False
+    most, least = np.linalg.svd(geometry.steps_at(matrix, np.divide(size, 2)))[1]
+    return bool(0.03 < least <= most < min(60, 4 * least))
+
+
+def _matched(original: Keypoints, suspect: Keypoints) -> tuple[int, Array]:
+    if min(len(original), len(suspect)) < _FEWEST_MATCHES:
+        return 0, np.eye(3)
+    likeness = suspect.descriptors @ original.descriptors.T
+    rows, nearest = np.arange(len(suspect)), likeness.argmax(axis=1)
+    best, mutual = likeness[rows, nearest], likeness.argmax(axis=0)[nearest] == rows
+    likeness[rows, nearest] = -1
+    clear = mutual & (1 - best < _RATIO**2 * (1 - likeness.max(axis=1)))
+    source, target = original.places[nearest[clear]], suspect.places[clear]
+    if len(source) < _FEWEST_MATCHES:
+        return 0, np.eye(3)
+    similar, fits = cv2.estimateAffinePartial2D(source, target, ransacReprojThreshold=4)
+    count, matrix = (
+        (0, np.eye(3)) if similar is None else (fits.sum(), np.vstack([similar, (0, 0, 1)]))
+    )
+    free, fits = cv2.findHomography(source, target, cv2.USAC_DEFAULT, 4)
+    # Perspective fits a few matches a little better, and runs wild far from them.
+    if free is not None and fits.sum() >= max(_MATCHES_FOR_PERSPECTIVE, 1.15 * count):
+        return int(fits.sum()), free
+    return int(count), matrix
+
+
+def _prefiltered(suspect: Array, matrix: Array, middle: Array) -> tuple[Array, Array]:
+    """The suspect with little detail finer than a cell, and the map onto that."""
+    size, scale = geometry.size_of(suspect), geometry.scale_at(matrix, middle)
+    smaller = geometry.divided(size, max(scale / 2, 1))
+    plane, scale = geometry.resized(suspect, smaller), min(scale, 2)
+    if scale > 1.2:
+        plane = cv2.GaussianBlur(plane, (0, 0), 0.3 * scale)
+    return plane, geometry.resizing(size, smaller) @ matrix
+
+
+def _places(grid: Array, flow: Array, matrix: Array) -> Array:
+    return cv2.perspectiveTransform(grid + cv2.resize(flow, grid.shape[1::-1]), matrix)
+
+
+def _sampled(plane: Array, places: Array, method: int) -> tuple[Array, Array]:
+    seen = cv2.inRange(places, (-0.5, -0.5), (plane.shape[1] - 0.5, len(plane) - 0.5))
+    taken = cv2.remap(plane, places, None, method, None, cv2.BORDER_REPLICATE)
+    return taken, seen / np.float32(255)
+
+
+def _halved(plane: Array, times: int) -> Array:
+    for _ in range(times):
+        plane = cv2.pyrDown(plane)
+    return plane
+
+
+def _detail(plane: Array) -> Array:
+    """With about the same contrast everywhere, but in flat areas."""
+    detail = cv2.GaussianBlur(plane, (5, 5), 0.8) - cv2.blur(plane, (7, 7))
+    return detail / np.sqrt(cv2.blur(detail * detail, (11, 11)) + np.float32(0.6))
+
+
+def _step(wanted: Array, found: Array, seen: Array, knots: tuple[int, ...]) -> Array:
+    """Lucas and Kanade's, in which a part counts by how alike the two already are there."""
+    both, mean = cv2.blur(wanted * found, (11, 11)), (wanted + found) / 2
+    trust = np.square(np.maximum(both, 0) / (cv2.blur(mean * mean, (11, 11)) + 0.1)) * seen
+    x, y = (cv2.Sobel(mean, cv2.CV_32F, *order, scale=1 / 8) for order in ((1, 0), (0, 1)))
+    error, weighted_x, weighted_y = wanted - found, trust * x, trust * y
+    sums: list[Any] = []
+    for each in (
+        weighted_x * x,
+        weighted_x * y,
+        weighted_y * y,
+        weighted_x * error,
+        weighted_y * error,
+    ):
+        small = cv2.resize(each, knots, interpolation=cv2.INTER_AREA)
+        sums.append(sum(share * cv2.GaussianBlur(small, (0, 0), reach) for reach, share in _POOLS))
+    xx, xy, yy, along_x, along_y = sums
+    slack = 0.03 * (xx + yy) + 2e-5
+    xx, yy = xx + slack, yy + slack
+    step = np.dstack([yy * along_x - xy * along_y, xx * along_y - xy * along_x])
+    return cv2.GaussianBlur((step / (xx * yy - xy * xy)[..., None]).clip(-1, 1), (0, 0), 1.0)
+
+
+def _compared(original: Array, suspect: Array, seen: Array) -> tuple[int, int, float]:
+    """Blocks whose coarse detail agrees, those where it differs, and the mean correlation."""
+    one, other = (
+        half - cv2.GaussianBlur(half, (0, 0), 4) for half in map(cv2.pyrDown, (original, suspect))
+    )
+    blocks = geometry.divided(geometry.size_of(original), _BLOCK)
+    ones, others, both, cover = (
+        cv2.resize(each, blocks, interpolation=cv2.INTER_AREA)
+        for each in (one * one, other * other, one * other, seen)
+    )
+    telling = (cover > 0.9) & (np.maximum(ones, others / 2) > _PLAIN_DETAIL**2)
+    likeness = (both / np.sqrt(ones * others + 1e-3))[telling]
+    return (
+        int(np.sum(likeness > 0.75)),
+        int(np.sum(likeness < 0.4)),
+        float(likeness.sum() / (len(likeness) + 1)),
+    )
+
+
+def _flattened(matrix: Array, grid: Array, places: Array, seen: Array) -> tuple[Array, bool]:
+    """The plain map nearest to the flow's, and whether the flow is bent from it."""
+    source, target = (each[::12, ::12][seen[::12, ::12] > 0] for each in (grid, places))
+    if len(source) < 16 or (fitted := cv2.findHomography(source, target)[0]) is None:
+        return matrix, False
+    errors = np.hypot(*(geometry.mapped(np.linalg.pinv(fitted), target) - source).T)
+    bent = bool(np.median(errors) > _BENT_CELLS)
+    return (fitted if bent else matrix), bent

@@ -1,0 +1,1 @@
+"""The `evidence` as a PDF: its `exhibits`, its `typesetting` and its `fonts`."""

@@ -1,0 +1,247 @@
+"""Reading and changing the library's rows, within a transaction that the caller holds."""
+
+import hashlib
+import itertools
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from sqlite3 import Connection
+from typing import Any
+
+from wmcore.base import SettingsError
+from wmcore.library.records import Copy, RecordedPicture, StoredKey, now
+from wmcore.marks import Key
+
+_COPIES = """
+    SELECT copies.id, recipient, notes.text, copies.made, keys.name, message, original,
+        original_sha256, output, sha256
+    FROM copies JOIN notes ON notes.id = note JOIN keys ON keys.id = key
+"""
+_COPY_FIELDS = [each.name for each in fields(Copy)]
+
+
+# The word, the check and the pose of one keypoint in the index.
+Entry = tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class ReducedOriginal:
+    """What is kept of a recorded picture, whose own `size` is larger.
+
+    `plane` is a file of its luminance with one pixel to a cell, and `preview` a small JPEG in
+    colour.
+    """
+
+    name: str
+    size: tuple[int, int]
+    preview: bytes
+    plane: bytes
+
+
+def keys(database: Connection) -> list[StoredKey]:
+    rows = database.execute(
+        "SELECT name, made, (SELECT count(*) FROM copies WHERE key = keys.id), backed_up "
+        "FROM keys ORDER BY id"
+    )
+    return [StoredKey(name=n, made=m, copies=c, backed_up=bool(b)) for n, m, c, b in rows]
+
+
+def secrets(database: Connection) -> dict[str, Key]:
+    """By name. Stretching a key takes long, so its spellings are stored stretched."""
+    rows = database.execute("SELECT name, secret, spellings FROM keys ORDER BY id")
+    return {name: stored_key(secret, spellings) for name, secret, spellings in rows}
+
+
+def stored_key(secret: bytes, spellings: bytes) -> Key:
+    starts = range(0, len(spellings), len(secret))
+    return Key(secret, tuple(spellings[start : start + len(secret)] for start in starts))
+
+
+def key_text(database: Connection, name: str | None) -> str:
+    """Without a name, the first key's."""
+    query = "SELECT text FROM keys WHERE name = coalesce(?, name) ORDER BY id"
+    if row := database.execute(query, (name,)).fetchone():
+        return str(row[0])
+    raise SettingsError(f"The library has no key named “{name}”.")
+
+
+def key_named(database: Connection, name: str | None) -> tuple[str, Key]:
+    """Its name and its secret. Without a name, the first key."""
+    key_text(database, name)
+    return next(each for each in secrets(database).items() if name in (None, each[0]))
+
+
+def add_key(database: Connection, text: str, key: Key, name: str, made: str) -> str:
+    """Its name. A key that is there already keeps its own, and a taken name gets a number."""
+    known = secrets(database)
+    for old, other in known.items():
+        if other == key:
+            if new := [each for each in key.others if each not in other.others]:
+                spellings = b"".join((*other.others, *new))
+                database.execute("UPDATE keys SET spellings = ? WHERE name = ?", (spellings, old))
+            return old
+    names = itertools.chain([name], (f"{name} {number}" for number in itertools.count(2)))
+    name = next(each for each in names if each not in known)
+    query = "INSERT INTO keys (name, text, secret, spellings, made) VALUES (?, ?, ?, ?, ?)"
+    database.execute(query, (name, text, key.secret, b"".join(key.others), made))
+    return name
+
+
+def note_backed_up(database: Connection, key_names: Sequence[str]) -> None:
+    names = ((name,) for name in key_names)
+    database.executemany("UPDATE keys SET backed_up = 1 WHERE name = ?", names)
+
+
+def pictures(database: Connection, search: str = "") -> list[RecordedPicture]:
+    """The newest first. `search` is looked for in names, recipients, notes and copies' ids."""
+    database.create_function("holds", 1, lambda text: _folded(search) in _folded(text or ""))
+    rows = database.execute(
+        """
+        SELECT id, name, width, height, recorded,
+            (SELECT count(*) FROM shows WHERE picture = pictures.id)
+        FROM pictures
+        WHERE ? = '' OR holds(name) OR id IN (
+            SELECT picture FROM shows JOIN copies ON copies.id = copy
+            WHERE holds(recipient) OR holds(copy) OR holds(original) OR holds(message)
+                OR note IN (SELECT id FROM notes WHERE holds(text))
+        )
+        ORDER BY id DESC
+        """,
+        (search,),
+    )
+    return [
+        RecordedPicture(id=id, name=name, size=(width, height), recorded=recorded, copies=count)
+        for id, name, width, height, recorded, count in rows
+    ]
+
+
+def copies(database: Connection, condition: str = "1", values: Sequence[Any] = ()) -> list[Copy]:
+    rows = database.execute(f"{_COPIES} WHERE {condition} ORDER BY copies.rowid", values)
+    return [Copy(**dict(zip(_COPY_FIELDS, row, strict=True))) for row in rows]
+
+
+def copy_with_id(database: Connection, id: str | None) -> Copy | None:
+    return next(iter(copies(database, "copies.id = ?", (id,))), None)
+
+
+def copies_with_hash(database: Connection, sha256: str) -> list[Copy]:
+    return copies(database, "sha256 = ?", (sha256,))
+
+
+def copies_of(database: Connection, picture: int) -> list[Copy]:
+    return copies(database, "copies.id IN (SELECT copy FROM shows WHERE picture = ?)", (picture,))
+
+
+def pictures_of(database: Connection, copy: str | None) -> list[int]:
+    return [row[0] for row in database.execute("SELECT picture FROM shows WHERE copy = ?", (copy,))]
+
+
+def reduced_original(database: Connection, picture: int) -> ReducedOriginal | None:
+    query = "SELECT name, width, height, preview, plane FROM pictures JOIN looks ON picture = id"
+    row = database.execute(f"{query} WHERE id = ?", (picture,)).fetchone()
+    return row and ReducedOriginal(row[0], (row[1], row[2]), row[3], row[4])
+
+
+def preview(database: Connection, picture: int) -> bytes:
+    row = database.execute("SELECT preview FROM looks WHERE picture = ?", (picture,)).fetchone()
+    return row[0] if row else b""
+
+
+def picture_with(database: Connection, digest: bytes) -> int | None:
+    row = database.execute("SELECT id FROM pictures WHERE digest = ?", (digest,)).fetchone()
+    return row and int(row[0])
+
+
+def keypoints_under(database: Connection, words: list[int], limit: int) -> list[Any]:
+    """See `matching.index.LookUp`."""
+    query = """
+        SELECT asked.key, spots.picture, spots.checks, spots.pose
+        FROM json_each(?) AS asked JOIN spots ON spots.word = asked.value
+        WHERE NOT EXISTS (SELECT 1 FROM spots WHERE word = asked.value LIMIT 1 OFFSET ?)
+    """
+    return database.execute(query, (str(words), limit)).fetchall()
+
+
+def add_picture(
+    database: Connection,
+    digest: bytes,
+    original: ReducedOriginal,
+    entries: Sequence[Entry],
+    recorded: str = "",
+) -> int:
+    picture = database.execute(
+        "INSERT INTO pictures (digest, name, width, height, recorded) VALUES (?, ?, ?, ?, ?)",
+        (digest, original.name, *original.size, recorded or now()),
+    ).lastrowid
+    assert picture is not None
+    files = (picture, original.preview, original.plane)
+    database.execute("INSERT INTO looks VALUES (?, ?, ?)", files)
+    rows = ((word, picture, checks, pose) for word, checks, pose in sorted(entries))
+    database.executemany("INSERT OR IGNORE INTO spots VALUES (?, ?, ?, ?)", rows)
+    return picture
+
+
+def add_copy(
+    database: Connection, copy: Copy, shown: Sequence[int], carried_id: str | None, settings: str
+) -> None:
+    """A copy that is made again keeps its record, and only its hash is brought up to date."""
+    digest = hashlib.sha256(copy.note.encode()).digest()
+    database.execute("INSERT OR IGNORE INTO notes VALUES (NULL, ?, ?)", (digest, copy.note))
+    database.execute(
+        """
+        INSERT INTO copies VALUES (
+            :id, :recipient, (SELECT id FROM notes WHERE digest = :digest), :made,
+            (SELECT id FROM keys WHERE name = :key), :message, :carried_id, :settings, :original,
+            :original_sha256, :output, :sha256
+        ) ON CONFLICT (id) DO UPDATE SET sha256 = excluded.sha256
+        """,
+        vars(copy) | {"digest": digest, "carried_id": carried_id, "settings": settings},
+    )
+    pairs = ((picture, copy.id) for picture in shown)
+    database.executemany("INSERT OR IGNORE INTO shows VALUES (?, ?)", pairs)
+
+
+def remove_copies(database: Connection, ids: Sequence[str]) -> None:
+    """With them go the pictures and notes that no other copy has. Keys stay."""
+    database.executemany("DELETE FROM copies WHERE id = ?", ((id,) for id in ids))
+    database.execute("DELETE FROM notes WHERE id NOT IN (SELECT note FROM copies)")
+    if database.execute(
+        "DELETE FROM pictures WHERE id NOT IN (SELECT picture FROM shows)"
+    ).rowcount:
+        database.execute("DELETE FROM spots WHERE picture NOT IN (SELECT id FROM pictures)")
+
+
+def merge(database: Connection, other: Connection) -> tuple[int, int, int]:
+    """Add what only `other` has: so many keys, pictures and copies."""
+    before, names, numbers = _counts(database), {}, {}
+    for name, text, made, *key in other.execute(
+        "SELECT name, text, made, secret, spellings FROM keys"
+    ):
+        names[name] = add_key(database, text, stored_key(*key), name, made)
+    new = {}
+    for id, digest, recorded in other.execute("SELECT id, digest, recorded FROM pictures"):
+        if (number := picture_with(database, digest)) is None and (
+            original := reduced_original(other, id)
+        ):
+            number = new[id] = add_picture(database, digest, original, [], recorded)
+        numbers[id] = number
+    entries = other.execute("SELECT word, picture, checks, pose FROM spots") if new else ()
+    rows = ((word, new[id], checks, pose) for word, id, checks, pose in entries if id in new)
+    database.executemany("INSERT INTO spots VALUES (?, ?, ?, ?)", rows)
+    for copy in copies(other):
+        if not pictures_of(database, copy.id):
+            query = "SELECT carried_id, settings FROM copies WHERE id = ?"
+            details = other.execute(query, (copy.id,)).fetchone()
+            shown = [number for id in pictures_of(other, copy.id) if (number := numbers[id])]
+            add_copy(database, Copy(**vars(copy) | {"key": names[copy.key]}), shown, *details)
+    keys, pictures, records = (n - old for n, old in zip(_counts(database), before, strict=True))
+    return keys, pictures, records
+
+
+def _counts(database: Connection) -> list[int]:
+    tables = ("keys", "pictures", "copies")
+    return [database.execute(f"SELECT count(*) FROM {table}").fetchone()[0] for table in tables]
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()

@@ -1,0 +1,69 @@
+"""The library's tables. A released migration never changes; a new version is one more of them.
+
+Two tables have older names than the code uses: `looks` holds the reduced originals, and `spots` the
+index of keypoints.
+"""
+
+# SQLite keeps this in the file's header, which tells a library from other databases.
+APPLICATION_ID = int.from_bytes(b"WMSL")
+
+MIGRATIONS = (
+    # Version 1
+    """
+    CREATE TABLE keys (
+        id INTEGER PRIMARY KEY,
+        name TEXT NOT NULL UNIQUE,
+        text TEXT NOT NULL,
+        secret BLOB NOT NULL UNIQUE,
+        spellings BLOB NOT NULL,
+        made TEXT NOT NULL,
+        backed_up INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE TABLE pictures (
+        id INTEGER PRIMARY KEY,
+        digest BLOB NOT NULL UNIQUE,
+        name TEXT NOT NULL,
+        width INTEGER NOT NULL,
+        height INTEGER NOT NULL,
+        recorded TEXT NOT NULL
+    );
+    CREATE TABLE looks (
+        picture INTEGER PRIMARY KEY REFERENCES pictures ON DELETE CASCADE,
+        preview BLOB NOT NULL,
+        plane BLOB NOT NULL
+    );
+    CREATE TABLE spots (
+        word INTEGER NOT NULL,
+        picture INTEGER NOT NULL,
+        checks INTEGER NOT NULL,
+        pose INTEGER NOT NULL,
+        PRIMARY KEY (word, picture, checks)
+    ) WITHOUT ROWID;
+    CREATE TABLE notes (
+        id INTEGER PRIMARY KEY,
+        digest BLOB NOT NULL UNIQUE,
+        text TEXT NOT NULL
+    );
+    CREATE TABLE copies (
+        id TEXT PRIMARY KEY,
+        recipient TEXT,
+        note INTEGER NOT NULL REFERENCES notes,
+        made TEXT NOT NULL,
+        key INTEGER NOT NULL REFERENCES keys,
+        message TEXT,
+        carried_id TEXT,
+        settings TEXT NOT NULL,
+        original TEXT NOT NULL,
+        original_sha256 TEXT NOT NULL,
+        output TEXT NOT NULL,
+        sha256 TEXT NOT NULL
+    );
+    CREATE INDEX copies_by_hash ON copies (sha256);
+    CREATE TABLE shows (
+        picture INTEGER NOT NULL REFERENCES pictures ON DELETE CASCADE,
+        copy TEXT NOT NULL REFERENCES copies ON DELETE CASCADE,
+        PRIMARY KEY (picture, copy)
+    ) WITHOUT ROWID;
+    CREATE INDEX shows_by_copy ON shows (copy);
+    """,
+)

@@ -1,0 +1,139 @@
+"""One copy of the pattern on a picture, and trials of how well it would be read.
+
+A trial gives an SNR: the signal-to-noise ratio, as a ratio of powers, that a reader would get on
+each sinusoid.
+"""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from wmcore.base import Array
+from wmcore.marks.keys import Key
+from wmcore.marks.payload import Payload
+from wmcore.marks.robust.embed.mask import Mask
+from wmcore.marks.robust.embed.visibility import VisibilityModel
+from wmcore.marks.robust.format import keyed, pattern
+from wmcore.marks.robust.format.frame import Frame
+from wmcore.marks.robust.sync import search, tiles
+from wmcore.marks.robust.sync.residual import residual
+from wmcore.pictures import Picture, Size, geometry
+
+# The trial of a small copy for the web: its JPEG quality. A larger value of this or the next makes
+# the trial milder, and so the mark fainter.
+_WEB_QUALITY = 70
+# Its pixels in a cell.
+_WEB_SCALE = 0.75
+# The share of neighbouring pixels that are equal, above which a picture is a graphic. Larger treats
+# fewer as graphics, which get a stronger mark.
+_GRAPHIC_FLAT_SHARE = 0.7
+# The trial of a camera: the level, in 8-bit steps, to which glare lifts black. Larger gives dark
+# pictures a stronger mark.
+_GLARE = 55.0
+# Its noise, as a standard deviation in 8-bit steps. Larger gives smooth pictures a stronger mark.
+_SENSOR_NOISE = 2.5
+
+
+class Layer:
+    """Works on a plane with one pixel to a cell, resized from the luminance `finest`."""
+
+    def __init__(
+        self, picture: Picture, finest: Array, key: Key, frame: Frame, texture: float | None = None
+    ) -> None:
+        self.cell = cell = frame.drawn_cell
+        self.size = geometry.divided(picture.size, cell)
+        self._finest = finest
+        self._key, self._frame = key, frame
+        self.values = keyed.sinusoid_values(key, frame)
+        known = finest if finest.shape[1] < self.size[0] else self.plane
+        self._mask = Mask(known, cell, 0 if frame.is_coarse else texture)
+        self._placement = search.in_place(picture.size, keyed.lattice(key), cell).placement
+        self._opacity = _opacity(picture, self.size)
+
+    @cached_property
+    def plane(self) -> Array:
+        return geometry.resized(self._finest, self.size)
+
+    @cached_property
+    def is_graphic(self) -> bool:
+        """Much of it is flat colour, without even a sensor's noise."""
+        rows = self.plane[::4]
+        return bool(np.mean(np.abs(np.diff(rows)) < 0.01) > _GRAPHIC_FLAT_SHARE)
+
+    def change(
+        self, gain: float, correction: Array | float = 0.0, payload: Payload | None = None
+    ) -> Array:
+        """The masked pattern, less `correction` on each value, perhaps for another payload."""
+        values = self.values
+        if payload is not None:
+            values = keyed.sinusoid_values(self._key, replace(self._frame, payload=payload))
+        values = values - correction
+        values = values * math.sqrt(2) / np.linalg.norm(values)
+        return self._mask.shaped(pattern.draw(values, self._placement, self.size), gain)
+
+    @cached_property
+    def usual_change(self) -> Array:
+        return self.change(1.0)
+
+    @cached_property
+    def usual_error(self) -> float:
+        return self.error(self.usual_change)
+
+    @cached_property
+    def unmarked(self) -> tiles.Tiles:
+        return self.measure(self.plane)
+
+    @cached_property
+    def snr_on_the_web(self) -> float:
+        """The SNR of the usual change in a small copy for the web."""
+        return self.snr_after_jpeg(self.marked(self.usual_change), _WEB_QUALITY, _WEB_SCALE)
+
+    def marked(self, change: Array) -> Array:
+        return (self.plane + change * self._opacity).clip(0, 255)
+
+    def error(self, change: Array) -> float:
+        """The mean squared error that the change causes."""
+        return float(np.square(self.marked(change) - self.plane).mean())
+
+    def expected_error(self, gain: float) -> float:
+        """About `error`, without drawing the pattern."""
+        return float(np.square(self._mask.amplitude(gain)[::4, ::4]).mean())
+
+    def visibility(self, change: Array) -> float:
+        return self._visibility_model.visibility(change * self._opacity)
+
+    @cached_property
+    def _visibility_model(self) -> VisibilityModel:
+        return VisibilityModel(self.plane, self.cell)
+
+    def measure(self, plane: Array) -> tiles.Tiles:
+        """The tiles as the detector would see them."""
+        return tiles.cut(residual(plane), self._placement)
+
+    def snr(self, spectra: Array) -> float:
+        """The SNR in the sum of these tiles."""
+        agreement = spectra.sum(axis=0) * self.values.conj()
+        return max(agreement.real.mean(), 1e-6) ** 2 / (agreement.var() + 1e-9)
+
+    def snr_after_jpeg(self, marked: Array, quality: int, scale: float = 1.0) -> float:
+        small = geometry.resized(marked, geometry.divided(self.size, 1 / scale))
+        options = [cv2.IMWRITE_JPEG_QUALITY, quality]
+        _, data = cv2.imencode(".jpg", cv2.convertScaleAbs(small), options)
+        copy = np.asarray(cv2.imdecode(data, cv2.IMREAD_GRAYSCALE), np.float32)
+        return self.snr(self.measure(geometry.resized(copy, self.size)).spectra)
+
+    def snr_after_camera(self, marked: Array) -> float:
+        """Glare flattens the shadows, and the sensor adds its noise."""
+        seen = cv2.sqrt(marked * marked + np.float32(_GLARE**2))
+        noise = np.random.default_rng(0).random(seen.shape, np.float32)
+        return self.snr(self.measure(seen + noise * np.float32(_SENSOR_NOISE * 12**0.5)).spectra)
+
+
+def _opacity(picture: Picture, size: Size) -> Array | np.float32:
+    if picture.alpha is None:
+        return np.float32(1)
+    small = cv2.resize(picture.alpha, size, interpolation=cv2.INTER_AREA)
+    return small / np.float32(2**picture.bits - 1)
