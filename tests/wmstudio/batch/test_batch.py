@@ -11,6 +11,7 @@ import pytest
 from PIL import Image
 
 from wmcore import Detection, WatermarkError, detect_file
+from wmcore.base import Failure
 from wmstudio.batch import plan_checking, plan_marking, pool, run
 from wmstudio.batch.journal import Journal
 from wmstudio.batch.tasks import Marking, Outcome
@@ -225,7 +226,7 @@ def test_reports_keep_strangers_text_inert(tmp_path, text, cell):
     found = Detection(scheme="robust", verdict="read", p_false_alarm=1e-20, score=9, threshold=5)
     outcomes = [
         Outcome(input=Path(text), detection=replace(found, message=text)),
-        Outcome(input=Path("b.jpg"), error="Broken."),
+        Outcome(input=Path("b.jpg"), failure=Failure("Broken")),
     ]
     write_report(outcomes, tmp_path / "a.csv")
     write_report(outcomes, tmp_path / "a.JSON")

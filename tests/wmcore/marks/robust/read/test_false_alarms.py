@@ -43,7 +43,7 @@ def test_the_bound_holds_on_a_picture_that_repeats_like_the_mark():
 def test_the_right_lattice_is_not_enough(marked, monkeypatch):
     """The search locks on to the mark, but only the key's pilots count as evidence."""
     lattice, rng = keyed.lattice(KEY), np.random.default_rng(3)
-    monkeypatch.setattr(pattern, "lattice", lambda key: lattice)
+    monkeypatch.setattr(keyed, "lattice", lambda key: lattice)
     assert min(robust.detect(marked, Key.random(rng)).p_false_alarm for _ in range(15)) > 0.01
 
 
