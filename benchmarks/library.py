@@ -37,7 +37,10 @@ def variants(paths, rng):
         )
         plane = fingerprint.plane_of(picture)
         stored = (reduction.preview_of(picture), reduction.packed(plane))
-        yield queries.ReducedOriginal(f"{number}.jpg", picture.size, *stored), index.entries(plane)
+        yield (
+            queries.ReducedOriginal(f"{number}.jpg", picture.size, *stored),
+            index.entries(plane, keypoints.keypoints_of(plane, index.INDEXED_KEYPOINTS)),
+        )
 
 
 def fill(library, paths, count, rng):

@@ -7,13 +7,25 @@ from .base import (
     VerificationError,
     WatermarkError,
 )
-from .library import Copy, Library, LibraryError, Named, RecordedPicture, StoredKey, Trace
+from .library import (
+    Change,
+    Copy,
+    Finding,
+    Library,
+    LibraryError,
+    Named,
+    PassedOn,
+    RecordedPicture,
+    StoredKey,
+    Trace,
+)
 from .marks import (
     Detection,
     Marked,
     Saved,
     Settings,
     Sighting,
+    Unchecked,
     capacity,
     detect,
     detect_file,
@@ -26,12 +38,15 @@ from .pictures import Picture, read, write
 
 __all__ = [
     "AlreadyExistsError",
+    "Change",
     "Copy",
     "Detection",
+    "Finding",
     "Library",
     "LibraryError",
     "Marked",
     "Named",
+    "PassedOn",
     "Picture",
     "PictureError",
     "RecordedPicture",
@@ -42,6 +57,7 @@ __all__ = [
     "StorageError",
     "StoredKey",
     "Trace",
+    "Unchecked",
     "VerificationError",
     "WatermarkError",
     "attack",

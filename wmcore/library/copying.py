@@ -20,15 +20,26 @@ from wmcore.base import (
     require_writable,
     sha256_of,
 )
-from wmcore.library.matching import index, reduction
+from wmcore.library.matching import index, keypoints, reduction
 from wmcore.library.records import Copy, now, storable
-from wmcore.library.store import database, queries
+from wmcore.library.store import database, descent, queries
 from wmcore.library.store.queries import Entry, ReducedOriginal
+from wmcore.library.tracing import Lineage, Shelf
 from wmcore.marks import Marked, Master, Saved, Settings, Source
 from wmcore.pictures import MAX_MEGAPIXELS, Picture
 
-# The pictures of one copy by their digests, each with what the library lacks of it.
-_Shown = dict[bytes, tuple[ReducedOriginal, list[Entry]] | None]
+
+@dataclass(frozen=True)
+class _News:
+    """What the library lacks of a picture. `reduced` is None if it has the picture itself."""
+
+    reduced: tuple[ReducedOriginal, list[Entry]] | None
+    ancestors: set[str]
+    is_examined: bool
+
+
+# The pictures of one copy, by their digests.
+_Shown = dict[bytes, _News]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,6 +113,7 @@ class _Original:
         self.file = Source(source, order.settings, order.max_megapixels)
         self._name = "Pasted picture" if self._picture else storable(Path(self.file.path).name)
         self._master: tuple[Picture, Master, bytes] | None = None
+        self._examined: set[bytes] = set()
         with database.opened(library) as rows:
             self._key_name, self._key = queries.key_named(rows, order.key_name)
 
@@ -152,28 +164,52 @@ class _Original:
             self._master = picture, master, reduction.digest_of(master.picture.size, master.plane)
         _, master, digest = self._master
         marked = master.copy(copy, message=order.message, id=order.id)
-        with database.opened(self._library) as rows:
-            is_known = queries.picture_with(rows, digest) is not None
+        lineage = Lineage(Shelf(self._library))
         if digest not in shown:
-            shown[digest] = None if is_known else self._reduced(master)
-        return marked
+            shown[digest] = self._news(master, digest, marked, lineage)
+        if not (parents := lineage.parents_among(shown[digest].ancestors)):
+            return marked
+        # All that a robust mark warns of is an earlier one, of which this says more.
+        others = () if self._settings.scheme == marks.ROBUST else marked.warnings
+        return replace(marked, warnings=(*others, *map(_about_parent, parents)))
 
-    def _reduced(self, master: Master) -> tuple[ReducedOriginal, list[Entry]]:
+    def _news(self, master: Master, digest: bytes, marked: Marked, lineage: Lineage) -> _News:
+        with database.opened(self._library) as rows:
+            number = queries.picture_with(rows, digest)
+            if number is not None and (
+                digest in self._examined or descent.is_examined(rows, number)
+            ):
+                return _News(None, descent.ancestors_of(rows, number), is_examined=False)
+        self._examined.add(digest)
+        found = keypoints.keypoints_of(master.plane, index.INDEXED_KEYPOINTS)
+        carried = marked._earlier.id if marked._earlier else None
+        ancestors, is_complete = lineage.examine(master.plane, found, self._sha256, carried, number)
+        if number is not None:
+            return _News(None, ancestors, is_complete)
         preview, plane = reduction.preview_of(master.picture), reduction.packed(master.plane)
         original = ReducedOriginal(self._name, master.picture.size, preview, plane)
-        return original, index.entries(master.plane)
+        return _News((original, index.entries(master.plane, found)), ancestors, is_complete)
 
     def _record(self, copy: Copy, shown: _Shown, carried_id: str | None, settings: str) -> None:
         with database.opened(self._library, write=True) as rows:
             numbers = []
-            for digest, reduced in shown.items():
+            for digest, news in shown.items():
                 if (number := queries.picture_with(rows, digest)) is None:
-                    if reduced is None:
+                    if news.reduced is None:
                         cause = "its picture was just forgotten"
                         raise StorageError(Failure(cause, "Did not write", copy.output))
-                    number = queries.add_picture(rows, digest, *reduced)
+                    number = queries.add_picture(rows, digest, *news.reduced)
+                descent.add_ancestors(rows, number, news.ancestors, examined=news.is_examined)
                 numbers.append(number)
             queries.add_copy(rows, copy, numbers, carried_id, settings)
+
+
+def _about_parent(copy: Copy) -> str:
+    whose = f"made for {copy.recipient}" if copy.recipient else "recorded"
+    return (
+        f"The picture comes from the copy that was {whose} on {copy.made[:10]}. That copy's "
+        "fingerprint stays in it, and the library notes that it was passed on."
+    )
 
 
 def require_text(recipient: str | None, note: str) -> None:

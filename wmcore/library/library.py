@@ -97,7 +97,7 @@ class Library:
         max_megapixels: float = MAX_MEGAPIXELS,
         settings: Settings | None = None,
     ) -> Trace:
-        """Which recorded picture a file or a picture shows, and whose copies are in it.
+        """Which recorded pictures a file or a picture shows, where, and whose copies they are.
 
         `quick` spares the long search for a robust mark where no copy was found. If `settings` name
         one of the dissertation's schemes, the library's keys look for its mark too.
@@ -109,13 +109,22 @@ class Library:
         return checking.check(self.path, suspect, settings, p_false_alarm, quick, max_megapixels)
 
     def write_evidence(
-        self, traces: Iterable[Trace], path: PathLike, *, overwrite: bool = False
+        self,
+        traces: Iterable[Trace],
+        path: PathLike,
+        *,
+        overwrite: bool = False,
+        about: str | None = None,
     ) -> None:
-        """A PDF about each suspect, for a client or a lawyer. It names only the traced copies."""
-        from wmcore.library.report import evidence
+        """A PDF about each finding, for a client or a lawyer. It names only the traced copies.
+
+        `about` keeps it to the findings that name this recipient, and every other name out of it.
+        """
+        from wmcore.library.report import evidence, selection
 
         database.require_other(self.path, path)
-        evidence.write(list(traces), path, overwrite=overwrite)
+        chosen = selection.Selection(list(traces), about, self.recipients() if about else ())
+        evidence.write(chosen, path, overwrite=overwrite)
 
     def pictures(self, search: str = "") -> list[RecordedPicture]:
         """The newest first. `search` is looked for in names, recipients, notes and copies' ids."""
@@ -126,6 +135,20 @@ class Library:
         """All, or those of one `RecordedPicture.id`, the oldest first."""
         with database.opened(self.path) as rows:
             return queries.copies(rows) if picture is None else queries.copies_of(rows, picture)
+
+    def recipients(self) -> list[str]:
+        """The name of everyone who has a copy."""
+        with database.opened(self.path) as rows:
+            return queries.recipients(rows)
+
+    def _outputs_among(self, paths: Iterable[Path]) -> set[Path]:
+        """Those at which a copy was written."""
+        with database.opened(self.path) as rows:
+            return set(map(Path, queries.outputs_among(rows, [storable(str(p)) for p in paths])))
+
+    def _copies_with_hash(self, sha256: str) -> list[Copy]:
+        with database.opened(self.path) as rows:
+            return queries.copies_with_hash(rows, sha256)
 
     def thumbnail(self, picture: int) -> bytes:
         """A small JPEG, or nothing if there is no such picture."""

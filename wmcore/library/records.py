@@ -4,9 +4,12 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Literal
 
-from wmcore.marks import Detection
+from wmcore.marks import Detection, Unchecked
 
 TraceVerdict = Literal["traced", "matched", "moved", "marked", "nothing"]
+FindingVerdict = Literal["traced", "matched", "moved", "marked", "similar"]
+# The corners (x, y) of a polygon, in pixels from the top left of the upright picture.
+Region = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,42 +52,88 @@ class Copy:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PassedOn:
+    """A copy that was made from another. One that has been forgotten has no id and no recipient."""
+
+    copy: str | None
+    recipient: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Named:
     """A copy whose fingerprint was found.
 
     `p_false_alarm` bounds the chance that any copy which had no part in the suspect would be named
-    as surely as this.
+    as surely as this. `made_from` is the id of the copy that this one was made from. The copies in
+    `passed_on_to` were made from this one, at any remove, and hold its fingerprint too: any of them
+    may be the source of the suspect.
     """
 
     copy: Copy
     p_false_alarm: float
     score: float
+    made_from: str | None = None
+    passed_on_to: tuple[PassedOn, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    """A place where a picture differs from its original beyond tone, colour, sharpness, coding."""
+
+    region: Region
 
 
 @dataclass(frozen=True, kw_only=True)
 class Exhibits:
-    """JPEG files for the evidence, and the outline of the original on the suspect."""
+    """JPEG files for the eye.
+
+    `placement` is the 3×3 matrix, row by row, that takes the pixels of `original` to those of the
+    found picture, whose `size` is larger than that of `suspect`.
+    """
 
     suspect: bytes
-    original: bytes
-    lined_up: bytes
-    outline: tuple[tuple[int, int], ...]
+    size: tuple[int, int]
+    original: bytes = b""
+    placement: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trace:
-    """What is known of a suspect.
+class Finding:
+    """What is known of one picture in one place: the `region` of the suspect, or of its `part`.
 
     | `verdict` | |
     |---|---|
     | traced | It shows `original`, and holds the fingerprint of each of `copies`. |
-    | matched | It shows `original`, but no copy can be named. |
+    | matched | It looks the same as `original`, but no copy can be named. |
     | moved | It holds the id of a copy of `original`, but shows another picture. |
     | marked | The key named `key` finds a mark that no record confirms; see `detection`. |
-    | nothing | None of these. |
+    | similar | It shares a scene or a part with `original`, but is not that picture. |
 
-    `part` names the frame or page, in a file of several pictures. `suspect` and `sha256` are the
-    file's name and hash.
+    Several `copies` were mixed or patched together. `identical` says that the file is, byte for
+    byte, one that was handed out. `changes` is None if the picture is too worn to tell.
+    """
+
+    verdict: FindingVerdict
+    region: Region
+    original: str | None = None
+    part: str = ""
+    undone: str = ""
+    identical: bool = False
+    copies: tuple[Named, ...] = ()
+    changes: tuple[Change, ...] | None = None
+    key: str | None = None
+    detection: Detection | None = None
+    _exhibits: Exhibits | None = field(default=None, repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trace:
+    """What is known of a suspect: its `findings`, the strongest first, and what is `unchecked`.
+
+    `verdict`, `original`, `undone` and `part` are those of the first finding, and the verdict is
+    "nothing" if that is only similar or there is none. `copies` are those of all findings, so
+    several need not mean a mix. `key` and `detection` tell of the first mark that was found.
+    `suspect` and `sha256` are the file's name and hash.
     """
 
     verdict: TraceVerdict
@@ -96,7 +145,8 @@ class Trace:
     part: str = ""
     suspect: str = ""
     sha256: str = ""
-    _exhibits: Exhibits | None = field(default=None, repr=False, compare=False)
+    findings: tuple[Finding, ...] = ()
+    unchecked: tuple[Unchecked, ...] = ()
 
 
 def now() -> str:

@@ -4,9 +4,9 @@
 payloads, settings and verdicts are common to both.
 """
 
-from wmcore.marks import albums, fingerprint, robust
+from wmcore.marks import fingerprint, parts, robust
 from wmcore.marks.budget import Budget
-from wmcore.marks.detection import Detection, Sighting
+from wmcore.marks.detection import Detection, Sighting, Unchecked
 from wmcore.marks.encoding import Saved
 from wmcore.marks.files import DETECTION_PIXELS, detect_file, embed_file, save
 from wmcore.marks.keys import Key, generate_key
@@ -66,7 +66,7 @@ __all__ = [
     "Settings",
     "Sighting",
     "Source",
-    "albums",
+    "Unchecked",
     "capacity",
     "carrier_for",
     "checked_payload",
@@ -81,6 +81,7 @@ __all__ = [
     "generate_key",
     "mask_of",
     "noting_earlier",
+    "parts",
     "positions_of",
     "require_format",
     "require_other_file",

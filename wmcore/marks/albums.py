@@ -1,4 +1,4 @@
-"""Marking and checking the frames or pages of one file, with one of them in memory at a time."""
+"""Marking the frames or pages of one file, with one of them in memory at a time."""
 
 import math
 from collections import defaultdict
@@ -17,16 +17,12 @@ from wmcore.base import (
     VerificationError,
     checkpoint,
 )
-from wmcore.marks.budget import Budget
-from wmcore.marks.detection import Detection
 from wmcore.marks.encoding import Encoded, Saved, encoded
 from wmcore.marks.marking import Marked
 from wmcore.marks.settings import Settings
 from wmcore.pictures import Album, Format, Part, Picture, Still, formats, privacy
 
 Marker = Callable[[Picture], Marked]
-# An animation is edited as a whole, so a few of its frames stand for all in a long search.
-SEARCHED_FRAMES = 6
 # Parts that a warning names before it says how many more there are.
 _MOST_NAMED = 4
 
@@ -34,34 +30,6 @@ _MOST_NAMED = 4
 def fits(source: Format, target: Format) -> bool:
     """Whether a file of several pictures keeps them all in the other format."""
     return source.part == target.part or (source.part == "frame" and target.part == "page")
-
-
-def searched(album: Album) -> set[int]:
-    """The pictures, counted from 0, that are worth a long search."""
-    count = min(len(album), SEARCHED_FRAMES) if album.format.part == "frame" else len(album)
-    return set(np.linspace(0, len(album) - 1, count).round().astype(int).tolist())
-
-
-def detect(
-    album: Album, look: Callable[..., Detection], p_false_alarm: float, quick: bool
-) -> Detection:
-    """The strongest verdict, and the marks of every picture. The bound counts them all."""
-    found: list[Detection] = []
-    budget = Budget(p_false_alarm, tries=len(album))
-    long_searches = set() if quick else searched(album)
-    for number, (part, picture) in enumerate(album):
-        if picture is None:
-            continue
-        is_known = album.format.part == "frame" and any(each.detected for each in found)
-        is_quick = is_known or number not in long_searches
-        one = look(picture, p_false_alarm=budget.share, quick=is_quick)
-        marks = tuple(replace(mark, part=part.label) for mark in one.marks)
-        found.append(replace(one, marks=marks, part=part.label if one.detected else ""))
-    if not found:
-        raise PictureError("None of its pictures can be read.")
-    best = min(found, key=lambda each: (each.verdict in ("damaged", "nothing"), each.p_false_alarm))
-    marks = best.marks + tuple(mark for each in found if each is not best for mark in each.marks)
-    return budget.charged(replace(best, marks=marks))
 
 
 class AlbumEncoder:

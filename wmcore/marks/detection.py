@@ -23,6 +23,17 @@ class Sighting:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Unchecked:
+    """A part of a file, or a stretch of parts, that was skipped or searched only in part.
+
+    `part` is empty if the file is one picture. `reason` is a clause, such as "it is damaged".
+    """
+
+    part: str
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Detection:
     """What a detector found.
 
@@ -37,7 +48,7 @@ class Detection:
 
     `marks` has each different message that the robust scheme read, as in a collage, the strongest
     first. `message`, `id` and `undone` are those of the first, and so is `part`, which names the
-    frame or page in a file of several pictures.
+    frame or page in a file of several pictures. The verdict says nothing of what is `unchecked`.
     """
 
     scheme: str
@@ -50,6 +61,7 @@ class Detection:
     undone: str = ""
     marks: tuple[Sighting, ...] = ()
     part: str = ""
+    unchecked: tuple[Unchecked, ...] = ()
 
     @property
     def detected(self) -> bool:

@@ -12,7 +12,7 @@ from wmcore.base import (
     require_writable,
     write_bytes,
 )
-from wmcore.marks import albums, encoding, marking
+from wmcore.marks import encoding, marking, parts
 from wmcore.marks.detection import Detection
 from wmcore.marks.encoding import Saved
 from wmcore.marks.keys import Key
@@ -87,10 +87,11 @@ def detect_file(
     host = None if original is None else pictures.read(original, max_megapixels=max_megapixels)
     look = partial(marking.detect, key=key, settings=settings, decode=decode, original=host)
     try:
+        is_robust = getattr(settings, "scheme", ROBUST) == ROBUST
         if pictures.holds_several(path, max_megapixels):
             p_false_alarm = marking.P_FALSE_ALARM.check(p_false_alarm)
-            return albums.detect(Album(path, max_megapixels), look, p_false_alarm, quick)
-        if getattr(settings, "scheme", ROBUST) == ROBUST:
+            return parts.detect(Album(path, max_megapixels), look, p_false_alarm, quick, is_robust)
+        if is_robust:
             picture = read_reduced(path, DETECTION_PIXELS, max_megapixels)
         else:
             picture = pictures.read(path, max_megapixels=max_megapixels)

@@ -157,6 +157,8 @@ def _about_earlier(earlier: Detection | None, *, replaced: bool) -> tuple[str, .
     fate = (
         "the new one replaces it" if replaced else "the new one lies on top, so mark the original"
     )
+    if replaced and earlier.id:
+        fate = "the new one takes its place, but if this is a recorded copy, its fingerprint stays"
     return (f"The picture already has this key's mark{says}; {fate}.",)
 
 

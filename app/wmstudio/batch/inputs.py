@@ -33,11 +33,12 @@ _SYSTEM_FOLDERS = re.compile(
 
 
 class Input(NamedTuple):
-    """`relative` is its path within the folder that was named. With a `failure` it is a folder."""
+    """`relative` is its path within the `root` that was named. With a `failure` it is a folder."""
 
     path: Path
     relative: Path
     failure: Failure | None = None
+    root: Path | None = None
 
 
 @dataclass
@@ -114,7 +115,7 @@ def _search(root: Path, avoid: Path | None, inputs: Inputs) -> None:
             if is_folder(path) and not _SYSTEM_FOLDERS.fullmatch(path.name):
                 folders.append((path, above | {own}))
             elif not is_folder(path) and _is_picture(path):
-                inputs.found.append(Input(path, path.relative_to(root)))
+                inputs.found.append(Input(path, path.relative_to(root), root=root))
             else:
                 inputs.ignored.append(path)
         pending += reversed(folders)

@@ -10,7 +10,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from wmcore.marks import Detection, Sighting
+from wmcore.marks import Detection, Sighting, Unchecked
 from wmstudio.batch.plan import Plan
 from wmstudio.batch.tasks import Checking, Outcome, Task
 
@@ -59,10 +59,16 @@ class Journal:
         return noted
 
 
-def _detection(marks: list[dict[str, Any]], **values: Any) -> Detection:
+def _detection(
+    marks: list[dict[str, Any]], unchecked: list[dict[str, str]], **values: Any
+) -> Detection:
     for mark in marks:
         mark["region"] = tuple(map(tuple, mark["region"]))
-    return Detection(**values, marks=tuple(Sighting(**mark) for mark in marks))
+    return Detection(
+        **values,
+        marks=tuple(Sighting(**mark) for mark in marks),
+        unchecked=tuple(Unchecked(**each) for each in unchecked),
+    )
 
 
 def _fingerprint(task: Checking) -> str | None:

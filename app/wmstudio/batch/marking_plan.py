@@ -16,7 +16,7 @@ from wmcore.base import Failure, PathLike, SettingsError, StorageError
 from wmcore.library import Library, require_text
 from wmcore.marks import Key, Settings
 from wmcore.pictures import MAX_MEGAPIXELS, SUFFIXES, require_limit
-from wmstudio.batch import folders, inputs, messages
+from wmstudio.batch import earlier_output, folders, inputs, messages
 from wmstudio.batch.library_tasks import Copying
 from wmstudio.batch.plan import Plan
 from wmstudio.batch.tasks import Marking, Outcome, Task
@@ -70,7 +70,11 @@ def plan_marking(
     if folder is None:
         marks.require_format(output, settings)
     listing = inputs.find(names, avoid=folder)
-    make = _maker(key, recording)
+    make, secret = _maker(key, recording)
+    look = partial(marks.detect_file, key=secret, settings=settings, quick=True)
+    library = recording.library if recording else None
+    earlier = earlier_output.among(listing.found, library, lambda path: look(path).detected)
+    listing.found = [each for each in listing.found if each.path not in earlier]
     places: Mapping[Any, Path | None] = {None: folder}
     if recording and folder and recipients:
         places = folders.folders_for(recipients, folder, recording.library.copies())
@@ -105,7 +109,9 @@ def plan_marking(
             obstacle = claims.obstacle(each.path, target)
             steps.append(task.failed(Failure(obstacle)) if obstacle else task)
     too_long = [step.input for step in steps if template is not None and _is_too_long(step)]
-    return Plan(tuple(steps), tuple(listing.ignored), tuple(dict.fromkeys(too_long)))
+    return Plan(
+        tuple(steps), tuple(listing.ignored), tuple(dict.fromkeys(too_long)), tuple(sorted(earlier))
+    )
 
 
 def _is_too_long(step: Task | Outcome) -> bool:
@@ -117,16 +123,20 @@ def _is_too_long(step: Task | Outcome) -> bool:
     return False
 
 
-def _maker(key: str | Key | None, recording: Recording | None) -> Callable[..., Marking]:
+def _maker(
+    key: str | Key | None, recording: Recording | None
+) -> tuple[Callable[..., Marking], Key]:
     if recording is None:
-        return partial(Marking, key=Key.of(key or ""))
+        stretched = Key.of(key or "")
+        return partial(Marking, key=stretched), stretched
     library, name = recording.library, recording.key_name
     if isinstance(key, str):
         name = library.add_key(key, name="Given key")
     library.prepare()
     name = library.keys()[0].name if name is None else name
     stretched = Key.of(library.key(name))
-    return partial(Copying, key=stretched, library=library.path, key_name=name, note=recording.note)
+    make = partial(Copying, key=stretched, library=library.path, key_name=name, note=recording.note)
+    return make, stretched
 
 
 def _names_of_copies(found: list[inputs.Input], format: str | None) -> list[Path]:

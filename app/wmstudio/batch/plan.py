@@ -21,12 +21,14 @@ class Plan:
     """A task for each input, or its outcome if that is known already.
 
     `passed_over` are the files in the folders that are not pictures. `too_long` are the inputs
-    whose own message, made from a template, no picture could carry.
+    whose own message, made from a template, no picture could carry. `earlier_output` lay among the
+    inputs and was left out.
     """
 
     steps: tuple[Task | Outcome, ...]
     passed_over: tuple[Path, ...] = ()
     too_long: tuple[Path, ...] = ()
+    earlier_output: tuple[Path, ...] = ()
 
     def __len__(self) -> int:
         return len(self.steps)

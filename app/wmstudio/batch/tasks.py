@@ -10,7 +10,7 @@ import numpy as np
 from wmcore import marks, pictures
 from wmcore.base import AlreadyExistsError, Failure, SettingsError, WatermarkError, reachable
 from wmcore.library import Trace
-from wmcore.marks import ROBUST, Detection, Key, Payload, Saved, Settings
+from wmcore.marks import ROBUST, Detection, Key, Payload, Saved, Settings, Unchecked
 from wmcore.pictures import read_header, read_reduced
 
 if TYPE_CHECKING:
@@ -51,6 +51,11 @@ class Outcome:
     def error(self) -> str | None:
         """The failure as a sentence."""
         return None if self.failure is None else str(self.failure)
+
+    @property
+    def unchecked(self) -> tuple[Unchecked, ...]:
+        result = self.trace or (self.detection if self.output is None else None)
+        return result.unchecked if result else ()
 
     @property
     def status(self) -> Status:

@@ -45,7 +45,7 @@ def require_spare(written: list[Path | str | None], needed: list[Path | str | No
 
 def carry_out(
     plan: "Plan",
-    describe: Callable[["Outcome"], str],
+    describe: Callable[["Outcome"], str | list[str]],
     *,
     jobs: int | None,
     as_json: bool,
@@ -56,8 +56,10 @@ def carry_out(
     finish: Callable[[list["Outcome"]], None] | None = None,
 ) -> None:
     from wmstudio import batch, documents
-    from wmstudio.views import tally
+    from wmstudio.views import tally, wording
 
+    if plan.earlier_output:
+        output.warn(wording.left_out(plan.earlier_output))
     outcomes, cancel, alone = [], threading.Event(), len(plan) == 1
     with (
         contextlib.nullcontext() if alone else cancelled_by_signals(cancel),
@@ -72,7 +74,9 @@ def carry_out(
                 if as_json:
                     output.print_json(documents.record(outcome))
                 elif outcome.error is None:
-                    output.say(describe(outcome))
+                    lines = describe(outcome)
+                    for line in [lines] if isinstance(lines, str) else lines:
+                        output.say(line)
                 _remark_on(outcome, as_json)
     statuses = [outcome.status for outcome in outcomes]
     if plan.ignored or not (alone or as_json):
@@ -110,6 +114,8 @@ def _remark_on(outcome: "Outcome", as_json: bool) -> None:
 
     if as_json and outcome.detection and (remark := wording.out_of_reach(outcome.detection)):
         output.warn(f"{outcome.input}: {remark}")
+    if not as_json and outcome.unchecked:
+        output.warn(f"{outcome.input}: {wording.not_checked(outcome.unchecked)}")
     if outcome.error is not None:
         output.fail(outcome.error)
     for warning in outcome.saved.warnings if outcome.saved else ():

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from wmcore.base import SettingsError
-from wmstudio.cli import batches
+from wmstudio.cli import batches, output
 from wmstudio.cli import marking_options as options
 
 if TYPE_CHECKING:
@@ -20,6 +20,10 @@ def trace(
     evidence: Annotated[
         Path | None,
         Option("--evidence", metavar="FILE.pdf", help="Write a report for a client or a lawyer."),
+    ] = None,
+    about: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Keep the evidence to one recipient, and other names out."),
     ] = None,
     report: options.Report = None,
     overwrite: Annotated[
@@ -42,13 +46,15 @@ def trace(
     jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find a picture's original in the library, and name whose copy it is.
+    """Find each picture's original in the library, and name whose copy it is.
 
     The exit code is 0 if every input is traced, 1 if one is not, and 2 if one failed.
     With --scheme or --recipe, the library's keys also look for that scheme's mark.
     """
     if evidence is not None and evidence.suffix.lower() != ".pdf":
         raise SettingsError(f"Cannot write {evidence}: the evidence's name must end in .pdf.")
+    if about is not None and evidence is None:
+        raise SettingsError("--about chooses what goes into the --evidence, so give that too.")
     batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
     from wmcore.base import require_writable
     from wmcore.library import Library
@@ -79,6 +85,8 @@ def trace(
         max_megapixels=max_megapixels,
     )
     batches.require_spare([report, evidence], [*plan.inputs, records.path, recipe])
+    if about is not None and about not in records.recipients():
+        raise SettingsError(f"The library has no recipient named “{about}”.")
     if report is not None:
         require_report_path(report, overwrite=overwrite)
     if evidence is not None:
@@ -87,7 +95,10 @@ def trace(
     def write_evidence(outcomes: list["Outcome"]) -> None:
         traces = [outcome.trace for outcome in outcomes if outcome.trace]
         if evidence is not None and traces:
-            records.write_evidence(traces, evidence, overwrite=overwrite)
+            records.write_evidence(traces, evidence, overwrite=overwrite, about=about)
+            names = {each.copy.recipient for trace in traces for each in trace.copies} - {None}
+            if about is None and len(names) > 1:
+                output.warn(f"{evidence} names {len(names)} recipients: --about keeps it to one.")
 
     batches.carry_out(
         plan,
@@ -101,9 +112,9 @@ def trace(
     )
 
 
-def _describe(outcome: "Outcome") -> str:
-    from wmstudio.views import wording
+def _describe(outcome: "Outcome") -> list[str]:
+    from wmstudio.views import verdicts
 
-    found = outcome.trace
-    assert found is not None
-    return f"{outcome.input}: {wording.trace_headline(found)}. {wording.trace_explanation(found)}"
+    assert outcome.trace is not None
+    first, *others = verdicts.in_full(outcome.trace)
+    return [f"{outcome.input}: {first}", *others]

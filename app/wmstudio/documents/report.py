@@ -12,7 +12,7 @@ from typing import Any
 
 from wmcore import base
 from wmcore.base import PathLike, StorageError
-from wmcore.library import Trace
+from wmcore.library import Finding, Trace
 from wmstudio.batch import Outcome
 
 _MARKING = ("output", "scheme", "message", "id", "psnr", "ssim", "verified", "warnings")
@@ -30,6 +30,7 @@ _TRACING = (
     "made",
     "p_false_alarm",
 )
+_OF_FINDINGS = ("finding", "identical", "made_from", "passed_on_to", "unchecked")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 # Where the list separator is a semicolon, a spreadsheet starts a new cell after one.
 _FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@＝＋－＠])""")
@@ -49,7 +50,8 @@ def record(outcome: Outcome) -> dict[str, Any]:
         return values | _traced(outcome.trace)
     if outcome.output is None and found is not None:
         values |= {name: getattr(found, name) for name in _CHECKING}
-        return values | {"part": found.part, "marks": [asdict(each) for each in found.marks]}
+        lists = {name: [*map(asdict, getattr(found, name))] for name in ("marks", "unchecked")}
+        return values | {"part": found.part} | lists
     values |= {
         "output": str(outcome.output),
         "scheme": getattr(saved or found, "scheme", None),
@@ -66,18 +68,33 @@ def record(outcome: Outcome) -> dict[str, Any]:
 
 
 def _traced(trace: Trace) -> dict[str, Any]:
-    found = trace.detection
+    findings = [
+        _verdict(each)
+        | {
+            "region": each.region,
+            "identical": each.identical,
+            "changes": None if each.changes is None else [asdict(one) for one in each.changes],
+        }
+        for each in trace.findings
+    ]
+    unchecked = [asdict(each) for each in trace.unchecked]
+    return _verdict(trace) | {"findings": findings, "unchecked": unchecked}
+
+
+def _verdict(of: Trace | Finding) -> dict[str, Any]:
+    found = of.detection
     return {
-        "verdict": trace.verdict,
-        "original": trace.original,
-        "undone": trace.undone,
+        "verdict": of.verdict,
+        "original": of.original,
+        "undone": of.undone,
         "copies": [
             {"copy": each.copy.id}
             | {name: getattr(each.copy, name) for name in ("recipient", "note", "made")}
-            | {"p_false_alarm": each.p_false_alarm}
-            for each in trace.copies
+            | {"p_false_alarm": each.p_false_alarm, "made_from": each.made_from}
+            | {"passed_on_to": [asdict(later) for later in each.passed_on_to]}
+            for each in of.copies
         ],
-        "part": trace.part,
+        "part": of.part,
         "message": found and found.message,
         "id": found and found.id,
     }
@@ -114,14 +131,22 @@ def write_rows(rows: Iterable[Iterable[object]], path: PathLike) -> None:
 
 
 def _table(outcomes: list[Outcome], others: list[dict[str, str]]) -> str:
-    columns: tuple[str, ...] = ("input", "status", *_CHECKING, "error", "other_marks", "part")
+    columns: tuple[str, ...] = (
+        "input",
+        "status",
+        *_CHECKING,
+        "error",
+        "other_marks",
+        "part",
+        "unchecked",
+    )
     if any(outcome.output is not None for outcome in outcomes):
         recorded = (
             ("recipient", "copy") if any(each.copy or each.recipient for each in outcomes) else ()
         )
         columns = ("input", "status", *_MARKING, "error", *recorded)
     elif any(outcome.trace for outcome in outcomes):
-        columns = ("input", "status", *_TRACING, "error")
+        columns = ("input", "status", *_TRACING, "error", *_OF_FINDINGS)
     writer = csv.writer(text := io.StringIO())
     writer.writerow(columns)
     for values in (*(row for outcome in outcomes for row in _rows(outcome)), *others):
@@ -130,7 +155,7 @@ def _table(outcomes: list[Outcome], others: list[dict[str, str]]) -> str:
 
 
 def _rows(outcome: Outcome) -> list[dict[str, Any]]:
-    """One, or one for each copy that a trace names."""
+    """One, or one for each copy of each finding."""
     values: dict[str, Any] = record(outcome) | {"status": outcome.status}
     carried = (
         [each.id or each.message or "" for each in outcome.detection.marks]
@@ -138,7 +163,20 @@ def _rows(outcome: Outcome) -> list[dict[str, Any]]:
         else []
     )
     values["other_marks"] = " | ".join(list(dict.fromkeys(carried))[1:])
-    return [values | copy for copy in values.get("copies") or [{}]]
+    values["unchecked"] = " | ".join(
+        ": ".join(filter(None, each.values())) for each in values.get("unchecked", ())
+    )
+    rows = []
+    for number, finding in enumerate(values.get("findings", ()), 1):
+        for copy in finding["copies"] or [{}]:
+            later = (
+                each["recipient"] or each["copy"] or "forgotten"
+                for each in copy.get("passed_on_to", ())
+            )
+            rows.append(
+                values | finding | copy | {"finding": number, "passed_on_to": " | ".join(later)}
+            )
+    return rows or [values]
 
 
 def _cell(value: object) -> object:

@@ -1,7 +1,7 @@
 """The questions that the window asks."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -87,6 +87,11 @@ def ask_text(parent: QWidget, question: str, value: str = "", secret: bool = Fal
     text = dialog.textValue() if dialog.exec() else None
     dispose_of(dialog)
     return text
+
+
+def pick(parent: QWidget, question: str, choices: Sequence[str]) -> str | None:
+    choice, agreed = QInputDialog.getItem(parent, "Watermark Studio", question, choices, 0, False)
+    return choice if agreed else None
 
 
 def inform(parent: QWidget, text: str) -> None:

@@ -1,4 +1,4 @@
-from . import attacking, drawing, figures, gallery, lab_edits, lab_plots, scenes, wording
+from . import attacking, drawing, figures, gallery, lab_edits, lab_plots, scenes, verdicts, wording
 from .attacking import Contenders
 from .drawing import Band, Drawing, Ink, Line, Style
 from .figures import Figure, Sheet
@@ -8,7 +8,7 @@ from .lab_plots import curve_inks, curve_styles, panel_drawing
 from .paths import suggested_target, typed_path
 from .request import Request
 from .saving import Saving
-from .scenes import Scale, Scene
+from .scenes import Outline, Scale, Scene
 from .schemes import describe, switched
 from .stress_plots import growth_drawing, histogram_drawing
 from .wording import decibels, explanation, headline, in_the_window, power_of_ten, tally
@@ -20,6 +20,7 @@ __all__ = [
     "Figure",
     "Ink",
     "Line",
+    "Outline",
     "Preset",
     "Request",
     "Saving",
@@ -51,5 +52,6 @@ __all__ = [
     "switched",
     "tally",
     "typed_path",
+    "verdicts",
     "wording",
 ]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Literal
 
 import cv2
 import numpy as np
@@ -11,13 +12,14 @@ import numpy as np
 from wmcore.analysis.bench import inspection
 from wmcore.base import Array
 from wmcore.hosts import watson
-from wmcore.library import Trace
+from wmcore.library import Finding, Trace, with_original
 from wmcore.marks import Settings, positions_of
 from wmcore.pictures import Picture, to_rgb8
 from wmstudio.views.wording import carried
 
 _SMALLEST_LEVEL = 400
 _DRAFT_PIXELS = 1_000_000
+_FLICK_PIXELS = 8_000_000
 TABLE_SIZE = (8, 8)
 GREYS: Array = np.repeat(np.arange(256, dtype=np.uint8)[:, None], 3, axis=1)
 HEAT: Array = cv2.applyColorMap(GREYS[:, None], cv2.COLORMAP_VIRIDIS)[:, 0, ::-1].copy()
@@ -37,6 +39,7 @@ class Scale:
 class Outline:
     label: str
     corners: tuple[tuple[int, int], ...]
+    kind: Literal["chosen", "other", "change"] = "chosen"
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +63,35 @@ def plain(picture: Picture) -> Scene:
     return Scene(picture.size, _levels(to_rgb8(picture)))
 
 
-def outlined(picture: Picture, trace: Trace | None) -> Scene:
-    """With a line around the recorded picture, or else around each mark that was read."""
-    outlines: tuple[Outline, ...] = ()
-    if trace and trace._exhibits and trace._exhibits.outline:
-        outlines = (Outline(trace.original or "", trace._exhibits.outline),)
-    elif trace and trace.detection:
-        outlines = tuple(Outline(carried(each), each.region) for each in trace.detection.marks)
-    return replace(plain(picture), outlines=outlines)
+def outlined(picture: Picture, trace: Trace | None, chosen: int = 0) -> tuple[Scene, Scene | None]:
+    """With each finding in this picture outlined and numbered, and the chosen one's changes.
+
+    The second scene has that finding's original in its place, if it shows one.
+    """
+    scene = plain(picture)
+    if not trace or not trace.findings:
+        return scene, None
+    finding, is_one = trace.findings[chosen], len(trace.findings) == 1
+    outlines = [
+        Outline(
+            _label(each) if is_one else str(number + 1),
+            each.region,
+            "chosen" if number == chosen else "other",
+        )
+        for number, each in enumerate(trace.findings)
+        if each.part == finding.part and each.region
+    ]
+    outlines += [Outline("", each.region, "change") for each in finding.changes or ()]
+    scene = replace(scene, outlines=tuple(outlines))
+    if not finding._exhibits or not finding._exhibits.placement:
+        return scene, None
+    found = next((p for p in scene.levels if p.size <= 3 * _FLICK_PIXELS), scene.levels[-1])
+    laid_over = with_original(found, finding._exhibits, finding.region)
+    return scene, replace(scene, levels=_levels(laid_over))
+
+
+def _label(finding: Finding) -> str:
+    return finding.original or (carried(finding.detection) if finding.detection else "")
 
 
 # Every change of setting shows the same original, and the same draft of it, again.

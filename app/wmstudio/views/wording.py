@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Literal
 
 from wmcore.base import Failure, Parameter
-from wmcore.library import Copy, Trace
-from wmcore.marks import Detection, Sighting
+from wmcore.library import Copy
+from wmcore.marks import Detection, Sighting, Unchecked
 
 AT_RISK = (
     "If the library is lost, your marks can never be read or traced. If it is stolen, the "
@@ -36,7 +36,7 @@ _STATUSES = {
 _NOT_FOUND = "The picture is unmarked, has another key or scheme, or was edited too heavily."
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SMALLEST_SHOWN, _USUAL_BOUND = 1e-99, 1e-6
-_MOST_DESCRIBED = 3
+_MOST_UNCHECKED = 4
 _LARGE_NUMBERS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _CHANGES = (
     (46, "Very slight change"),
@@ -44,12 +44,6 @@ _CHANGES = (
     (36, "Moderate change"),
     (-math.inf, "Strong change"),
 )
-_TRACE_VERDICTS = {
-    "traced": "Traced",
-    "matched": "Picture known",
-    "moved": "Mark moved",
-    "nothing": VERDICTS["nothing"],
-}
 
 
 def power_of_ten(exponent: int) -> str:
@@ -129,7 +123,7 @@ def threshold_rates(position: float, false_alarm: float, miss: float, source: st
 def explanation(detection: Detection, if_not_found: str = _NOT_FOUND) -> str:
     if not detection.detected:
         return out_of_reach(detection) or if_not_found
-    chance = _sureness(detection.p_false_alarm)
+    chance = how_sure(detection.p_false_alarm)
     sentences = [chance, f"The copy was {detection.undone}."] if detection.undone else [chance]
     own = [each.part for each in detection.marks if carried(each) == carried(detection)]
     if detection.part:
@@ -153,6 +147,21 @@ def out_of_reach(detection: Detection) -> str:
     return (
         f"The bound that was asked for cannot be reached: the evidence for a mark gives {reached}."
     )
+
+
+def not_checked(unchecked: Sequence[Unchecked]) -> str:
+    """A sentence for each of the first few."""
+    sentences = [
+        f"Not checked in full{f' ({each.part})' * bool(each.part)}: {each.reason}."
+        for each in unchecked[:_MOST_UNCHECKED]
+    ]
+    more = len(unchecked) - _MOST_UNCHECKED
+    return " ".join(sentences) + f" The report lists {more:,} more." * (more > 0)
+
+
+def left_out(earlier_output: Sequence[Path]) -> str:
+    more = f" and {len(earlier_output) - 1:,} more" * (len(earlier_output) > 1)
+    return f"Left out as an earlier batch's output: {earlier_output[0]}{more}."
 
 
 def recipient(copy: Copy) -> str:
@@ -182,59 +191,6 @@ def forgetting(chosen: Sequence[Copy]) -> str:
 def date(stamp: str) -> str:
     """A record's time, which is in UTC, on the user's clock."""
     return datetime.fromisoformat(stamp).astimezone().strftime("%Y-%m-%d %H:%M")
-
-
-def trace_verdict(trace: Trace) -> str:
-    """In two or three words."""
-    if trace.verdict == "marked" and trace.detection:
-        return VERDICTS[trace.detection.verdict]
-    return _TRACE_VERDICTS[trace.verdict]
-
-
-def trace_tone(trace: Trace) -> Literal["good", "warning", "plain"]:
-    if trace.verdict == "marked" and trace.detection:
-        return tone(trace.detection)
-    if trace.verdict in ("matched", "moved"):
-        return "warning"
-    return "good" if trace.verdict == "traced" else "plain"
-
-
-def trace_headline(trace: Trace) -> str:
-    if trace.verdict == "traced":
-        names = ", ".join(dict.fromkeys(recipient(each.copy) for each in trace.copies))
-        which = "the copy" if len(trace.copies) == 1 else "a mix of the copies"
-        return f"Traced to {which} for {names}"
-    if trace.verdict == "marked" and trace.detection:
-        return headline(trace.detection)
-    return {
-        "matched": "Your picture, but no copy can be named",
-        "moved": "Your mark, on another picture",
-    }.get(trace.verdict, VERDICTS["nothing"])
-
-
-def trace_explanation(trace: Trace) -> str:
-    found = trace.detection
-    if trace.verdict == "nothing":
-        return "It shows none of the library's pictures, and none of its keys finds a mark."
-    if trace.verdict == "marked" and found:
-        details = explanation(replace(found, part=trace.part))
-        return f"The key “{trace.key}” finds it, and no record confirms it. {details}"
-    if trace.verdict == "moved":
-        return f"It holds the id of a copy of {trace.original}, but does not show that picture."
-    sentences = [
-        f"It shows {trace.original}"
-        + f" in {trace.part}" * bool(trace.part)
-        + f", {trace.undone}" * bool(trace.undone)
-        + "."
-    ]
-    if found and found.message:
-        sentences.append(f"Its mark says “{found.message}”.")
-    for each in trace.copies[:_MOST_DESCRIBED]:
-        whose = f" for {recipient(each.copy)}" * (len(trace.copies) > 1)
-        sentences.append(
-            f"The copy{whose} was made on {date(each.copy.made)}. {_sureness(each.p_false_alarm)}"
-        )
-    return " ".join(sentences)
 
 
 def sureness(chance: float) -> str:
@@ -271,7 +227,7 @@ def room_for(text: str, limit: int) -> tuple[str, bool]:
     ), False
 
 
-def _sureness(chance: float) -> str:
+def how_sure(chance: float) -> str:
     figure = f"{odds(chance)} ({probability(chance)})"
     return f"{sureness(chance)}: the chance of a false alarm is {figure}."
 

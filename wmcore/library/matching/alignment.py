@@ -3,13 +3,14 @@
 A first map takes the original's cells to the suspect's pixels. Optical flow then bends it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import cv2
 import numpy as np
 
 from wmcore.base import Array, checkpoint
+from wmcore.library.matching.agreement import Agreement, compared
 from wmcore.library.matching.keypoints import Keypoints
 from wmcore.pictures import geometry
 
@@ -28,10 +29,6 @@ _STEPS = {2: 4, 1: 3, 0: 2}
 _KNOT = 8
 # Over how many knots the flow is pooled, and what weight that has. Wide pools fill flat areas.
 _POOLS = ((1.3, 1.0), (4.0, 0.08), (14.0, 0.01))
-# Cells along a block that is compared. Larger judges more surely, and loses small crops.
-_BLOCK = 24
-# Grey levels of detail, below which a block is plain and tells nothing. Larger ignores more noise.
-_PLAIN_DETAIL = 1.2
 # Cells by which the flow may leave a flat map before it is called bent. It changes only the words.
 _BENT_CELLS = 0.9
 
@@ -40,29 +37,21 @@ _BENT_CELLS = 0.9
 class Alignment:
     """`suspect` and `seen` lie on the original's plane, and `places` say where they were taken.
 
-    Of the blocks with detail on either side, `agreeing` are alike and `differing` are not.
+    `matrix` is the nearest flat map, and `softened` the original as sharp as the suspect can be.
     """
 
     matrix: Array
     places: Array
     suspect: Array
     seen: Array
-    agreeing: int
-    differing: int
-    likeness: float
+    softened: Array
+    agreement: Agreement
     bent: bool
 
-    @property
-    def matches(self) -> bool:
-        return self.agreeing >= 4 and self.agreeing >= 0.2 * self.differing
-
-    @property
-    def may_match(self) -> bool:
-        """Plain sky or a backdrop has no detail that could agree."""
-        return (
-            self.matches
-            or self.differing <= self.agreeing + 0.03 * float(self.seen.sum()) / _BLOCK**2
-        )
+    def within(self, part: Array) -> "Alignment":
+        """As if the suspect showed only this part of the original's plane."""
+        seen = self.seen * part
+        return replace(self, seen=seen, agreement=compared(self.softened, self.suspect, seen))
 
 
 def by_keypoints(original: Keypoints, suspect: Keypoints, width: int) -> Array | None:
@@ -75,33 +64,9 @@ def by_keypoints(original: Keypoints, suspect: Keypoints, width: int) -> Array |
     return matrix if count >= mirrored_count else mirror @ mirrored
 
 
-def by_lattice(
-    original: Array, suspect: Array, matrix: Array, tile: Array, outline: Array
-) -> Array:
-    """From a map that is right but for a shift by whole tiles, as the robust mark gives one.
-
-    The shift is chosen at which the part within `outline`, on the suspect, looks most like the
-    original. `tile` has a tile's sides on the original, as columns.
-    """
-    cells = geometry.size_of(original)
-    corners = geometry.mapped(np.linalg.inv(matrix), outline)
-    low, high = np.ceil(corners.min(axis=0)), np.floor(corners.max(axis=0))
-    span = np.clip(high - low, 8, np.multiply(cells, 0.8)).astype(int)
-    corner = (low + high - span) // 2
-    plane, to_plane = _prefiltered(suspect, matrix @ geometry.shifting(corner), span / 2)
-    part = geometry.warped(plane, to_plane, tuple(span.tolist()), cv2.BORDER_REPLICATE)
-    blurred = [cv2.GaussianBlur(each, (0, 0), 1.5) for each in (original, part)]
-    likeness = cv2.matchTemplate(blurred[0], blurred[1], cv2.TM_CCOEFF_NORMED)
-    reach = np.arange(-60, 61)
-    shifts = np.dstack(np.meshgrid(reach, reach)).reshape(-1, 2) @ tile.T
-    places = (corner + shifts).astype(np.float32)[None]
-    best = cv2.remap(likeness, places, None, cv2.INTER_LINEAR, borderValue=-2).argmax()
-    return matrix @ geometry.shifting(-shifts[best])
-
-
 def aligned(original: Array, suspect: Array, matrix: Array) -> Alignment:
     size = geometry.size_of(original)
-    plane, to_plane = _prefiltered(suspect, matrix, np.divide(size, 2))
+    plane, to_plane = prefiltered(suspect, matrix, np.divide(size, 2))
     grid = np.dstack(np.meshgrid(*(np.arange(side, dtype=np.float32) for side in size)))
     flow = np.zeros((-(-size[1] // _KNOT), -(-size[0] // _KNOT), 2), np.float32)
     blur = max(0.45 / geometry.scale_at(to_plane, np.divide(size, 2)), 0.3)
@@ -115,10 +80,18 @@ def aligned(original: Array, suspect: Array, matrix: Array) -> Alignment:
             flow += 2**halvings * _step(wanted, found, _halved(seen, halvings), flow.shape[1::-1])
     places = _places(grid, flow, to_plane)
     taken, seen = _sampled(plane, places, cv2.INTER_CUBIC)
-    agreeing, differing, likeness = _compared(soft, taken, seen)
     places = cv2.perspectiveTransform(places, matrix @ np.linalg.inv(to_plane))
     matrix, bent = _flattened(matrix, grid, places, seen)
-    return Alignment(matrix, places, taken, seen, agreeing, differing, likeness, bent)
+    return Alignment(matrix, places, taken, seen, soft, compared(soft, taken, seen), bent)
+
+
+def agreement_if_flat(original: Array, suspect: Array, matrix: Array) -> Agreement:
+    """A quick look without the flow, at half the size, where an error of a cell matters little."""
+    half = cv2.pyrDown(original)
+    size = geometry.size_of(half)
+    plane, to_plane = prefiltered(suspect, matrix @ np.diag([2, 2, 1]), np.divide(size, 2))
+    taken, seen = (geometry.warped(each, to_plane, size) for each in (plane, np.ones_like(plane)))
+    return compared(half, taken, seen)
 
 
 def is_sound(matrix: Array, size: tuple[int, int]) -> bool:
@@ -151,7 +124,7 @@ def _matched(original: Keypoints, suspect: Keypoints) -> tuple[int, Array]:
     return int(count), matrix
 
 
-def _prefiltered(suspect: Array, matrix: Array, middle: Array) -> tuple[Array, Array]:
+def prefiltered(suspect: Array, matrix: Array, middle: Array) -> tuple[Array, Array]:
     """The suspect with little detail finer than a cell, and the map onto that."""
     size, scale = geometry.size_of(suspect), geometry.scale_at(matrix, middle)
     smaller = geometry.divided(size, max(scale / 2, 1))
@@ -204,25 +177,6 @@ def _step(wanted: Array, found: Array, seen: Array, knots: tuple[int, ...]) -> A
     xx, yy = xx + slack, yy + slack
     step = np.dstack([yy * along_x - xy * along_y, xx * along_y - xy * along_x])
     return cv2.GaussianBlur((step / (xx * yy - xy * xy)[..., None]).clip(-1, 1), (0, 0), 1.0)
-
-
-def _compared(original: Array, suspect: Array, seen: Array) -> tuple[int, int, float]:
-    """Blocks whose coarse detail agrees, those where it differs, and the mean correlation."""
-    one, other = (
-        half - cv2.GaussianBlur(half, (0, 0), 4) for half in map(cv2.pyrDown, (original, suspect))
-    )
-    blocks = geometry.divided(geometry.size_of(original), _BLOCK)
-    ones, others, both, cover = (
-        cv2.resize(each, blocks, interpolation=cv2.INTER_AREA)
-        for each in (one * one, other * other, one * other, seen)
-    )
-    telling = (cover > 0.9) & (np.maximum(ones, others / 2) > _PLAIN_DETAIL**2)
-    likeness = (both / np.sqrt(ones * others + 1e-3))[telling]
-    return (
-        int(np.sum(likeness > 0.75)),
-        int(np.sum(likeness < 0.4)),
-        float(likeness.sum() / (len(likeness) + 1)),
-    )
 
 
 def _flattened(matrix: Array, grid: Array, places: Array, seen: Array) -> tuple[Array, bool]:

@@ -7,6 +7,7 @@ shifted.
 
 from collections.abc import Callable
 
+import cv2
 import numpy as np
 
 from wmcore.base import Array
@@ -25,6 +26,8 @@ INDEXED_KEYPOINTS = 700
 _ASKING_KEYPOINTS = 900
 # A word's least certain bits, which are tried both ways. Each further one doubles the look-ups.
 _DOUBTED_BITS = 5
+# The same for a picture that is not worn, such as one that is being recorded.
+_DOUBTED_BITS_IF_FRESH = 2
 # Bits in which two checks may differ. Larger finds more worn copies, and more strangers.
 _MOST_CHECK_ERRORS = 14
 # A word with more keypoints than this tells little, and is skipped. Larger is slower.
@@ -37,9 +40,9 @@ _FRAME_VOTES = 6.0
 _FEWEST_VOTES = 1.5
 
 
-def entries(plane: Array) -> list[tuple[int, int, int]]:
-    """The word, the check and the pose of each keypoint, and of the frame."""
-    found = keypoints.keypoints_of(plane, INDEXED_KEYPOINTS)
+def entries(plane: Array, found: Keypoints) -> list[tuple[int, int, int]]:
+    """The word, the check and the pose of each of a plane's keypoints, and of the frame."""
+    found = found.first(INDEXED_KEYPOINTS)
     bits = np.vstack([keypoints.projections(found), keypoints.frame_projections(plane)]) > 0
     words = packed(bits[:, :WORD_BITS])
     words[-1] += _FRAME_WORD
@@ -50,31 +53,67 @@ def entries(plane: Array) -> list[tuple[int, int, int]]:
     return list(zip(words.tolist(), packed(bits[:, WORD_BITS:]).tolist(), poses, strict=True))
 
 
-def candidates(look_up: LookUp, plane: Array, found: Keypoints) -> dict[int, float]:
-    """Pictures and their votes, the likeliest first."""
-    found, votes = found.first(_ASKING_KEYPOINTS), dict[int, float]()
-    for asking in (found, found.mirrored(plane.shape[1])):
-        hits = _hits(look_up, keypoints.projections(asking), 0)
-        for picture, count in _agreeing(asking, *hits).items():
-            votes[picture] = max(votes.get(picture, 0), count)
-    frames = np.vstack([keypoints.frame_projections(each) for each in (plane, plane[:, ::-1])])
-    _, pictures, _, weights = _hits(look_up, frames, _FRAME_WORD)
-    for picture, weight in zip(pictures.tolist(), weights.tolist(), strict=True):
-        votes[picture] = votes.get(picture, 0) + _FRAME_VOTES * weight
-    ranked = sorted(votes.items(), key=lambda item: -item[1])
-    return {picture: count for picture, count in ranked if count >= _FEWEST_VOTES}
+class Poll:
+    """What the index answers to the keypoints that were `found` on a plane.
+
+    It is asked once. The votes can then be counted for any part of the plane.
+    """
+
+    def __init__(
+        self, look_up: LookUp, plane: Array, found: Keypoints, *, fresh: bool = False
+    ) -> None:
+        doubts = _DOUBTED_BITS_IF_FRESH if fresh else _DOUBTED_BITS
+        self._asking = found.first(_ASKING_KEYPOINTS)
+        self._answers = [
+            (asking, _hits(look_up, keypoints.projections(asking), 0, doubts))
+            for asking in (self._asking, self._asking.mirrored(plane.shape[1]))
+        ]
+        self._width = plane.shape[1]
+        frames = np.vstack([keypoints.frame_projections(each) for each in (plane, plane[:, ::-1])])
+        self._frames = _hits(look_up, frames, _FRAME_WORD, _DOUBTED_BITS)
+
+    def votes(self, among: Array | None = None, *, frame: bool = True) -> dict[int, float]:
+        """Pictures and their votes, the likeliest first.
+
+        `among` chooses the keypoints that may vote, and `frame` lets the plane as a whole vote.
+        """
+        votes: dict[int, float] = {}
+        for asking, hits in self._answers:
+            chosen = slice(None) if among is None else among[hits[0]]
+            for picture, count in _agreeing(asking, *(each[chosen] for each in hits)).items():
+                votes[picture] = max(votes.get(picture, 0), count)
+        _, pictures, _, weights = self._frames
+        for picture, weight in zip(pictures.tolist(), weights.tolist(), strict=True):
+            votes[picture] = votes.get(picture, 0) + _FRAME_VOTES * weight * frame
+        ranked = sorted(votes.items(), key=lambda item: -item[1])
+        return {picture: count for picture, count in ranked if count >= _FEWEST_VOTES}
+
+    def rough_map(self, picture: int, longest: int) -> Array | None:
+        """From a picture's plane, with this longest side, to ours. It is good to a cell or two."""
+        best, most = None, 2
+        mirror = np.array([[-1, 0, self._width - 1], [0, 1, 0], [0, 0, 1]])
+        for (asking, hits), back in zip(self._answers, (np.eye(3), mirror), strict=True):
+            askers, _, poses, _ = (each[hits[1] == picture] for each in hits)
+            if len(askers) <= most:
+                continue
+            theirs = (poses.astype("<i4").view(np.uint8).reshape(-1, 4)[:, :2] + 0.5) * longest
+            fit = cv2.estimateAffine2D if len(askers) > 20 else cv2.estimateAffinePartial2D
+            matrix, fits = fit(theirs / 255, asking.places[askers], ransacReprojThreshold=6)
+            if matrix is not None and fits.sum() > most:
+                best, most = back @ np.vstack([matrix, (0, 0, 1)]), fits.sum()
+        return best
 
 
-def _hits(look_up: LookUp, projections: Array, base: int) -> tuple[Array, ...]:
+def _hits(look_up: LookUp, projections: Array, base: int, doubts: int) -> tuple[Array, ...]:
     """For each close keypoint in the index: who asked, its picture, its pose, and its weight."""
     bits = projections > 0
-    doubted = 1 << np.argsort(np.abs(projections[:, :WORD_BITS]), axis=1)[:, :_DOUBTED_BITS]
-    choices = (np.arange(2**_DOUBTED_BITS)[:, None] >> np.arange(_DOUBTED_BITS)) & 1
+    doubted = 1 << np.argsort(np.abs(projections[:, :WORD_BITS]), axis=1)[:, :doubts]
+    choices = (np.arange(2**doubts)[:, None] >> np.arange(doubts)) & 1
     words = (packed(bits[:, :WORD_BITS])[:, None] ^ (doubted @ choices.T)).ravel() + base
     order = np.argsort(words)
     rows = look_up(words[order].tolist(), _MOST_UNDER_A_WORD)
     asked, pictures, checks, poses = np.array(rows, np.int64).reshape(-1, 4).T
-    askers = order[asked] >> _DOUBTED_BITS
+    askers = order[asked] >> doubts
     errors = np.bitwise_count(checks ^ packed(bits[:, WORD_BITS:])[askers])
     close = errors <= _MOST_CHECK_ERRORS
     weights = np.exp(-np.square(errors[close] / _MOST_CHECK_ERRORS))

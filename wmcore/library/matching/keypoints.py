@@ -40,6 +40,9 @@ class Keypoints:
     def first(self, count: int) -> "Keypoints":
         return Keypoints(*(part[:count] for part in vars(self).values()))
 
+    def among(self, chosen: Array) -> "Keypoints":
+        return Keypoints(*(part[chosen] for part in vars(self).values()))
+
     def mirrored(self, width: int) -> "Keypoints":
         """Those of the picture's mirror image, which need no second look at it."""
         grids = self.descriptors.reshape(-1, 4, 4, 8)[:, ::-1][..., -np.arange(8)]
@@ -47,11 +50,11 @@ class Keypoints:
         return Keypoints(places, self.sizes, (180 - self.angles) % 360, grids.reshape(-1, 128))
 
 
-def keypoints_of(plane: Array, most: int) -> Keypoints:
-    """Lowe's SIFT. The best come first, and every part of the picture gets its turn."""
+def keypoints_of(plane: Array, most: int, where: Array | None = None) -> Keypoints:
+    """Lowe's SIFT, `where` a mask allows. The best come first, and every part gets its turn."""
     grey = cv2.convertScaleAbs(plane)
     sift = cv2.SIFT.create(contrastThreshold=_FAINTEST)
-    found = sift.detect(grey) if min(grey.shape) >= 8 else ()
+    found = sift.detect(grey, where) if min(grey.shape) >= 8 else ()
     if not found:
         return Keypoints(np.zeros((0, 2)), np.zeros(0), np.zeros(0), np.zeros((0, 128), np.float32))
     x, y, sizes, responses = np.array([(*s.pt, s.size, s.response) for s in found]).T

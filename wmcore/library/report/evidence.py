@@ -2,26 +2,22 @@
 
 import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from reportlab import platypus
 from reportlab.lib.pagesizes import A4
-from reportlab.lib.utils import ImageReader
 
-from wmcore.base import PathLike, SettingsError, write_bytes
-from wmcore.library.records import Exhibits, Named, Trace, now
-from wmcore.library.report.typesetting import paragraphs, spelled_out
+from wmcore.base import PathLike, write_bytes
+from wmcore.library.records import Named, now
+from wmcore.library.report import plates
+from wmcore.library.report.selection import Item, Selection
+from wmcore.library.report.typesetting import GREY, paragraphs, spelled_out
 
 # Points around the page.
 _MARGIN = 56
-# Points between pictures.
-_GAP = 8
-# Points. Larger pushes the record onto a second page.
-_TALLEST_PICTURE = 190
 # Points within the margins and the frame's own padding.
 _WIDTH = A4[0] - 2 * _MARGIN - 12
-_GREY = "#555555"
 # A smaller chance is stated as this one.
 _SMALLEST_CHANCE = 1e-99
 _FINDINGS = {
@@ -34,8 +30,14 @@ _FINDINGS = {
     "The mark was probably copied onto it. It names nobody.",
     "marked": "The suspect holds a mark made with one of the library's keys, but no record "
     "confirms it. Such a mark can be copied from one picture to another. It names nobody.",
+    "similar": "The suspect shares a scene or a part with the recorded picture “{original}”, but "
+    "is not that picture. It names nobody.",
     "nothing": "The suspect was not recognised, and no mark was found in it. It names nobody.",
 }
+_PASSED_ON = (
+    "Further copies were made from this one, and hold its fingerprint too. Any of them may be the "
+    "source instead."
+)
 _METHOD = (
     "Each copy was given a fingerprint when it was made: a pattern too faint to see, drawn "
     "at random "
@@ -64,13 +66,11 @@ _LIMITS = (
 )
 
 
-def write(traces: Sequence[Trace], path: PathLike, *, overwrite: bool) -> None:
-    if not traces:
-        raise SettingsError("There is nothing to give evidence of: trace a picture first.")
+def write(selection: Selection, path: PathLike, *, overwrite: bool) -> None:
     story = [*paragraphs("Where this picture came from", 18, spaceAfter=4)]
-    story += paragraphs(f"A report by Watermark Studio, written {_date(now())}.", textColor=_GREY)
-    for number, trace in enumerate(traces):
-        story += [platypus.PageBreak()] * bool(number) + list(_about(trace))
+    story += paragraphs(f"A report by Watermark Studio, written {_date(now())}.", textColor=GREY)
+    for number, item in enumerate(selection.items):
+        story += [platypus.PageBreak()] * bool(number) + list(_about(item, selection.discreet))
     story += _section("How a copy is traced", _METHOD)
     story += _section("What the chance of a false alarm means", _MEANING)
     story += _section("What this report does not prove", *(f"• {limit}" for limit in _LIMITS))
@@ -87,30 +87,30 @@ def write(traces: Sequence[Trace], path: PathLike, *, overwrite: bool) -> None:
     write_bytes(path, buffer.getvalue(), overwrite=overwrite)
 
 
-def _about(trace: Trace) -> Iterator[Any]:
-    count = len(trace.copies)
-    copies = "one copy" if count == 1 else f"{count} copies, which were mixed"
-    yield from _section(
-        "Finding", _FINDINGS[trace.verdict].format(original=trace.original, copies=copies)
-    )
-    if trace._exhibits:
-        yield _pictures(trace._exhibits)
-    found = trace.detection if trace.verdict == "marked" else None
+def _about(item: Item, discreet: Callable[[str], str]) -> Iterator[Any]:
+    trace, finding, count = item.trace, item.finding, len(item.copies)
+    mixed = len(finding.copies) if finding else 0
+    copies = "one copy" if mixed == 1 else f"{mixed} copies, which were mixed"
+    original = discreet(finding.original or "") if finding else ""
+    claim = _FINDINGS[finding.verdict if finding else "nothing"]
+    yield from _section("Finding", claim.format(original=original, copies=copies))
+    yield from plates.table_of(finding, _WIDTH) if finding else ()
+    found = finding.detection if finding and finding.verdict == "marked" else None
     yield from _section("The suspect")
     yield from _facts(
-        ("File", trace.suspect or "A picture without a file"),
-        ("Where in the file", trace.part),
+        ("File", discreet(trace.suspect) or "A picture without a file"),
+        ("Where in the file", discreet(finding.part) if finding else None),
         ("SHA-256", trace.sha256),
-        ("Compared with the original, it was", trace.undone),
+        ("Compared with the original, it was", finding.undone if finding else None),
         ("Its mark says", (found.message or found.id) if found else None),
         ("Chance of a false alarm", _chance(found.p_false_alarm) if found else None),
     )
-    for number, named in enumerate(trace.copies, 1):
+    for number, named in enumerate(item.copies, 1):
         yield from _section("The copy" if count == 1 else f"Copy {number} of {count}")
-        yield from _record(named)
+        yield from _record(named, discreet)
 
 
-def _record(named: Named) -> Iterator[Any]:
+def _record(named: Named, discreet: Callable[[str], str]) -> Iterator[Any]:
     copy = named.copy
     return _facts(
         ("Made for", copy.recipient or "Nobody in particular"),
@@ -121,11 +121,12 @@ def _record(named: Named) -> Iterator[Any]:
         ("Chance of a false alarm", _chance(named.p_false_alarm)),
         ("Made", _date(copy.made)),
         ("Id", copy.id),
-        ("Message", copy.message),
+        ("Passed on", _PASSED_ON * bool(named.passed_on_to)),
+        ("Message", discreet(copy.message or "")),
         ("SHA-256 of the copy as it was made", copy.sha256),
-        ("Original", copy.original),
+        ("Original", discreet(copy.original)),
         ("SHA-256 of the original", copy.original_sha256),
-        ("Note", copy.note),
+        ("Note", discreet(copy.note)),
     )
 
 
@@ -137,25 +138,8 @@ def _section(title: str, *texts: str) -> list[Any]:
 def _facts(*facts: tuple[str, str | None]) -> Iterator[Any]:
     for name, value in facts:
         if value:
-            yield from paragraphs(name, 7.5, textColor=_GREY, spaceBefore=3, keepWithNext=True)
+            yield from paragraphs(name, 7.5, textColor=GREY, spaceBefore=3, keepWithNext=True)
             yield from paragraphs(value)
-
-
-def _pictures(exhibits: Exhibits) -> Any:
-    shown = {
-        "The suspect": exhibits.suspect,
-        "The recorded original": exhibits.original,
-        "The suspect, lined up with it": exhibits.lined_up,
-    }
-    shown = {caption: data for caption, data in shown.items() if data}
-    width, images = _WIDTH / len(shown), []
-    for data in shown.values():
-        across, down = ImageReader(io.BytesIO(data)).getSize()
-        scale = min((width - _GAP) / across, _TALLEST_PICTURE / down)
-        images.append(platypus.Image(io.BytesIO(data), across * scale, down * scale, hAlign="LEFT"))
-    captions = [paragraphs(caption, 7.5, textColor=_GREY) for caption in shown]
-    style = [("LEFTPADDING", (0, 0), (-1, -1), 0), ("VALIGN", (0, 0), (-1, 0), "BOTTOM")]
-    return platypus.Table([images, captions], width, style=style, hAlign="LEFT")
 
 
 def _chance(probability: float) -> str:

@@ -1,45 +1,69 @@
-"""The pictures that the evidence shows."""
+"""The pictures that the window and the evidence show of a finding."""
+
+from functools import cached_property
 
 import cv2
 import numpy as np
 
 from wmcore.base import Array
 from wmcore.library.matching import reduction
-from wmcore.library.matching.alignment import Alignment
-from wmcore.library.records import Exhibits
-from wmcore.pictures import Picture, to_rgb8
+from wmcore.library.records import Exhibits, Region
+from wmcore.pictures import Picture, geometry, to_rgb8
 
-# Pixels along an exhibit. Larger prints more sharply, and makes the report grow.
-_SIDE = 900
-# Its JPEG quality.
+# Pixels along the exhibit of a found picture. Larger prints a small inset more sharply, and makes
+# the report grow.
+_SIDE = 1400
+# The JPEG quality of an exhibit.
 _QUALITY = 85
 
 
-def apart(suspect: Picture, plane: Array, preview: bytes) -> Exhibits:
-    """For a suspect that does not show the original."""
-    original = _file(reduction.coloured(plane, preview))
-    return Exhibits(suspect=_file(to_rgb8(suspect)), original=original, lined_up=b"", outline=())
+class Exhibitor:
+    """The findings in one picture share one exhibit of it. `size` is that of its file."""
+
+    def __init__(self, suspect: Picture, size: tuple[int, int]) -> None:
+        self._picture, self._size = suspect, size
+
+    @cached_property
+    def _suspect(self) -> bytes:
+        return reduction.jpeg(reduction.shrunk(to_rgb8(self._picture), _SIDE), _QUALITY)
+
+    def alone(self) -> Exhibits:
+        return Exhibits(suspect=self._suspect, size=self._size)
+
+    def beside(self, plane: Array, preview: bytes, placement: Array | None) -> Exhibits:
+        """With an original, and the map from its plane to the file if the suspect shows it."""
+        return Exhibits(
+            suspect=self._suspect,
+            size=self._size,
+            original=reduction.jpeg(reduction.coloured(plane, preview), _QUALITY),
+            placement=() if placement is None else tuple(placement.ravel().tolist()),
+        )
 
 
-def lined_up(
-    suspect: Picture, plane: Array, preview: bytes, alignment: Alignment, shape: tuple[int, ...]
-) -> Exhibits:
-    """`shape` is that of the suspect's plane, on which the alignment's places lie."""
-    small = reduction.shrunk(to_rgb8(suspect), 2 * _SIDE)
-    places = alignment.places * np.float32(len(small) / shape[0])
-    straight = cv2.remap(small, places, None, cv2.INTER_LINEAR)
-    straight[alignment.seen == 0] = 255
-    scale = suspect.size[1] * suspect.metadata.origin.reduction / shape[0]
-    seen = alignment.places[::4, ::4][alignment.seen[::4, ::4] > 0] * np.float32(scale)
-    hull = cv2.convexHull(seen)
-    corners = cv2.approxPolyDP(hull, 0.02 * cv2.contourArea(hull) ** 0.5, True)[:, 0]
-    return Exhibits(
-        suspect=_file(small),
-        original=_file(reduction.coloured(plane, preview)),
-        lined_up=_file(straight),
-        outline=tuple((x, y) for x, y in np.rint(corners).astype(int).tolist()),
+def with_original(found: Array, exhibits: Exhibits, region: Region) -> Array:
+    """The found picture's RGB pixels, at any size, with the original laid over the region."""
+    size, original = geometry.size_of(found), reduction.decoded(exhibits.original, colour=True)
+    to_found = geometry.resizing(exhibits.size, size)
+    matrix = to_found @ np.reshape(exhibits.placement, (3, 3))
+    own = geometry.size_of(original)
+    smaller = geometry.divided(own, max(1 / geometry.scale_at(matrix, np.divide(own, 2)), 1))
+    back = np.linalg.inv(matrix @ geometry.resizing(smaller, own))
+    laid = geometry.warped(geometry.resized(original, smaller), back, size, cv2.BORDER_REPLICATE)
+    corners = np.rint(geometry.mapped(to_found, np.array(region, float))).astype(np.int32)
+    inside = cv2.fillPoly(np.zeros(size[::-1], np.uint8), [corners], (1,))
+    return np.where(inside[..., None], laid, found)
+
+
+def lined_up(exhibits: Exhibits, region: Region) -> tuple[Array, Array]:
+    """The found picture's region in the original's frame, and the map from the file to that."""
+    found = reduction.decoded(exhibits.suspect, colour=True)
+    size = geometry.size_of(reduction.decoded(exhibits.original))
+    placement = np.reshape(exhibits.placement, (3, 3))
+    to_found = geometry.resizing(exhibits.size, geometry.size_of(found)) @ placement
+    straight, back = (
+        geometry.warped(found, to_found, size, cv2.BORDER_REPLICATE),
+        np.linalg.inv(placement),
     )
-
-
-def _file(pixels: Array) -> bytes:
-    return reduction.jpeg(reduction.shrunk(pixels, _SIDE), _QUALITY)
+    corners = np.rint(geometry.mapped(back, np.array(region, float)).clip(-1e4, 1e4))
+    inside = cv2.fillPoly(np.zeros(size[::-1], np.uint8), [corners.astype(np.int32)], (1,))
+    return np.where(inside[..., None], straight, np.uint8(255)), back

@@ -13,6 +13,7 @@ from reportlab.platypus import Paragraph
 
 from wmcore.library.report.fonts import FONT
 
+GREY = "#555555"
 _FONT = "DejaVuSans"
 # Most PDF viewers supply these. Each comes with a code page that has the same characters.
 _EAST_ASIAN = {"HeiseiKakuGo-W5": "cp932", "STSong-Light": "gbk", "HYGothic-Medium": "euc_kr"}

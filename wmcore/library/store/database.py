@@ -28,6 +28,7 @@ VARIABLE = "WMSTUDIO_LIBRARY"
 _PATIENCE_SECONDS = 10.0
 # Bytes. Checking every page of a larger file would hold up each command for seconds.
 _LARGEST_CHECKED_WHOLE = 128 << 20
+_PRAGMAS = ("foreign_keys = ON", "secure_delete = ON", "trusted_schema = OFF")
 _FIRST_KEY = "My key"
 _DAMAGED = "it is damaged, so restore a backup"
 _CAUSES = {
@@ -55,18 +56,8 @@ def default_path() -> Path:
 def opened(path: Path, *, write: bool = False) -> Iterator[sqlite3.Connection]:
     """One transaction. Without `write`, the file does not change."""
     with _explained(path), contextlib.closing(connected(path, write=write)) as database:
-        version = database.execute("PRAGMA user_version").fetchone()[0]
-        if not write and version < len(schema.MIGRATIONS):
-            # An older library is read through a migrated copy, which leaves its file alone.
-            with contextlib.closing(_configured(sqlite3.connect(""))) as copy:
-                database.backup(copy)
-                copy.execute("BEGIN")
-                _migrate(copy)
-                yield copy
-            return
         database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-        if write:
-            _migrate(database)
+        _migrate(database, in_file=write)
         yield database
         database.execute("COMMIT")
 
@@ -153,18 +144,23 @@ def compact(path: Path) -> None:
 
 def _configured(database: sqlite3.Connection) -> sqlite3.Connection:
     database.isolation_level = None
-    for setting in ("foreign_keys = ON", "secure_delete = ON", "trusted_schema = OFF"):
+    for setting in _PRAGMAS:
         database.execute(f"PRAGMA {setting}")
     return database
 
 
-def _migrate(database: sqlite3.Connection) -> None:
+def _migrate(database: sqlite3.Connection, *, in_file: bool = True) -> None:
+    """Unless `in_file`, the new tables last only as long as the connection."""
     version = database.execute("PRAGMA user_version").fetchone()[0]
     for number, script in enumerate(schema.MIGRATIONS[version:], version + 1):
         # executescript would end the transaction.
         for statement in script.split(";"):
-            database.execute(statement)
-        database.execute(f"PRAGMA user_version = {number}")
+            if in_file:
+                database.execute(statement)
+            elif "CREATE TABLE" in statement:
+                database.execute(statement.replace("CREATE TABLE", "CREATE TEMP TABLE"))
+        if in_file:
+            database.execute(f"PRAGMA user_version = {number}")
 
 
 def _status(path: Path) -> os.stat_result:

@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import json
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -10,6 +11,7 @@ from typing import Any
 
 from wmcore.base import SettingsError
 from wmcore.library.records import Copy, RecordedPicture, StoredKey, now
+from wmcore.library.store import descent
 from wmcore.marks import Key
 
 _COPIES = """
@@ -136,6 +138,23 @@ def pictures_of(database: Connection, copy: str | None) -> list[int]:
     return [row[0] for row in database.execute("SELECT picture FROM shows WHERE copy = ?", (copy,))]
 
 
+def knows_id(database: Connection, id: str) -> bool:
+    """Whether it is a copy's own id, or the one that a copy was given to carry."""
+    if copy_with_id(database, id):
+        return True
+    return bool(database.execute("SELECT 1 FROM copies WHERE carried_id = ?", (id,)).fetchone())
+
+
+def outputs_among(database: Connection, paths: Sequence[str]) -> list[str]:
+    query = "SELECT output FROM copies WHERE output IN (SELECT value FROM json_each(?))"
+    return [path for (path,) in database.execute(query, (json.dumps(paths),))]
+
+
+def recipients(database: Connection) -> list[str]:
+    query = "SELECT DISTINCT recipient FROM copies WHERE recipient IS NOT NULL"
+    return [name for (name,) in database.execute(query)]
+
+
 def reduced_original(database: Connection, picture: int) -> ReducedOriginal | None:
     query = "SELECT name, width, height, preview, plane FROM pictures JOIN looks ON picture = id"
     row = database.execute(f"{query} WHERE id = ?", (picture,)).fetchone()
@@ -203,6 +222,7 @@ def add_copy(
 
 def remove_copies(database: Connection, ids: Sequence[str]) -> None:
     """With them go the pictures and notes that no other copy has. Keys stay."""
+    descent.note_forgotten(database, ids)
     database.executemany("DELETE FROM copies WHERE id = ?", ((id,) for id in ids))
     database.execute("DELETE FROM notes WHERE id NOT IN (SELECT note FROM copies)")
     if database.execute(
@@ -224,7 +244,8 @@ def merge(database: Connection, other: Connection) -> tuple[int, int, int]:
             original := reduced_original(other, id)
         ):
             number = new[id] = add_picture(database, digest, original, [], recorded)
-        numbers[id] = number
+        if number is not None:
+            numbers[id] = number
     entries = other.execute("SELECT word, picture, checks, pose FROM spots") if new else ()
     rows = ((word, new[id], checks, pose) for word, id, checks, pose in entries if id in new)
     database.executemany("INSERT INTO spots VALUES (?, ?, ?, ?)", rows)
@@ -232,9 +253,12 @@ def merge(database: Connection, other: Connection) -> tuple[int, int, int]:
         if not pictures_of(database, copy.id):
             query = "SELECT carried_id, settings FROM copies WHERE id = ?"
             details = other.execute(query, (copy.id,)).fetchone()
-            shown = [number for id in pictures_of(other, copy.id) if (number := numbers[id])]
+            shown = [number for id in pictures_of(other, copy.id) if (number := numbers.get(id))]
             add_copy(database, Copy(**vars(copy) | {"key": names[copy.key]}), shown, *details)
     keys, pictures, records = (n - old for n, old in zip(_counts(database), before, strict=True))
+    descent.merge(database, other, numbers)
+    knew_all = _counts(other)[2] == before[2] + records
+    descent.merge_examined(database, other, numbers, ours=not records, theirs=knew_all)
     return keys, pictures, records
 
 

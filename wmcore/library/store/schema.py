@@ -2,6 +2,9 @@
 
 Two tables have older names than the code uses: `looks` holds the reduced originals, and `spots` the
 index of keypoints.
+
+A migration only adds tables. An older library can therefore be read without a change to its file,
+beside empty tables of the newer kinds.
 """
 
 # SQLite keeps this in the file's header, which tells a library from other databases.
@@ -65,5 +68,20 @@ MIGRATIONS = (
         PRIMARY KEY (picture, copy)
     ) WITHOUT ROWID;
     CREATE INDEX shows_by_copy ON shows (copy);
+    """,
+    # Version 2
+    """
+    CREATE TABLE examined (
+        picture INTEGER PRIMARY KEY REFERENCES pictures ON DELETE CASCADE
+    );
+    CREATE TABLE ancestors (
+        picture INTEGER NOT NULL REFERENCES pictures ON DELETE CASCADE,
+        copy TEXT NOT NULL REFERENCES copies ON DELETE CASCADE,
+        PRIMARY KEY (picture, copy)
+    ) WITHOUT ROWID;
+    CREATE INDEX ancestors_by_copy ON ancestors (copy);
+    CREATE TABLE forgotten_descendants (
+        copy TEXT PRIMARY KEY REFERENCES copies ON DELETE CASCADE
+    ) WITHOUT ROWID;
     """,
 )

@@ -2,7 +2,8 @@
 
 import threading
 from collections.abc import Iterator, Sequence
-from functools import partial
+from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
@@ -10,12 +11,12 @@ from PySide6.QtWidgets import QCheckBox, QStackedWidget
 from wmcore import marks
 from wmcore.library import Library, Trace
 from wmcore.marks import ROBUST, Settings
-from wmcore.pictures import Album
+from wmcore.pictures import Album, Picture
 from wmstudio import batch
 from wmstudio.batch import Outcome
 from wmstudio.gui import dialogs
 from wmstudio.gui.check import rows
-from wmstudio.gui.jobs import Lane
+from wmstudio.gui.check.findings import FindingsView
 from wmstudio.gui.page import Page
 from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
@@ -27,9 +28,7 @@ from wmstudio.gui.widgets.inputs import Fold
 from wmstudio.gui.widgets.key_field import KeyField
 from wmstudio.gui.widgets.layouts import column, frame, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
-from wmstudio.views import scenes, wording
 
 # Fewer results are quickly had again, and are not worth a question when quitting.
 _WORTH_KEEPING = 10
@@ -42,14 +41,13 @@ class CheckPage(Page):
         self._pasted: dict[Path, Loader] = {}
         self._shows_next, self._chosen = False, -1
         self._checked_with: object = None
-        self._showing = Lane(self)
         self.key = KeyField(
             studio.library_state, "Every key and record of your library is tried.", chooses=False
         )
         self.evidence = button(
             "Export the evidence…",
             self.export_evidence,
-            tip="A PDF about the chosen picture, for a client or a lawyer.",
+            tip="A PDF about the chosen finding's recipient, which names nobody else.",
         )
         self.quick = QCheckBox("Quick: skip the search for crops and turns")
         about = label(
@@ -63,7 +61,8 @@ class CheckPage(Page):
         self.outdated = Notice()
         self.again = button("Check all again", self._check_again)
         self.clear_button = button("Clear", self._clear, tip="Empty the table.")
-        self.notice, self.verdict, self.view = Notice(), Notice(), PictureView("Checked picture")
+        self.notice, self.findings = Notice(), FindingsView()
+        self.verdict, self.view = self.findings.verdict, self.findings.view
         self.results = BatchView(studio.theme, rows.COLUMNS, rows.cells, resumes=True)
         self.results.footer.addWidget(self.clear_button)
         empty = EmptyState(
@@ -74,9 +73,9 @@ class CheckPage(Page):
                 button("Check a folder…", self.choose_folder),
             ],
         )
-        filled = column(self.verdict, self.view, self.results)
+        filled = column(self.findings, self.results)
+        filled.setStretch(0, 5)
         filled.setStretch(1, 2)
-        filled.setStretch(2, 3)
         self._stack = QStackedWidget()
         self._stack.addWidget(empty)
         self._stack.addWidget(frame(filled))
@@ -91,6 +90,7 @@ class CheckPage(Page):
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
         self.quick.clicked.connect(self._reconsider)
+        self.findings.changed.connect(self._offer_evidence)
         self.results.added.connect(self._show_first)
         self.results.chosen.connect(self._show_row)
         self.results.lane.busy_changed.connect(self._show_idle)
@@ -136,18 +136,28 @@ class CheckPage(Page):
         self.save()
 
     def export_evidence(self) -> None:
-        outcome = self.results.outcomes[self._chosen]
-        suggested, trace = Path(f"{outcome.input.stem}-evidence.pdf"), outcome.trace
-        if trace and (
-            path := dialogs.choose_target(self, "Export the evidence", suggested, {".pdf": "PDF"})
+        """About the chosen finding's recipient, or else about that finding alone."""
+        outcome, finding = self.results.outcomes[self._chosen], self.findings.chosen
+        if not (trace := outcome.trace) or not finding:
+            return
+        names = list(dict.fromkeys(n.copy.recipient for n in finding.copies if n.copy.recipient))
+        about = names[0] if names else None
+        if len(names) > 1 and not (
+            about := dialogs.pick(self, "Whom is the evidence about?", names)
         ):
+            return
+        if about is None:
+            trace = replace(trace, findings=(finding,), copies=finding.copies)
+        suggested = Path(f"{outcome.input.stem}-evidence.pdf")
+        if path := dialogs.choose_target(self, "Export the evidence", suggested, {".pdf": "PDF"}):
 
             def write(library: Library) -> None:
                 marks.require_other_file(outcome.input, path)
-                library.write_evidence([trace], path, overwrite=True)
+                library.write_evidence([trace], path, overwrite=True, about=about)
 
+            said = f"Saved {path.name}" + f", about {about}" * bool(about) + "."
             self.studio.library_state.change(
-                write, lambda _: self.notice.say(f"Saved {path.name}.", "good"), self.complain
+                write, lambda _: self.notice.say(said, "good"), self.complain
             )
 
     def complain(self, sentence: str) -> None:
@@ -189,7 +199,7 @@ class CheckPage(Page):
         if not self._has_much_to_lose or dialogs.confirm(self, question, "Clear"):
             self._paths, self._pasted, self._checked_with, self._chosen = [], {}, None, -1
             self.results.clear()
-            self.evidence.setEnabled(False)
+            self.findings.clear()
             self._stack.setCurrentIndex(0)
             self._reconsider()
 
@@ -207,9 +217,8 @@ class CheckPage(Page):
         self._checked_with = self._checked_with or self._basis
         if not self.results.lane.busy:
             self._shows_next = True
+            self._show_file(first)
             self.verdict.say("", headline="Looking for the mark…")
-            self.evidence.setEnabled(False)
-            self._show_picture(first)
 
     def _check_files(self, paths: Sequence[Path]) -> None:
         self.results.add(
@@ -247,32 +256,24 @@ class CheckPage(Page):
     def _show_row(self, number: int) -> None:
         self._chosen = number
         if number < 0:
-            self.verdict.clear()
-            self.evidence.setEnabled(False)
-            self._showing.stop()
-            self.view.show_scene(None)
+            self.findings.clear()
             return
         outcome = self.results.outcomes[number]
-        name = "" if outcome.input in self._pasted else f"{outcome.input.name}: "
-        if trace := outcome.trace:
-            text = name + wording.trace_explanation(trace)
-            self.verdict.say(text, wording.trace_tone(trace), wording.trace_headline(trace))
-        else:
+        self._show_file(outcome.input, outcome.trace)
+        if not outcome.trace:
             self.verdict.say(outcome.error or "", "error", "Could not be checked")
-        self.evidence.setEnabled(bool(trace and trace.verdict != "nothing"))
-        self._show_picture(outcome.input, trace)
 
-    def _show_picture(self, path: Path, trace: Trace | None = None) -> None:
-        load, limit = (
-            self._pasted.get(path) or self.studio.loader_of(path),
-            self.studio.preferences.max_megapixels,
-        )
+    def _show_file(self, path: Path, trace: Trace | None = None) -> None:
+        load = self._pasted.get(path) or self.studio.loader_of(path)
+        limit = self.studio.preferences.max_megapixels
 
-        def scene(_: object) -> scenes.Scene:
-            parts = Album(path, limit) if trace and trace.part else ()
-            found = (picture for part, picture in parts if trace and part.label == trace.part)
-            return scenes.outlined(next(found, None) or load(), trace)
+        @lru_cache(maxsize=1)
+        def load_part(label: str) -> Picture:
+            parts = Album(path, limit) if label else ()
+            return next((picture for part, picture in parts if part.label == label), None) or load()
 
-        self.view.show_scene(None)
-        # The verdict says why a file cannot be shown.
-        self._showing.submit(scene, self.view.show_scene, lambda _: None)
+        self.findings.show_file("" if path in self._pasted else path.name, load_part, trace)
+
+    def _offer_evidence(self) -> None:
+        finding = self.findings.chosen
+        self.evidence.setEnabled(bool(finding and finding.verdict != "similar"))

@@ -3,7 +3,7 @@
 from wmcore.marks import ROBUST
 from wmstudio.batch import Outcome
 from wmstudio.gui.widgets.table import Cell
-from wmstudio.views import wording
+from wmstudio.views import verdicts, wording
 
 COLUMNS = {
     "Verdict": "Message damaged",
@@ -19,17 +19,22 @@ def cells(outcome: Outcome) -> list[Cell]:
         assert outcome.failure
         cause = Cell(wording.cause(outcome.failure, outcome.input), "error", str(outcome.failure))
         return [Cell("Failed", "error"), Cell(), Cell(), cause]
-    found, who, sure = trace.detection, "", Cell()
-    if trace.copies:
-        who = ", ".join(wording.recipient(each.copy) for each in trace.copies)
-        sure = _sureness(max(each.p_false_alarm for each in trace.copies))
-    elif found:
-        who = ", ".join(map(wording.carried, found.marks or [found]))
-        sure = _sureness(found.p_false_alarm)
-    scheme = f"scheme {found.scheme}" if found and found.scheme != ROBUST else ""
-    details = ", ".join(filter(None, (trace.original, trace.part, trace.undone, scheme)))
-    verdict = Cell(wording.trace_verdict(trace), wording.trace_tone(trace))
-    return [verdict, Cell(who), sure, Cell(details)]
+    first = next(iter(trace.findings), None)
+    chances = [each.p_false_alarm for each in trace.copies]
+    chances = chances or [each.detection.p_false_alarm for each in trace.findings if each.detection]
+    who = ", ".join(dict.fromkeys(filter(None, map(verdicts.whose, trace.findings))))
+    details = [verdicts.tally(trace)] if len(trace.findings) > 1 else []
+    if first and not details:
+        found = first.detection
+        scheme = f"scheme {found.scheme}" if found and found.scheme != ROBUST else ""
+        details = [first.original or "", first.part, first.undone, scheme]
+    details.append("not checked in full" * bool(trace.unchecked))
+    return [
+        Cell(verdicts.short(first), verdicts.tone(first)),
+        Cell(who),
+        _sureness(max(chances)) if chances else Cell(),
+        Cell(", ".join(filter(None, details)), tip=wording.not_checked(trace.unchecked)),
+    ]
 
 
 def _sureness(chance: float) -> Cell:

@@ -134,6 +134,8 @@ class BatchView(QWidget):
             self._pending |= {_identity(step): step for step in part.steps}
             self._total = len(self._pending.keys() | self._numbers.keys())
             self.rows.expect([*part.inputs, *part.passed_over])
+            if part.earlier_output:
+                self.detail.say(wording.left_out(part.earlier_output), "warning")
             for path in part.passed_over:
                 if path not in self._passed_over:
                     self._passed_over[path] = None

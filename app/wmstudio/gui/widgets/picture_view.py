@@ -20,11 +20,11 @@ from PySide6.QtWidgets import QWidget
 
 from wmcore.base import Array
 from wmstudio.gui.theme import LARGE, MEDIUM, SMALL
-from wmstudio.views import Scene
+from wmstudio.views import Outline, Scene
 
 _LARGEST_ZOOM = 32.0
 _GRIP = 12
-_OUTLINE_COLOUR = QColor("#ffd84a")
+_OUTLINE_COLOURS = {"chosen": "#ffd84a", "other": "#ffffff", "change": "#ff4060"}
 _PAN_KEYS = {
     Qt.Key.Key_Left: QPointF(1, 0),
     Qt.Key.Key_Right: QPointF(-1, 0),
@@ -102,7 +102,7 @@ class PictureView(QWidget):
                 self._paint_levels(painter, self.scene.original, left)
                 self._paint_divider(painter)
             for outline in self.scene.outlines if self.scene else ():
-                self._paint_outline(painter, outline.label, outline.corners)
+                self._paint_outline(painter, outline)
             if self._status:
                 corner = QPointF(self.width() - MEDIUM, self.height() - 2 * LARGE)
                 self._paint_tag(painter, self._status, corner, leftwards=True)
@@ -209,18 +209,24 @@ class PictureView(QWidget):
         painter.drawImage(QRectF(corner, corner + extent), image)
         painter.restore()
 
-    def _paint_outline(
-        self, painter: QPainter, label: str, corners: tuple[tuple[int, int], ...]
-    ) -> None:
+    def _paint_outline(self, painter: QPainter, outline: Outline) -> None:
         middle, centre = QRectF(self.rect()).center(), self._centre()
-        polygon = QPolygonF([middle + (QPointF(*at) - centre) * self._scale() for at in corners])
+        polygon = QPolygonF(
+            [middle + (QPointF(*at) - centre) * self._scale() for at in outline.corners]
+        )
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setBrush(Qt.BrushStyle.NoBrush)
-        for colour, thickness in ((QColor(0, 0, 0, 160), 5), (_OUTLINE_COLOUR, 2)):
+        for colour, thickness in (
+            (QColor(0, 0, 0, 160), 5),
+            (QColor(_OUTLINE_COLOURS[outline.kind]), 2),
+        ):
             painter.setPen(QPen(colour, thickness))
             painter.drawPolygon(polygon)
         top_left = min(polygon.toList(), key=lambda point: point.x() + point.y())
-        self._paint_tag(painter, label, top_left + QPointF(MEDIUM, MEDIUM), leftwards=False)
+        if outline.label:
+            self._paint_tag(
+                painter, outline.label, top_left + QPointF(MEDIUM, MEDIUM), leftwards=False
+            )
 
     def _paint_divider(self, painter: QPainter) -> None:
         x, middle = self._divider_x(), self.height() / 2

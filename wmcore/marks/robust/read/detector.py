@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from wmcore.base import Array, SettingsError
-from wmcore.marks.detection import Detection, Sighting
+from wmcore.marks.detection import Detection, Sighting, Unchecked
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
 from wmcore.marks.robust.format import keyed, layout
@@ -20,6 +20,7 @@ from wmcore.pictures import Picture, distortion
 
 # Marks that are looked for in one picture. Each further one costs a search.
 _MOST_SEARCHES = 10
+_TOO_MANY = f"the search stops at {_MOST_SEARCHES} marks, so cut the picture up and check the rest"
 # Tiles over which a mark's region is looked for. Larger outlines a fine layer further out, slowly.
 _OUTLINED_TILES = 1500
 # The share of a picture that another marked picture needs, to be worth a search. Larger spares
@@ -69,7 +70,7 @@ def locate(
         return nothing, []
     if best.frame is None:
         return replace(nothing, verdict="damaged", undone=_undone(best, None, key, picture)), []
-    located = _all_marks(views, key, best, quick)
+    located, is_cut_short = _all_marks(views, key, best, quick)
     marks = tuple(each.sighting for each in located)
     first = marks[0]
     read = replace(
@@ -79,6 +80,7 @@ def locate(
         id=first.id,
         undone=first.undone,
         marks=marks,
+        unchecked=(Unchecked(part="", reason=_TOO_MANY),) * is_cut_short,
     )
     return read, located
 
@@ -111,8 +113,10 @@ def _best_try(views: Views, key: Key, threshold: float, quick: bool) -> TryResul
     return max(seen, key=lambda result: result.score)
 
 
-def _all_marks(views: Views, key: Key, result: TryResult, quick: bool) -> list[LocatedMark]:
-    """The first message, and any others in the rest of the picture; the strongest comes first.
+def _all_marks(
+    views: Views, key: Key, result: TryResult, quick: bool
+) -> tuple[list[LocatedMark], bool]:
+    """The first message and any others, the strongest first; and whether there may be more.
 
     A wrong key gets here only after a false alarm, so these searches cost the bound nothing.
     """
@@ -128,7 +132,8 @@ def _all_marks(views: Views, key: Key, result: TryResult, quick: bool) -> list[L
     by_message: dict[tuple[str | None, str | None], LocatedMark] = {}
     for mark in sorted(located, key=lambda mark: -mark.region.response):
         by_message.setdefault((mark.sighting.message, mark.sighting.id), mark)
-    return list(by_message.values())
+    has_room = located[-1].region.unexplained >= _ROOM_FOR_ANOTHER
+    return list(by_message.values()), has_room and len(located) == _MOST_SEARCHES
 
 
 def _located(views: Views, key: Key, result: TryResult) -> LocatedMark:
