@@ -8,7 +8,7 @@ import numpy as np
 
 from wmcore.attacks.catalogue import ATTACKS, PRESETS, Attack
 from wmcore.base import format_spec, look_up, parse_spec, resolve
-from wmcore.pictures import Picture, to_rgb8
+from wmcore.pictures import Picture, PictureLike, as_picture, to_rgb8
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,6 @@ def apply_chain(picture: Picture, steps: Iterable[Step], rng: np.random.Generato
     return Picture(pixels)
 
 
-def attack(picture: Picture, *steps: str, seed: int = 0) -> Picture:
+def attack(picture: PictureLike, *steps: str, seed: int = 0) -> Picture:
     """Apply steps such as "noise:sigma=5" and "jpeg:quality=50", in order."""
-    return apply_chain(picture, chain_of(steps), np.random.default_rng(seed))
+    return apply_chain(as_picture(picture), chain_of(steps), np.random.default_rng(seed))

@@ -56,7 +56,7 @@ def test_an_older_library_is_read_as_it_is_and_migrated_by_a_change(library, mon
     assert library.path.read_bytes() == before
     library.add_key()
     with contextlib.closing(sqlite3.connect(library.path)) as rows:
-        assert rows.execute("PRAGMA user_version").fetchone() == (2,)
+        assert rows.execute("PRAGMA user_version").fetchone() == (len(schema.MIGRATIONS),)
     assert len(library.copies()) == 2
 
 

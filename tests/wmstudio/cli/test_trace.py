@@ -7,6 +7,8 @@ import time
 from pathlib import Path
 
 import psutil
+import pytest
+from PIL import Image
 
 from wmcore import Library
 
@@ -75,3 +77,49 @@ def test_a_killed_batch_has_a_record_of_every_file_and_resumes_without_a_second(
     assert wmstudio(command, "--resume").code == 0
     assert sorted(copy.sha256 for copy in Library().copies()) == sorted(hashes())
     assert len(hashes()) == 24
+
+
+def test_a_page_has_a_finding_a_row_and_a_line_for_each_picture(wmstudio, samples):
+    wmstudio("embed a.png -o out --to Ann")
+    wmstudio("embed -o out --to Bo", str(samples / "chelsea.png"))
+    page = Image.new("RGB", (900, 360), "white")
+    page.paste(Image.open("out/Ann/a.png"), (10, 20))
+    page.paste(Image.open("out/Bo/chelsea.png"), (430, 20))
+    page.save("page.png")
+    [row] = wmstudio("trace page.png --json --report r.csv").rows
+    first = row["findings"][0]
+    assert set(first) >= {"verdict", "original", "part", "undone", "region", "identical", "changes"}
+    assert set(first["copies"][0]) >= {"copy", "recipient", "made_from", "passed_on_to"}
+    assert (row["original"], len(row["copies"]), row["unchecked"]) == (first["original"], 2, [])
+    table = csv.DictReader(Path("r.csv").read_text("utf-8-sig").splitlines())
+    assert {each["recipient"]: each["original"] for each in table} == {
+        "Ann": "a.png",
+        "Bo": "chelsea.png",
+    }
+    said = wmstudio("trace page.png --evidence all.pdf")
+    assert (len(said.out.splitlines()), "mix" in said.out) == (3, False)
+    assert "--about" in said.err
+    assert wmstudio("trace page.png --evidence one.pdf --about Bo").err == ""
+    assert "no recipient named" in wmstudio("trace page.png --evidence x.pdf --about Cy").err
+    assert "byte for byte" in wmstudio("trace out/Ann/a.png").out
+
+
+@pytest.mark.parametrize("how", ["--to Ann", "--key s3cret", "--record --format jpeg"])
+def test_a_batch_leaves_out_earlier_output_among_its_inputs(wmstudio, how):
+    Path("in").mkdir()
+    Path("a.png").rename("in/a.png")
+    wmstudio(f"embed in -o in/first {how}")
+    again = wmstudio(f"embed in -o in/second --json {how}")
+    assert [Path(row["input"]) for row in again.rows] == [Path("in/a.png")]
+    assert "earlier batch's output" in again.err
+    assert len(wmstudio(f"embed in/first -o meant --json {how}").rows) == 1
+
+
+def test_trace_looks_for_a_named_scheme_as_the_library_does(wmstudio):
+    Library().add_key("s3cret")
+    wmstudio("embed a.png -o b.png --key s3cret --scheme ds-ass")
+    verdicts = [
+        wmstudio(f"trace b.png --json {more}").rows[0]["verdict"]
+        for more in ("", "--scheme ds-ass")
+    ]
+    assert verdicts == ["nothing", "marked"]

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import wmcore
@@ -40,6 +41,39 @@ def test_hand_out_trace_export_search_and_forget(user, photo, tmp_path):
         page.forget.menu().actions()[0].trigger()
         user.settle()
         assert len(page.table.texts) == len(wmcore.Library().copies()) == left
+
+
+def test_findings_are_numbered_flicked_and_exported_one_client_at_a_time(
+    user, photo, tmp_path, monkeypatch
+):
+    copies = [
+        wmcore.Library().hand_out(photo, tmp_path / f"{n}.png", to=n)[1] for n in ("Ada", "Bo")
+    ]
+    left, right = (wmcore.read(each.output).pixels.copy() for each in copies)
+    right[100:160, 100:160] = 128
+    page = np.hstack([left, np.full((320, 30, 3), 255, np.uint8), right])
+    wmcore.write(wmcore.Picture(page), tmp_path / "page.png")
+    check = user.visit("Check")
+    user.drop(tmp_path / "page.png")
+    user.settle()
+    shown = check.findings
+    [row] = [n for n in range(shown.list.count()) if "Bo" in shown.list.item(n).text()]
+    shown.list.setCurrentRow(row)
+    user.settle()
+    assert "copy for Bo" in check.verdict.text
+    assert "Ada" not in check.verdict.text
+    assert [each.label for each in check.view.scene.outlines] == ["1", "2", ""]
+    user.click(shown.flick)
+    restored = check.view.scene.levels[0][110:150, 540:580].astype(float)
+    assert np.abs(restored - left[110:150, 110:150]).mean() < 8
+    written = []
+    monkeypatch.setattr(
+        wmcore.Library, "write_evidence", lambda *_, **options: written.append(options)
+    )
+    user.answer("choose_target", tmp_path / "evidence.pdf")
+    user.click(check.evidence)
+    user.settle()
+    assert [each["about"] for each in written] == ["Bo"]
 
 
 def test_check_tries_every_key(user, photo, tmp_path):

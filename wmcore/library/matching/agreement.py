@@ -18,6 +18,11 @@ _PLAIN_DETAIL = 1.2
 _AGREES = 0.75
 # The correlation below which it differs. Larger counts more of a worn copy against it.
 _DIFFERS = 0.4
+# How many times the suspect's noise a differing block's detail must be to count as covered. Larger
+# overlooks a plain inset; smaller searches a noisy sky for one.
+_ABOVE_NOISE = 4.0
+# Squared grey levels of detail, up to which what the original does not explain may be noise.
+_MOST_NOISE = 16.0
 # How many differing blocks one agreeing block outweighs in finding the edges of a crop. Larger
 # keeps more of a picture that is partly covered.
 _WORTH_OF_AGREEING = 4.0
@@ -29,11 +34,13 @@ _WORTH_OF_PLAIN = 0.05
 class Agreement:
     """For each block of the original, whether it is `seen`, and the `correlation` of coarse detail.
 
-    The correlation is NaN where a block is not seen, or is plain on both sides.
+    The correlation is NaN where a block is not seen, or is plain on both sides. `covered` blocks
+    differ by more than noise could make them.
     """
 
     correlation: Array
     seen: Array
+    covered: Array
 
     @property
     def agrees(self) -> Array:
@@ -60,7 +67,7 @@ class Agreement:
 
     def shown_blocks(self) -> Array:
         """The rectangle of blocks that the suspect shows, without the neighbours of a crop."""
-        worth = _WORTH_OF_AGREEING * self.agrees - self.differs + _WORTH_OF_PLAIN
+        worth = _WORTH_OF_AGREEING * self.agrees - self.covered + _WORTH_OF_PLAIN
         sums = cv2.integral(worth)
         # The sums of all rectangles at once: top, bottom, left, right.
         bands = sums[None] - sums[:, None]
@@ -68,6 +75,9 @@ class Agreement:
         areas[np.tril_indices(len(sums))] = -np.inf
         areas[(..., *np.tril_indices(sums.shape[1]))] = -np.inf
         top, bottom, left, right = np.unravel_index(areas.argmax(), areas.shape)
+        # The outermost blocks mix with the page around a picture, and are no sign of a crop.
+        top, left = (start * (start > 1) for start in (top, left))
+        bottom, right = bottom + (bottom == len(worth) - 1), right + (right == worth.shape[1] - 1)
         shown = np.zeros(worth.shape, bool)
         shown[top:bottom, left:right] = True
         return shown
@@ -81,7 +91,13 @@ def compared(original: Array, suspect: Array, seen: Array) -> Agreement:
         in_blocks(each, original) for each in (one * one, other * other, one * other, seen)
     )
     telling = (cover > 0.9) & (np.maximum(ones, others / 2) > _PLAIN_DETAIL**2)
-    return Agreement(np.where(telling, both / np.sqrt(ones * others + 1e-3), np.nan), cover > 0.9)
+    correlation = np.where(telling, both / np.sqrt(ones * others + 1e-3), np.nan)
+    unexplained = (others - both * both / (ones + 1e-3))[cover > 0.9]
+    noise = min(np.quantile(unexplained, 0.25), _MOST_NOISE) if telling.any() else 0
+    covered = (correlation < _DIFFERS) & (
+        np.maximum(ones, others) > _ABOVE_NOISE * noise + _PLAIN_DETAIL**2
+    )
+    return Agreement(correlation, cover > 0.9, covered)
 
 
 def in_blocks(values: Array, original: Array) -> Array:

@@ -48,6 +48,10 @@ class Alignment:
     agreement: Agreement
     bent: bool
 
+    @property
+    def is_photographed(self) -> bool:
+        return self.bent or bool(self.matrix[2, :2].any())
+
     def within(self, part: Array) -> "Alignment":
         """As if the suspect showed only this part of the original's plane."""
         seen = self.seen * part

@@ -46,20 +46,24 @@ _SMALLEST_CORE = 40
 _JOINED = 11
 # Pixels along the picture's edge that are passed over, since they mix with what lies beside it.
 _MARGIN = 4
-# The same for a picture that is bent or in perspective, whose plain edges are lined up less well.
-_PHOTOGRAPHED_MARGIN = 14
+# The same for a picture on a page or in a room, since the flow drags plain edges a little.
+_FRAMED_MARGIN = 14
 # Cells by which the flow usually leaves a flat map, beyond which no change is trusted.
 _MOST_WARP = 1.5
 # The share of detail that is usually left over, beyond which the picture is too worn to tell.
 _MOST_WEAR = 0.3
 
 
-def changes_in(lined_up: Alignment, colours: Array, shown: Array) -> list[Array] | None:
+def changes_in(
+    lined_up: Alignment, colours: Array, shown: Array, *, has_surroundings: bool
+) -> list[Array] | None:
     """Their outlines on the suspect's plane, or None if it is too worn to tell.
 
     `colours` is the original in RGB, at any size. `shown` is 1 where the suspect shows it.
     """
-    inside = _inside(lined_up, shown)
+    inside = _inside(
+        lined_up.seen * shown, _FRAMED_MARGIN if has_surroundings or lined_up.bent else _MARGIN
+    )
     if inside.sum() < 20 * _SMALLEST_CORE:
         return None
     excess, colour_slack = np.zeros((2, *inside.shape), np.float32)
@@ -92,11 +96,8 @@ def _is_warped(lined_up: Alignment) -> bool:
     return bool(np.median(np.hypot(*errors.T)) > _MOST_WARP)
 
 
-def _inside(lined_up: Alignment, shown: Array) -> Array:
-    is_photographed = lined_up.bent or lined_up.matrix[2, :2].any()
-    side = 2 * (_PHOTOGRAPHED_MARGIN if is_photographed else _MARGIN) + 1
-    cover = (lined_up.seen * shown)[::2, ::2] > 0
-    square = np.ones((side, side), np.uint8)
+def _inside(shown: Array, margin: int) -> Array:
+    cover, square = shown[::2, ::2] > 0, np.ones((2 * margin + 1,) * 2, np.uint8)
     return cv2.erode(cover.view(np.uint8), square, borderValue=(0,)).view(bool)
 
 

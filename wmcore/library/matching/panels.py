@@ -24,7 +24,7 @@ _SEAM_CONTRAST = 4.0
 _SEAM_STEP = 8.0
 # A piece with more than this share of one grey level is text or a control. Larger keeps products
 # that stand on white.
-_MOST_BACKGROUND = 0.8
+_MOST_BACKGROUND = 0.7
 # Cuts within cuts. A page needs about six.
 _DEEPEST = 12
 

@@ -27,9 +27,6 @@ _BENDING_ORDER = 3
 _MOST_PARALLAX = 1.1
 # The share of the busy blocks that may depart further.
 _OUTLIERS = 0.15
-# A sheet may be bent in any way, as long as this share of blocks agrees and their fine detail has
-# this correlation. Parallax hides and reveals things, and cannot do so well.
-_ALL_BUT_EXACT = 0.97
 # How many times the suspect's noise a block's detail must be to tell. Larger ignores more of a
 # plain stranger's picture.
 _ABOVE_NOISE = 3.0
@@ -41,44 +38,39 @@ _BLANK = 1.5
 
 @dataclass(frozen=True)
 class Leftovers:
-    """The share of blocks in `agreement`, the correlation of `fine` detail, `parallax` in cells."""
+    """The share of blocks in `agreement`, and the `parallax` in cells."""
 
     agreement: float
-    fine: float
     parallax: float
 
     @property
     def allow_one_picture(self) -> bool:
-        is_flat = self.agreement >= _LEAST_AGREEMENT and self.parallax <= _MOST_PARALLAX
-        return is_flat or min(self.agreement, self.fine) >= _ALL_BUT_EXACT
+        return self.agreement >= _LEAST_AGREEMENT and self.parallax <= _MOST_PARALLAX
 
 
 def leftovers(lined_up: Alignment, *, fills_suspect: bool) -> Leftovers:
     """Unless the original `fills_suspect`, what is blank may be the page around a crop."""
     blocks, planes = lined_up.agreement, (lined_up.softened, lined_up.suspect)
     if not blocks.agrees.any():
-        return Leftovers(0, 0, 0)
-    ours, theirs, _ = _products(*(_band(plane, 1.5, 6) for plane in planes))
+        return Leftovers(0, 0)
+    ours, theirs = (_power(plane, 1.5, 6) for plane in planes)
     noise = min(float(np.quantile(theirs[blocks.seen], 0.1)), _MOST_NOISE)
     has_detail = np.maximum(theirs, ours * fills_suspect) > max(_ABOVE_NOISE * noise, _BLANK)
     tells = blocks.agrees | (np.isfinite(blocks.correlation) & has_detail)
     down, across = (np.linspace(-0.5, 0.5, side) / _MIDDLE_REACH for side in tells.shape)
     weights = np.exp(-(down[:, None] ** 2 + across**2) / 2)
-    ours, theirs, both = _products(*(_band(plane, 0.8, 2) for plane in planes))
-    busy = blocks.agrees & (ours >= np.median(ours[blocks.agrees]))
+    fine = _power(lined_up.softened, 0.8, 2)
+    busy = blocks.agrees & (fine >= np.median(fine[blocks.agrees]))
     return Leftovers(
         agreement=float(weights[blocks.agrees].sum() / weights[tells].sum()),
-        fine=float(np.quantile((both / np.sqrt(ours * theirs + 1e-3))[busy], 0.25)),
         parallax=_parallax(lined_up, busy),
     )
 
 
-def _band(plane: Array, finest: float, coarsest: float) -> Array:
-    return cv2.GaussianBlur(plane, (0, 0), finest) - cv2.GaussianBlur(plane, (0, 0), coarsest)
-
-
-def _products(one: Array, other: Array) -> list[Array]:
-    return [agreement.in_blocks(each, one) for each in (one * one, other * other, one * other)]
+def _power(plane: Array, finest: float, coarsest: float) -> Array:
+    """Of each block's detail between two blurs."""
+    band = cv2.GaussianBlur(plane, (0, 0), finest) - cv2.GaussianBlur(plane, (0, 0), coarsest)
+    return agreement.in_blocks(np.square(band), plane)
 
 
 def _parallax(lined_up: Alignment, chosen: Array) -> float:

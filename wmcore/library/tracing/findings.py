@@ -21,6 +21,8 @@ from wmcore.library.tracing.tries import Match
 from wmcore.marks import Unchecked
 from wmcore.pictures import distortion, geometry
 
+# The share of a mark that must lie on the very picture that it names, to be that picture's own.
+_TOUCHING = 0.2
 _STRONGEST_FIRST = ("traced", "moved", "matched", "marked", "similar")
 _TOO_MANY = (
     f"the search stops at {MOST_FINDINGS} findings or as much work, so cut it up and check the rest"
@@ -97,10 +99,14 @@ class _Judge:
 
     def _belongs(self, mark: Mark, place: Place) -> bool:
         """A mark with the id of another picture's copy does not, unless a fingerprint was found."""
-        if place not in self._search.places.under(self._suspect.charted(mark.outline)):
-            return False
         claimed = self._shelf.ask(queries.pictures_of, mark.detection.id)
-        return place.is_traced or not claimed or any(map(place.shows, claimed))
+        chart = self._suspect.charted(mark.outline)
+        if any(map(place.shows, claimed)):
+            return (
+                overlap(chart, self._suspect.charted(*(e.outline for e in place.extents.values())))
+                > _TOUCHING
+            )
+        return overlap(chart, place.explained) > SAME_PLACE and (place.is_traced or not claimed)
 
     def _of_place(self, place: Place, marks: Sequence[Mark]) -> Finding:
         if copies := self._copies_in(place):
@@ -145,7 +151,7 @@ class _Judge:
 
     def _showing(self, verdict: FindingVerdict, match: Match, place: Place) -> Finding:
         suspect, original, lined_up = self._suspect, match.original, match.alignment
-        outline = place.outlines[match]
+        outline = place.extents[match].outline
         to_file = suspect.to_file @ lined_up.matrix
         finding = Finding(
             verdict=verdict,
@@ -159,7 +165,10 @@ class _Judge:
         corners = geometry.mapped(np.linalg.inv(lined_up.matrix), outline).clip(-1e4, 1e4)
         cv2.fillPoly(shown, [np.rint(corners).astype(np.int32)], (1,))
         found = changes.changes_in(
-            lined_up, reduction.decoded(original.preview, colour=True), shown
+            lined_up,
+            reduction.decoded(original.preview, colour=True),
+            shown,
+            has_surroundings=suspect.charted(outline).mean() < 0.9,
         )
         return replace(
             finding,
@@ -194,6 +203,8 @@ class _Judge:
             _exhibits=self._exhibitor.alone(),
         )
         first = None
+        if mark.located is None or mark.located.bent:
+            return finding
         for number in self._shelf.ask(queries.pictures_of, mark.detection.id):
             original = self._shelf.original(number)
             if not original or not mark.placings_on(original, self._suspect).contradict():

@@ -46,6 +46,8 @@ _MOST_DESCENDANTS = 12
 _ROOM_DETAIL = 0.6
 # A picture whose sides differ by more than this factor is a page, and always gets closer views.
 _PAGE_SHAPE = 2.2
+# The share of a panel that may be explained while it still counts as another picture's.
+_TOUCHED = 0.1
 
 
 class View:
@@ -105,12 +107,18 @@ class Search:
         self._look_closer()
         marked = suspect.charted(*(mark.outline for mark in self.marks if mark.located))
         covered = self.places.explained(only_traced=True) | marked
-        if not quick and (not covered.any() or self._room(covered).any()):
+        if not quick and (not covered.any() or self._may_hold_a_mark(covered)):
             self._follow(self._reader.anywhere_but(covered))
 
     @property
     def _is_traced(self) -> bool:
         return any(place.is_traced for place in self.places.all)
+
+    def _may_hold_a_mark(self, covered: Array) -> bool:
+        """The room around the one picture that a camera was aimed at is not worth seconds."""
+        maps = [place.matches[0].alignment for place in self.places.all if place.is_traced]
+        is_surroundings = len(maps) == 1 and maps[0].is_photographed
+        return not is_surroundings and bool(self._room(covered).any())
 
     def _may_go_on(self) -> bool:
         checkpoint()
@@ -128,19 +136,27 @@ class Search:
         if not is_clear.any():
             return is_clear
         is_busy = cv2.blur(suspect.has_detail.astype(np.float32), (side, side)) > _ROOM_DETAIL
-        open_panels = (box.corners for box in suspect.panels if self._is_open(box, covered))
+        open_panels = (
+            box.corners for box in suspect.panels if self._share(box, covered) < _TOUCHED
+        )
         centres = is_clear & (is_busy | suspect.charted(*open_panels))
         return cv2.dilate(centres.view(np.uint8), square).view(bool)
 
-    def _is_open(self, box: Box, covered: Array) -> bool:
-        return bool(covered[self._suspect.charted(box.corners)].mean() < 0.5)
+    def _share(self, box: Box, covered: Array) -> float:
+        return float(covered[self._suspect.charted(box.corners)].mean())
+
+    def _is_open(self, box: Box) -> bool:
+        """Whether it may hold a picture that is not traced yet."""
+        traced = self.places.explained(only_traced=True)
+        inside = self._suspect.charted(box.corners)
+        return self._share(box, traced) < _TOUCHED or bool(self._room(traced)[inside].mean() > 0.25)
 
     def _search_panels(self) -> None:
         for box in self._suspect.panels:
-            if self._is_open(box, self.places.explained(only_traced=True)) and self._may_go_on():
+            if self._is_open(box) and self._may_go_on():
                 self._follow(self._reader.in_panel(box))
-                if self._is_open(box, covered := self.places.explained(only_traced=True)):
-                    self._look_at(box, covered)
+                if self._is_open(box):
+                    self._look_at(box, self.places.explained(only_traced=True))
 
     def _look_closer(self) -> None:
         """At what no panel holds, as in a scrapbook, for as long as that finds more."""
@@ -233,6 +249,8 @@ class Search:
     def _try(
         self, original: Original, matrix: Array, plane: Array | None = None
     ) -> tuple[Match, Place] | None:
+        if earlier := self.places.tried(original.number, matrix):
+            return earlier
         plane = self._suspect.plane if plane is None else plane
         if (match := self._tries.attempt(original, plane, matrix)) is None:
             return None

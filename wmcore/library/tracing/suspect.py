@@ -21,6 +21,8 @@ _LONGEST_SIDE = 32_000
 _CHART_PIXELS = 120_000
 # Grey levels of detail on the chart, below which nothing is there to be found.
 _BLANK_DETAIL = 1.0
+# The share of the page's grey level from which a place is text. Larger searches bold text too.
+_MOST_PAGE = 0.45
 
 
 class Suspect:
@@ -47,10 +49,18 @@ class Suspect:
 
     @cached_property
     def has_detail(self) -> Array:
-        """On the chart."""
+        """On the chart. Text is not detail: between its letters is the page's own grey level."""
+        sample = cv2.convertScaleAbs(self.plane[::2, ::2])
+        is_page = (
+            cv2.absdiff(sample, np.full_like(sample, np.bincount(sample.ravel()).argmax())) < 3
+        )
+        page = cv2.resize(
+            is_page.astype(np.float32), self._chart_size, interpolation=cv2.INTER_AREA
+        )
         small = geometry.resized(self.plane, self._chart_size)
         detail = np.abs(small - cv2.medianBlur(small, 5))
-        return cv2.blur(np.minimum(detail, 4 * _BLANK_DETAIL), (5, 5)) > _BLANK_DETAIL
+        has_detail = cv2.blur(np.minimum(detail, 4 * _BLANK_DETAIL), (5, 5)) > _BLANK_DETAIL
+        return has_detail & (cv2.blur(page, (5, 5)) < _MOST_PAGE)
 
     def blank_chart(self) -> Array:
         return np.zeros(self._chart_size[::-1], bool)

@@ -69,7 +69,7 @@ class Tries:
         lined_up = whole if fills else self._within_its_panel(whole)
         stages.show(f"original {original.number}", plane)
         stages.show(f"lined up with original {original.number}", lined_up.suspect * lined_up.seen)
-        if not lined_up.agreement.may_share_detail or not lined_up.seen.any():
+        if not lined_up.agreement.may_share_detail or not lined_up.agreement.seen.any():
             return None
         named = self._named(original, lined_up)
         is_found = named or lined_up.agreement.shares_detail
@@ -92,7 +92,7 @@ class Tries:
 
     def _within_its_panel(self, lined_up: Alignment) -> Alignment:
         """The rest of a cropped picture's original falls on its neighbours, and is left out."""
-        agrees, differs = lined_up.agreement.agrees, lined_up.agreement.differs
+        agrees, differs = lined_up.agreement.agrees, lined_up.agreement.covered
         if differs.sum() < _FEWEST_BEYOND:
             return lined_up
         middles = agreement.in_blocks(lined_up.places, lined_up.seen)

@@ -21,6 +21,8 @@ from wmcore.pictures.picture import Picture, rescale
 _CHANNELS = {"/DeviceGray": 1, "/CalGray": 1, "/DeviceRGB": 3, "/CalRGB": 3, "/DeviceCMYK": 4}
 _CODECS = {"/DCTDecode": jpeg, "/JPXDecode": jpeg_2000}
 _PNG_PREDICTION = 15
+# The limit in megapixels is held against the declared size, so a stream may not hide much more.
+_MOST_UNDECLARED_PIXELS = 25_000_000
 
 
 class _Inline:
@@ -52,14 +54,14 @@ def contents(image: Any) -> tuple[Contents, str]:
         if isinstance(image, _Inline):
             take_image(found := Contents(), image.image.as_pil_image())
             return found, "it is written into the page itself"
-        found = _decoded(image)
+        found, obstacle = _decoded(image)
     except MemoryError:
         raise
     except Exception:
         return Contents(), "its coding or its colours are damaged or of a rare kind"
     if isinstance(image.get("/Mask"), pikepdf.Array):
         return found, "its transparency depends on its exact colours"
-    return found, ""
+    return found, obstacle
 
 
 def put(image: Any, data: bytes, picture: Picture) -> None:
@@ -91,7 +93,8 @@ def put(image: Any, data: bytes, picture: Picture) -> None:
     image.Width, image.Height, image.BitsPerComponent = *picture.size, picture.bits
 
 
-def _decoded(image: Any) -> Contents:
+def _decoded(image: Any) -> tuple[Contents, str]:
+    """A coded stream is decoded whatever the dictionary says, though it cannot then be replaced."""
     filters = image.get("/Filter", [])
     names = [
         str(each) for each in (filters if isinstance(filters, pikepdf.Array | list) else [filters])
@@ -99,9 +102,11 @@ def _decoded(image: Any) -> Contents:
     space, size = image.get("/ColorSpace"), (int(image.Height), int(image.Width))
     if names and names[-1] in _CODECS:
         found = _coded(image, names, size)
-        if space is not None and _channels(space) != found.pixels.shape[2]:
-            raise UnreadableError("unknown colours")
-        return found
+        if found.alpha is not None:
+            return found, "its transparency is within its stream"
+        if found.pixels.shape[:2] != size or not _suits(space, found.pixels.shape[2]):
+            return found, "its size or its colours are not what the page declares"
+        return found, ""
     found, bits = Contents(), int(image.get("/BitsPerComponent", 1))
     if names and names[-1] in ("/CCITTFaxDecode", "/JBIG2Decode"):
         with overheard(), quietly():
@@ -109,7 +114,7 @@ def _decoded(image: Any) -> Contents:
         # pikepdf has applied /Decode, and the page will apply it again.
         is_inverted = bool(image.get("/Decode", [0])[0])
         found.take(np.asarray(grey) ^ np.uint8(255 * is_inverted))
-        return found
+        return found, ""
     indexed = _is_indexed(space)
     data = image.read_bytes(pikepdf.StreamDecodeLevel.specialized)
     samples = _unpacked(data, size, 1 if indexed else _channels(space), bits)
@@ -121,7 +126,7 @@ def _decoded(image: Any) -> Contents:
     else:
         found.pixels = rescale(samples, bits, 8 * samples.itemsize)
     found.origin = Origin(bits=8 * found.pixels.itemsize)
-    return found
+    return found, ""
 
 
 def _coded(image: Any, names: list[str], size: tuple[int, int]) -> Contents:
@@ -132,13 +137,11 @@ def _coded(image: Any, names: list[str], size: tuple[int, int]) -> Contents:
             data = scratch.make_stream(data, Filter=outer).read_bytes(
                 pikepdf.StreamDecodeLevel.specialized
             )
-    if codec.measure(io.BytesIO(data)).pixels != size[0] * size[1]:
-        raise UnreadableError("another size than declared")
+    if codec.measure(io.BytesIO(data)).pixels > max(size[0] * size[1], _MOST_UNDECLARED_PIXELS):
+        raise UnreadableError("far larger than declared")
     found: Contents = codec.decode(data)
     # A page shows the samples as they are stored, whatever their metadata says.
     found.orientation, found.gain_map = 1, None
-    if found.alpha is not None:
-        raise UnreadableError("transparency within the stream")
     return found
 
 
@@ -151,6 +154,13 @@ def _unpacked(data: bytes, size: tuple[int, int], channels: int, bits: int) -> A
         rows = rows[:, : width * channels] >> 8 - bits
     samples = rows.view(">u2").astype(np.uint16) if bits == 16 else rows
     return samples.reshape(height, width, channels)
+
+
+def _suits(space: Any, channels: int) -> bool:
+    try:
+        return space is None or _channels(space) == channels
+    except KeyError:
+        return False
 
 
 def _is_indexed(space: Any) -> bool:

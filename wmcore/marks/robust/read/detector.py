@@ -33,7 +33,8 @@ class LocatedMark:
     """A mark that was read, with the geometry that erasing and tracing need.
 
     Its `sighting` is the part that users are told. `placement` takes tiles to this picture's
-    pixels, and `basis` was a tile's sides when it was embedded.
+    pixels, and `basis` was a tile's sides when it was embedded. If the mark is `bent`, the
+    placement is only the nearest flat map.
     """
 
     sighting: Sighting
@@ -42,6 +43,7 @@ class LocatedMark:
     basis: Array
     frame: Frame
     negative: bool
+    bent: bool
 
 
 def detect(
@@ -149,11 +151,11 @@ def _located(views: Views, key: Key, result: TryResult) -> LocatedMark:
         undone=_undone(result, region, key, picture),
         region=tuple((x, y) for x, y in outline.tolist()),
     )
-    placement = distortion.flattened(result.guess.on_plane(picture.size).placement, *region.points)[
-        0
-    ]
+    placement, bent = distortion.flattened(
+        result.guess.on_plane(picture.size).placement, *region.points
+    )
     basis = keyed.lattice(key) * result.frame.drawn_cell
-    return LocatedMark(sighting, region, placement, basis, result.frame, result.negative)
+    return LocatedMark(sighting, region, placement, basis, result.frame, result.negative, bent)
 
 
 def _undone(result: TryResult, region: Region | None, key: Key, picture: Picture) -> str:

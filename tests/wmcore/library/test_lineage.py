@@ -1,0 +1,120 @@
+"""A copy comes back and is handed on. Nobody is named as if nobody came after."""
+
+import contextlib
+import sqlite3
+
+import pytest
+from PIL import Image, ImageEnhance, ImageOps
+
+import wmcore
+from wmcore import PassedOn, attack
+
+
+def retouched(image):
+    return ImageEnhance.Contrast(image.crop((30, 20, image.width - 10, image.height))).enhance(1.1)
+
+
+def as_version_1(library):
+    """Its tables, without the later ones."""
+    with contextlib.closing(sqlite3.connect(library.path)) as rows:
+        first = {"keys", "pictures", "looks", "spots", "notes", "copies", "shows"}
+        for (table,) in rows.execute(
+            "SELECT name FROM sqlite_master WHERE type = 'table'"
+        ).fetchall():
+            if table not in first:
+                rows.execute(f"DROP TABLE {table}")
+        rows.execute("PRAGMA user_version = 1")
+
+
+@pytest.fixture
+def chain(empty_studio):
+    """The retoucher's copy goes to an agency, whose copy goes to a paper."""
+    studio, source, made = empty_studio, "coffee", []
+    for number, client in enumerate(("Retoucher", "Agency", "Paper")):
+        made.append(studio.hand_out(source, client))
+        source = studio.saved(f"back{number}.png", retouched(Image.open(made[-1][1].output)))
+    return [copy for copy, _ in made], [saved for _, saved in made]
+
+
+def named(library, path, *steps):
+    trace = library.trace(attack(wmcore.read(path), "crop:area=0.8", "jpeg:quality=80", *steps))
+    return [
+        (each.copy.recipient, each.made_from, [later.recipient for later in each.passed_on_to])
+        for each in trace.copies
+    ]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_link_of_a_chain_is_named_with_those_after_it(empty_studio, chain, version):
+    library, (copies, files) = empty_studio.library, chain
+    if version == 1:
+        as_version_1(library)
+    before = library.path.read_bytes()
+    assert [named(library, each.output) for each in files] == [
+        [("Retoucher", None, ["Agency", "Paper"])],
+        [("Agency", copies[0].id, ["Paper"])],
+        [("Paper", copies[1].id, [])],
+    ]
+    assert library.path.read_bytes() == before
+
+
+def test_the_hand_out_says_whose_fingerprint_stays(chain):
+    first, second, third = (" ".join(each.warnings) for each in chain[1])
+    assert first == ""
+    assert "made for Retoucher" in second
+    assert "fingerprint stays" in second
+    assert "made for Agency" in third
+    assert "Retoucher" not in third
+
+
+@pytest.mark.parametrize("edit", ["none", "resaved", "mirrored", "small crop"])
+def test_the_source_is_known_by_hash_by_mark_or_by_index(empty_studio, edit):
+    studio = empty_studio
+    first, saved = studio.hand_out("coffee", "Retoucher")
+    image = Image.open(saved.output)
+    edited = {"mirrored": ImageOps.mirror(image), "small crop": image.crop((150, 50, 480, 330))}
+    back = (
+        saved.output
+        if edit == "none"
+        else studio.saved("back.jpg", edited.get(edit, image), quality=92)
+    )
+    _, last = studio.hand_out(back, "Client")
+    assert "replaces" not in " ".join(last.warnings)
+    assert named(studio.library, last.output) == [("Client", first.id, [])]
+
+
+def test_forgetting_the_later_copies_does_not_leave_the_first_to_blame(empty_studio, chain):
+    library, (copies, files) = empty_studio.library, chain
+    library.forget(copies[1:2])
+    assert named(library, files[2].output) == [("Paper", copies[0].id, [])]
+    library.forget(copies[2:])
+    [found] = library.trace(files[2].output).copies
+    assert (found.copy, found.passed_on_to) == (copies[0], (PassedOn(copy=None, recipient=None),))
+
+
+def test_a_copy_that_was_handed_on_from_another_computer_is_known_after_a_merge(empty_studio):
+    studio, laptop = empty_studio, wmcore.Library(empty_studio.folder / "laptop.wmlib")
+    first, saved = studio.hand_out("coffee", "Retoucher")
+    back = studio.saved("back.png", retouched(Image.open(saved.output)))
+    _, last = laptop.hand_out(back, studio.folder / "last.png", to="Client")
+    studio.library.merge(laptop.path)
+    assert named(studio.library, saved.output) == [("Retoucher", None, ["Client"])]
+    assert named(studio.library, last.output) == [("Client", first.id, [])]
+
+
+def test_an_advert_made_of_two_copies_explains_them_both(empty_studio):
+    studio = empty_studio
+    for photo, client in (("coffee", "Ann"), ("chelsea", "Bo")):
+        studio.hand_out(photo, client)
+    page, _ = studio.page([studio.photo("coffee", "Ann"), studio.photo("chelsea", "Bo")], columns=2)
+    _, saved = studio.hand_out(studio.saved("advert.png", Image.fromarray(page.pixels)), "Shop")
+    assert [each[0] for each in named(studio.library, saved.output)] == ["Shop"]
+    assert named(studio.library, studio.folder / "Bo/chelsea.png") == [("Bo", None, ["Shop"])]
+
+
+def test_the_same_photo_at_another_size_is_no_descendant(empty_studio):
+    studio = empty_studio
+    _, full = studio.hand_out("coffee", "Ann")
+    _, small = studio.hand_out("coffee", "Bo", settings=wmcore.Settings(fit=500))
+    assert named(studio.library, full.output) == [("Ann", None, [])]
+    assert named(studio.library, small.output) == [("Bo", None, [])]
