@@ -1,127 +1,146 @@
-"""A library's size and speed, with many pictures and with many recipients of one.
+"""How tracing, a hand-out and the Library page hold up as a library grows.
 
-    python benchmarks/library.py PHOTO CROWD_FOLDER [--pictures 10000] [--recipients 1000]
+    python benchmarks/library.py PHOTOS CROWD [--sizes 10000 100000] [--made-up 5000]
 
-Up to a hundred pictures are the crowd's, recorded as usual. To save hours, the others are index
-entries and reduced originals of 400 crops, turns and mirror images of those, each filed many times
-with a share of its bits flipped. So they fill the index as real photos do, near twins included.
+The photos get a message in place of an id, so that only the index can find them. The library is
+then filled with the keypoints of pictures that `crowd.py` makes up. Finding keypoints takes a tenth
+of a second for each, so beyond `--made-up` pictures the same ones come again, with noise on each
+descriptor that is as large as wear makes it. They crowd the words as new pictures would.
 """
 
 import argparse
-import subprocess
-import sys
+import multiprocessing
+import resource
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
+import crowd
+import cv2
 import numpy as np
-from robust_common import paths_in, print_table
+import tracing
+from PIL import Image
+from robust_common import paths_in, print_table, use_one_thread
 
 import wmcore
 from wmcore.library.matching import index, keypoints, reduction
-from wmcore.library.store import database, queries
-from wmcore.marks import fingerprint
+from wmcore.library.store import database, descent, postings, queries
 
-VARIANTS, FLIPPED = 400, 0.15
-
-
-def variants(paths, rng):
-    for number in range(VARIANTS):
-        steps = [
-            f"rotate:degrees={rng.uniform(0, 360):.0f}",
-            "crop:area=0.5",
-            f"stretch:factor={rng.uniform(0.6, 1.7):.2f}",
-        ]
-        picture = wmcore.attack(
-            wmcore.read(paths[number % len(paths)]), *steps, *["flip"] * (number % 2)
-        )
-        plane = fingerprint.plane_of(picture)
-        stored = (reduction.preview_of(picture), reduction.packed(plane))
-        yield (
-            queries.ReducedOriginal(f"{number}.jpg", picture.size, *stored),
-            index.entries(plane, keypoints.keypoints_of(plane, index.INDEXED_KEYPOINTS)),
-        )
+# The length of the noise that is added to a descriptor of length 1.
+NOISE = 0.3
+AT_ONCE = 10_000
 
 
-def fill(library, paths, count, rng):
-    kinds = list(variants(paths, rng))
-    with database.opened(library.path, write=True) as rows:
-        rows.execute("PRAGMA cache_size = -500000")
-        for number in range(count):
-            original, entries = kinds[number % VARIANTS]
-            words, checks, poses = np.array(entries).T
-            words ^= keypoints.packed(rng.random((len(words), keypoints.WORD_BITS)) < FLIPPED)
-            checks ^= keypoints.packed(rng.random((len(words), keypoints.CHECK_BITS)) < FLIPPED)
-            entries = list(zip(words.tolist(), checks.tolist(), poses.tolist(), strict=True))
-            queries.add_picture(rows, rng.bytes(32), original, entries)
+def entries(described, number, rng):
+    thumbnail, poses, descriptors = described[number % len(described)]
+    descriptors = descriptors / np.float32(512)
+    if number >= len(described):
+        descriptors += rng.standard_normal(descriptors.shape, np.float32) * (NOISE / 128**0.5)
+        thumbnail = thumbnail + rng.normal(0, 8, thumbnail.shape).astype(np.float32)
+    found = keypoints.Keypoints(poses[:, :2], poses[:, 2], poses[:, 3], descriptors)
+    return postings.packed(index.entries(thumbnail, found, crowd.SIDE))
 
 
-def timed(*arguments):
-    """Seconds, and the most megabytes of any process so far."""
-    import resource
+def fill(library, described, planes, size, rng):
+    """Each picture gets one copy. To save room, they share a hundred reduced originals."""
+    files = [reduction.jpeg(cv2.convertScaleAbs(crowd.made_up(planes, n)), 30) for n in range(100)]
+    preview, key = reduction.jpeg(np.zeros((8, 8, 3), np.uint8), 50), library.keys()[0].name
+    for start in range(library.status().pictures, size, AT_ONCE):
+        with database.opened(library.path, write=True) as rows:
+            codes = {}
+            for n in range(start, min(start + AT_ONCE, size)):
+                original = queries.ReducedOriginal(
+                    f"{n}.jpg", (crowd.SIDE,) * 2, preview, files[n % 100]
+                )
+                number = queries.add_picture(rows, rng.bytes(32), original)
+                codes[number] = entries(described, n, rng)
+                facts = dict.fromkeys(("original_sha256", "sha256"), rng.bytes(32).hex())
+                copy = wmcore.Copy(
+                    id=rng.bytes(16).hex(),
+                    recipient=f"Client {n // 200}",
+                    note=f"Job {n // 50}",
+                    made="2026-01-01T00:00:00Z",
+                    key=key,
+                    message=None,
+                    original=original.name,
+                    output=f"/delivered/{n}.jpg",
+                    **facts,
+                )
+                queries.add_copy(rows, copy, [number], None, "{}")
+                descent.add_ancestors(rows, number, (), examined=True)
+            postings.add(rows, codes)
 
+
+def seconds(work):
     start = time.perf_counter()
-    subprocess.run(
-        [sys.executable, "-m", "wmstudio", *map(str, arguments)], check=True, capture_output=True
+    work()
+    return time.perf_counter() - start
+
+
+def measured(path, leaks, new_photo):
+    """In a process of its own, whose memory is then the trace's."""
+    use_one_thread()
+    library, start = wmcore.Library(path), time.perf_counter()
+    named = [[each.copy.recipient for each in library.trace(leak).copies] for leak in leaks]
+    each = (time.perf_counter() - start) / len(leaks)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    output = path.with_name(f"new-{library.status().pictures}.jpg")
+    works = (
+        partial(library.hand_out, new_photo, output),
+        library.pictures,
+        partial(library.pictures, "job 7"),
+        library.jobs,
     )
-    return time.perf_counter() - start, resource.getrusage(
-        resource.RUSAGE_CHILDREN
-    ).ru_maxrss // 1024
-
-
-def tracing(title, library, leaks):
-    runs = [
-        min(timed("trace", leak, "--library", library.path) for _ in range(3)) for leak in leaks
-    ]
-    return title, *(f"{seconds:.1f} s" for seconds, _ in runs), f"{runs[-1][1]} MB"
+    return (
+        f"{library.status().pictures:,}",
+        f"{named.count(['Leaker'])}/{len(leaks)}",
+        f"{each:.2f} s",
+        f"{megabytes} MB",
+        *(f"{seconds(work):.2f} s" for work in works),
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("photo", type=Path)
+    parser.add_argument("photos", type=Path)
     parser.add_argument("crowd", type=Path)
-    parser.add_argument("--pictures", type=int, default=10_000)
-    parser.add_argument("--recipients", type=int, default=1000)
-    options, rng = parser.parse_args(), np.random.default_rng(2007)
+    parser.add_argument("--sizes", type=int, nargs="+", default=[10_000, 100_000])
+    parser.add_argument("--made-up", type=int, default=5000)
+    options, rng, rows = parser.parse_args(), np.random.default_rng(2007), []
+    planes, fresh = (
+        crowd.planes_of(paths_in(options.crowd)),
+        multiprocessing.get_context("forkserver"),
+    )
+    # Its server starts while this process is small, so the children's memory is their own.
+    with fresh.Pool(initializer=use_one_thread) as pool:
+        described = pool.map(partial(crowd.described, planes), range(options.made_up), 250)
     with tempfile.TemporaryDirectory() as scratch:
-        folder, paths = Path(scratch), paths_in(options.crowd)[:100]
-        library = wmcore.Library(folder / "library.wmlib")
-        timed("embed", *paths, "-o", folder / "crowd", "--record", "--library", library.path)
-        before = library.path.stat().st_size
-        _, saved = library.hand_out(options.photo, folder / "copy.png", to="Leaker")
-        print(f"The photo took {(library.path.stat().st_size - before) / 1000:.0f} kB.")
-        leaks = [folder / "whole.jpg", folder / "cropped.jpg"]
-        for leak, area in zip(leaks, (1, 0.4), strict=True):
-            wmcore.write(
-                wmcore.attack(wmcore.read(saved.output), f"crop:area={area}", "resize", "jpeg"),
-                leak,
+        library, leaks = wmcore.Library(Path(scratch, "library.wmlib")), []
+        for photo in paths_in(options.photos):
+            _, saved = library.hand_out(
+                photo, Path(scratch, photo.name), to="Leaker", message="Studio"
             )
-        rows = [tracing(f"{len(paths) + 1} pictures", library, leaks)]
-
-        (folder / "list.txt").write_text("\n".join(map(str, range(options.recipients - 1))))
-        before, listed = library.path.stat().st_size, ("--to-file", folder / "list.txt")
-        seconds, _ = timed(
-            "embed",
-            options.photo,
-            "-o",
-            folder / "out",
-            "--format",
-            "jpg",
-            *listed,
-            "--library",
-            library.path,
-        )
-        growth = (library.path.stat().st_size - before) / options.recipients
-        print(
-            f"Each further recipient took {seconds / options.recipients:.2f} s and "
-            f"{growth:.0f} bytes."
-        )
-        rows.append(tracing(f"and {options.recipients:,} recipients of the photo", library, leaks))
-        library.forget([copy for copy in library.copies() if (copy.recipient or "").isdigit()])
-
-        fill(library, paths, options.pictures - len(paths) - 1, rng)
-        rows.append(tracing(f"{options.pictures:,} pictures", library, leaks))
-        print_table(["Library", "Whole leak", "Cropped leak", "Peak memory"], rows)
+            for edit in tracing.EDITS.values():
+                leaks.append(Path(scratch, f"{len(leaks)}.bmp"))
+                edit(Image.open(saved.output).convert("RGB"), rng).save(leaks[-1])
+        for number, size in enumerate([0, *options.sizes]):
+            fill(library, described, planes, size, rng)
+            new = cv2.resize(crowd.made_up(planes, options.made_up + number), (2048, 2048))
+            cv2.imwrite(new_photo := f"{scratch}/photo.jpg", cv2.convertScaleAbs(new))
+            with fresh.Pool(1) as pool:
+                rows.append(pool.apply(measured, (library.path, leaks, new_photo)))
+    header = [
+        "Pictures",
+        "Traced",
+        "A trace",
+        "Its memory",
+        "A hand-out",
+        "Listing",
+        "Search",
+        "Jobs",
+    ]
+    print_table(header, rows)
 
 
 if __name__ == "__main__":

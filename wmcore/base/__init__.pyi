@@ -13,6 +13,7 @@ from .parameters import (
     spelt,
 )
 from .roots import falling_root
+from .secret_files import write_secret
 from .storage import (
     AlreadyExistsError,
     PathLike,
@@ -72,4 +73,5 @@ __all__ = [
     "version",
     "write_bytes",
     "write_document",
+    "write_secret",
 ]

@@ -18,7 +18,7 @@ class Failure:
     lead: str = ""
     path: str | os.PathLike[str] = ""
     detail: str = ""
-    kind: Literal["name taken", "no picture", "other"] = "other"
+    kind: Literal["name taken", "no picture", "missing", "damaged", "other"] = "other"
     megapixels: int | None = None
 
     @classmethod

@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from wmcore.base import windows
 from wmcore.base.errors import Failure, WatermarkError
@@ -174,13 +174,15 @@ def staged(path: PathLike, *, overwrite: bool = False, private: bool = False) ->
         if private:
             windows.keep_private(temporary)
         yield temporary
-        if not overwrite:
-            patiently(partial(_rename_unless_taken, temporary, target), temporary)
-            return
-        if not private and sys.platform != "win32":
+        if overwrite and not private and sys.platform != "win32":
             with contextlib.suppress(OSError):
                 temporary.chmod(stat.S_IMODE(target.stat().st_mode))
-        patiently(partial(temporary.replace, target), temporary, target)
+        if overwrite:
+            patiently(partial(temporary.replace, target), temporary, target)
+        else:
+            patiently(partial(_rename_unless_taken, temporary, target), temporary)
+        if private:
+            flush_folder(target.parent)
     except (OSError, ValueError) as error:
         if isinstance(error, FileExistsError) and os.path.lexists(target):
             raise _already_exists(path) from None
@@ -190,11 +192,31 @@ def staged(path: PathLike, *, overwrite: bool = False, private: bool = False) ->
             patiently(temporary.unlink, temporary)
 
 
+def flush(file: BinaryIO) -> None:
+    """To the disk itself. On macOS, fsync stops at the drive's cache."""
+    file.flush()
+    os.fsync(file.fileno())
+    if sys.platform == "darwin":
+        import fcntl
+
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(file, fcntl.F_FULLFSYNC)
+
+
+def flush_folder(folder: Path) -> None:
+    """So that a new name outlasts a power cut. Windows and some drives cannot do this."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def _write_and_compare(path: Path, data: bytes) -> None:
     with path.open("r+b") as file:
         file.write(data)
-        file.flush()
-        os.fsync(file.fileno())
+        flush(file)
         file.seek(0)
         for start in range(0, len(data), _COMPARED_AT_ONCE):
             if file.read(_COMPARED_AT_ONCE) != data[start : start + _COMPARED_AT_ONCE]:

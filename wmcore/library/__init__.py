@@ -1,40 +1,57 @@
 """The owner's keys and records: handing out copies, finding an original, and tracing a leak.
 
-`store` is the file, `matching` lines an original up, `tracing` turns that into findings, and
-`report` writes the evidence. The modules beside them are the short stories that use those four.
+`store` is the file, `safekeeping` its backups, `matching` lines an original up, `tracing` turns
+that into findings, and `report` writes the evidence. The modules beside them are the short stories
+that use those.
 """
 
+from wmcore.library import lookups
 from wmcore.library.copying import Copier, Order, require_text
 from wmcore.library.library import Library
 from wmcore.library.records import (
     Change,
+    Client,
     Copy,
     Finding,
+    Job,
+    LibraryStatus,
     Named,
     PassedOn,
     RecordedPicture,
+    Remake,
+    Restored,
     StoredKey,
     Trace,
 )
 from wmcore.library.report.exhibits import with_original
 from wmcore.library.report.fonts import FONT
-from wmcore.library.store.database import LibraryError, default_path, require_sound
+from wmcore.library.safekeeping import forgetting, location
+from wmcore.library.safekeeping.forgetting import Forgotten
+from wmcore.library.store.database import LibraryError, require_sound
 
 __all__ = [
     "FONT",
     "Change",
+    "Client",
     "Copier",
     "Copy",
     "Finding",
+    "Forgotten",
+    "Job",
     "Library",
     "LibraryError",
+    "LibraryStatus",
     "Named",
     "Order",
     "PassedOn",
     "RecordedPicture",
+    "Remake",
+    "Restored",
     "StoredKey",
     "Trace",
-    "default_path",
+    "forgetting",
+    "location",
+    "lookups",
     "require_sound",
     "require_text",
     "with_original",

@@ -6,6 +6,7 @@ and before that takes its final name, so no copy ever exists without its record.
 
 import hashlib
 import json
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -22,10 +23,10 @@ from wmcore.base import (
 )
 from wmcore.library.matching import index, keypoints, reduction
 from wmcore.library.records import Copy, now, storable
-from wmcore.library.store import database, descent, queries
-from wmcore.library.store.queries import Entry, ReducedOriginal
+from wmcore.library.store import database, descent, postings, queries
+from wmcore.library.store.queries import ReducedOriginal
 from wmcore.library.tracing import Lineage, Shelf
-from wmcore.marks import Marked, Master, Saved, Settings, Source
+from wmcore.marks import Marked, Master, Saved, Settings, Source, fingerprint
 from wmcore.pictures import MAX_MEGAPIXELS, Picture
 
 
@@ -33,7 +34,7 @@ from wmcore.pictures import MAX_MEGAPIXELS, Picture
 class _News:
     """What the library lacks of a picture. `reduced` is None if it has the picture itself."""
 
-    reduced: tuple[ReducedOriginal, list[Entry]] | None
+    reduced: tuple[ReducedOriginal, bytes] | None
     ancestors: set[str]
     is_examined: bool
 
@@ -47,7 +48,7 @@ class Order:
     """One copy that is wanted. The fields are the arguments of `Library.hand_out`.
 
     A picture in memory may stand in for the `source`. With `resume`, an output that is already this
-    source's copy for the recipient is left as it is.
+    source's copy for the recipient is left as it is. The copies of a batch share a `job`.
     """
 
     source: PathLike | Picture
@@ -60,6 +61,7 @@ class Order:
     settings: Settings = field(default_factory=Settings)
     overwrite: bool = False
     resume: bool = False
+    job: str = ""
     quality: int | None = None
     max_megapixels: float = MAX_MEGAPIXELS
 
@@ -67,11 +69,11 @@ class Order:
 class Copier:
     """It keeps the latest source decoded and masked, so that further recipients cost little."""
 
-    def __init__(self, library: Path, *, is_prepared: bool = False) -> None:
-        """`is_prepared` says that the library has just been checked, as it is before a batch."""
+    def __init__(self, library: Path, *, prepare: Callable[[], object] | None = None) -> None:
+        """`prepare` is called before each new source. A batch does that once, beforehand."""
         self.library = library
         self._latest: tuple[object, _Original] | None = None
-        self._is_prepared = is_prepared
+        self._prepare = prepare
 
     def hand_out(self, order: Order) -> tuple[Copy, Saved | None]:
         """The record, and the file unless it was there already."""
@@ -97,8 +99,8 @@ class Copier:
         if (latest := self._latest) is None or latest[0] != facts:
             # The old one goes first, so that two are never in memory.
             self._latest = latest = None
-            if not self._is_prepared:
-                database.prepare(self.library)
+            if self._prepare:
+                self._prepare()
             self._latest = latest = facts, _Original(self.library, order)
         return latest[1]
 
@@ -137,7 +139,7 @@ class _Original:
         # record.
         carried = (order.message, payload.id)
         facts = [self._sha256, order.to, order.note, *carried, settings, order.quality, place]
-        own = self._key.stream(f"copy/{json.dumps(facts)}", 16).hex()
+        own = self._id_for(facts, order.to)
         shown: _Shown = {}
         result = self.file.encoded(target, partial(self._mark, shown, own, order), order.quality)
         copy = Copy(
@@ -152,11 +154,22 @@ class _Original:
             output=place,
             sha256=hashlib.sha256(result.data).hexdigest(),
         )
-        record = partial(self._record, copy, shown, payload.id, settings)
+        record = partial(self._record, copy, shown, payload.id, settings, order.job)
         saved = self.file.write(result, overwrite=order.overwrite, before_naming=record)
         with database.opened(self._library) as rows:
             stored = queries.copy_with_id(rows, own)
-        return replace(copy, made=stored.made) if stored else copy, saved
+        return replace(copy, made=stored.made, remade=stored.remade) if stored else copy, saved
+
+    def _id_for(self, facts: Sequence[object], recipient: str | None) -> str:
+        """An id whose copy has since been given another's name is not used again."""
+        with database.opened(self._library) as rows:
+            while True:
+                id = self._key.stream(f"copy/{json.dumps(facts)}", 16).hex()
+                if (
+                    known := queries.copy_with_id(rows, id)
+                ) is None or known.recipient == recipient:
+                    return id
+                facts = [*facts, "again"]
 
     def _mark(self, shown: _Shown, copy: str, order: Order, picture: Picture) -> Marked:
         if self._master is None or self._master[0] is not picture:
@@ -188,9 +201,13 @@ class _Original:
             return _News(None, ancestors, is_complete)
         preview, plane = reduction.preview_of(master.picture), reduction.packed(master.plane)
         original = ReducedOriginal(self._name, master.picture.size, preview, plane)
-        return _News((original, index.entries(master.plane, found)), ancestors, is_complete)
+        return _News(
+            (original, postings.packed(index.entries(master.plane, found))), ancestors, is_complete
+        )
 
-    def _record(self, copy: Copy, shown: _Shown, carried_id: str | None, settings: str) -> None:
+    def _record(
+        self, copy: Copy, shown: _Shown, carried_id: str | None, settings: str, job: str
+    ) -> None:
         with database.opened(self._library, write=True) as rows:
             numbers = []
             for digest, news in shown.items():
@@ -198,10 +215,12 @@ class _Original:
                     if news.reduced is None:
                         cause = "its picture was just forgotten"
                         raise StorageError(Failure(cause, "Did not write", copy.output))
-                    number = queries.add_picture(rows, digest, *news.reduced)
+                    number = queries.add_picture(rows, digest, news.reduced[0])
+                    postings.add(rows, {number: news.reduced[1]})
                 descent.add_ancestors(rows, number, news.ancestors, examined=news.is_examined)
                 numbers.append(number)
             queries.add_copy(rows, copy, numbers, carried_id, settings)
+            queries.put_details(rows, copy.id, fingerprint.FORMAT, job)
 
 
 def _about_parent(copy: Copy) -> str:

@@ -1,17 +1,37 @@
 """The library as its users see it."""
 
-import contextlib
 import os
 from collections.abc import Iterable
+from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from wmcore import marks
-from wmcore.base import PathLike, SettingsError, is_same_file
-from wmcore.library.copying import Copier, Order
-from wmcore.library.records import Copy, RecordedPicture, StoredKey, Trace, now, storable
-from wmcore.library.store import database, queries
+from wmcore.base import PathLike, SettingsError, StorageError, is_same_file
+from wmcore.library.copying import Copier, Order, require_text
+from wmcore.library.records import (
+    Client,
+    Copy,
+    Job,
+    LibraryStatus,
+    RecordedPicture,
+    Restored,
+    StoredKey,
+    Trace,
+    now,
+    storable,
+)
+from wmcore.library.safekeeping import backing_up, forgetting, location, restoring, upgrading
+from wmcore.library.safekeeping.forgetting import Forgotten
+from wmcore.library.safekeeping.status import status_of
+from wmcore.library.safekeeping.upgrading import Progress
+from wmcore.library.store import clients, database, queries
+from wmcore.library.store.portable import Rows
 from wmcore.marks import Key, Saved, Settings, generate_key
 from wmcore.pictures import MAX_MEGAPIXELS, PictureLike
+
+# Pictures of an older library that are indexed anew without being asked: about a minute's work.
+_UPGRADED_UNASKED = 500
 
 
 class Library:
@@ -20,18 +40,26 @@ class Library:
 
     Without a path it is `WMSTUDIO_LIBRARY`, or else in the user's data folder. The file is made,
     with a key, by the first call that adds to it; until then the others raise `LibraryError`.
+    Unless `create`, only `restore` and `merge` make it, so one that has gone is never replaced.
     """
 
-    def __init__(self, path: PathLike | None = None) -> None:
-        self.path = (database.default_path() if path is None else Path(path)).absolute()
-        self._copier = Copier(self.path)
+    def __init__(self, path: PathLike | None = None, *, create: bool = True) -> None:
+        self.path = (location.default_path() if path is None else Path(path)).absolute()
+        self._creates = create
+        self._copier = Copier(self.path, prepare=self.prepare)
 
     def __repr__(self) -> str:
         return f"Library({str(self.path)!r})"
 
-    def prepare(self) -> None:
-        """Make the library, with a key, if there is none. Refuse one that cannot be added to."""
+    def prepare(self, progress: Progress | None = None) -> None:
+        """Make the library, with a key, if there is none. Refuse one that cannot be added to.
+
+        An older one is upgraded, unless it is so large that this would be a long wait.
+        """
+        if not self._creates:
+            database.require_present(self.path)
         database.prepare(self.path)
+        upgrading.upgrade(self.path, progress, most=_UPGRADED_UNASKED)
 
     def keys(self) -> list[StoredKey]:
         """The first is the one that is used unless another is named."""
@@ -52,7 +80,9 @@ class Library:
         stretched = Key.of(text)
         self.prepare()
         with database.opened(self.path, write=True) as rows:
-            return queries.add_key(rows, text, stretched, storable(name.strip()), now())
+            name = queries.add_key(rows, text, stretched, storable(name.strip()), now())
+        self._back_up()
+        return name
 
     def hand_out(
         self,
@@ -86,7 +116,7 @@ class Library:
         )
         copy, saved = self._copier.hand_out(order)
         assert saved
-        return copy, saved
+        return copy, replace(saved, warnings=(*saved.warnings, *self._back_up()))
 
     def trace(
         self,
@@ -123,7 +153,9 @@ class Library:
         from wmcore.library.report import evidence, selection
 
         database.require_other(self.path, path)
-        chosen = selection.Selection(list(traces), about, self.recipients() if about else ())
+        chosen = selection.Selection(
+            list(traces), about, [each.name for each in self.clients()] if about else ()
+        )
         evidence.write(chosen, path, overwrite=overwrite)
 
     def pictures(self, search: str = "") -> list[RecordedPicture]:
@@ -131,62 +163,103 @@ class Library:
         with database.opened(self.path) as rows:
             return queries.pictures(rows, search)
 
-    def copies(self, picture: int | None = None) -> list[Copy]:
-        """All, or those of one `RecordedPicture.id`, the oldest first."""
+    def copies(
+        self, picture: int | None = None, *, recipient: str | None = None, job: str | None = None
+    ) -> list[Copy]:
+        """All, or those of a `RecordedPicture.id`, a recipient or a `Job.id`, the oldest first."""
+        if [picture, recipient, job].count(None) < 2:
+            raise SettingsError("Give a picture, a recipient or a job, but only one.")
         with database.opened(self.path) as rows:
+            if recipient is not None:
+                return clients.copies_for(rows, storable(recipient))
+            if job is not None:
+                return clients.copies_in(rows, job)
             return queries.copies(rows) if picture is None else queries.copies_of(rows, picture)
 
-    def recipients(self) -> list[str]:
-        """The name of everyone who has a copy."""
+    def clients(self) -> list[Client]:
+        """Everyone who has a copy, in the order of their names."""
         with database.opened(self.path) as rows:
-            return queries.recipients(rows)
+            return clients.clients(rows)
 
-    def _outputs_among(self, paths: Iterable[Path]) -> set[Path]:
-        """Those at which a copy was written."""
+    def jobs(self) -> list[Job]:
+        """The batches, the newest first."""
         with database.opened(self.path) as rows:
-            return set(map(Path, queries.outputs_among(rows, [storable(str(p)) for p in paths])))
-
-    def _copies_with_hash(self, sha256: str) -> list[Copy]:
-        with database.opened(self.path) as rows:
-            return queries.copies_with_hash(rows, sha256)
+            return clients.jobs(rows)
 
     def thumbnail(self, picture: int) -> bytes:
         """A small JPEG, or nothing if there is no such picture."""
         with database.opened(self.path) as rows:
             return queries.preview(rows, picture)
 
+    def status(self) -> LibraryStatus:
+        return status_of(self.path)
+
     def backup(self, path: PathLike) -> None:
         """Copy the whole library, keys included, to a new file, which is itself a library."""
-        database.require_sound(self.path, thorough=True)
-        names = [key.name for key in self.keys()]
-        database.copy_to(self.path, Path(path))
-        # The backup stands even if the library is too locked or read-only to note it.
-        with (
-            contextlib.suppress(database.LibraryError),
-            database.opened(self.path, write=True) as rows,
-        ):
-            queries.note_backed_up(rows, names)
+        backing_up.to_file(self.path, Path(path))
 
-    def merge(self, path: PathLike) -> tuple[int, int, int]:
+    def set_backup_folder(self, folder: PathLike | None) -> None:
+        """Back up into a folder now, and after every later change. None ends that."""
+        backing_up.choose_folder(self.path, None if folder is None else Path(folder))
+
+    def update_backup(self) -> None:
+        """Bring the backup folder up to date, if there is one. Each change tries this in silence;
+        here a drive that is away raises `StorageError`."""
+        backing_up.catch_up(self.path)
+
+    def restore(self, backup: PathLike, progress: Progress | None = None) -> Restored:
+        """From a backup file or folder. Newer records stay, and a damaged library is set aside."""
+        restored = restoring.restore(self.path, Path(backup))
+        self.upgrade(progress)
+        return restored
+
+    def merge(self, path: PathLike, progress: Progress | None = None) -> tuple[int, int, int]:
         """Add what another library has and this lacks: so many keys, pictures and copies."""
         other = Path(path)
-        database.require_sound(other, thorough=True)
+        if other.is_dir() or not os.path.lexists(self.path):
+            # A library that is missing must not get a new key before the old ones.
+            if os.path.lexists(self.path):
+                database.require_sound(self.path, write=True)
+            restored = self.restore(other, progress)
+            return restored.keys, restored.pictures, restored.copies
+        restoring.require_sound_source(other)
         if is_same_file(other, self.path):
             return 0, 0, 0
-        with database.opened(other) as theirs:
-            if not os.path.lexists(self.path):
-                # Restoring a backup must not put a new key before the old ones.
-                database.create(self.path, lambda rows: queries.merge(rows, theirs))
-                return len(self.keys()), len(self.pictures()), len(self.copies())
-            database.require_sound(self.path, write=True)
-            with database.opened(self.path, write=True) as rows:
-                return queries.merge(rows, theirs)
+        database.require_sound(self.path, write=True)
+        with database.opened(other) as theirs, database.opened(self.path, write=True) as rows:
+            added = restoring.merge(rows, Rows(theirs))
+        self.upgrade(progress)
+        return added
 
-    def forget(self, copies: Iterable[Copy]) -> None:
-        """Remove these records, and the pictures of which no other copy is recorded, so that no
-        byte of them stays in the file. They can then never be traced. Keys stay."""
-        ids = [copy.id for copy in copies]
+    def upgrade(self, progress: Progress | None = None) -> int:
+        """Put an older library's pictures into today's index, and return how many there were.
+
+        `progress` is told how many are done, and of how many. It may be interrupted.
+        """
+        count = upgrading.upgrade(self.path, progress)
+        self._back_up()
+        return count
+
+    def rename(self, recipient: str, to: str) -> int:
+        """Give a recipient's copies another name, perhaps another recipient's, and count them."""
+        require_text(to, "")
         database.require_sound(self.path, write=True)
         with database.opened(self.path, write=True) as rows:
-            queries.remove_copies(rows, ids)
-        database.compact(self.path)
+            count = clients.rename(rows, storable(recipient), to, datetime.now(UTC).isoformat())
+        if not count:
+            raise SettingsError(f"The library has no recipient named “{storable(recipient)}”.")
+        self._back_up()
+        return count
+
+    def forget(self, copies: Iterable[Copy]) -> Forgotten:
+        """Remove these records, and the pictures of which no other copy is recorded, so that no
+        byte of them stays in the file or the backup folder. They can never be traced. Keys stay."""
+        return forgetting.forget(self.path, [copy.id for copy in copies], undoable=False)
+
+    def _back_up(self) -> tuple[str, ...]:
+        """A backup that fails is a warning, since the change itself stands."""
+        try:
+            self.update_backup()
+        except StorageError as error:
+            return (str(error),)
+        return ()

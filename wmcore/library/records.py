@@ -32,11 +32,72 @@ class RecordedPicture:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Client:
+    """A recipient, with the number of their copies and the date of the `latest`."""
+
+    name: str
+    copies: int
+    latest: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """The copies of one batch."""
+
+    id: str
+    note: str
+    made: str
+    copies: int
+    recipients: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class LibraryStatus:
+    """`not_backed_up` counts the copies that no backup has, and `not_stamped` those that have no
+    timestamp. `not_indexed` counts the pictures that `Library.upgrade` has yet to do."""
+
+    path: str
+    keys: int
+    pictures: int
+    copies: int
+    recipients: int
+    last_backup: str | None
+    backup_folder: str | None
+    not_backed_up: int
+    not_stamped: int
+    not_indexed: int
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Restored:
+    """So many `keys`, `pictures` and `copies` were added.
+
+    A damaged library was `set_aside` under this name, and `salvaged` of the copies came from it.
+    """
+
+    keys: int
+    pictures: int
+    copies: int
+    set_aside: str | None = None
+    salvaged: int = 0
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Remake:
+    """A later making of the same copy."""
+
+    made: str
+    sha256: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Copy:
     """One file that was handed out. A copy for nobody in particular has no `recipient`.
 
     `original` is the source's name and `output` the path that the copy was given; `key` is the
-    name of its key.
+    name of its key. `made` and `sha256` are those of its first making.
     """
 
     id: str
@@ -49,6 +110,7 @@ class Copy:
     original_sha256: str
     output: str
     sha256: str
+    remade: tuple[Remake, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

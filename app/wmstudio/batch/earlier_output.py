@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from wmcore.base import WatermarkError, checkpoint, sha256_of
-from wmcore.library import Library
+from wmcore.library import Library, lookups
 from wmstudio.batch.inputs import Input
 
 
@@ -35,13 +35,13 @@ def among(
 def _recorded(found: Sequence[Input], library: Library) -> set[Path]:
     stems, earlier = Counter(each.path.stem for each in found), set()
     names = Counter(each.path.name for each in found)
-    delivered = library._outputs_among([each.path.absolute() for each in found])
+    delivered = lookups.outputs_among(library.path, [each.path.absolute() for each in found])
     for each in found:
         is_in_place = len(each.relative.parts) > 1 and each.path.absolute() in delivered
         if is_in_place or stems[each.path.stem] > 1:
             checkpoint()
             with contextlib.suppress(WatermarkError):
-                copies = library._copies_with_hash(sha256_of(each.path))
+                copies = lookups.copies_with_hash(library.path, sha256_of(each.path))
                 has_original = any(
                     names[c.original] > (c.original == each.path.name) for c in copies
                 )

@@ -7,20 +7,18 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from wmcore.base import is_device_name
-from wmcore.library import Copy
+from wmcore.library import Library, lookups
 
 _UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069]')
 _LONGEST_BYTES = 100
 
 
-def folders_for(
-    recipients: Iterable[str], parent: Path, earlier: Iterable[Copy]
-) -> dict[str, Path]:
+def folders_for(recipients: Iterable[str], parent: Path, library: Library) -> dict[str, Path]:
     """No two share one, even where letter case is ignored or an earlier batch used the folder."""
-    owners, parent_now = {}, parent.absolute()
-    for copy in earlier:
-        if copy.recipient and parent_now in (output := Path(copy.output)).parents[1:]:
-            owners[_folded(output.relative_to(parent_now).parts[0])] = copy.recipient
+    owners, depth = {}, len(parent.absolute().parts)
+    for output, recipient in lookups.outputs_within(library.path, parent):
+        if len(output.parts) > depth + 1:
+            owners[_folded(output.parts[depth])] = recipient
     folders = {}
     for recipient in recipients:
         name = _safe(recipient)

@@ -21,6 +21,7 @@ class Copying(Marking):
     key_name: str
     recipient: str | None
     note: str
+    job: str
 
     def perform(self) -> Outcome:
         copy, saved = _copier(self.library).hand_out(
@@ -29,6 +30,7 @@ class Copying(Marking):
                 output=self.output,
                 to=self.recipient,
                 note=self.note,
+                job=self.job,
                 key_name=self.key_name,
                 message=self.message,
                 id=self.id,
@@ -82,7 +84,7 @@ class Tracing(Task):
 @lru_cache(maxsize=1)
 def _copier(library: Path) -> Copier:
     """One for the whole process, so that a source's further recipients need no new decode."""
-    return Copier(library, is_prepared=True)
+    return Copier(library)
 
 
 def forget_prepared() -> None:

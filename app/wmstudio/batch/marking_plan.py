@@ -1,11 +1,13 @@
 """The plan for marking: which file goes where, with which message, and for whom."""
 
 import contextlib
+import hashlib
 import os
 import tempfile
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
@@ -13,7 +15,7 @@ from typing import Any
 
 from wmcore import base, marks, pictures
 from wmcore.base import Failure, PathLike, SettingsError, StorageError
-from wmcore.library import Library, require_text
+from wmcore.library import Library, lookups, require_text
 from wmcore.marks import Key, Settings
 from wmcore.pictures import MAX_MEGAPIXELS, SUFFIXES, require_limit
 from wmstudio.batch import earlier_output, folders, inputs, messages
@@ -30,6 +32,16 @@ class Recording:
     recipients: Sequence[str] = ()
     note: str = ""
     key_name: str | None = None
+
+    def job_in(self, output: PathLike) -> str:
+        """A batch that is run again on the same day, as after an interruption, is the same job."""
+        facts = (str(Path(output).absolute()), self.note, sorted(self.recipients), date.today())
+        return hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]
+
+    def lookalikes(self) -> dict[str, str]:
+        """Each new name that is all but a known one, with that one."""
+        known = self.library.clients() if self.recipients and self.library.path.exists() else []
+        return lookups.lookalikes(self.recipients, (each.name for each in known))
 
 
 def plan_marking(
@@ -70,14 +82,14 @@ def plan_marking(
     if folder is None:
         marks.require_format(output, settings)
     listing = inputs.find(names, avoid=folder)
-    make, secret = _maker(key, recording)
+    make, secret = _maker(key, recording, output)
     look = partial(marks.detect_file, key=secret, settings=settings, quick=True)
     library = recording.library if recording else None
     earlier = earlier_output.among(listing.found, library, lambda path: look(path).detected)
     listing.found = [each for each in listing.found if each.path not in earlier]
     places: Mapping[Any, Path | None] = {None: folder}
     if recording and folder and recipients:
-        places = folders.folders_for(recipients, folder, recording.library.copies())
+        places = folders.folders_for(recipients, folder, recording.library)
     claims = _Claims(
         [*(each.path for each in listing.found), *([recording.library.path] if recording else [])]
     )
@@ -124,7 +136,7 @@ def _is_too_long(step: Task | Outcome) -> bool:
 
 
 def _maker(
-    key: str | Key | None, recording: Recording | None
+    key: str | Key | None, recording: Recording | None, output: PathLike
 ) -> tuple[Callable[..., Marking], Key]:
     if recording is None:
         stretched = Key.of(key or "")
@@ -135,7 +147,14 @@ def _maker(
     library.prepare()
     name = library.keys()[0].name if name is None else name
     stretched = Key.of(library.key(name))
-    make = partial(Copying, key=stretched, library=library.path, key_name=name, note=recording.note)
+    make = partial(
+        Copying,
+        key=stretched,
+        library=library.path,
+        key_name=name,
+        note=recording.note,
+        job=recording.job_in(output),
+    )
     return make, stretched
 
 

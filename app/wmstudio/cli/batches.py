@@ -54,7 +54,9 @@ def carry_out(
     journal: "Journal | None" = None,
     resumable: bool,
     finish: Callable[[list["Outcome"]], None] | None = None,
+    afterwards: Callable[[], None] | None = None,
 ) -> None:
+    """`finish` follows a complete batch, and `afterwards` an interrupted one too."""
     from wmstudio import batch, documents
     from wmstudio.views import tally, wording
 
@@ -78,6 +80,8 @@ def carry_out(
                     for line in [lines] if isinstance(lines, str) else lines:
                         output.say(line)
                 _remark_on(outcome, as_json)
+    if afterwards:
+        afterwards()
     statuses = [outcome.status for outcome in outcomes]
     if plan.ignored or not (alone or as_json):
         output.note(tally(statuses, len(plan), plan.ignored))

@@ -1,5 +1,6 @@
 """`wmstudio embed`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +9,7 @@ from typer import Option
 from wmcore.base import SettingsError
 from wmstudio.cli import batches
 from wmstudio.cli import marking_options as options
+from wmstudio.cli.library import common
 from wmstudio.cli.output import warn
 
 if TYPE_CHECKING:
@@ -182,6 +184,8 @@ def embed(
     recording = _recording(library, to or [], to_file, note or "", key_name) if records else None
     spared = [key_file, to_file, recording.library.path if recording else None]
     batches.require_spare([report, new_recipe], [*spared, output])
+    if recording:
+        _prepare(recording)
     plan = plan_marking(
         inputs,
         output,
@@ -212,6 +216,7 @@ def embed(
         report_path=report,
         replace_report=overwrite or resume,
         resumable=True,
+        afterwards=partial(common.back_up, recording.library) if recording else None,
     )
 
 
@@ -226,6 +231,22 @@ def _recording(
     for warning in warnings:
         warn(warning)
     return Recording(Library(library), [*to, *listed], note, key_name)
+
+
+def _prepare(recording: "Recording") -> None:
+    """Upgrade an older library in sight, and warn of what the user may not mean."""
+    from wmcore.library import location
+    from wmstudio.views import safekeeping
+
+    library = recording.library
+    if caution := location.caution(library.path):
+        warn(caution)
+    if library.path.exists():
+        library.prepare(common.upgrade_notes())
+        if library.status().not_indexed:
+            warn("The library's index is old and slow: `wmstudio library upgrade` renews it.")
+    for name, known in recording.lookalikes().items():
+        warn(f"{safekeeping.lookalike(name, known)} `wmstudio library rename` can merge them.")
 
 
 def _describe(outcome: "Outcome") -> str:

@@ -85,7 +85,7 @@ def trace(
         max_megapixels=max_megapixels,
     )
     batches.require_spare([report, evidence], [*plan.inputs, records.path, recipe])
-    if about is not None and about not in records.recipients():
+    if about is not None and not records.copies(recipient=about):
         raise SettingsError(f"The library has no recipient named “{about}”.")
     if report is not None:
         require_report_path(report, overwrite=overwrite)

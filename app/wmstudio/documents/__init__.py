@@ -4,7 +4,13 @@ from wmstudio.documents.chain import MOST_STEPS, load_chain, save_chain
 from wmstudio.documents.key_file import read_key_file, write_key_file
 from wmstudio.documents.recipe import holds, load_recipe, save_recipe
 from wmstudio.documents.recipients import read_recipients
-from wmstudio.documents.report import record, require_report_path, write_report, write_rows
+from wmstudio.documents.report import (
+    record,
+    require_report_path,
+    write_deliveries,
+    write_report,
+    write_rows,
+)
 
 __all__ = [
     "MOST_STEPS",
@@ -17,6 +23,7 @@ __all__ = [
     "require_report_path",
     "save_chain",
     "save_recipe",
+    "write_deliveries",
     "write_key_file",
     "write_report",
     "write_rows",

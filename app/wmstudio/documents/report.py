@@ -12,7 +12,7 @@ from typing import Any
 
 from wmcore import base
 from wmcore.base import PathLike, StorageError
-from wmcore.library import Finding, Trace
+from wmcore.library import Copy, Finding, Remake, Trace
 from wmstudio.batch import Outcome
 
 _MARKING = ("output", "scheme", "message", "id", "psnr", "ssim", "verified", "warnings")
@@ -128,6 +128,17 @@ def write_rows(rows: Iterable[Iterable[object]], path: PathLike) -> None:
     """Any table, for a spreadsheet, over a file that the user has given up."""
     csv.writer(text := io.StringIO()).writerows([map(_cell, row) for row in rows])
     base.write_bytes(path, text.getvalue().encode("utf-8-sig", "replace"), overwrite=True)
+
+
+def write_deliveries(copies: Iterable[Copy], path: PathLike) -> None:
+    """A delivery list: a row for each time that a copy was made."""
+    header = ("recipient", "original", "made", "note", "output", "sha256", "copy")
+    rows = (
+        (copy.recipient, copy.original, making.made, copy.note, copy.output, making.sha256, copy.id)
+        for copy in copies
+        for making in (Remake(made=copy.made, sha256=copy.sha256), *copy.remade)
+    )
+    write_rows([header, *rows], path)
 
 
 def _table(outcomes: list[Outcome], others: list[dict[str, str]]) -> str:

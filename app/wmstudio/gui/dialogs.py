@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QLineEdit, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel, QLineEdit, QMessageBox, QWidget
 
 from wmcore.marks import require_other_file
 from wmcore.pictures import SUFFIXES
@@ -82,6 +82,8 @@ def ask_text(parent: QWidget, question: str, value: str = "", secret: bool = Fal
     dialog = QInputDialog(parent)
     dialog.setWindowTitle("Watermark Studio")
     dialog.setLabelText(question)
+    for label in dialog.findChildren(QLabel):
+        label.setTextFormat(Qt.TextFormat.PlainText)
     dialog.setTextValue(value)
     dialog.setTextEchoMode(QLineEdit.EchoMode.Password if secret else QLineEdit.EchoMode.Normal)
     text = dialog.textValue() if dialog.exec() else None
@@ -100,6 +102,20 @@ def inform(parent: QWidget, text: str) -> None:
     box.setIconPixmap(parent.windowIcon().pixmap(56, 56))
     box.exec()
     dispose_of(box)
+
+
+def decide(parent: QWidget, question: str, yes: str, no: str) -> bool | None:
+    """None if the user cancels."""
+    box = QMessageBox(QMessageBox.Icon.Question, "Watermark Studio", question, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    agreed = box.addButton(yes, QMessageBox.ButtonRole.YesRole)
+    denied = box.addButton(no, QMessageBox.ButtonRole.NoRole)
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.exec()
+    dispose_of(box)
+    return (
+        True if box.clickedButton() is agreed else False if box.clickedButton() is denied else None
+    )
 
 
 def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> bool:

@@ -1,4 +1,15 @@
-from . import attacking, drawing, figures, gallery, lab_edits, lab_plots, scenes, verdicts, wording
+from . import (
+    attacking,
+    drawing,
+    figures,
+    gallery,
+    lab_edits,
+    lab_plots,
+    safekeeping,
+    scenes,
+    verdicts,
+    wording,
+)
 from .attacking import Contenders
 from .drawing import Band, Drawing, Ink, Line, Style
 from .figures import Figure, Sheet
@@ -46,6 +57,7 @@ __all__ = [
     "lab_plots",
     "panel_drawing",
     "power_of_ten",
+    "safekeeping",
     "scenes",
     "schemes_of",
     "suggested_target",

@@ -30,7 +30,7 @@ class Saving:
             marks.require_other_file(kept, path)
         exports = request.settings.to_dict().keys() & EXPORT
         if self.recording:
-            yield from self._hand_out({None: path}, resume=False)
+            yield from self._hand_out({None: path}, path.parent, resume=False)
         elif source and (exports or self.picture.metadata.origin.has_more):
             yield marks.embed_file(
                 source,
@@ -56,10 +56,14 @@ class Saving:
     def to_recipients(self, parent: Path, name: str) -> Iterator[Saved]:
         """Whoever has this picture's copy there already keeps it."""
         assert self.recording
-        folders = folders_for(self.recording.recipients, parent, self.recording.library.copies())
-        return self._hand_out({to: folder / name for to, folder in folders.items()}, resume=True)
+        folders = folders_for(self.recording.recipients, parent, self.recording.library)
+        return self._hand_out(
+            {to: folder / name for to, folder in folders.items()}, parent, resume=True
+        )
 
-    def _hand_out(self, outputs: Mapping[str | None, Path], *, resume: bool) -> Iterator[Saved]:
+    def _hand_out(
+        self, outputs: Mapping[str | None, Path], parent: Path, *, resume: bool
+    ) -> Iterator[Saved]:
         assert self.recording
         request, library = self.request, self.recording.library
         copier, key_name = Copier(library.path), library.add_key(request.key)
@@ -69,6 +73,7 @@ class Saving:
                 output=output,
                 to=recipient,
                 note=self.recording.note,
+                job=self.recording.job_in(parent),
                 key_name=key_name,
                 message=request.message,
                 id=request.id,

@@ -13,11 +13,6 @@ from wmcore.base import Failure, Parameter
 from wmcore.library import Copy
 from wmcore.marks import Detection, Sighting, Unchecked
 
-AT_RISK = (
-    "If the library is lost, your marks can never be read or traced. If it is stolen, the "
-    "thief can "
-    "forge them. Keep a backup somewhere private."
-)
 VERDICTS = {
     "read": "Message read",
     "present": "Mark found",
@@ -170,22 +165,6 @@ def recipient(copy: Copy) -> str:
 
 def copies(count: int) -> str:
     return "1 copy" if count == 1 else f"{count:,} copies"
-
-
-def merged(keys: int, pictures: int, records: int) -> str:
-    return f"Added {counted(keys, 'key')}, {counted(pictures, 'picture')} and {copies(records)}."
-
-
-def forgetting(chosen: Sequence[Copy]) -> str:
-    """The question to ask first."""
-    originals, names = (
-        {copy.original_sha256 for copy in chosen},
-        {recipient(copy) for copy in chosen},
-    )
-    of = chosen[0].original if len(originals) == 1 else f"{len(originals):,} different originals"
-    to = names.pop() if len(names) == 1 else counted(len(names), "recipient")
-    question = f"Forget {copies(len(chosen))} of {of}, made for {to}?"
-    return f"{question} A leak of what is forgotten can never be traced."
 
 
 def date(stamp: str) -> str:

@@ -100,7 +100,8 @@ def test_a_backup_merges_back_whole_and_only_once(library, tmp_path, fixtures):
     other = Library(tmp_path / "other.wmlib")
     other.prepare()
     assert (other.merge(backup), other.merge(backup)) == ((2, 2, 2), (0, 0, 0))
-    assert [key.name for key in other.keys()] == ["My key", "My key 2", "Old"]
+    assert [key.name for key in other.keys()] == ["My key", "Old", "My key 2"]
+    assert other.key() == library.key()
     leak = wmcore.attack(wmcore.read(fixtures / "library/v1/recipient.jpg"), "crop:area=0.7")
     assert other.trace(leak, quick=True).copies[0].copy.id == copies[0].id
     restored = Library(tmp_path / "restored.wmlib")

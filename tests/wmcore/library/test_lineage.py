@@ -1,7 +1,6 @@
 """A copy comes back and is handed on. Nobody is named as if nobody came after."""
 
-import contextlib
-import sqlite3
+import shutil
 
 import pytest
 from PIL import Image, ImageEnhance, ImageOps
@@ -12,18 +11,6 @@ from wmcore import PassedOn, attack
 
 def retouched(image):
     return ImageEnhance.Contrast(image.crop((30, 20, image.width - 10, image.height))).enhance(1.1)
-
-
-def as_version_1(library):
-    """Its tables, without the later ones."""
-    with contextlib.closing(sqlite3.connect(library.path)) as rows:
-        first = {"keys", "pictures", "looks", "spots", "notes", "copies", "shows"}
-        for (table,) in rows.execute(
-            "SELECT name FROM sqlite_master WHERE type = 'table'"
-        ).fetchall():
-            if table not in first:
-                rows.execute(f"DROP TABLE {table}")
-        rows.execute("PRAGMA user_version = 1")
 
 
 @pytest.fixture
@@ -44,18 +31,31 @@ def named(library, path, *steps):
     ]
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_each_link_of_a_chain_is_named_with_those_after_it(empty_studio, chain, version):
-    library, (copies, files) = empty_studio.library, chain
-    if version == 1:
-        as_version_1(library)
-    before = library.path.read_bytes()
-    assert [named(library, each.output) for each in files] == [
+def names_each_link(library, files):
+    copies = library.copies()
+    return [named(library, each) for each in files] == [
         [("Retoucher", None, ["Agency", "Paper"])],
         [("Agency", copies[0].id, ["Paper"])],
         [("Paper", copies[1].id, [])],
     ]
-    assert library.path.read_bytes() == before
+
+
+def test_each_link_of_a_chain_is_named_with_those_after_it(empty_studio, chain):
+    assert names_each_link(empty_studio.library, [each.output for each in chain[1]])
+
+
+def test_a_chain_in_a_library_of_version_1_is_known_before_and_after_its_upgrade(
+    fixtures, library_path
+):
+    released = fixtures / "library/v1-chain"
+    library = wmcore.Library(shutil.copyfile(released / "library.wmlib", library_path))
+    files = [released / f"{name}.jpg" for name in ("retoucher", "agency", "paper")]
+    assert names_each_link(library, files)
+    assert library.path.read_bytes() == (released / "library.wmlib").read_bytes()
+    steps = []
+    assert library.upgrade(lambda *counts: steps.append(counts)) == 3
+    assert steps == [(0, 3), (3, 3)]
+    assert names_each_link(library, files)
 
 
 def test_the_hand_out_says_whose_fingerprint_stays(chain):

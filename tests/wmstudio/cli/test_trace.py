@@ -123,3 +123,25 @@ def test_trace_looks_for_a_named_scheme_as_the_library_does(wmstudio):
         for more in ("", "--scheme ds-ass")
     ]
     assert verdicts == ["nothing", "marked"]
+
+
+def test_from_a_backup_folder_to_a_restored_library(wmstudio, library_path):
+    wmstudio("embed a.png -o out --to Ann")
+    assert wmstudio("library status --json").rows[0]["not_backed_up"] == 1
+    assert wmstudio("library backup --folder stick").code == 0
+    assert "all but the same as “Ann”" in wmstudio("embed a.png -o out --to ann").err
+    assert "Merged" in wmstudio("library rename --recipient ann --to Ann").out
+    Path("stick").rename("away")
+    behind = wmstudio("embed a.png -o out --to Bo")
+    assert (behind.code, "connect its drive" in behind.err) == (0, True)
+    Path("away").rename("stick")
+    wmstudio("library backup")
+    library_path.write_bytes(b"rubbish" * 999)
+    assert "library restore" in wmstudio("library status").err
+    assert "is kept as" in wmstudio("library restore stick").out
+    assert [row["recipient"] for row in wmstudio("library list --json").rows] == [
+        "Ann",
+        "Ann",
+        "Bo",
+    ]
+    assert "Everything is in a backup" in wmstudio("library status").out

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 
 import wmcore
 from wmstudio.gui import dialogs
@@ -33,9 +34,9 @@ def test_hand_out_trace_export_search_and_forget(user, photo, tmp_path):
         ("<i>Bo</i>", "spring job"),
     ]
     for text, count in (("autumn", 0), ("SPRING", 1)):
-        user.type(page.search, text)
+        user.type(page.shelves.search, text)
         user.settle()
-        assert len(page.pictures.pictures) == count
+        assert len(page.shelves.pictures.pictures) == count
     for agrees, left in ((False, 2), (True, 1)):
         user.answer("confirm", agrees)
         page.forget.menu().actions()[0].trigger()
@@ -104,15 +105,113 @@ def test_a_typed_key_is_confirmed_and_no_key_file_is_replaced(user, tmp_path, mo
     assert user.studio.request.key == "key"
 
 
-def test_a_backup_is_offered_until_one_is_made(user, tmp_path):
-    key = user.window.current.key
+def test_a_backup_is_offered_until_one_has_every_copy(user, photo, tmp_path):
+    mark = user.mark(photo)
+    safety = mark.key.safety
+
+    def hand_out(name):
+        mark.recipients.names.setPlainText(name)
+        user.answer("choose_folder", tmp_path / "out")
+        user.click(mark.save_button)
+        user.settle()
+
     user.answer("choose_target", backup := tmp_path / "backup.wmlib")
-    user.click(key.backup)
+    safety.back_up_to_file()
     user.settle()
-    assert wmcore.Library(backup).key() == "key"
-    assert not key.backup.isVisible()
-    user.add_key("another")
-    assert key.backup.isVisible()
+    assert (wmcore.Library(backup).key(), safety.backup.isVisible()) == ("key", False)
+    hand_out("Ada")
+    assert "1 copy is in no backup" in safety.line.text()
+    user.answer("choose_folder", tmp_path / "stick")
+    user.click(safety.backup)
+    user.settle()
+    hand_out("Bo")
+    assert not safety.line.isVisible()
+    (tmp_path / "stick").rename(tmp_path / "unplugged")
+    hand_out("Cy")
+    assert "connect its drive" in safety.warning.text
+    assert not (tmp_path / "stick").exists()
+
+
+def test_a_library_that_has_gone_is_not_replaced_and_can_be_restored(
+    user, photo, library_path, tmp_path
+):
+    wmcore.Library().backup(backup := tmp_path / "backup.wmlib")
+    mark = user.mark(photo)
+    library_path.unlink()
+    user.answer("choose_copy", tmp_path / "copy.png")
+    user.click(mark.save_button)
+    user.settle()
+    user.launch()
+    key = user.window.current.key
+    assert "is not at" in key.hint.text()
+    assert not library_path.exists()
+    assert not (tmp_path / "copy.png").exists()
+    user.answer("choose_file", backup)
+    user.wait(key.safety.restorer.isVisible)
+    key.safety.restorer.menu().actions()[1].trigger()
+    user.settle()
+    assert user.studio.request.key == "key"
+
+
+def test_clients_and_jobs_are_listed_renamed_exported_forgotten_and_brought_back(
+    user, photo, tmp_path
+):
+    library = wmcore.Library()
+    for name, note in (("Cy", "June"), ("Ada", "June"), ("Bo", "May")):
+        library.hand_out(photo, tmp_path / f"{name}.png", to=name, note=note)
+    before, page = library.copies(), user.visit("Library")
+    user.settle()
+    page.table.sort_by(0)
+    page.table.selectRow(1)
+    user.studio.library_state.refresh()
+    user.settle()
+    asked = user.refuse_questions()
+    page.forget.menu().actions()[1].trigger()
+    assert "of photo.png, made for Bo on" in asked[0]
+    user.answer("confirm", True)
+    page.forget.menu().actions()[2].trigger()
+    user.settle()
+    assert library.pictures() == []
+    user.click(page.undo_button)
+    user.settle()
+    assert library.copies() == before
+    assert library.trace(wmcore.attack(wmcore.read(tmp_path / "Bo.png"), "crop"), quick=True).copies
+
+    user.click(page.shelves.kinds.buttons["job"])
+    user.settle()
+    assert sorted(row[:3] for row in page.shelves.table.texts) == [
+        ["June", "Cy, Ada", "2"],
+        ["May", "Bo", "1"],
+    ]
+    user.click(page.shelves.kinds.buttons["client"])
+    user.settle()
+    user.answer("ask_text", "Cy")
+    user.click(page.rename)
+    user.settle()
+    assert [row[:2] for row in page.shelves.table.texts] == [["Bo", "1"], ["Cy", "2"]]
+    user.answer("choose_target", deliveries := tmp_path / "list.csv")
+    user.click(page.deliveries)
+    assert before[2].sha256 in deliveries.read_text("utf-8-sig").splitlines()[1]
+
+
+def test_names_complete_and_a_lookalike_gets_a_question(user, photo, tmp_path):
+    wmcore.Library().hand_out(photo, tmp_path / "a.png", to="Client A")
+    user.studio.library_state.refresh()
+    mark = user.mark(photo)
+    names = mark.recipients.names
+    user.qtbot.keyClicks(names, "cli")
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Return):
+        user.qtbot.keyClick(names.completer.popup(), key)
+    assert names.toPlainText() == "Client A"
+    names.setPlainText("client  a")
+    user.answer("choose_folder", tmp_path / "out")
+    for reply, count in ((None, 1), (True, 2)):
+        user.answer("decide", reply)
+        user.click(mark.save_button)
+        user.settle()
+        assert [(each.name, each.copies) for each in wmcore.Library().clients()] == [
+            ("Client A", count)
+        ]
 
 
 @pytest.mark.parametrize("title", ["Mark", "Check", "Library"])

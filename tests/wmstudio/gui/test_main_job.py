@@ -59,6 +59,7 @@ def test_open_mark_attack_roc_save_and_check(user, photo, tmp_path):
 
 def test_on_first_use_two_actions_make_a_file_that_the_library_reads(user, library_path, tmp_path):
     library_path.unlink()
+    user.store = tmp_path / "first.ini"
     user.launch()
     page = user.window.current
     user.click(page.samples[0])

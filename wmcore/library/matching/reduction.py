@@ -51,7 +51,9 @@ def jpeg(pixels: Array, quality: int) -> bytes:
 def decoded(data: bytes, *, colour: bool = False) -> Array:
     flags = cv2.IMREAD_COLOR_RGB if colour else cv2.IMREAD_GRAYSCALE
     if not data or (pixels := cv2.imdecode(np.frombuffer(data, np.uint8), flags)) is None:
-        raise StorageError("One of the library's pictures is damaged: restore a backup.")
+        raise StorageError(
+            "One of the library's pictures is damaged: restore the library from a backup."
+        )
     return pixels
 
 

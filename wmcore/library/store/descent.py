@@ -52,20 +52,21 @@ def note_forgotten(database: Connection, copies: Iterable[str]) -> None:
     database.executemany(query, ((copy,) for copy in copies))
 
 
-def merge(database: Connection, other: Connection, numbers: dict[int, int]) -> None:
-    """`numbers` takes the other library's pictures to this one's."""
-    for picture, copy in other.execute("SELECT picture, copy FROM ancestors"):
-        add_ancestors(database, numbers[picture], [copy], examined=False)
-    query = "INSERT OR IGNORE INTO forgotten_descendants SELECT id FROM copies WHERE id = ?"
-    database.executemany(query, other.execute("SELECT copy FROM forgotten_descendants"))
+def relatives_of(database: Connection, copies: Iterable[str]) -> set[str]:
+    """The copies that these were made from, and those that were made from these."""
+    query = """
+        SELECT ancestors.copy FROM shows JOIN ancestors USING (picture) WHERE shows.copy = :id
+        UNION SELECT shows.copy FROM shows JOIN ancestors USING (picture) WHERE ancestors.copy = :id
+    """
+    return {other for id in copies for (other,) in database.execute(query, {"id": id})}
 
 
-def merge_examined(
-    database: Connection, other: Connection, numbers: dict[int, int], *, ours: bool, theirs: bool
-) -> None:
-    """A picture stays examined only if its library knew all the copies that there are now."""
-    if not ours:
-        database.execute("DELETE FROM examined")
-    if theirs:
-        rows = ((numbers[each],) for (each,) in other.execute("SELECT picture FROM examined"))
-        database.executemany("INSERT OR IGNORE INTO examined VALUES (?)", rows)
+def note_remembered(database: Connection, copies: Iterable[str]) -> None:
+    """These have no forgotten descendants after all."""
+    query = "DELETE FROM forgotten_descendants WHERE copy = ?"
+    database.executemany(query, ((copy,) for copy in copies))
+
+
+def note_unexamined(database: Connection) -> None:
+    """After copies have come from elsewhere, of which any picture may have been made."""
+    database.execute("DELETE FROM examined")

@@ -10,20 +10,18 @@ from sqlite3 import Connection
 from typing import Any
 
 from wmcore.base import SettingsError
-from wmcore.library.records import Copy, RecordedPicture, StoredKey, now
-from wmcore.library.store import descent
+from wmcore.library.records import Copy, RecordedPicture, Remake, StoredKey, now
+from wmcore.library.store import upkeep
 from wmcore.marks import Key
 
+FIRST_KEY = "My key"
+COPY_FIELDS = [each.name for each in fields(Copy) if each.name != "remade"]
 _COPIES = """
     SELECT copies.id, recipient, notes.text, copies.made, keys.name, message, original,
-        original_sha256, output, sha256
+        original_sha256, output, sha256,
+        (SELECT group_concat(made || ' ' || sha256) FROM remakes WHERE copy = copies.id)
     FROM copies JOIN notes ON notes.id = note JOIN keys ON keys.id = key
 """
-_COPY_FIELDS = [each.name for each in fields(Copy)]
-
-
-# The word, the check and the pose of one keypoint in the index.
-Entry = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
@@ -96,7 +94,8 @@ def note_backed_up(database: Connection, key_names: Sequence[str]) -> None:
 
 def pictures(database: Connection, search: str = "") -> list[RecordedPicture]:
     """The newest first. `search` is looked for in names, recipients, notes and copies' ids."""
-    database.create_function("holds", 1, lambda text: _folded(search) in _folded(text or ""))
+    wanted = folded(search)
+    database.create_function("holds", 1, lambda text: wanted in folded(text or ""))
     rows = database.execute(
         """
         SELECT id, name, width, height, recorded,
@@ -119,7 +118,15 @@ def pictures(database: Connection, search: str = "") -> list[RecordedPicture]:
 
 def copies(database: Connection, condition: str = "1", values: Sequence[Any] = ()) -> list[Copy]:
     rows = database.execute(f"{_COPIES} WHERE {condition} ORDER BY copies.rowid", values)
-    return [Copy(**dict(zip(_COPY_FIELDS, row, strict=True))) for row in rows]
+    return [
+        Copy(**dict(zip(COPY_FIELDS, row, strict=True)), remade=_remakes(remade))
+        for *row, remade in rows
+    ]
+
+
+def _remakes(listed: str | None) -> tuple[Remake, ...]:
+    pairs = sorted(each.split() for each in listed.split(",")) if listed else ()
+    return tuple(Remake(made=made, sha256=sha256) for made, sha256 in pairs)
 
 
 def copy_with_id(database: Connection, id: str | None) -> Copy | None:
@@ -127,7 +134,8 @@ def copy_with_id(database: Connection, id: str | None) -> Copy | None:
 
 
 def copies_with_hash(database: Connection, sha256: str) -> list[Copy]:
-    return copies(database, "sha256 = ?", (sha256,))
+    remade = "copies.id IN (SELECT copy FROM remakes WHERE sha256 = ?)"
+    return copies(database, f"sha256 = ? OR {remade}", (sha256, sha256))
 
 
 def copies_of(database: Connection, picture: int) -> list[Copy]:
@@ -148,6 +156,14 @@ def knows_id(database: Connection, id: str) -> bool:
 def outputs_among(database: Connection, paths: Sequence[str]) -> list[str]:
     query = "SELECT output FROM copies WHERE output IN (SELECT value FROM json_each(?))"
     return [path for (path,) in database.execute(query, (json.dumps(paths),))]
+
+
+def outputs_within(database: Connection, folder: str) -> list[tuple[str, str]]:
+    """The path and the recipient of each copy whose path begins so."""
+    query = (
+        "SELECT output, recipient FROM copies WHERE output BETWEEN ? AND ? AND recipient NOTNULL"
+    )
+    return database.execute(f"{query} ORDER BY rowid", (folder, folder + "\U0010ffff")).fetchall()
 
 
 def recipients(database: Connection) -> list[str]:
@@ -171,23 +187,10 @@ def picture_with(database: Connection, digest: bytes) -> int | None:
     return row and int(row[0])
 
 
-def keypoints_under(database: Connection, words: list[int], limit: int) -> list[Any]:
-    """See `matching.index.LookUp`."""
-    query = """
-        SELECT asked.key, spots.picture, spots.checks, spots.pose
-        FROM json_each(?) AS asked JOIN spots ON spots.word = asked.value
-        WHERE NOT EXISTS (SELECT 1 FROM spots WHERE word = asked.value LIMIT 1 OFFSET ?)
-    """
-    return database.execute(query, (str(words), limit)).fetchall()
-
-
 def add_picture(
-    database: Connection,
-    digest: bytes,
-    original: ReducedOriginal,
-    entries: Sequence[Entry],
-    recorded: str = "",
+    database: Connection, digest: bytes, original: ReducedOriginal, recorded: str = ""
 ) -> int:
+    """The caller puts it into the index."""
     picture = database.execute(
         "INSERT INTO pictures (digest, name, width, height, recorded) VALUES (?, ?, ?, ?, ?)",
         (digest, original.name, *original.size, recorded or now()),
@@ -195,15 +198,13 @@ def add_picture(
     assert picture is not None
     files = (picture, original.preview, original.plane)
     database.execute("INSERT INTO looks VALUES (?, ?, ?)", files)
-    rows = ((word, picture, checks, pose) for word, checks, pose in sorted(entries))
-    database.executemany("INSERT OR IGNORE INTO spots VALUES (?, ?, ?, ?)", rows)
     return picture
 
 
 def add_copy(
     database: Connection, copy: Copy, shown: Sequence[int], carried_id: str | None, settings: str
 ) -> None:
-    """A copy that is made again keeps its record, and only its hash is brought up to date."""
+    """A copy that is made again keeps its record, which gains the new hash and date."""
     digest = hashlib.sha256(copy.note.encode()).digest()
     database.execute("INSERT OR IGNORE INTO notes VALUES (NULL, ?, ?)", (digest, copy.note))
     database.execute(
@@ -212,60 +213,38 @@ def add_copy(
             :id, :recipient, (SELECT id FROM notes WHERE digest = :digest), :made,
             (SELECT id FROM keys WHERE name = :key), :message, :carried_id, :settings, :original,
             :original_sha256, :output, :sha256
-        ) ON CONFLICT (id) DO UPDATE SET sha256 = excluded.sha256
+        ) ON CONFLICT (id) DO NOTHING
         """,
         vars(copy) | {"digest": digest, "carried_id": carried_id, "settings": settings},
     )
+    database.execute(
+        """
+        INSERT OR IGNORE INTO remakes SELECT id, :made, :sha256 FROM copies
+        WHERE id = :id AND (made, sha256) != (:made, :sha256)
+        """,
+        vars(copy),
+    )
+    upkeep.note_changed(database, [copy.id])
     pairs = ((picture, copy.id) for picture in shown)
     database.executemany("INSERT OR IGNORE INTO shows VALUES (?, ?)", pairs)
 
 
-def remove_copies(database: Connection, ids: Sequence[str]) -> None:
-    """With them go the pictures and notes that no other copy has. Keys stay."""
-    descent.note_forgotten(database, ids)
-    database.executemany("DELETE FROM copies WHERE id = ?", ((id,) for id in ids))
-    database.execute("DELETE FROM notes WHERE id NOT IN (SELECT note FROM copies)")
-    if database.execute(
-        "DELETE FROM pictures WHERE id NOT IN (SELECT picture FROM shows)"
-    ).rowcount:
-        database.execute("DELETE FROM spots WHERE picture NOT IN (SELECT id FROM pictures)")
+def put_details(database: Connection, copy: str, fingerprint: int, job: str | None) -> None:
+    """Those of the first making stand."""
+    query = "INSERT OR IGNORE INTO details (copy, fingerprint, job) VALUES (?, ?, ?)"
+    database.execute(query, (copy, fingerprint, job))
 
 
-def merge(database: Connection, other: Connection) -> tuple[int, int, int]:
-    """Add what only `other` has: so many keys, pictures and copies."""
-    before, names, numbers = _counts(database), {}, {}
-    for name, text, made, *key in other.execute(
-        "SELECT name, text, made, secret, spellings FROM keys"
-    ):
-        names[name] = add_key(database, text, stored_key(*key), name, made)
-    new = {}
-    for id, digest, recorded in other.execute("SELECT id, digest, recorded FROM pictures"):
-        if (number := picture_with(database, digest)) is None and (
-            original := reduced_original(other, id)
-        ):
-            number = new[id] = add_picture(database, digest, original, [], recorded)
-        if number is not None:
-            numbers[id] = number
-    entries = other.execute("SELECT word, picture, checks, pose FROM spots") if new else ()
-    rows = ((word, new[id], checks, pose) for word, id, checks, pose in entries if id in new)
-    database.executemany("INSERT INTO spots VALUES (?, ?, ?, ?)", rows)
-    for copy in copies(other):
-        if not pictures_of(database, copy.id):
-            query = "SELECT carried_id, settings FROM copies WHERE id = ?"
-            details = other.execute(query, (copy.id,)).fetchone()
-            shown = [number for id in pictures_of(other, copy.id) if (number := numbers.get(id))]
-            add_copy(database, Copy(**vars(copy) | {"key": names[copy.key]}), shown, *details)
-    keys, pictures, records = (n - old for n, old in zip(_counts(database), before, strict=True))
-    descent.merge(database, other, numbers)
-    knew_all = _counts(other)[2] == before[2] + records
-    descent.merge_examined(database, other, numbers, ours=not records, theirs=knew_all)
-    return keys, pictures, records
+def fingerprint_format(database: Connection, copy: str) -> int:
+    row = database.execute("SELECT fingerprint FROM details WHERE copy = ?", (copy,)).fetchone()
+    return row[0] if row else 1
 
 
-def _counts(database: Connection) -> list[int]:
+def counts(database: Connection) -> list[int]:
+    """Of keys, pictures and copies."""
     tables = ("keys", "pictures", "copies")
     return [database.execute(f"SELECT count(*) FROM {table}").fetchone()[0] for table in tables]
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold()

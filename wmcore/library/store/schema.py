@@ -1,10 +1,10 @@
 """The library's tables. A released migration never changes; a new version is one more of them.
 
 Two tables have older names than the code uses: `looks` holds the reduced originals, and `spots` the
-index of keypoints.
+index of version 1, which is emptied once `postings` has every picture.
 
-A migration only adds tables. An older library can therefore be read without a change to its file,
-beside empty tables of the newer kinds.
+A migration changes no table that was there. An older library can therefore be read without a change
+to its file, beside empty tables of the newer kinds.
 """
 
 # SQLite keeps this in the file's header, which tells a library from other databases.
@@ -83,5 +83,59 @@ MIGRATIONS = (
     CREATE TABLE forgotten_descendants (
         copy TEXT PRIMARY KEY REFERENCES copies ON DELETE CASCADE
     ) WITHOUT ROWID;
+    CREATE TABLE codes (
+        picture INTEGER PRIMARY KEY REFERENCES pictures ON DELETE CASCADE,
+        entries BLOB NOT NULL
+    );
+    CREATE TABLE indexed (
+        picture INTEGER PRIMARY KEY REFERENCES pictures ON DELETE CASCADE
+    );
+    CREATE TABLE postings (
+        word INTEGER NOT NULL,
+        picture INTEGER NOT NULL,
+        checks INTEGER NOT NULL,
+        pose INTEGER NOT NULL,
+        PRIMARY KEY (word, picture, checks)
+    ) WITHOUT ROWID;
+    CREATE TABLE details (
+        copy TEXT PRIMARY KEY REFERENCES copies ON DELETE CASCADE,
+        fingerprint INTEGER NOT NULL DEFAULT 1,
+        job TEXT,
+        renamed TEXT
+    ) WITHOUT ROWID;
+    CREATE TABLE remakes (
+        copy TEXT NOT NULL REFERENCES copies ON DELETE CASCADE,
+        made TEXT NOT NULL,
+        sha256 TEXT NOT NULL,
+        PRIMARY KEY (copy, made, sha256)
+    ) WITHOUT ROWID;
+    CREATE INDEX remakes_by_hash ON remakes (sha256);
+    CREATE TABLE stamps (
+        root TEXT PRIMARY KEY,
+        reply BLOB NOT NULL
+    );
+    CREATE TABLE stamped (
+        copy TEXT PRIMARY KEY REFERENCES copies ON DELETE CASCADE,
+        root TEXT NOT NULL REFERENCES stamps,
+        leaf TEXT NOT NULL,
+        proof TEXT NOT NULL
+    );
+    CREATE TABLE settings (
+        name TEXT PRIMARY KEY,
+        value TEXT NOT NULL
+    );
+    INSERT INTO settings SELECT DISTINCT 'backed up by version 1', '' FROM keys WHERE backed_up;
+    CREATE TABLE in_backup_file (
+        copy TEXT PRIMARY KEY REFERENCES copies ON DELETE CASCADE
+    ) WITHOUT ROWID;
+    CREATE TABLE in_backup_folder (
+        copy TEXT PRIMARY KEY REFERENCES copies ON DELETE CASCADE,
+        is_current INTEGER NOT NULL
+    ) WITHOUT ROWID;
+    CREATE TABLE to_remove (
+        name TEXT PRIMARY KEY
+    ) WITHOUT ROWID;
+    CREATE INDEX copies_by_recipient ON copies (recipient);
+    CREATE INDEX copies_by_output ON copies (output);
     """,
 )

@@ -12,7 +12,7 @@ import numpy as np
 from wmcore.base import Array
 from wmcore.library.matching import index, keypoints, reduction
 from wmcore.library.matching.keypoints import Keypoints
-from wmcore.library.store import database, queries
+from wmcore.library.store import database, postings, queries
 from wmcore.marks import Key
 
 # Keypoints that are matched. Larger lines up smaller crops, and takes longer.
@@ -59,7 +59,8 @@ class Shelf:
 
     def poll(self, plane: Array, found: Keypoints, *, fresh: bool = False) -> index.Poll:
         with database.opened(self._library) as rows:
-            return index.Poll(partial(queries.keypoints_under, rows), plane, found, fresh=fresh)
+            old = partial(postings.under, rows, old=True) if postings.has_old(rows) else None
+            return index.Poll(partial(postings.under, rows), old, plane, found, fresh=fresh)
 
     def _original(self, number: int) -> Original | None:
         """None if it has just been forgotten."""

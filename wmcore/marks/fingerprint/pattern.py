@@ -11,6 +11,8 @@ from wmcore.marks.keys import Key
 from wmcore.marks.robust import Mask, layer_cells
 from wmcore.pictures import Picture, geometry, luminance_at
 
+# The format of new copies.
+FORMAT = 1
 # Gaussian blurs in cells, and their weights. The middle one is what a thumbnail keeps.
 _BLURS = ((1.0, 1.0), (3.0, 0.5), (9.0, -1.5))
 # The amplitude for each 8-bit step of the picture's activity. Larger puts more into texture.

@@ -6,25 +6,29 @@ from pathlib import Path
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget
 
-from wmcore.library import Copy, Library, RecordedPicture
+from wmcore.base import WatermarkError
+from wmcore.library import Copy, Forgotten, Library, forgetting
+from wmcore.marks import require_other_file
+from wmstudio.documents import write_deliveries
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
-from wmstudio.gui.library.thumbnails import Thumbnails
+from wmstudio.gui.library.shelves import Shelves
 from wmstudio.gui.page import Page
 from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
 from wmstudio.gui.widgets.empty_state import EmptyState
-from wmstudio.gui.widgets.inputs import LineEdit, menu_button
+from wmstudio.gui.widgets.inputs import menu_button
 from wmstudio.gui.widgets.key_field import KeyField
 from wmstudio.gui.widgets.layouts import column, frame, row, section, side_panel
-from wmstudio.gui.widgets.notice import Notice
+from wmstudio.gui.widgets.notice import Notice, Tone
 from wmstudio.gui.widgets.table import Cell, Table
-from wmstudio.views import wording
+from wmstudio.views import safekeeping, wording
 
 _COLUMNS = {
     "Recipient": "A client with a long name",
+    "Picture": "A picture's long name.jpg",
     "Made": "2026-12-21 00:00",
     "Key": "My other key",
     "Id": "0" * 10,
@@ -37,56 +41,58 @@ class LibraryPage(Page):
         super().__init__(studio)
         self._library_state = studio.library_state
         self._copies: list[Copy] = []
-        self._listing, self._reading = Lane(self), Lane(self)
-        self.search = LineEdit(placeholderText="Search names, recipients, notes and ids")
-        self.search.setAccessibleName("Search")
-        self.pictures, self.table = Thumbnails(), Table("Copies", studio.theme, sorts=True)
-        self.count, self.title, self.place = (
-            label(role="hint"),
-            ElidedLabel("heading"),
-            ElidedLabel("hint"),
+        self._selected = ""
+        self._forgotten: tuple[Path, Forgotten] | None = None
+        self._reading = Lane(self)
+        self.shelves, self.table = Shelves(studio.theme), Table("Copies", studio.theme, sorts=True)
+        self.title, self.place, self.notice = ElidedLabel("heading"), ElidedLabel("hint"), Notice()
+        self.key = KeyField(self._library_state, "The one with which you mark.", shows_backups=True)
+        self.rename = button(
+            "Rename…", self._rename, tip="Rename this copy's recipient, or merge them into another."
         )
-        self.key, self.notice = (
-            KeyField(self._library_state, "The one with which you mark."),
-            Notice(),
-        )
+        self.deliveries = button("Export…", self.export, tip="These copies, as a delivery list.")
         self.forget = menu_button(
             "Forget",
             {
                 "This copy…": lambda: self._forget(lambda _, copy: [copy]),
                 "This recipient's copies…": lambda: self._forget(_of_recipient),
-                "This picture and its copies…": lambda: self._forget(lambda *_: list(self._copies)),
+                "All the copies in this list…": lambda: self._forget(lambda *_: list(self._copies)),
             },
         )
-        empty = EmptyState(
+        self.undo_button = button("Undo", self.undo, tip="Bring back what was just forgotten.")
+        self.undo_button.hide()
+        self._empty = EmptyState(
             "No copies are recorded yet",
             "Each picture that you save on the Mark page is recorded here, with whom it was for.",
             [button("Mark a picture", lambda: self.page_wanted.emit("Mark"), "primary")],
         )
-        heading = row(self.title, self.forget, grow=self.title)
-        filled = column(
-            row(self.search, self.count, grow=self.search), self.pictures, heading, self.table
-        )
-        filled.setStretch(1, 3)
-        filled.setStretch(3, 2)
+        heading = row(self.title, self.rename, self.deliveries, self.forget, grow=self.title)
+        filled = column(self.shelves, heading, self.table)
+        filled.setStretch(0, 3)
+        filled.setStretch(2, 2)
         self._stack = QStackedWidget()
-        self._stack.addWidget(empty)
+        self._stack.addWidget(self._empty)
         self._stack.addWidget(frame(filled))
-        files = row(
-            button("Merge…", self.open, tip="Add another library's or a backup's records."),
-            button("Use another…", self._use_another),
-            None,
-        )
+        safety = self.key.safety
+        backups = {"To a backup folder…": safety.choose_folder, "To a file…": self.save}
+        others = {"Merge it into this one…": self.open, "Use it instead…": safety.use_another}
         about = section(
-            "This library", self.place, label(wording.AT_RISK, "hint", wrap=True), files
+            "This library",
+            self.place,
+            label(safekeeping.AT_RISK, "hint", wrap=True),
+            row(
+                menu_button("Back up", backups),
+                menu_button("Restore", safety.ways_to_restore),
+                None,
+            ),
+            row(menu_button("Another library", others), None),
         )
-        side = side_panel(
-            self.key, about, footer=column(self.notice, button("Back up…", self.save, "primary"))
-        )
+        side = side_panel(self.key, about, footer=column(self.notice, self.undo_button))
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
-        self.search.textChanged.connect(self._list)
-        self.pictures.chosen.connect(self._read_copies)
+        self.shelves.chosen_changed.connect(self._read_copies)
+        self.shelves.failed.connect(self.complain)
+        self.table.row_chosen.connect(self._follow_row)
         self._library_state.changed.connect(self._list)
 
     @property
@@ -98,10 +104,10 @@ class LibraryPage(Page):
 
     def open(self) -> None:
         if path := dialogs.choose_file(self, "Merge a library into this one", dialogs.LIBRARIES):
-            self.notice.say("Merging…")
+            self._say("Merging…")
             self._library_state.change(
                 lambda library: library.merge(path),
-                lambda added: self.notice.say(wording.merged(*added), "good"),
+                lambda added: self._say(safekeeping.merged(*added), "good"),
                 self.complain,
             )
 
@@ -114,67 +120,140 @@ class LibraryPage(Page):
         super().receive_pasted(loader)
 
     def save(self) -> None:
-        self.key.back_up()
+        self.key.safety.back_up_to_file()
+
+    def export(self) -> None:
+        copies, kinds = list(self._copies), {".csv": "Spreadsheet"}
+        if not copies:
+            self.complain("Choose a picture, a client or a job first.")
+        elif path := dialogs.choose_target(
+            self, "Export a delivery list", Path("deliveries.csv"), kinds
+        ):
+            try:
+                require_other_file(self._library_state.library.path, path)
+                write_deliveries(copies, path)
+            except WatermarkError as error:
+                self.complain(str(error))
+                return
+            self._say(f"Exported {wording.copies(len(copies))} to {path}.", "good")
+
+    def undo(self) -> None:
+        if self._forgotten:
+            path, forgotten = self._forgotten
+            self._say("Bringing them back…")
+            self._library_state.change(
+                lambda _: forgetting.undo(path, forgotten),
+                lambda _: self._say(f"Brought back {wording.copies(forgotten.copies)}.", "good"),
+                lambda error: self._offer_undo(path, forgotten, error, "error"),
+            )
 
     def complain(self, sentence: str) -> None:
-        self.notice.fail(sentence)
+        self._say(sentence, "error")
 
     def showEvent(self, event: QShowEvent) -> None:
         self._library_state.refresh()
 
-    def _use_another(self) -> None:
-        if path := dialogs.choose_file(self, "Choose the library to use", dialogs.LIBRARIES):
-            self.notice.clear()
-            self._library_state.use(path)
+    def _say(self, text: str, tone: Tone = "plain") -> None:
+        """What was forgotten can be brought back only while its notice shows."""
+        self._forgotten = None
+        self.undo_button.hide()
+        self.notice.say(text, tone)
+
+    def _offer_undo(self, path: Path, forgotten: Forgotten, text: str, tone: Tone) -> None:
+        self._say(text, tone)
+        if forgotten._held:
+            self._forgotten = path, forgotten
+            self.undo_button.show()
 
     def _list(self) -> None:
-        library, text = self._library_state.library, self.search.text().strip()
-        self.place.setText(str(library.path))
-        self.place.setToolTip(tooltip(str(library.path)))
-        if self._library_state.error:
-            self._show_pictures([])
-        elif self.isVisible():
-            self._listing.submit(
-                lambda _: library.pictures(text), self._show_pictures, self.complain
-            )
-
-    def _show_pictures(self, pictures: list[RecordedPicture]) -> None:
-        self._stack.setCurrentIndex(bool(pictures or self.search.text()))
-        self.count.setText(wording.counted(len(pictures), "picture"))
-        self.pictures.show_pictures(self._library_state.library, pictures)
+        state = self._library_state
+        self.place.setText(str(state.library.path))
+        self.place.setToolTip(tooltip(str(state.library.path)))
+        self._empty.title.setText(
+            "The library cannot be opened" if state.error else "No copies are recorded yet"
+        )
+        self._stack.setCurrentIndex(bool(state.status and state.status.copies))
+        if state.error or self.isVisible():
+            self.shelves.show_library(None if state.error else state.library)
 
     def _read_copies(self) -> None:
-        library, picture = self._library_state.library, self.pictures.picture
+        library, chosen = self._library_state.library, self.shelves.chosen
         self._reading.stop()
-        self._show_copies([])
-        self.title.setText(f"{picture.name}: {wording.copies(picture.copies)}" if picture else "")
-        if picture:
+        self._show_copies("", [])
+        if chosen:
             self._reading.submit(
-                lambda _: library.copies(picture.id), self._show_copies, self.complain
-            )
-
-    def _show_copies(self, copies: list[Copy]) -> None:
-        self._copies = copies
-        self.table.start(_COLUMNS)
-        for copy in copies:
-            made = Cell(wording.date(copy.made), tip=f"Saved as {copy.output}")
-            self.table.add(
-                Cell(wording.recipient(copy)), made, Cell(copy.key), Cell(copy.id), Cell(copy.note)
-            )
-        self.table.selectRow(0)
-        self.forget.setEnabled(bool(copies))
-
-    def _forget(self, choose: Callable[[Library, Copy], list[Copy]]) -> None:
-        library, copy = self._library_state.library, self._copies[max(self.table.chosen, 0)]
-        chosen = choose(library, copy)
-        if chosen and dialogs.confirm(self, wording.forgetting(chosen), "Forget"):
-            done = f"Forgot {wording.copies(len(chosen))}. Backups still hold them."
-            self._library_state.change(
-                lambda library: library.forget(chosen),
-                lambda _: self.notice.say(done),
+                lambda _: chosen.copies(library),
+                lambda copies: self._show_copies(chosen.title, copies),
                 self.complain,
             )
 
+    def _show_copies(self, title: str, copies: list[Copy]) -> None:
+        """The selected copy stays selected, if it is still there."""
+        self._copies = copies
+        self.title.setText(f"{title}: {wording.copies(len(copies))}" * bool(copies))
+        self.table.start(_COLUMNS)
+        for copy in copies:
+            again = "".join(f"\nMade again on {wording.date(each.made)}" for each in copy.remade)
+            made = Cell(wording.date(copy.made), tip=f"Saved as {copy.output}{again}")
+            texts = (wording.recipient(copy), copy.original, copy.key, copy.id, copy.note)
+            who, what, *rest = map(Cell, texts)
+            self.table.add(who, what, made, *rest)
+        self.table.choose(
+            next((n for n, copy in enumerate(copies) if copy.id == self._selected), 0)
+        )
+        self.deliveries.setEnabled(bool(copies))
+        self._follow_row()
+
+    @property
+    def _copy(self) -> Copy | None:
+        return self._copies[self.table.chosen] if self.table.chosen >= 0 else None
+
+    def _follow_row(self) -> None:
+        copy = self._copy
+        self._selected = copy.id if copy else self._selected
+        self.forget.setEnabled(copy is not None)
+        self.rename.setEnabled(bool(copy and copy.recipient))
+
+    def _rename(self) -> None:
+        if not self._copy or not (old := self._copy.recipient):
+            return
+        new = (
+            dialogs.ask_text(self, f"A new name for “{old}”, or another client's:", old) or ""
+        ).strip()
+        question = f"Merge “{old}” into “{new}”? Their copies can then not be told apart by name."
+        is_merge = new in self._library_state.clients
+        if new and new != old and (not is_merge or dialogs.confirm(self, question, "Merge")):
+            self._library_state.change(
+                lambda library: library.rename(old, new),
+                lambda count: self._say(
+                    f"{wording.copies(count)} of “{old}” now have the name “{new}”.", "good"
+                ),
+                self.complain,
+            )
+
+    def _forget(self, choose: Callable[[Library, Copy], list[Copy]]) -> None:
+        library = self._library_state.library
+        try:
+            chosen = choose(library, self._copy) if self._copy else []
+        except WatermarkError as error:
+            self.complain(str(error))
+            return
+        too_many = " This is too many to undo." * (len(chosen) > forgetting.MOST_UNDOABLE)
+        if not chosen or not dialogs.confirm(
+            self, safekeeping.forgetting(chosen) + too_many, "Forget"
+        ):
+            return
+
+        def show(result: Forgotten) -> None:
+            text = " ".join([safekeeping.forgot(result), *result.warnings])
+            self._offer_undo(library.path, result, text, "warning" if result.warnings else "plain")
+
+        ids = [copy.id for copy in chosen]
+        self._library_state.change(
+            lambda _: forgetting.forget(library.path, ids, undoable=True), show, self.complain
+        )
+
 
 def _of_recipient(library: Library, chosen: Copy) -> list[Copy]:
-    return [copy for copy in library.copies() if copy.recipient == chosen.recipient]
+    copies = library.copies(recipient=chosen.recipient)
+    return [copy for copy in copies if copy.recipient == chosen.recipient]

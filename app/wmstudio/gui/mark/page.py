@@ -140,7 +140,7 @@ class MarkPage(Page):
         elif not self._in_folder and studio.subject is None:
             # Only the finished mark tells whether there was one before.
             self._saves_when_marked = True
-        elif not self._may_drop_message():
+        elif not self._may_drop_message() or not self.recipients.settle_lookalikes():
             return
         elif self._in_folder:
             self.folder.start(self.recipients.recording)

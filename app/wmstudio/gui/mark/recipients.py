@@ -1,17 +1,20 @@
 """Who gets the copies, and what is noted of them."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from wmcore.base import WatermarkError
+from wmcore.library import lookups
 from wmstudio.batch import Recording
 from wmstudio.documents import read_recipients
 from wmstudio.gui import dialogs
+from wmstudio.gui.mark.names import NamesEdit
 from wmstudio.gui.state.library_state import LibraryState
 from wmstudio.gui.widgets.basics import button, tooltip
 from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import section
 from wmstudio.gui.widgets.notice import Notice
+from wmstudio.views import safekeeping
 
 
 class RecipientsField(QWidget):
@@ -23,11 +26,7 @@ class RecipientsField(QWidget):
         self.record = QCheckBox("Record each copy, to trace it later")
         self.record.setChecked(True)
         self.record.setToolTip(tooltip("Each copy also gets a faint fingerprint of its own."))
-        self.names = QPlainTextEdit(placeholderText="A name a line, for a copy each; optional")
-        self.names.setAccessibleName("Recipients")
-        self.names.setTabChangesFocus(True)
-        self.names.setAcceptDrops(False)
-        self.names.setFixedHeight(4 * self.fontMetrics().height())
+        self.names = NamesEdit(lambda: library_state.clients)
         self.note, self.notice = (
             LineEdit(placeholderText="A note, such as the job; optional"),
             Notice(),
@@ -48,8 +47,19 @@ class RecipientsField(QWidget):
     def recording(self) -> Recording | None:
         if not self.record.isChecked():
             return None
-        names = dict.fromkeys(filter(None, map(str.strip, self.names.toPlainText().split("\n"))))
-        return Recording(self._library_state.library, list(names), self.note.text())
+        return Recording(self._library_state.library, self.names.names, self.note.text())
+
+    def settle_lookalikes(self) -> bool:
+        """Ask about each new name that is all but a known one. False if the user cancels."""
+        names = self.names.names if self.record.isChecked() else []
+        for name, known in lookups.lookalikes(names, self._library_state.clients).items():
+            question = f"{safekeeping.lookalike(name, known)} Are they the same client?"
+            is_same = dialogs.decide(self, question, "The same", "Someone else")
+            if is_same is None:
+                return False
+            names = [known if is_same and each == name else each for each in names]
+            self.names.setPlainText("\n".join(dict.fromkeys(names)))
+        return True
 
     def _load(self) -> None:
         if path := dialogs.choose_file(

@@ -1,32 +1,54 @@
 """The library, as the window uses it: its keys, the chosen one, and changes off the GUI thread."""
 
+import threading
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from wmcore.library import Library, StoredKey
+from wmcore.base import Failure, StorageError
+from wmcore.library import Library, LibraryError, LibraryStatus, StoredKey
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.state.preferences import Preferences
+from wmstudio.views import safekeeping
 
-_State = tuple[list[StoredKey], dict[str, str]]
+_LOST = {
+    "missing": "Your library is not at {path}. If its drive is away, connect it and try again.",
+    "damaged": "Your library, {path}, is damaged. Restoring a backup sets it aside.",
+}
+
+
+@dataclass(frozen=True)
+class _Reading:
+    keys: list[StoredKey] = field(default_factory=list)
+    texts: dict[str, str] = field(default_factory=dict)
+    status: LibraryStatus | None = None
+    clients: list[str] = field(default_factory=list)
+    error: str = ""
+    loss: str = ""
 
 
 class LibraryState(QObject):
-    """`error` says why the library cannot be used, while that is so."""
+    """`error` says why the library cannot be used, while that is so.
+
+    `loss` is "missing" or "damaged" if that is why. `backup_warning` says why the backup folder is
+    behind. `progressed` tells how far the upgrade of an older library is.
+    """
 
     changed = Signal()
+    progressed = Signal(str)
 
     def __init__(self, parent: QObject, preferences: Preferences) -> None:
         super().__init__(parent)
         self._preferences = preferences
-        self.library = Library(preferences.get("library", "") or None)
-        self.keys: list[StoredKey] = []
-        self.error = ""
-        self._texts: dict[str, str] = {}
-        self._reading = Lane(self)
+        self.library = Library(preferences.get("library", "") or None, create=False)
+        self._reading, self._upkeep, self.upgrading = Lane(self), Lane(self), Lane(self)
         self._changes: list[Lane] = []
+        self._upgraded: set[Path] = set()
+        self.backup_warning = ""
+        self._take(_Reading())
         self.refresh()
 
     @property
@@ -40,7 +62,8 @@ class LibraryState(QObject):
 
     @property
     def needs_backup(self) -> bool:
-        return any(not key.backed_up for key in self.keys)
+        lacks_copies = bool(self.status and self.status.not_backed_up)
+        return lacks_copies or not all(key.backed_up for key in self.keys)
 
     @property
     def is_changing(self) -> bool:
@@ -52,21 +75,31 @@ class LibraryState(QObject):
 
     def use(self, path: Path) -> None:
         self._preferences.put("library", str(path))
-        self.library = Library(path)
+        self.library, self.backup_warning = Library(path, create=False), ""
+        self.upgrading.stop()
         self.refresh()
 
     def refresh(self) -> None:
-        library, is_own = self.library, not self._preferences.get("library", "")
+        """Read it again, and bring its backup folder up to date."""
+        library, preferences = self.library, self._preferences
+        # Only the very first start makes one unasked. Later, a missing library is news.
+        is_first = not any(
+            preferences.get(name, "") for name in ("library", "had_library", "key_name")
+        )
 
-        def read(_: object) -> _State:
-            # A library that the user chose may be on a disk that is away: no new one takes its
-            # place.
-            if is_own and not library.path.exists():
-                library.prepare()
-            keys = library.keys()
-            return keys, {key.name: library.key(key.name) for key in keys}
+        def read(_: object) -> _Reading:
+            try:
+                if is_first and not library.path.exists():
+                    Library(library.path).prepare()
+                keys = library.keys()
+                texts = {key.name: library.key(key.name) for key in keys}
+                return _Reading(keys, texts, library.status(), [c.name for c in library.clients()])
+            except LibraryError as error:
+                if (kind := Failure.of(error).kind) not in _LOST:
+                    raise
+                return _Reading(error=_LOST[kind].format(path=library.path), loss=kind)
 
-        self._reading.submit(read, self._show, lambda error: self._show(([], {}), error))
+        self._reading.submit(read, self._show, lambda error: self._show(_Reading(error=error)))
 
     def change(
         self,
@@ -85,6 +118,46 @@ class LibraryState(QObject):
 
         lane.submit(lambda _: work(library), finish, failed)
 
-    def _show(self, state: _State, error: str = "") -> None:
-        (self.keys, self._texts), self.error = state, error
+    def _take(self, reading: _Reading) -> None:
+        self.keys, self._texts, self.status = reading.keys, reading.texts, reading.status
+        self.clients, self.error, self.loss = reading.clients, reading.error, reading.loss
+
+    def _show(self, reading: _Reading) -> None:
+        self._take(reading)
+        if status := reading.status:
+            self._preferences.put("had_library", status.path)
+            if status.not_indexed and self.library.path not in self._upgraded:
+                self._upgrade(self.library)
+            if status.backup_folder:
+                self._back_up(self.library)
         self.changed.emit()
+
+    def _back_up(self, library: Library) -> None:
+        def work(_: object) -> tuple[str, LibraryStatus, list[StoredKey]]:
+            warning = ""
+            try:
+                library.update_backup()
+            except StorageError as error:
+                warning = str(error)
+            return warning, library.status(), library.keys()
+
+        def show(result: tuple[str, LibraryStatus, list[StoredKey]]) -> None:
+            if library is self.library and result != (self.backup_warning, self.status, self.keys):
+                self.backup_warning, self.status, self.keys = result
+                self.changed.emit()
+
+        self._upkeep.submit(work, show, lambda _: None)
+
+    def _upgrade(self, library: Library) -> None:
+        """Once for each start. If the window closes first, it goes on the next time."""
+        self._upgraded.add(library.path)
+
+        def work(_: threading.Event) -> None:
+            try:
+                library.upgrade(
+                    lambda *counts: self.progressed.emit(safekeeping.upgrading(*counts))
+                )
+            finally:
+                self.progressed.emit("")
+
+        self.upgrading.submit(work, lambda _: self.refresh(), lambda _: None)

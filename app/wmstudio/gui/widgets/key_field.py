@@ -1,6 +1,5 @@
 """The library's keys, wherever a page shows them."""
 
-from datetime import date
 from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication
@@ -11,20 +10,27 @@ from wmcore.marks import Key
 from wmstudio.documents import read_key_file, write_key_file
 from wmstudio.gui import dialogs
 from wmstudio.gui.state.library_state import LibraryState
-from wmstudio.gui.widgets.basics import button, label, restyle
+from wmstudio.gui.widgets.basics import label, restyle
 from wmstudio.gui.widgets.inputs import Choice, menu_button
 from wmstudio.gui.widgets.layouts import row, section
-from wmstudio.views import wording
+from wmstudio.gui.widgets.safety_field import SafetyField
 
 _KEY_FILES = "Key files (*.key *.txt);;All files (*)"
 
 
 class KeyField(QWidget):
-    def __init__(self, library_state: LibraryState, hint: str, *, chooses: bool = True) -> None:
+    def __init__(
+        self,
+        library_state: LibraryState,
+        hint: str,
+        *,
+        chooses: bool = True,
+        shows_backups: bool = False,
+    ) -> None:
         super().__init__()
         self._library_state, self._usual_hint = library_state, hint
         self.choice, self.hint = Choice("Key", {}), label(hint, "hint", wrap=True)
-        self.backup = button("Back up the library…", self.back_up, "quiet", wording.AT_RISK)
+        self.safety = SafetyField(library_state, always=shows_backups)
         actions = {
             "New key…": self.generate,
             "Type a key…": self.type,
@@ -36,9 +42,7 @@ class KeyField(QWidget):
         )
         if not chooses:
             tools.addStretch(1)
-        self.setLayout(
-            section("Key" if chooses else "Keys", tools, self.hint, row(self.backup, None))
-        )
+        self.setLayout(section("Key" if chooses else "Keys", tools, self.hint, self.safety))
         self.choice.setVisible(chooses)
         self.choice.currentIndexChanged.connect(lambda: library_state.choose_key(self.choice.value))
         library_state.changed.connect(self._follow)
@@ -91,17 +95,6 @@ class KeyField(QWidget):
             QGuiApplication.clipboard().setText(self._library_state.key)
             self._tell("Copied. Whoever has it can forge your mark.")
 
-    def back_up(self) -> None:
-        suggested = Path.home() / f"watermarks-{date.today()}.wmlib"
-        path = dialogs.choose_target(
-            self, "Back up the library", suggested, {".wmlib": "Library"}, False
-        )
-        if path and self._is_new(path):
-            self._tell("Backing up…")
-            self._library_state.change(
-                lambda library: library.backup(path), lambda _: None, self._fail
-            )
-
     def _is_new(self, path: Path) -> bool:
         if path.exists():
             self._fail(f"{path.name} exists, and may hold a key, so it stays: choose another name.")
@@ -121,9 +114,7 @@ class KeyField(QWidget):
             self.choice.addItem(key.name, key.name)
         self.choice.blockSignals(False)
         self.choice.show_value(library_state.key_name)
-        self.backup.setVisible(library_state.needs_backup)
-        risk = " Without the library, no mark can be read again." * library_state.needs_backup
-        self._tell(library_state.error or self._usual_hint + risk, failed=bool(library_state.error))
+        self._tell(library_state.error or self._usual_hint, failed=bool(library_state.error))
 
     def _fail(self, text: str) -> None:
         self._tell(text, failed=True)

@@ -1,4 +1,4 @@
-"""`wmstudio library`."""
+"""The commands about keys, copies and recipients."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -10,21 +10,12 @@ from typer import Argument, Option
 from wmcore.base import SettingsError
 from wmstudio.cli import marking_options as options
 from wmstudio.cli import output
+from wmstudio.cli.library.common import Json, back_up, opened
 
 if TYPE_CHECKING:
-    from wmcore.library import Copy, Library
-
-app = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
-Json = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
+    from wmcore.library import Copy
 
 
-@app.callback()
-def _library(context: typer.Context, library: options.LibraryFile = None) -> None:
-    """List, back up, merge or prune the library of keys and recorded copies."""
-    context.obj = library
-
-
-@app.command("list")
 def list_copies(
     context: typer.Context,
     search: Annotated[
@@ -36,9 +27,13 @@ def list_copies(
     """List the recorded copies."""
     from wmstudio.views import wording
 
-    for copy in _opened(context, library).copies():
+    for copy in opened(context, library).copies():
         values = asdict(copy)
-        if not any(search.casefold() in (value or "").casefold() for value in values.values()):
+        texts = [
+            *filter(None, (values | {"remade": ""}).values()),
+            *(e.sha256 for e in copy.remade),
+        ]
+        if not any(search.casefold() in text.casefold() for text in texts):
             continue
         if as_json:
             output.print_json({"copy": values.pop("id")} | values)
@@ -53,7 +48,6 @@ def list_copies(
             output.say("  ".join(parts).rstrip())
 
 
-@app.command()
 def keys(
     context: typer.Context,
     add: Annotated[
@@ -82,7 +76,9 @@ def keys(
         output.note(f"Kept as “{Library(library or context.obj).add_key(secret, name=add)}”.")
     elif is_given:
         raise SettingsError("A key is added with --add NAME.")
-    records = _opened(context, library)
+    records = opened(context, library)
+    if add is not None:
+        back_up(records)
     if export is not None:
         if export[1].exists():
             raise SettingsError(
@@ -100,35 +96,23 @@ def keys(
             )
 
 
-@app.command()
-def backup(
+def rename(
     context: typer.Context,
-    file: Annotated[Path, Argument(metavar="FILE", help="A new file.")],
+    recipient: Annotated[str, Option("--recipient", metavar="NAME", help="The present name.")],
+    to: Annotated[str, Option("--to", metavar="NAME", help="A new name, or another recipient's.")],
     library: options.LibraryFile = None,
 ) -> None:
-    """Copy the library to a new file, which is itself a library."""
-    if file.exists():
-        raise SettingsError(
-            f"{file} exists, and a backup never replaces a file: choose another name."
-        )
-    _opened(context, library).backup(file)
-    output.say(f"Backed up to {file}. It holds your keys, so keep it private.")
-
-
-@app.command()
-def merge(
-    context: typer.Context,
-    file: Annotated[Path, Argument(metavar="FILE", help="Another library, or a backup.")],
-    library: options.LibraryFile = None,
-) -> None:
-    """Add what another library has. Nothing is replaced, and the other stays as it is."""
-    from wmcore.library import Library
+    """Rename a recipient, or merge one into another."""
     from wmstudio.views import wording
 
-    output.say(wording.merged(*Library(library or context.obj).merge(file)))
+    records = opened(context, library)
+    is_merged = to != recipient and bool(records.copies(recipient=to))
+    count = wording.copies(records.rename(recipient, to))
+    verb, towards = ("Merged", "into") if is_merged else ("Renamed", "to")
+    output.say(f"{verb} “{recipient}” {towards} “{to}”: {count}.")
+    back_up(records)
 
 
-@app.command()
 def forget(
     context: typer.Context,
     what: Annotated[
@@ -145,33 +129,27 @@ def forget(
     library: options.LibraryFile = None,
 ) -> None:
     """Remove records for good, after asking. Those copies can then never be traced. Keys stay."""
-    from wmstudio.views import wording
+    from wmstudio.views import safekeeping
 
     if [what, copy, recipient, picture].count(None) != 3:
         raise SettingsError(
             "Say what to forget in one way: --copy ID, --recipient NAME or --picture NAME."
         )
-    records = _opened(context, library)
+    records = opened(context, library)
     chosen = _chosen(
         records.copies(), id=copy or what, recipient=recipient or what, original=picture or what
     )
     if not yes:
         try:
-            agreed = typer.confirm(output.printable(wording.forgetting(chosen)), err=True)
+            agreed = typer.confirm(output.printable(safekeeping.forgetting(chosen)), err=True)
         except typer.Abort:
             agreed = False
         if not agreed:
             raise SettingsError("Nothing was forgotten: answer y, or add --yes.")
-    records.forget(chosen)
-    output.say(f"Forgot {wording.copies(len(chosen))}. Backups still hold them.")
-
-
-def _opened(context: typer.Context, path: Path | None) -> "Library":
-    from wmcore.library import Library, require_sound
-
-    library = Library(path or context.obj)
-    require_sound(library.path)
-    return library
+    result = records.forget(chosen)
+    output.say(safekeeping.forgot(result))
+    for warning in result.warnings:
+        output.warn(warning)
 
 
 def _chosen(copies: list["Copy"], **wanted: str | None) -> list["Copy"]:

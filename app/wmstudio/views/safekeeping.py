@@ -1,0 +1,64 @@
+"""The library's state, and what was done to it, in plain words."""
+
+from collections.abc import Sequence
+
+from wmcore.library import Copy, Forgotten, LibraryStatus, Restored
+from wmstudio.views.wording import copies, counted, date, recipient
+
+AT_RISK = (
+    "If the library is lost, your marks can never be read or traced. If it is stolen, the thief "
+    "can forge them. Keep a backup somewhere private."
+)
+_MOST_NAMED = 5
+
+
+def backups(status: LibraryStatus, *, keys_are_safe: bool) -> str:
+    last = f" The last was on {date(status.last_backup)}." if status.last_backup else ""
+    if count := status.not_backed_up:
+        return f"{copies(count)} {'is' if count == 1 else 'are'} in no backup.{last}"
+    return f"Everything is in a backup.{last}" if keys_are_safe else f"A key is in no backup.{last}"
+
+
+def merged(keys: int, pictures: int, records: int) -> str:
+    return f"Added {counted(keys, 'key')}, {counted(pictures, 'picture')} and {copies(records)}."
+
+
+def restored(result: Restored) -> str:
+    added = merged(result.keys, result.pictures, result.copies).replace("Added", "Restored")
+    saved = f" {copies(result.salvaged)} of these came from it." * bool(result.salvaged)
+    return added + f" The damaged library is kept as {result.set_aside}.{saved}" * bool(
+        result.set_aside
+    )
+
+
+def forgetting(chosen: Sequence[Copy]) -> str:
+    """The question to ask first. It names what will go."""
+    originals = {copy.original_sha256: copy.original for copy in chosen}
+    names = list(dict.fromkeys(map(recipient, chosen)))
+    days = list(
+        dict.fromkeys(date(copy.made)[:10] for copy in sorted(chosen, key=lambda c: c.made))
+    )
+    when = f"on {days[0]}" if len(days) == 1 else f"from {days[0]} to {days[-1]}"
+    return (
+        f"Forget {copies(len(chosen))} of {_listed(list(originals.values()))}, made for "
+        f"{_listed(names)} {when}? A leak of what is forgotten can never be traced."
+    )
+
+
+def forgot(result: Forgotten) -> str:
+    folder = f", here and in the backup folder {result.backup_folder}" * bool(result.backup_folder)
+    others = " Other backups still hold them." * result.in_backup_files
+    return f"Forgot {copies(result.copies)}{folder}.{others}"
+
+
+def lookalike(name: str, known: str) -> str:
+    return f"“{name}” is new, and all but the same as “{known}”."
+
+
+def upgrading(done: int, total: int) -> str:
+    return f"Bringing the library's index up to date: {done:,} of {counted(total, 'picture')}."
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)

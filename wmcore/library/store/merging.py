@@ -1,0 +1,113 @@
+"""Taking another library's records in, and taking records out. Nothing else is ever replaced."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+from sqlite3 import Connection
+
+from wmcore.base import checkpoint
+from wmcore.library.records import Copy
+from wmcore.library.store import descent, portable, postings, queries, upkeep
+from wmcore.library.store.portable import KeyRecord, Record, Rows, Source
+
+# Pictures that go into the index together. Larger is quicker in a large library, and needs memory.
+_INDEXED_AT_ONCE = 4000
+
+
+def take_in(database: Connection, source: Source) -> tuple[int, int, int]:
+    """Add what only the source has: so many keys, pictures and copies."""
+    before, ours = queries.counts(database), Rows(database)
+    _add_keys(database, source.keys())
+    names = {portable.label_of(key.secret): name for name, key in queries.secrets(database).items()}
+    codes: dict[int, bytes] = {}
+    ancestors: list[tuple[int, list[str]]] = []
+    for theirs in source.records():
+        checkpoint()
+        known = ours.record(theirs.id)
+        record = known.with_news_of(theirs) if known else theirs
+        if record == known or record.key not in names:
+            continue
+        shown = {d: n for d in record.pictures if (n := _picture(database, source, d, codes))}
+        _put(database, source, record, names[record.key], list(shown.values()))
+        ancestors += [(number, record.pictures[digest]) for digest, number in shown.items()]
+        if len(codes) >= _INDEXED_AT_ONCE:
+            postings.add(database, codes)
+            codes.clear()
+    postings.add(database, codes)
+    for number, copies in ancestors:
+        descent.add_ancestors(database, number, copies, examined=False)
+    for name, value in (source.settings() | ours.settings()).items():
+        upkeep.put_setting(database, name, value)
+    keys, pictures, records = (
+        n - old for n, old in zip(queries.counts(database), before, strict=True)
+    )
+    return keys, pictures, records
+
+
+def take_out(database: Connection, ids: Sequence[str]) -> None:
+    """With the copies go the pictures, notes and timestamps that no other copy has. Keys stay."""
+    upkeep.note_changed(database, descent.relatives_of(database, ids))
+    upkeep.note_to_remove(database, ids)
+    descent.note_forgotten(database, ids)
+    database.executemany("DELETE FROM copies WHERE id = ?", ((id,) for id in ids))
+    database.execute("DELETE FROM notes WHERE id NOT IN (SELECT note FROM copies)")
+    database.execute("DELETE FROM stamps WHERE root NOT IN (SELECT root FROM stamped)")
+    unshown = "FROM pictures WHERE id NOT IN (SELECT picture FROM shows)"
+    postings.remove(database, [n for (n,) in database.execute(f"SELECT id {unshown}").fetchall()])
+    if database.execute(f"DELETE {unshown}").rowcount:
+        database.execute("DELETE FROM spots WHERE picture NOT IN (SELECT id FROM pictures)")
+
+
+def _add_keys(database: Connection, keys: list[KeyRecord]) -> None:
+    """The key that a new library made for itself gives way, if no copy has it.
+
+    It keeps no claim to its name or to being first, but it stays, since it may have made a mark.
+    """
+    ours = Rows(database).keys()
+    spare = ours[0] if keys and ours and ours[0].name == queries.FIRST_KEY else None
+    if spare and (queries.keys(database)[0].copies or spare.secret in [e.secret for e in keys]):
+        spare = None
+    if spare:
+        database.execute("UPDATE keys SET name = '' WHERE name = ?", (spare.name,))
+    for each in keys:
+        key = queries.stored_key(bytes.fromhex(each.secret), bytes.fromhex(each.spellings))
+        queries.add_key(database, each.text, key, each.name, each.made)
+    if spare:
+        taken = queries.secrets(database)
+        numbered = (f"{spare.name} {number}" for number in itertools.count(2))
+        name = next(each for each in itertools.chain([spare.name], numbered) if each not in taken)
+        query = "UPDATE keys SET name = ?, id = (SELECT max(id) + 1 FROM keys) WHERE name = ''"
+        database.execute(query, (name,))
+
+
+def _picture(
+    database: Connection, source: Source, digest: str, codes: dict[int, bytes]
+) -> int | None:
+    """Its number, once it is there. None if the source has lost it."""
+    if number := queries.picture_with(database, bytes.fromhex(digest)):
+        return number
+    if (found := source.picture(digest)) is None:
+        return None
+    number = queries.add_picture(database, bytes.fromhex(digest), found.original, found.recorded)
+    if found.codes and postings.is_well_formed(found.codes):
+        codes[number] = found.codes
+    return number
+
+
+def _put(database: Connection, source: Source, record: Record, key: str, shown: list[int]) -> None:
+    id = record.id
+    copy = replace(Copy(**{name: getattr(record, name) for name in queries.COPY_FIELDS}), key=key)
+    queries.add_copy(database, copy, shown, record.carried_id, record.settings)
+    database.execute("UPDATE copies SET recipient = ? WHERE id = ?", (record.recipient, id))
+    details = (id, record.fingerprint, record.job, record.renamed)
+    database.execute("INSERT OR REPLACE INTO details VALUES (?, ?, ?, ?)", details)
+    remakes = ((id, *each) for each in record.remade)
+    database.executemany("INSERT OR IGNORE INTO remakes VALUES (?, ?, ?)", remakes)
+    if record.has_forgotten_descendants:
+        database.execute("INSERT OR IGNORE INTO forgotten_descendants VALUES (?)", (id,))
+    if record.stamp and (
+        reply := Rows(database).reply(record.stamp[0]) or source.reply(record.stamp[0])
+    ):
+        database.execute("INSERT OR IGNORE INTO stamps VALUES (?, ?)", (record.stamp[0], reply))
+        database.execute("INSERT OR IGNORE INTO stamped VALUES (?, ?, ?, ?)", (id, *record.stamp))
+    upkeep.note_changed(database, [id])

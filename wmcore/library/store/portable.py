@@ -1,0 +1,189 @@
+"""A library's contents as plain values, which mean the same in every library.
+
+A merge, a restore, the backup folder and undoing a `forget` all pass through these. Pictures are
+named by their digests and keys by their secrets' hashes, in place of row numbers.
+"""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from sqlite3 import Connection
+from typing import Protocol
+
+from wmcore.library.store import descent, postings, queries, upkeep
+from wmcore.library.store.queries import ReducedOriginal
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeyRecord:
+    """`secret` and `spellings` are in hexadecimal."""
+
+    name: str
+    text: str
+    secret: str
+    spellings: str
+    made: str
+
+    @property
+    def label(self) -> str:
+        return label_of(bytes.fromhex(self.secret))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """All that is known of one copy.
+
+    `pictures` takes the digest of each that it shows to that picture's ancestors. `remade` has the
+    date and hash of each later making, and `stamp` the root, the leaf and the proof of a timestamp.
+    """
+
+    id: str
+    recipient: str | None
+    note: str
+    made: str
+    key: str
+    message: str | None
+    carried_id: str | None
+    settings: str
+    original: str
+    original_sha256: str
+    output: str
+    sha256: str
+    pictures: dict[str, list[str]]
+    fingerprint: int = 1
+    job: str | None = None
+    renamed: str | None = None
+    remade: tuple[tuple[str, ...], ...] = ()
+    has_forgotten_descendants: bool = False
+    stamp: tuple[str, ...] = ()
+
+    def with_news_of(self, other: "Record") -> "Record":
+        """Only what can change in a record is taken from another version of it."""
+        named = max(self, other, key=lambda each: each.renamed or "")
+        deliveries = {*self.remade, *other.remade, (other.made, other.sha256)}
+        digests = {**self.pictures, **other.pictures}
+        return replace(
+            self,
+            recipient=named.recipient,
+            renamed=named.renamed,
+            remade=tuple(sorted(deliveries - {(self.made, self.sha256)})),
+            pictures={
+                d: sorted({*self.pictures.get(d, ()), *other.pictures.get(d, ())}) for d in digests
+            },
+            has_forgotten_descendants=self.has_forgotten_descendants
+            or other.has_forgotten_descendants,
+            stamp=self.stamp or other.stamp,
+        )
+
+
+@dataclass(frozen=True)
+class PictureRecord:
+    """`codes` are its entries in the index, unless they have yet to be made."""
+
+    original: ReducedOriginal
+    recorded: str
+    codes: bytes | None
+
+
+class Source(Protocol):
+    """Something that records can be taken from."""
+
+    def keys(self) -> list[KeyRecord]: ...
+    def records(self) -> Iterable[Record]: ...
+    def picture(self, digest: str) -> PictureRecord | None: ...
+    def reply(self, root: str) -> bytes | None: ...
+    def settings(self) -> dict[str, str]: ...
+
+
+class Rows:
+    """A library as a `Source`."""
+
+    def __init__(self, database: Connection) -> None:
+        self._database = database
+
+    def keys(self) -> list[KeyRecord]:
+        rows = self._database.execute(
+            "SELECT name, text, secret, spellings, made FROM keys ORDER BY id"
+        )
+        return [
+            KeyRecord(name=name, text=text, secret=secret.hex(), spellings=others.hex(), made=made)
+            for name, text, secret, others, made in rows
+        ]
+
+    def records(self) -> Iterator[Record]:
+        ids = self._database.execute("SELECT id FROM copies ORDER BY rowid").fetchall()
+        return filter(None, (self.record(id) for (id,) in ids))
+
+    def record(self, id: str) -> Record | None:
+        cursor = self._database.execute(
+            """
+            SELECT copies.id, recipient, notes.text AS note, copies.made, keys.secret AS key,
+                message, carried_id, settings, original, original_sha256, output, sha256,
+                coalesce(fingerprint, 1) AS fingerprint, job, renamed
+            FROM copies JOIN notes ON notes.id = copies.note JOIN keys ON keys.id = copies.key
+                LEFT JOIN details ON copy = copies.id
+            WHERE copies.id = ?
+            """,
+            (id,),
+        )
+        if (row := cursor.fetchone()) is None:
+            return None
+        values = {column[0]: value for column, value in zip(cursor.description, row, strict=True)}
+        values["key"], ask = label_of(values["key"]), self._database.execute
+        shown = ask(
+            "SELECT id, digest FROM shows JOIN pictures ON id = picture WHERE copy = ?", (id,)
+        )
+        return Record(
+            **values,
+            pictures={d.hex(): sorted(descent.ancestors_of(self._database, n)) for n, d in shown},
+            remade=tuple(ask("SELECT made, sha256 FROM remakes WHERE copy = ?", (id,))),
+            has_forgotten_descendants=descent.has_forgotten_descendants(self._database, id),
+            stamp=ask("SELECT root, leaf, proof FROM stamped WHERE copy = ?", (id,)).fetchone()
+            or (),
+        )
+
+    def picture(self, digest: str) -> PictureRecord | None:
+        query = "SELECT id, recorded FROM pictures WHERE digest = ?"
+        row = self._database.execute(query, (bytes.fromhex(digest),)).fetchone()
+        original = row and queries.reduced_original(self._database, row[0])
+        return PictureRecord(original, row[1], self._codes(row[0])) if original else None
+
+    def reply(self, root: str) -> bytes | None:
+        row = self._database.execute("SELECT reply FROM stamps WHERE root = ?", (root,)).fetchone()
+        return row and row[0]
+
+    def settings(self) -> dict[str, str]:
+        values = ((name, upkeep.setting(self._database, name)) for name in upkeep.PORTABLE)
+        return {name: value for name, value in values if value is not None}
+
+    def _codes(self, picture: int) -> bytes | None:
+        return postings.codes_of(self._database, picture)
+
+
+class Held:
+    """Some records in memory, with all that they need but the keys."""
+
+    def __init__(self, source: Source, records: Iterable[Record], digests: Iterable[str]) -> None:
+        self._records = list(records)
+        self._pictures = {digest: source.picture(digest) for digest in digests}
+        roots = {each.stamp[0] for each in self._records if each.stamp}
+        self._replies = {root: source.reply(root) for root in roots}
+
+    def keys(self) -> list[KeyRecord]:
+        return []
+
+    def records(self) -> list[Record]:
+        return self._records
+
+    def picture(self, digest: str) -> PictureRecord | None:
+        return self._pictures.get(digest)
+
+    def reply(self, root: str) -> bytes | None:
+        return self._replies.get(root)
+
+    def settings(self) -> dict[str, str]:
+        return {}
+
+
+def label_of(secret: bytes) -> str:
+    return hashlib.sha256(b"wmstudio/key label/" + secret).hexdigest()[:32]
