@@ -1,6 +1,12 @@
+import contextlib
+import http.server
 import os
+import shutil
+import subprocess
 import sys
+import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -54,3 +60,83 @@ def library_path(tmp_path_factory, monkeypatch):
     path = tmp_path_factory.mktemp("library") / "library.wmlib"
     monkeypatch.setenv("WMSTUDIO_LIBRARY", str(path))
     return path
+
+
+@pytest.fixture
+def server():
+    """A web server on the loopback address. Its `pages` are bytes, or functions of the request."""
+    pages, asked = {}, []
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            page = pages.get(self.path)
+            with contextlib.suppress(OSError):
+                page = page(self) if callable(page) else page or self.send_error(404)
+                if page:
+                    self.send_response(200)
+                    self.send_header("Content-Length", str(len(page)))
+                    self.end_headers()
+                    self.wfile.write(page)
+
+        do_POST = do_GET
+
+        def log_message(self, *_):
+            pass
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:
+        thread = threading.Thread(target=running.serve_forever, args=(0.02,))
+        thread.start()
+        yield SimpleNamespace(
+            url=f"http://127.0.0.1:{running.server_port}", pages=pages, asked=asked
+        )
+        running.shutdown()
+        thread.join()
+
+
+@pytest.fixture(scope="session")
+def authority_files(tmp_path_factory):
+    """A root, an intermediate and a timestamping certificate, all made by openssl."""
+    if not shutil.which("openssl"):
+        pytest.skip("needs openssl")
+    folder = tmp_path_factory.mktemp("authority")
+    (folder / "serial").write_text("01")
+    (folder / "openssl.cnf").write_text(
+        "[req]\ndistinguished_name=name\n[name]\n"
+        "[ca]\nbasicConstraints=critical,CA:true\nkeyUsage=keyCertSign\n"
+        "[signer]\nextendedKeyUsage=critical,timeStamping\n"
+        "[tsa]\ndefault_tsa=own\n[own]\nserial=serial\nsigner_cert=signer.pem\nsigner_key=signer.key\n"
+        "certs=middle.pem\nsigner_digest=sha256\ndefault_policy=1.2.3.4\ndigests=sha256\n"
+    )
+    for name, issuer, kind in (
+        ("root", "", "ca"),
+        ("middle", "root", "ca"),
+        ("signer", "middle", "signer"),
+    ):
+        issued = f"-CA {issuer}.pem -CAkey {issuer}.key" * bool(issuer)
+        command = (
+            f"openssl req -x509 -config openssl.cnf -extensions {kind} -newkey rsa:2048 -nodes "
+            f"-days 2 -subj /CN=Test-{name} -keyout {name}.key -out {name}.pem {issued}"
+        )
+        subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
+    return folder
+
+
+@pytest.fixture
+def authority(server, authority_files):
+    """`openssl ts -reply` behind the server. `queries` are all that it was sent."""
+    queries = []
+
+    def answer(request):
+        queries.append(request.rfile.read(int(request.headers["Content-Length"])))
+        (authority_files / "query.tsq").write_bytes(queries[-1])
+        command = "openssl ts -reply -config openssl.cnf -queryfile query.tsq"
+        return subprocess.run(command.split(), cwd=authority_files, capture_output=True).stdout
+
+    server.pages["/stamp"] = answer
+    return SimpleNamespace(
+        url=f"{server.url}/stamp",
+        roots=authority_files / "root.pem",
+        queries=queries,
+        answer=answer,
+    )

@@ -1,13 +1,13 @@
 """The owner's keys and records: handing out copies, finding an original, and tracing a leak.
 
 `store` is the file, `safekeeping` its backups, `matching` lines an original up, `tracing` turns
-that into findings, and `report` writes the evidence. The modules beside them are the short stories
-that use those.
+that into findings, `report` writes the PDF, and `proof` makes and checks timestamps and cases. The
+modules beside them are the short stories that use those.
 """
 
-from wmcore.library import lookups
+from wmcore.library import lookups, suspects
 from wmcore.library.copying import Copier, Order, require_text
-from wmcore.library.library import Library
+from wmcore.library.library import Library, is_case, verify
 from wmcore.library.records import (
     Change,
     Client,
@@ -20,8 +20,11 @@ from wmcore.library.records import (
     RecordedPicture,
     Remake,
     Restored,
+    Stamped,
     StoredKey,
     Trace,
+    Verification,
+    VerifiedCopy,
 )
 from wmcore.library.report.exhibits import with_original
 from wmcore.library.report.fonts import FONT
@@ -47,12 +50,18 @@ __all__ = [
     "RecordedPicture",
     "Remake",
     "Restored",
+    "Stamped",
     "StoredKey",
     "Trace",
+    "Verification",
+    "VerifiedCopy",
     "forgetting",
+    "is_case",
     "location",
     "lookups",
     "require_sound",
     "require_text",
+    "suspects",
+    "verify",
     "with_original",
 ]

@@ -4,82 +4,138 @@ Each picture in the file is traced. If the settings name one of the dissertation
 the library's keys then looks for that mark too.
 """
 
+import hashlib
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
-from wmcore import marks, pictures
+from wmcore import finds, marks, pictures
 from wmcore.base import Failure, PathLike, PictureError, sha256_of
+from wmcore.finds import Find, Member
 from wmcore.library import tracing
 from wmcore.library.matching.panels import Box
 from wmcore.library.records import Finding, Named, Trace, storable
 from wmcore.library.report.exhibits import Exhibitor
 from wmcore.library.tracing import Lineage, Shelf, Suspect
-from wmcore.marks import Budget, Detection, Key, Settings, Unchecked, parts
-from wmcore.pictures import Album, PictureLike
+from wmcore.marks import Budget, Detection, Settings, Unchecked, documents, parts
+from wmcore.pictures import Album, Picture, PictureLike
 
 _Found = tuple[list[Finding], list[Unchecked]]
-_TraceOne = Callable[[Suspect, float], _Found]
 
 
-def check(
-    library: Path,
-    suspect: PathLike | PictureLike,
-    settings: Settings,
-    p_false_alarm: float,
-    quick: bool,
-    max_megapixels: float,
-) -> Trace:
-    shelf = Shelf(library)
-    keys, has_grid_mark = shelf.keys, settings.scheme != marks.ROBUST
-    schemes = Budget(p_false_alarm, tries=1 + has_grid_mark)
-    trace_one = partial(tracing.traced, shelf, Lineage(shelf), quick=quick)
-    if isinstance(suspect, str | os.PathLike):
-        has_parts = pictures.holds_several(suspect, max_megapixels)
-        name, sha256 = storable(Path(suspect).name), sha256_of(suspect)
-        trace_one = partial(trace_one, sha256=sha256)
-        detect = partial(marks.detect_file, suspect, max_megapixels=max_megapixels)
-        one = None if has_parts else _read(suspect, max_megapixels)
-    else:
-        one, name, sha256 = Suspect(pictures.as_picture(suspect)), "", ""
-        detect = partial(marks.detect, one.picture)
-    if one:
-        findings, unchecked = trace_one(one, schemes.share)
-    else:
-        assert isinstance(suspect, str | os.PathLike)
-        findings, unchecked = _trace_parts(suspect, max_megapixels, trace_one, schemes.share)
-    if has_grid_mark and not any(each.detection or each.copies for each in findings):
-        findings = _with_grid_mark(findings, one, detect, keys, settings, schemes.share)
-    findings = tracing.ranked(_charged(schemes, each) for each in findings)
-    return replace(_summed_up(findings), suspect=name, sha256=sha256, unchecked=tuple(unchecked))
+class Checker:
+    def __init__(
+        self, library: Path, settings: Settings, quick: bool, max_megapixels: float
+    ) -> None:
+        self._shelf = Shelf(library)
+        self._keys, self._settings, self._max_megapixels = (
+            self._shelf.keys,
+            settings,
+            max_megapixels,
+        )
+        self._trace = partial(tracing.traced, self._shelf, Lineage(self._shelf), quick=quick)
+
+    def check(self, suspect: PathLike | PictureLike, p_false_alarm: float) -> Trace:
+        if not isinstance(suspect, str | os.PathLike):
+            picture = pictures.as_picture(suspect)
+            return _summed_up(*self._in_file(picture, p_false_alarm), source=picture)
+        if finds.is_address(suspect) or finds.is_document(suspect):
+            find = Find(suspect)
+            source = Path(suspect).absolute() if find.data is None else find.data
+            trace = _summed_up(*self._in_document(find, p_false_alarm), source=source)
+            trace = replace(trace, address=storable(find.address), fetched=find.fetched)
+            return replace(trace, suspect=storable(find.name), sha256=find.sha256)
+        try:
+            pictures.read_header(suspect, self._max_megapixels)
+            sha256 = sha256_of(suspect)
+            found = self._in_file(suspect, p_false_alarm, sha256)
+        except PictureError as error:
+            raise PictureError(Failure.of(error).about("Cannot trace", suspect)) from None
+        trace = _summed_up(*found, source=Path(suspect).absolute())
+        return replace(trace, suspect=storable(Path(suspect).name), sha256=sha256)
+
+    def _in_document(self, find: Find, p_false_alarm: float) -> _Found:
+        def check(data: bytes, share: float) -> _Found:
+            return self._in_file(data, share, hashlib.sha256(data).hexdigest())
+
+        visit, findings = documents.Visit(find, check, p_false_alarm, self._max_megapixels), []
+        for member, budget, (found, skipped) in visit:
+            findings += [_charged(budget, _in_member(each, member)) for each in found]
+            visit.unchecked += [replace(e, part=documents.within(member, e.part)) for e in skipped]
+        if not findings:
+            visit.note_nothing_found()
+        return findings, visit.unchecked
+
+    def _in_file(
+        self, file: PathLike | bytes | Picture, p_false_alarm: float, sha256: str = ""
+    ) -> _Found:
+        has_grid_mark = self._settings.scheme != marks.ROBUST
+        schemes, one = Budget(p_false_alarm, tries=1 + has_grid_mark), None
+        if isinstance(file, Picture) or not pictures.holds_several(file, self._max_megapixels):
+            one = Suspect(file) if isinstance(file, Picture) else read(file, self._max_megapixels)
+            findings, unchecked = self._trace(one, schemes.share, sha256=sha256)
+        else:
+            findings, unchecked = self._in_album(
+                Album(file, self._max_megapixels), schemes.share, sha256
+            )
+        if has_grid_mark and not any(each.detection or each.copies for each in findings):
+            findings = _with_grid_mark(findings, one, *self._grid_mark(file, schemes.share))
+        return [_charged(schemes, each) for each in findings], unchecked
+
+    def _in_album(self, album: Album, p_false_alarm: float, sha256: str) -> _Found:
+        walk = parts.Walk(album, "only other frames were traced")
+        budget = Budget(p_false_alarm, tries=walk.most_searched)
+        findings: list[Finding] = []
+        unchecked: list[Unchecked] = []
+        for label, picture, is_worth in walk:
+            if is_worth:
+                found, skipped = self._trace(Suspect(picture), budget.share, sha256=sha256)
+                findings += [_charged(budget, _in_part(each, label)) for each in found]
+                unchecked += [replace(each, part=label) for each in skipped]
+        findings = _once_each(findings) if walk.is_animation else findings
+        return findings, [*walk.unchecked, *unchecked]
+
+    def _grid_mark(
+        self, file: PathLike | bytes | Picture, p_false_alarm: float
+    ) -> tuple[str | None, Detection | None]:
+        """The first key that finds it. A scheme is first tried with a message, if it has one."""
+        forms = marks.forms(self._settings.scheme)[::-1]
+        budget = Budget(p_false_alarm, tries=len(self._keys) * len(forms))
+        for (name, key), form in product(self._keys.items(), forms):
+            look = partial(marks.detect, key=key, settings=self._settings, decode=form.hides_data)
+            if isinstance(file, Picture):
+                found = look(file, p_false_alarm=budget.share)
+            else:
+                found = marks.detect_in(
+                    file,
+                    budget.share,
+                    look=look,
+                    is_robust=False,
+                    quick=False,
+                    max_megapixels=self._max_megapixels,
+                )
+            if found.detected:
+                return name, budget.charged(found)
+        return None, None
 
 
-def _read(path: PathLike, max_megapixels: float) -> Suspect:
+def read(file: PathLike | bytes, max_megapixels: float) -> Suspect:
     """A large JPEG is decoded finely only if it is laid out as a page, with small pictures."""
-    read = partial(pictures.read_reduced, path, max_megapixels=max_megapixels, colour=True)
-    suspect = Suspect(read(marks.DETECTION_PIXELS))
+    reduced = partial(pictures.read_reduced, file, max_megapixels=max_megapixels, colour=True)
+    suspect = Suspect(reduced(marks.DETECTION_PIXELS))
     if suspect.picture.metadata.origin.reduction > 1 and len(suspect.panels) > 2:
-        return Suspect(read(tracing.MOST_PIXELS // 2))
+        return Suspect(reduced(tracing.MOST_PIXELS // 2))
     return suspect
 
 
-def _trace_parts(
-    path: PathLike, max_megapixels: float, trace_one: _TraceOne, p_false_alarm: float
-) -> _Found:
-    walk = parts.Walk(Album(path, max_megapixels), "only other frames were traced")
-    budget = Budget(p_false_alarm, tries=walk.most_searched)
-    findings: list[Finding] = []
-    unchecked: list[Unchecked] = []
-    try:
-        for label, picture, is_worth in walk:
-            found, skipped = trace_one(Suspect(picture), budget.share) if is_worth else ([], [])
-            findings += [_charged(budget, _in_part(each, label)) for each in found]
-            unchecked += [replace(each, part=label) for each in skipped]
-    except PictureError as error:
-        raise PictureError(Failure.of(error).about("Cannot trace", path)) from None
-    return _once_each(findings) if walk.is_animation else findings, [*walk.unchecked, *unchecked]
+def _in_member(finding: Finding, member: Member) -> Finding:
+    label = storable(documents.within(member, finding.part))
+    # The first step of a label is the name of the loose file itself.
+    own = documents.within(replace(member, label=member.label.partition(" > ")[2]), finding.part)
+    return replace(_in_part(finding, label), _loose=(member.loose, own) if member.loose else None)
 
 
 def _in_part(finding: Finding, label: str) -> Finding:
@@ -108,16 +164,23 @@ def _charged(budget: Budget, finding: Finding) -> Finding:
     return replace(finding, copies=tuple(copies), detection=found)
 
 
-def _summed_up(findings: list[Finding]) -> Trace:
+def _summed_up(
+    findings: list[Finding], unchecked: list[Unchecked], *, source: Path | bytes | Picture
+) -> Trace:
+    findings = tracing.ranked(findings)
+    bare = Trace(
+        verdict="nothing", findings=tuple(findings), unchecked=tuple(unchecked), _source=source
+    )
     if not findings or (verdict := findings[0].verdict) == "similar":
-        return Trace(verdict="nothing", findings=tuple(findings))
+        return bare
     copies: dict[str, Named] = {}
     for named in sorted((n for each in findings for n in each.copies), key=lambda n: -n.score):
         copies.setdefault(named.copy.id, named)
     first = findings[0]
     marked = next((each for each in findings if each.detection), first)
     sightings = tuple(s for each in findings if each.detection for s in each.detection.marks)
-    return Trace(
+    return replace(
+        bare,
         verdict=verdict,
         original=first.original,
         undone=first.undone,
@@ -125,27 +188,13 @@ def _summed_up(findings: list[Finding]) -> Trace:
         key=marked.key,
         detection=marked.detection and replace(marked.detection, marks=sightings),
         part=first.part,
-        findings=tuple(findings),
     )
 
 
 def _with_grid_mark(
-    findings: list[Finding],
-    suspect: Suspect | None,
-    detect: Callable[..., Detection],
-    keys: dict[str, Key],
-    settings: Settings,
-    p_false_alarm: float,
+    findings: list[Finding], suspect: Suspect | None, name: str | None, found: Detection | None
 ) -> list[Finding]:
-    """A scheme that can carry a message is tried that way first. Its mark fills the picture."""
-    forms = marks.forms(settings.scheme)[::-1]
-    budget = Budget(p_false_alarm, tries=len(keys) * len(forms))
-    looks = (
-        (name, detect(key, settings=settings, decode=form.hides_data, p_false_alarm=budget.share))
-        for name, key in keys.items()
-        for form in forms
-    )
-    name, found = next(((name, each) for name, each in looks if each.detected), (None, None))
+    """Such a mark fills its picture."""
     if found is None:
         return findings
     mark = Finding(verdict="marked", region=(), part=found.part)
@@ -155,4 +204,4 @@ def _with_grid_mark(
         mark = replace(mark, region=region, _exhibits=shown)
     mark = next((e for e in findings if (e.verdict, e.part) == ("matched", found.part)), mark)
     others = [each for each in findings if each is not mark]
-    return [*others, replace(mark, key=name, detection=budget.charged(found))]
+    return [*others, replace(mark, key=name, detection=found)]

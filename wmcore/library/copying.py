@@ -176,7 +176,11 @@ class _Original:
             master = Master(picture, self._key, self._settings)
             self._master = picture, master, reduction.digest_of(master.picture.size, master.plane)
         _, master, digest = self._master
-        marked = master.copy(copy, message=order.message, id=order.id)
+        with database.opened(self._library) as rows:
+            # A copy that is made again keeps the fingerprint that its record has.
+            is_new = queries.copy_with_id(rows, copy) is None
+            format = fingerprint.FORMAT if is_new else queries.fingerprint_format(rows, copy)
+        marked = master.copy(copy, format, message=order.message, id=order.id)
         lineage = Lineage(Shelf(self._library))
         if digest not in shown:
             shown[digest] = self._news(master, digest, marked, lineage)
@@ -219,8 +223,10 @@ class _Original:
                     postings.add(rows, {number: news.reduced[1]})
                 descent.add_ancestors(rows, number, news.ancestors, examined=news.is_examined)
                 numbers.append(number)
+            is_new = queries.copy_with_id(rows, copy.id) is None
             queries.add_copy(rows, copy, numbers, carried_id, settings)
-            queries.put_details(rows, copy.id, fingerprint.FORMAT, job)
+            if is_new:
+                queries.put_details(rows, copy.id, fingerprint.FORMAT, job)
 
 
 def _about_parent(copy: Copy) -> str:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from wmcore import marks
-from wmcore.base import PathLike, SettingsError, StorageError, is_same_file
+from wmcore.base import PathLike, SettingsError, StorageError, is_same_file, write_bytes
 from wmcore.library.copying import Copier, Order, require_text
 from wmcore.library.records import (
     Client,
@@ -16,8 +16,10 @@ from wmcore.library.records import (
     LibraryStatus,
     RecordedPicture,
     Restored,
+    Stamped,
     StoredKey,
     Trace,
+    Verification,
     now,
     storable,
 )
@@ -25,7 +27,7 @@ from wmcore.library.safekeeping import backing_up, forgetting, location, restori
 from wmcore.library.safekeeping.forgetting import Forgotten
 from wmcore.library.safekeeping.status import status_of
 from wmcore.library.safekeeping.upgrading import Progress
-from wmcore.library.store import clients, database, queries
+from wmcore.library.store import clients, database, queries, upkeep
 from wmcore.library.store.portable import Rows
 from wmcore.marks import Key, Saved, Settings, generate_key
 from wmcore.pictures import MAX_MEGAPIXELS, PictureLike
@@ -129,6 +131,7 @@ class Library:
     ) -> Trace:
         """Which recorded pictures a file or a picture shows, where, and whose copies they are.
 
+        The file may be a document. An address, given as text, is fetched.
         `quick` spares the long search for a robust mark where no copy was found. If `settings` name
         one of the dissertation's schemes, the library's keys look for its mark too.
         """
@@ -136,7 +139,9 @@ class Library:
 
         p_false_alarm = marks.P_FALSE_ALARM.check(p_false_alarm)
         settings = marks.checked_settings(settings)
-        return checking.check(self.path, suspect, settings, p_false_alarm, quick, max_megapixels)
+        return checking.Checker(self.path, settings, quick, max_megapixels).check(
+            suspect, p_false_alarm
+        )
 
     def write_evidence(
         self,
@@ -145,18 +150,57 @@ class Library:
         *,
         overwrite: bool = False,
         about: str | None = None,
+        found_at: str = "",
     ) -> None:
         """A PDF about each finding, for a client or a lawyer. It names only the traced copies.
 
-        `about` keeps it to the findings that name this recipient, and every other name out of it.
+        `about` keeps it to the findings that name this recipient. `found_at` says where and when.
         """
-        from wmcore.library.report import evidence, selection
+        from wmcore.library.proof import dossier
+        from wmcore.library.report import evidence
 
         database.require_other(self.path, path)
-        chosen = selection.Selection(
-            list(traces), about, [each.name for each in self.clients()] if about else ()
-        )
-        evidence.write(chosen, path, overwrite=overwrite)
+        facts = dossier.gathered(self.path, list(traces), about, found_at)
+        write_bytes(path, evidence.pdf_of(facts), overwrite=overwrite)
+
+    def write_case(
+        self,
+        traces: Iterable[Trace],
+        path: PathLike,
+        *,
+        overwrite: bool = False,
+        about: str | None = None,
+        found_at: str = "",
+    ) -> None:
+        """A zip with that PDF, and all that `wmcore.verify` needs to check it. It holds no key."""
+        from wmcore.library.proof import case, dossier
+
+        database.require_other(self.path, path)
+        facts = dossier.gathered(self.path, list(traces), about, found_at)
+        case.write(self.path, facts, path, overwrite=overwrite)
+
+    def stamp(self, authority: str | None = None) -> Stamped:
+        """Get one timestamp (RFC 3161) for all the records that have none, by sending one hash.
+
+        The authority's address is remembered, and is used if none is given.
+        """
+        from wmcore.library.proof import stamping
+
+        stamped = stamping.stamp(self.path, authority)
+        self._back_up()
+        return stamped
+
+    def set_owner(self, *, name: str | None = None, contact: str | None = None) -> None:
+        """Who speaks in the evidence. What is not given stays, and empty text removes it."""
+        given = {upkeep.OWNER: name, upkeep.CONTACT: contact}
+        for text in given.values():
+            require_text(None, text or "")
+        self.prepare()
+        with database.opened(self.path, write=True) as rows:
+            for setting, text in given.items():
+                if text is not None:
+                    upkeep.put_setting(rows, setting, text.strip())
+        self._back_up()
 
     def pictures(self, search: str = "") -> list[RecordedPicture]:
         """The newest first. `search` is looked for in names, recipients, notes and copies' ids."""
@@ -263,3 +307,21 @@ class Library:
         except StorageError as error:
             return (str(error),)
         return ()
+
+
+def verify(
+    case: PathLike, *, trust: PathLike | None = None, max_megapixels: float = MAX_MEGAPIXELS
+) -> Verification:
+    """Check a case with no library, key or network. One that cannot be read is a `StorageError`.
+
+    `trust` is a file of the roots that may vouch for a timestamp, in place of the system's.
+    """
+    from wmcore.library.proof import verifying
+
+    return verifying.verify(case, trust, max_megapixels)
+
+
+def is_case(path: PathLike) -> bool:
+    from wmcore.library.proof import verifying
+
+    return verifying.is_case(path)

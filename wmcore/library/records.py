@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Literal
 
+from wmcore.finds import Loose
 from wmcore.marks import Detection, Unchecked
+from wmcore.pictures import Picture
 
 TraceVerdict = Literal["traced", "matched", "moved", "marked", "nothing"]
 FindingVerdict = Literal["traced", "matched", "moved", "marked", "similar"]
@@ -66,6 +69,9 @@ class LibraryStatus:
     not_backed_up: int
     not_stamped: int
     not_indexed: int
+    authority: str | None
+    owner: str | None
+    contact: str | None
     warnings: tuple[str, ...]
 
 
@@ -82,6 +88,43 @@ class Restored:
     set_aside: str | None = None
     salvaged: int = 0
     warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stamped:
+    """So many `copies` got a timestamp, for the time `stamped`."""
+
+    copies: int
+    authority: str
+    stamped: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class VerifiedCopy:
+    """A copy whose fingerprint a verifier found, with the chance that it computed itself.
+
+    `recipient` is the name in its record, and `renamed_to` a later one that is only the owner's
+    word. `stamped` is the time by which a trusted authority had seen the record. If the fingerprint
+    is not `seeded`, its signs could have been chosen. `passed_on` says that copies were made of it.
+    """
+
+    copy: str
+    recipient: str | None
+    p_false_alarm: float
+    stamped: str | None
+    seeded: bool
+    renamed_to: str | None = None
+    passed_on: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """It is `verified` if there are no `problems`. `notes` say what that leaves open."""
+
+    verified: bool
+    problems: tuple[str, ...]
+    copies: tuple[VerifiedCopy, ...]
+    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +164,18 @@ class PassedOn:
     recipient: str | None
 
 
+@dataclass(frozen=True)
+class Start:
+    """What the try that named a copy began from, so that it can be repeated.
+
+    `matrix` takes the plane of the library's `picture` to the suspect, row by row.
+    """
+
+    picture: int
+    matrix: tuple[float, ...]
+    negative: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class Named:
     """A copy whose fingerprint was found.
@@ -136,6 +191,7 @@ class Named:
     score: float
     made_from: str | None = None
     passed_on_to: tuple[PassedOn, ...] = ()
+    _start: Start | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,6 +242,8 @@ class Finding:
     key: str | None = None
     detection: Detection | None = None
     _exhibits: Exhibits | None = field(default=None, repr=False, compare=False)
+    # The file that a page only named, and the part of that file.
+    _loose: tuple[Loose, str] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,7 +253,8 @@ class Trace:
     `verdict`, `original`, `undone` and `part` are those of the first finding, and the verdict is
     "nothing" if that is only similar or there is none. `copies` are those of all findings, so
     several need not mean a mix. `key` and `detection` tell of the first mark that was found.
-    `suspect` and `sha256` are the file's name and hash.
+    `suspect` and `sha256` are the file's name and hash. If it came from an `address`, it was
+    `fetched` at that time.
     """
 
     verdict: TraceVerdict
@@ -209,6 +268,10 @@ class Trace:
     sha256: str = ""
     findings: tuple[Finding, ...] = ()
     unchecked: tuple[Unchecked, ...] = ()
+    address: str = ""
+    fetched: str = ""
+    # Where the suspect can be had again, for the evidence.
+    _source: Path | bytes | Picture | None = field(default=None, repr=False, compare=False)
 
 
 def now() -> str:

@@ -4,11 +4,11 @@
 payloads, settings and verdicts are common to both.
 """
 
-from wmcore.marks import fingerprint, parts, robust
+from wmcore.marks import documents, fingerprint, parts, robust
 from wmcore.marks.budget import Budget
 from wmcore.marks.detection import Detection, Sighting, Unchecked
 from wmcore.marks.encoding import Saved
-from wmcore.marks.files import DETECTION_PIXELS, detect_file, embed_file, save
+from wmcore.marks.files import DETECTION_PIXELS, detect_file, detect_in, embed_file, save
 from wmcore.marks.keys import Key, generate_key
 from wmcore.marks.marking import (
     P_FALSE_ALARM,
@@ -73,6 +73,8 @@ __all__ = [
     "checked_settings",
     "detect",
     "detect_file",
+    "detect_in",
+    "documents",
     "embed",
     "embed_file",
     "fingerprint",

@@ -18,6 +18,11 @@ class Budget:
     p_false_alarm: float
     tries: int
 
+    @classmethod
+    def of_one_more(cls, p_false_alarm: float, number: int) -> "Budget":
+        """For the nth of any number of tries. The shares 1 / n(n + 1) add up to 1."""
+        return cls(p_false_alarm, tries=number * (number + 1))
+
     @property
     def share(self) -> float:
         """What one try must reach by itself."""

@@ -1,9 +1,10 @@
 """Marking and reading files. What is reported is measured on the bytes that are written."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from wmcore import pictures
+from wmcore import finds, pictures
 from wmcore.base import (
     Failure,
     PathLike,
@@ -12,7 +13,8 @@ from wmcore.base import (
     require_writable,
     write_bytes,
 )
-from wmcore.marks import encoding, marking, parts
+from wmcore.finds import Find
+from wmcore.marks import documents, encoding, marking, parts
 from wmcore.marks.detection import Detection
 from wmcore.marks.encoding import Saved
 from wmcore.marks.keys import Key
@@ -83,18 +85,39 @@ def detect_file(
     max_megapixels: float = MAX_MEGAPIXELS,
     original: PathLike | None = None,
 ) -> Detection:
-    """Read and `detect`. For the robust scheme a large JPEG is decoded only as finely as needed."""
+    """Read and `detect`. The path may be a document's, or an address as text, which is fetched.
+
+    For the robust scheme a large JPEG is decoded only as finely as needed.
+    """
     host = None if original is None else pictures.read(original, max_megapixels=max_megapixels)
     look = partial(marking.detect, key=key, settings=settings, decode=decode, original=host)
+    is_robust = getattr(settings, "scheme", ROBUST) == ROBUST
+    p_false_alarm = marking.P_FALSE_ALARM.check(p_false_alarm)
+    check = partial(
+        detect_in, look=look, is_robust=is_robust, quick=quick, max_megapixels=max_megapixels
+    )
+    if finds.is_address(path) or finds.is_document(path):
+        return documents.detect(documents.Visit(Find(path), check, p_false_alarm, max_megapixels))
     try:
-        is_robust = getattr(settings, "scheme", ROBUST) == ROBUST
-        if pictures.holds_several(path, max_megapixels):
-            p_false_alarm = marking.P_FALSE_ALARM.check(p_false_alarm)
-            return parts.detect(Album(path, max_megapixels), look, p_false_alarm, quick, is_robust)
-        if is_robust:
-            picture = read_reduced(path, DETECTION_PIXELS, max_megapixels)
-        else:
-            picture = pictures.read(path, max_megapixels=max_megapixels)
-        return look(picture, p_false_alarm=p_false_alarm, quick=quick)
+        return check(path, p_false_alarm)
     except PictureError as error:
         raise PictureError(Failure.of(error).about("Cannot check", path)) from None
+
+
+def detect_in(
+    file: PathLike | bytes,
+    p_false_alarm: float,
+    *,
+    look: Callable[..., Detection],
+    is_robust: bool,
+    quick: bool,
+    max_megapixels: float,
+) -> Detection:
+    """In one picture file, with all its frames or pages."""
+    if pictures.holds_several(file, max_megapixels):
+        return parts.detect(Album(file, max_megapixels), look, p_false_alarm, quick, is_robust)
+    if is_robust:
+        picture = read_reduced(file, DETECTION_PIXELS, max_megapixels)
+    else:
+        picture = pictures.read(file, max_megapixels=max_megapixels)
+    return look(picture, p_false_alarm=p_false_alarm, quick=quick)

@@ -42,10 +42,21 @@ class Master:
             math.sqrt(visibility / model.visibility(amplitude))
         )
 
-    def copy(self, copy: str, *, message: str | None = None, id: str | None = None) -> Marked:
-        """The robust mark carries the message or the id, or else the copy's own id."""
+    def copy(
+        self,
+        copy: str,
+        format: int = fingerprint.FORMAT,
+        *,
+        message: str | None = None,
+        id: str | None = None,
+    ) -> Marked:
+        """The robust mark carries the message or the id, or else the copy's own id.
+
+        `format` is the fingerprint's.
+        """
         canvas, key, settings = self._canvas, self._key, self._settings
-        own: Array = fingerprint.drawn(key, copy, self.plane.shape) * self._amplitude
+        signs = fingerprint.signs_of(key, copy, format)
+        own: Array = fingerprint.drawn(signs, self.plane.shape) * self._amplitude
         if settings.scheme != ROBUST:
             payload = marking.checked_payload(settings, message, id)
             host = replace(canvas, markable=robust.applied(canvas.markable, own))

@@ -88,9 +88,14 @@ def detect(
         unchecked += [replace(each, part=label) for each in one.unchecked]
         if one.verdict == "read":
             walk.note_checked()
+    return budget.charged(replace(strongest(found), unchecked=(*walk.unchecked, *unchecked)))
+
+
+def strongest(found: list[Detection]) -> Detection:
+    """With the marks of all the others after its own."""
     best = min(found, key=lambda each: (each.verdict in ("damaged", "nothing"), each.p_false_alarm))
-    marks = best.marks + tuple(mark for each in found if each is not best for mark in each.marks)
-    return budget.charged(replace(best, marks=marks, unchecked=(*walk.unchecked, *unchecked)))
+    others = (mark for each in found if each is not best for mark in each.marks)
+    return replace(best, marks=(*best.marks, *others))
 
 
 def _reason(noted: tuple[str, str]) -> str:

@@ -53,10 +53,7 @@ class Album:
 
     def __init__(self, source: PathLike | bytes, max_megapixels: float = MAX_MEGAPIXELS) -> None:
         self._name = "the picture" if isinstance(source, bytes) else source
-        with (
-            _explained(self._name),
-            io.BytesIO(source) if isinstance(source, bytes) else _opened(source) as file,
-        ):
+        with _opened(source) as file:
             self.format, self.header = _inspect(file, max_megapixels)
             _require_few(self.header, self.format, max_megapixels)
             file.seek(0)
@@ -82,19 +79,21 @@ class Album:
             yield found.part, picture
 
 
-def holds_several(path: PathLike, max_megapixels: float = MAX_MEGAPIXELS) -> bool:
+def holds_several(path: PathLike | bytes, max_megapixels: float = MAX_MEGAPIXELS) -> bool:
     """Whether it takes an `Album` to get at all that the file holds."""
     format, header = inspect(path, max_megapixels)
     return header.pictures > 1 or format is formats.PDF
 
 
-def inspect(path: PathLike, max_megapixels: float = MAX_MEGAPIXELS) -> tuple[Format, Header]:
+def inspect(
+    path: PathLike | bytes, max_megapixels: float = MAX_MEGAPIXELS
+) -> tuple[Format, Header]:
     with _opened(path) as file:
         return _inspect(file, max_megapixels)
 
 
 def read_reduced(
-    path: PathLike, least_pixels: int, max_megapixels: float, *, colour: bool = False
+    path: PathLike | bytes, least_pixels: int, max_megapixels: float, *, colour: bool = False
 ) -> Picture:
     """Like `read`, but faster: a JPEG may come smaller, down to `least_pixels`, and in grey."""
     with _opened(path) as file:
@@ -131,7 +130,11 @@ def _explained(name: PathLike) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _opened(path: PathLike) -> Iterator[BinaryIO]:
+def _opened(path: PathLike | bytes) -> Iterator[BinaryIO]:
+    if isinstance(path, bytes):
+        with _explained("the picture"):
+            yield io.BytesIO(path)
+        return
     with _explained(path):
         mode = reachable(path).stat().st_mode
         if stat.S_ISDIR(mode):

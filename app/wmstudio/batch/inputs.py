@@ -4,15 +4,18 @@ import glob
 import math
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from wmcore import finds
 from wmcore.base import (
     Failure,
     PathLike,
     PictureError,
+    WatermarkError,
     cause_of,
     is_same_file,
     open_to_read,
@@ -33,12 +36,16 @@ _SYSTEM_FOLDERS = re.compile(
 
 
 class Input(NamedTuple):
-    """`relative` is its path within the `root` that was named. With a `failure` it is a folder."""
+    """`relative` is its path within the `root` that was named. With a `failure` it is a folder.
+
+    If it has an `address`, its path only stands for that in lists.
+    """
 
     path: Path
     relative: Path
     failure: Failure | None = None
     root: Path | None = None
+    address: str = ""
 
 
 @dataclass
@@ -49,32 +56,41 @@ class Inputs:
     ignored: list[Path] = field(default_factory=list)
 
 
-def find(names: Iterable[PathLike], *, avoid: Path | None = None) -> Inputs:
-    """Named files as they are; the pictures of named folders in natural order, outside `avoid`."""
-    inputs = Inputs()
-    for path in dict.fromkeys(map(Path, expanded(names))):
-        if not is_folder(path):
+def find(
+    names: Iterable[PathLike], *, avoid: Path | None = None, documents: bool = False
+) -> Inputs:
+    """Named files and addresses as they are; the pictures of named folders in natural order.
+
+    The folder to `avoid` is not searched. With `documents`, a folder's documents count too.
+    """
+    inputs, wanted = Inputs(), partial(_is_wanted, documents=documents)
+    given = expanded(names, documents=documents)
+    for name in dict.fromkeys(each if finds.is_address(each) else Path(each) for each in given):
+        if isinstance(name, str):
+            shown = Path(finds.fetching.without_password(name).partition("//")[2])
+            inputs.found.append(Input(shown, shown, address=finds.fetching.without_password(name)))
+        elif not is_folder(path := Path(name)):
             inputs.found.append(Input(path, Path(path.name)))
             continue
         before = len(inputs.found)
-        _search(path, avoid, inputs)
+        _search(path, avoid, wanted, inputs)
         if len(inputs.found) == before:
             inputs.found.append(Input(path, Path(), Failure(f"There are no pictures in {path}")))
     return inputs
 
 
-def expanded(names: Iterable[PathLike]) -> list[PathLike]:
+def expanded(names: Iterable[PathLike], *, documents: bool = False) -> list[PathLike]:
     """With the wildcards that the shell left alone, as on Windows. A literal name comes first."""
     result: list[PathLike] = []
     for name in names:
         text = os.fspath(name)
-        if os.path.lexists(text) or not re.search(r"[*?]", text):
+        if finds.is_address(name) or os.path.lexists(text) or not re.search(r"[*?]", text):
             result.append(name)
             continue
         # Brackets are common in names, and are no wildcard where this is needed.
         matches = glob.glob(text.replace("[", "[[]"))  # noqa: PTH207
         wanted = [p for p in map(Path, matches) if not _SYSTEM_FOLDERS.fullmatch(p.name)]
-        pictures = [path for path in wanted if is_folder(path) or _is_picture(path)]
+        pictures = [path for path in wanted if is_folder(path) or _is_wanted(path, documents)]
         result += sorted(pictures, key=lambda p: (p.parent, _natural_order(p))) or [name]
     return result
 
@@ -93,7 +109,7 @@ def identity(path: Path) -> tuple[int, int] | None:
     return (status.st_dev, status.st_ino) if status.st_ino else None
 
 
-def _search(root: Path, avoid: Path | None, inputs: Inputs) -> None:
+def _search(root: Path, avoid: Path | None, wanted: Callable[[Path], bool], inputs: Inputs) -> None:
     # Links to folders are followed, but never back into a folder that they lie in.
     pending: list[tuple[Path, frozenset[object]]] = [(root, frozenset())]
     while pending:
@@ -114,7 +130,7 @@ def _search(root: Path, avoid: Path | None, inputs: Inputs) -> None:
         for path in entries:
             if is_folder(path) and not _SYSTEM_FOLDERS.fullmatch(path.name):
                 folders.append((path, above | {own}))
-            elif not is_folder(path) and _is_picture(path):
+            elif not is_folder(path) and wanted(path):
                 inputs.found.append(Input(path, path.relative_to(root), root=root))
             else:
                 inputs.ignored.append(path)
@@ -125,6 +141,22 @@ def _natural_order(path: Path) -> tuple[list[str | int], str]:
     """So that 2.jpg comes before 10.jpg, as in a file manager."""
     parts = re.split(r"([0-9]+)", path.name.casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name
+
+
+def _is_wanted(path: Path, documents: bool) -> bool:
+    # Office keeps a small file named ~$… beside each that is open.
+    is_document = path.suffix.lower() in finds.DOCUMENT_SUFFIXES and not path.name.startswith(
+        ("._", "~$")
+    )
+    return (documents and is_document and _holds_a_picture(path)) or _is_picture(path)
+
+
+def _holds_a_picture(document: Path) -> bool:
+    """One that is all text is passed over, as such a PDF is. One that is broken is reported."""
+    try:
+        return reachable(document).is_file() and any(True for _ in finds.Find(document))
+    except (WatermarkError, OSError):
+        return True
 
 
 def _is_picture(path: Path) -> bool:

@@ -72,6 +72,8 @@ def _detection(
 
 
 def _fingerprint(task: Checking) -> str | None:
+    if task.address:
+        return None
     try:
         status = task.input.stat()
     except (OSError, ValueError):

@@ -69,16 +69,19 @@ class Tracing(Task):
 
     def perform(self) -> Outcome:
         trace = Library(self.library).trace(
-            self.input,
+            self.address or self.input,
             settings=self.settings,
             p_false_alarm=self.p_false_alarm,
             quick=self.quick,
             max_megapixels=self.max_megapixels,
         )
-        return Outcome(input=self.input, trace=trace, detection=trace.detection)
+        return Outcome(
+            input=self.input, address=self.address, trace=trace, detection=trace.detection
+        )
 
     def failed(self, failure: Failure) -> Outcome:
-        return Outcome(input=self.input, failure=failure.about("Cannot trace", self.input))
+        failure = failure.about("Cannot trace", self.address or self.input)
+        return Outcome(input=self.input, address=self.address, failure=failure)
 
 
 @lru_cache(maxsize=1)

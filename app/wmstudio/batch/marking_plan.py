@@ -13,7 +13,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from wmcore import base, marks, pictures
+from wmcore import base, finds, marks, pictures
 from wmcore.base import Failure, PathLike, SettingsError, StorageError
 from wmcore.library import Library, lookups, require_text
 from wmcore.marks import Key, Settings
@@ -67,6 +67,8 @@ def plan_marking(
     library, and without one the library's own is used.
     """
     settings, names = settings or Settings(), inputs.expanded(names)
+    if any(map(finds.is_address, names)):
+        raise SettingsError("Only files can be marked, so save the picture at that address first.")
     if template is not None:
         if message is not None or id is not None:
             raise SettingsError("Give a message, an id or a message template, but only one.")

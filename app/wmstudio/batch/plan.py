@@ -56,6 +56,7 @@ def plan_checking(
     decode: bool = False,
     p_false_alarm: float = 1e-6,
     quick: bool = False,
+    documents: bool = False,
     max_megapixels: float = MAX_MEGAPIXELS,
     original: Path | None = None,
 ) -> Plan:
@@ -67,12 +68,13 @@ def plan_checking(
     if original is not None:
         marks.require_private(settings)
         read_header(original, max_megapixels)
-    listing = inputs.find(names)
+    listing = inputs.find(names, documents=documents)
     steps = tuple(
         Outcome(input=each.path, failure=each.failure)
         if each.failure
         else Checking(
             input=each.path,
+            address=each.address,
             key=key,
             settings=settings,
             max_megapixels=max_megapixels,
@@ -93,17 +95,19 @@ def plan_tracing(
     settings: Settings | None = None,
     p_false_alarm: float = 1e-6,
     quick: bool = False,
+    documents: bool = False,
     max_megapixels: float = MAX_MEGAPIXELS,
 ) -> Plan:
     p_false_alarm = marks.P_FALSE_ALARM.check(p_false_alarm)
     require_limit(max_megapixels)
     require_sound(library.path)
-    listing = inputs.find(names)
+    listing = inputs.find(names, documents=documents)
     steps = tuple(
         Outcome(input=each.path, failure=each.failure)
         if each.failure
         else Tracing(
             input=each.path,
+            address=each.address,
             library=library.path,
             settings=settings or Settings(),
             max_megapixels=max_megapixels,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import cv2
 import numpy as np
 
-from wmcore import marks, pictures
+from wmcore import finds, marks, pictures
 from wmcore.base import AlreadyExistsError, Failure, SettingsError, WatermarkError, reachable
 from wmcore.library import Trace
 from wmcore.marks import ROBUST, Detection, Key, Payload, Saved, Settings, Unchecked
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 Status = Literal["marked", "skipped", "found", "nothing", "traced", "untraced", "failed"]
 
 _FIXED_BYTES = 100 << 20
+# What a document holds is not known before it is opened.
+_DOCUMENT_BYTES = 600 << 20
 # The dissertation's schemes hold several floating-point planes at full size.
 _GRID_BYTES_PER_PIXEL = 48
 # An output counts as its input's if, decoded with this many pixels and shrunk to this size, no
@@ -46,6 +48,12 @@ class Outcome:
     copy: str | None = None
     trace: Trace | None = None
     measured: "Measured | None" = None
+    address: str = ""
+
+    @property
+    def source(self) -> str:
+        """The input, as the user gave it."""
+        return self.address or str(self.input)
 
     @property
     def error(self) -> str | None:
@@ -73,6 +81,7 @@ class Task:
     input: Path
     settings: Settings
     max_megapixels: float
+    address: str = ""
 
     def memory(self) -> int:
         """About the most bytes that `perform` will need."""
@@ -89,6 +98,8 @@ class Task:
         return self
 
     def _memory(self, copies: int) -> int:
+        if self.address or finds.is_document(self.input):
+            return _DOCUMENT_BYTES
         try:
             header = read_header(self.input, self.max_megapixels)
         except WatermarkError:
@@ -107,7 +118,7 @@ class Checking(Task):
 
     def perform(self) -> Outcome:
         found = marks.detect_file(
-            self.input,
+            self.address or self.input,
             self.key,
             settings=self.settings,
             decode=self.decode,
@@ -116,10 +127,11 @@ class Checking(Task):
             original=self.original,
             max_megapixels=self.max_megapixels,
         )
-        return Outcome(input=self.input, detection=found)
+        return Outcome(input=self.input, address=self.address, detection=found)
 
     def failed(self, failure: Failure) -> Outcome:
-        return Outcome(input=self.input, failure=failure.about("Cannot check", self.input))
+        failure = failure.about("Cannot check", self.address or self.input)
+        return Outcome(input=self.input, address=self.address, failure=failure)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -21,6 +21,7 @@ from wmstudio.cli import (
     output,
     rates,
     trace,
+    verify,
     window,
 )
 
@@ -28,6 +29,7 @@ _COMMANDS = (
     embed.embed,
     detect.detect,
     trace.trace,
+    verify.verify,
     attack.attack,
     rates.roc,
     rates.ber,

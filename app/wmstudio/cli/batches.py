@@ -21,10 +21,19 @@ if TYPE_CHECKING:
 INTERRUPTED = 130
 
 
-def prepare(inputs: list[str], max_megapixels: float, *, as_json: bool, has_report: bool) -> None:
+def prepare(
+    inputs: list[str],
+    max_megapixels: float,
+    *,
+    as_json: bool,
+    has_report: bool,
+    takes_finds: bool = False,
+) -> None:
     """What is best done before the mathematics is imported, which takes most of a second."""
     if not all(inputs):
         raise SettingsError("An input's name is empty.")
+    if takes_finds and len(inputs) == 1 and _is_find(inputs[0]):
+        return
     is_pattern = not os.path.lexists(inputs[0]) and re.search(r"[*?]", inputs[0])
     if len(inputs) > 1 or is_pattern or os.path.isdir(inputs[0]):  # noqa: PTH112
         from wmstudio.batch import warm_up
@@ -102,6 +111,12 @@ def carry_out(
     )
 
 
+def _is_find(name: str) -> bool:
+    from wmcore import finds
+
+    return finds.is_address(name) or finds.is_document(name)
+
+
 def _require_header(path: Path, max_megapixels: float, as_json: bool) -> None:
     from wmcore.pictures import read_header
 
@@ -117,13 +132,13 @@ def _remark_on(outcome: "Outcome", as_json: bool) -> None:
     from wmstudio.views import wording
 
     if as_json and outcome.detection and (remark := wording.out_of_reach(outcome.detection)):
-        output.warn(f"{outcome.input}: {remark}")
+        output.warn(f"{outcome.source}: {remark}")
     if not as_json and outcome.unchecked:
-        output.warn(f"{outcome.input}: {wording.not_checked(outcome.unchecked)}")
+        output.warn(f"{outcome.source}: {wording.not_checked(outcome.unchecked)}")
     if outcome.error is not None:
         output.fail(outcome.error)
     for warning in outcome.saved.warnings if outcome.saved else ():
-        output.warn(f"{outcome.input}: {warning}")
+        output.warn(f"{outcome.source}: {warning}")
 
 
 @contextlib.contextmanager

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def detect(
-    inputs: options.Inputs,
+    inputs: options.Finds,
     key: options.KeyText = None,
     key_file: options.KeyFile = None,
     pfa: options.Pfa = 1e-6,
@@ -22,6 +22,7 @@ def detect(
         bool, Option("--decode", help="Read the message of a scheme other than robust.")
     ] = False,
     quick: options.Quick = False,
+    documents: options.Documents = False,
     original: Annotated[
         Path | None,
         Option(metavar="FILE", help="The unmarked picture, which helps schemes other than robust."),
@@ -54,7 +55,9 @@ def detect(
     """
     if resume and report is None:
         raise SettingsError("--resume needs the --report of the check that was interrupted.")
-    batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
+    batches.prepare(
+        inputs, max_megapixels, as_json=as_json, has_report=report is not None, takes_finds=True
+    )
     secret = options.key_from(key, key_file)
     from wmstudio.batch import Journal, plan_checking
     from wmstudio.documents import require_report_path
@@ -80,6 +83,7 @@ def detect(
         decode=decode,
         p_false_alarm=pfa,
         quick=quick,
+        documents=documents,
         original=original,
         max_megapixels=max_megapixels,
     )
@@ -106,6 +110,6 @@ def _describe(outcome: "Outcome") -> str:
     found = outcome.detection
     assert found is not None
     if remark := wording.out_of_reach(found):
-        return f"{outcome.input}: {remark}"
+        return f"{outcome.source}: {remark}"
     detail = f" {explanation(found)}" if found.detected else ""
-    return f"{outcome.input}: {headline(found)}.{detail}"
+    return f"{outcome.source}: {headline(found)}.{detail}"

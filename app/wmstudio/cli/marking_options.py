@@ -19,6 +19,16 @@ Inputs = Annotated[
     list[str],
     typer.Argument(metavar="INPUT...", help="Pictures, or folders to search recursively."),
 ]
+Finds = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="INPUT...",
+        help="Pictures, documents, http or https addresses, or folders to search recursively.",
+    ),
+]
+Documents = Annotated[
+    bool, Option("--documents", help="In folders, also open documents, mail, zips and saved pages.")
+]
 KeyText = Annotated[
     str | None,
     Option("--key", metavar="TEXT", help=f"The secret key; or use --key-file or {KEY_VARIABLE}."),

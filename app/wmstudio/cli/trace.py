@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 from wmcore.base import SettingsError
 from wmstudio.cli import batches, output
@@ -14,22 +14,31 @@ if TYPE_CHECKING:
 
 
 def trace(
-    inputs: options.Inputs,
+    inputs: options.Finds,
     library: options.LibraryFile = None,
     pfa: options.Pfa = 1e-6,
     evidence: Annotated[
         Path | None,
         Option("--evidence", metavar="FILE.pdf", help="Write a report for a client or a lawyer."),
     ] = None,
+    case: Annotated[
+        Path | None,
+        Option("--case", metavar="FILE.zip", help="Write a case, which anyone can verify."),
+    ] = None,
+    found_at: Annotated[
+        str,
+        Option("--found-at", metavar="TEXT", help="Where and when it was found, for the evidence."),
+    ] = "",
     about: Annotated[
         str | None,
         Option(metavar="NAME", help="Keep the evidence to one recipient, and other names out."),
     ] = None,
     report: options.Report = None,
     overwrite: Annotated[
-        bool, Option("--overwrite", help="Replace an existing report or evidence.")
+        bool, Option("--overwrite", help="Replace an existing report, evidence or case.")
     ] = False,
     quick: options.Quick = False,
+    documents: options.Documents = False,
     scheme: options.Scheme = None,
     domain: options.Domain = None,
     mask: options.Mask = None,
@@ -53,9 +62,13 @@ def trace(
     """
     if evidence is not None and evidence.suffix.lower() != ".pdf":
         raise SettingsError(f"Cannot write {evidence}: the evidence's name must end in .pdf.")
-    if about is not None and evidence is None:
-        raise SettingsError("--about chooses what goes into the --evidence, so give that too.")
-    batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
+    if case is not None and case.suffix.lower() != ".zip":
+        raise SettingsError(f"Cannot write {case}: a case's name must end in .zip.")
+    if (about is not None or found_at) and evidence is case is None:
+        raise SettingsError("--about and --found-at belong to --evidence or --case, so give one.")
+    batches.prepare(
+        inputs, max_megapixels, as_json=as_json, has_report=report is not None, takes_finds=True
+    )
     from wmcore.base import require_writable
     from wmcore.library import Library
     from wmstudio.batch import plan_tracing
@@ -81,24 +94,31 @@ def trace(
         records,
         settings=settings,
         quick=quick,
+        documents=documents,
         p_false_alarm=pfa,
         max_megapixels=max_megapixels,
     )
-    batches.require_spare([report, evidence], [*plan.inputs, records.path, recipe])
+    batches.require_spare([report, evidence, case], [*plan.inputs, records.path, recipe])
     if about is not None and not records.copies(recipient=about):
         raise SettingsError(f"The library has no recipient named “{about}”.")
     if report is not None:
         require_report_path(report, overwrite=overwrite)
-    if evidence is not None:
-        require_writable(evidence, overwrite=overwrite)
+    for path in filter(None, (evidence, case)):
+        require_writable(path, overwrite=overwrite)
 
     def write_evidence(outcomes: list["Outcome"]) -> None:
         traces = [outcome.trace for outcome in outcomes if outcome.trace]
-        if evidence is not None and traces:
-            records.write_evidence(traces, evidence, overwrite=overwrite, about=about)
-            names = {each.copy.recipient for trace in traces for each in trace.copies} - {None}
-            if about is None and len(names) > 1:
-                output.warn(f"{evidence} names {len(names)} recipients: --about keeps it to one.")
+        names = {each.copy.recipient for trace in traces for each in trace.copies}
+        for path, write in ((evidence, records.write_evidence), (case, records.write_case)):
+            if path is None or not traces:
+                continue
+            if (about and about not in names) or (path is case and not names):
+                whose = f"to “{about}”" if about else "to a copy"
+                output.warn(f"Did not write {path}, since nothing was traced {whose}.")
+                raise Exit(2 if len(traces) < len(outcomes) else 1)
+            write(traces, path, overwrite=overwrite, about=about, found_at=found_at)
+            if about is None and (count := len(names - {None})) > 1:
+                output.warn(f"{path} names {count} recipients: --about keeps it to one.")
 
     batches.carry_out(
         plan,
@@ -117,4 +137,4 @@ def _describe(outcome: "Outcome") -> list[str]:
 
     assert outcome.trace is not None
     first, *others = verdicts.in_full(outcome.trace)
-    return [f"{outcome.input}: {first}", *others]
+    return [f"{outcome.source}: {first}", *others]

@@ -38,7 +38,7 @@ _FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@＝＋－＠])""")
 
 def record(outcome: Outcome) -> dict[str, Any]:
     """What `--json` prints for one input. JSON has no infinity, so that becomes null."""
-    values: dict[str, Any] = {"input": str(outcome.input)}
+    values: dict[str, Any] = {"input": outcome.source}
     saved, found = outcome.saved, outcome.detection
     if outcome.error is not None:
         return (
@@ -78,7 +78,8 @@ def _traced(trace: Trace) -> dict[str, Any]:
         for each in trace.findings
     ]
     unchecked = [asdict(each) for each in trace.unchecked]
-    return _verdict(trace) | {"findings": findings, "unchecked": unchecked}
+    fetched = {"fetched": trace.fetched, "sha256": trace.sha256} if trace.address else {}
+    return _verdict(trace) | {"findings": findings, "unchecked": unchecked} | fetched
 
 
 def _verdict(of: Trace | Finding) -> dict[str, Any]:

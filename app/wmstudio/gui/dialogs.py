@@ -7,11 +7,16 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel, QLineEdit, QMessageBox, QWidget
 
+from wmcore.finds import DOCUMENT_SUFFIXES
 from wmcore.marks import require_other_file
 from wmcore.pictures import SUFFIXES
 from wmstudio.gui.disposal import dispose_of
 
 PICTURES = f"Pictures ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
+FINDS = (
+    f"Pictures and documents ({' '.join(f'*{each}' for each in (*SUFFIXES, *DOCUMENT_SUFFIXES))});;"
+    "All files (*)"
+)
 PICTURE_KINDS = {
     ".jpg": "JPEG",
     ".png": "PNG",

@@ -13,7 +13,17 @@ from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.resources import MANUAL
 
-_FIRST_PAGES = ("window", "tracing", "glossary", "limits", "files", "command-line")
+_FIRST_PAGES = (
+    "window",
+    "tracing",
+    "backups",
+    "finds",
+    "cases",
+    "glossary",
+    "limits",
+    "files",
+    "command-line",
+)
 _PICTURE_WIDTH = 680
 
 

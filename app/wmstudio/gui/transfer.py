@@ -9,6 +9,7 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QImage
 
 from wmcore.base import PictureError
+from wmcore.finds import is_address
 from wmcore.pictures import Picture, decode
 
 # Called off the GUI thread.
@@ -22,6 +23,12 @@ def holds_pictures(data: QMimeData | None) -> bool:
 
 def paths_in(data: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+def addresses_in(data: QMimeData) -> list[str]:
+    """Links from a browser, or text that is nothing but addresses."""
+    links = [bytes(url.toEncoded().data()).decode() for url in data.urls()] or data.text().split()
+    return links if all(map(is_address, links)) else []
 
 
 def loader_of(data: QMimeData) -> Loader | None:

@@ -18,6 +18,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabBar
 
+from wmcore import finds
 from wmcore.base import WatermarkError, version
 from wmstudio.documents import load_chain, load_recipe, save_recipe
 from wmstudio.gui import dialogs, transfer
@@ -104,7 +105,9 @@ class Window(QMainWindow):
 
     def paste(self) -> None:
         if not self._take(QGuiApplication.clipboard().mimeData()):
-            self.complain("The clipboard holds no picture: copy one, or a file, and paste again.")
+            self.complain(
+                "The clipboard holds no picture: copy one, a file or an address, and paste again."
+            )
 
     def receive(self, paths: Sequence[Path]) -> None:
         """Give files to the present page, or to the one that can use them."""
@@ -121,6 +124,8 @@ class Window(QMainWindow):
                 self.show_page("Attack").chain.show_steps(steps)
                 return
             title = "Lab"
+        elif any(map(finds.is_document, paths)):
+            title = "Check"
         elif title not in ("Check", "Lab") and (len(paths) > 1 or paths[0].is_dir()):
             title = "Mark"
         self.show_page(title).receive(paths)
@@ -129,7 +134,8 @@ class Window(QMainWindow):
         return move_focus(self.centralWidget() or self, forwards)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(transfer.holds_pictures(event.mimeData()))
+        data = event.mimeData()
+        event.setAccepted(transfer.holds_pictures(data) or bool(transfer.addresses_in(data)))
 
     def dropEvent(self, event: QDropEvent) -> None:
         event.setAccepted(self._take(event.mimeData()))
@@ -175,6 +181,9 @@ class Window(QMainWindow):
             self.receive(paths)
         elif loader := transfer.loader_of(data):
             self.current.receive_pasted(loader)
+        elif addresses := transfer.addresses_in(data):
+            self.show_page("Check").receive_addresses(addresses)
+            return True
         return transfer.holds_pictures(data)
 
     def _commands(self) -> list[Command]:
@@ -188,6 +197,7 @@ class Window(QMainWindow):
             Command(file, "E&xport plots or table…", lambda: self.current.export(), "Ctrl+E"),
             Command(file, "&Mark a folder…", on("Mark", "choose_folder"), "Ctrl+Shift+M", True),
             Command(file, "&Check a folder…", on("Check", "choose_folder"), "Ctrl+Shift+K"),
+            Command(file, "Check an &address…", on("Check", "ask_address"), "Ctrl+L"),
             Command(file, "Open r&ecipe…", self._open_recipe, starts_group=True),
             Command(file, "Save rec&ipe…", self._save_recipe),
             Command(file, "&Quit", self.close, "Ctrl+Q", True),

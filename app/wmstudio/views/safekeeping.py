@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from wmcore.library import Copy, Forgotten, LibraryStatus, Restored
+from wmcore.library import Copy, Forgotten, LibraryStatus, Restored, Stamped
 from wmstudio.views.wording import copies, counted, date, recipient
 
 AT_RISK = (
@@ -49,6 +49,15 @@ def forgot(result: Forgotten) -> str:
     folder = f", here and in the backup folder {result.backup_folder}" * bool(result.backup_folder)
     others = " Other backups still hold them." * result.in_backup_files
     return f"Forgot {copies(result.copies)}{folder}.{others}"
+
+
+def stamped(result: Stamped) -> str:
+    if not result.stamped:
+        return "Every record already has a timestamp, so nothing was sent."
+    return (
+        f"{copies(result.copies)} got a timestamp for {date(result.stamped)} from "
+        f"{result.authority}."
+    )
 
 
 def lookalike(name: str, known: str) -> str:

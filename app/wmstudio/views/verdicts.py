@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
-from wmcore.library import Finding, Named, Trace
+from wmcore.library import Finding, Named, Trace, Verification
 from wmstudio.views import wording
 
 _MOST_DESCRIBED = 3
@@ -82,6 +82,22 @@ def in_full(trace: Trace) -> list[str]:
     if len(said) == 1:
         return said
     return [f"{tally(trace)}.", *(f"  {number}. {line}" for number, line in enumerate(said, 1))]
+
+
+def of_case(result: Verification) -> list[str]:
+    """A headline, and then a line for each problem, or else for each copy."""
+    if not result.verified:
+        return ["The case does not hold.", *result.problems]
+    lines = ["The case holds."]
+    for each in result.copies:
+        later = f" (now called {each.renamed_to})" * bool(each.renamed_to)
+        dated = f"on record by {each.stamped}" if each.stamped else "without a trusted timestamp"
+        lines.append(
+            "The found file holds the fingerprint of the copy for "
+            f"{each.recipient or 'nobody in particular'}{later}, {dated}. "
+            f"{wording.how_sure(each.p_false_alarm)}"
+        )
+    return lines
 
 
 def _recipients(copies: Iterable[Named]) -> list[str]:

@@ -37,14 +37,16 @@ def test_version_1_opens_whole_and_traces_its_copies(library, fixtures):
         assert copy.sha256 == hashlib.sha256(path.read_bytes()).hexdigest()
 
 
-def test_a_second_writer_of_the_fingerprint_follows_the_manual():
-    stream = hashlib.shake_256(b"k" * 32 + b"fingerprint/1/00ff").digest(600)
+@pytest.mark.parametrize("format", [1, 2])
+def test_a_second_writer_of_the_fingerprint_follows_the_manual(format):
+    stream = hashlib.shake_256(b"k" * 32 + b"fingerprint/%d/00ff" % format).digest(600)
+    stream = stream if format == 1 else hashlib.shake_256(stream[:32]).digest(600)
     signs = 1.0 - 2 * np.unpackbits(np.frombuffer(stream, np.uint8)).reshape(60, 80)
     blurs = {1: 1, 3: 0.5, 9: -1.5}.items()
     theirs = sum(
         w * ndimage.gaussian_filter(signs, s, mode="constant", truncate=3) for s, w in blurs
     )
-    ours = fingerprint.drawn(Key(b"k" * 32), "00ff", (60, 80))
+    ours = fingerprint.drawn(fingerprint.signs_of(Key(b"k" * 32), "00ff", format), (60, 80))
     assert ours == pytest.approx(theirs / theirs.std(), abs=1e-3)
 
 

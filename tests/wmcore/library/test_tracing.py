@@ -109,7 +109,9 @@ def test_innocents_pass_loose_thresholds_no_more_often_than_the_bound_says(copie
     plane = fingerprint.plane_of(read(samples / "coffee.png"))
     leak = fingerprint.plane_of(attack(copies[0], "jpeg:quality=40"))
     evidence = fingerprint.evidence_in(plane, leak, np.ones_like(plane), 1)
-    scores = fingerprint.responses(evidence, ((Key(b"k" * 32), str(n)) for n in range(1500)))
+    scores = fingerprint.responses(
+        evidence, (fingerprint.signs_of(Key(b"k" * 32), str(n)) for n in range(1500))
+    )
     assert stats.kstest(scores, "norm").pvalue > 0.01
     for z in (1, 2, 3):
         assert np.mean(scores >= z) <= np.exp(-z * z / 2)

@@ -4,6 +4,7 @@ import io
 import subprocess
 import sys
 import time
+import zipfile
 from pathlib import Path
 
 import psutil
@@ -145,3 +146,45 @@ def test_from_a_backup_folder_to_a_restored_library(wmstudio, library_path):
         "Bo",
     ]
     assert "Everything is in a backup" in wmstudio("library status").out
+
+
+def test_from_a_web_page_to_a_verified_case(wmstudio, server, authority, monkeypatch):
+    wmstudio("embed a.png -o out --to Ann --to Bo")
+    assert "Nothing was sent" in wmstudio("library stamp").err
+    assert "Example" in wmstudio("library owner --name Example").out
+    assert wmstudio("library stamp --json --authority", authority.url).rows[0]["copies"] == 2
+    server.pages.update(
+        {"/p?a=*": b"<html><img src=a.png>", "/a.png": Path("out/Bo/a.png").read_bytes()}
+    )
+    address = f"{server.url}/p?a=*"
+    [row] = wmstudio("trace --json --case c.zip --about Bo --found-at blog", address).rows
+    assert (row["input"], row["part"], row["findings"][0]["identical"]) == (
+        address,
+        f"{server.url}/a.png",
+        True,
+    )
+    assert wmstudio("trace a.png --case none.zip").code == 1
+    monkeypatch.setenv("WMSTUDIO_LIBRARY", "nowhere.wmlib")
+    checked = wmstudio("verify c.zip --json --trust", str(authority.roots))
+    assert (checked.code, checked.rows[0]["problems"]) == (0, [])
+    assert set(checked.rows[0]["copies"][0]) >= {
+        "copy",
+        "recipient",
+        "p_false_alarm",
+        "stamped",
+        "seeded",
+    }
+    with zipfile.ZipFile("c.zip", "a") as case:
+        case.writestr("extra.txt", "smuggled")
+    assert (wmstudio("verify c.zip").code, wmstudio("verify a.png").code) == (1, 2)
+
+
+def test_a_folders_documents_are_opened_only_on_request(wmstudio):
+    wmstudio("embed a.png -o found/a.png --key s3cret")
+    for name, source in (("found/unmarked.docx", "a.png"), ("found/text.docx", __file__)):
+        with zipfile.ZipFile(name, "w") as document:
+            document.write(source, "word/part")
+    runs = [
+        wmstudio(f"detect found --key s3cret --quick --json {more}") for more in ("", "--documents")
+    ]
+    assert [(each.code, len(each.rows)) for each in runs] == [(0, 1), (1, 2)]

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
 
 import wmcore
 from wmstudio.gui import dialogs
@@ -23,7 +24,7 @@ def test_hand_out_trace_export_search_and_forget(user, photo, tmp_path):
     assert check.results.table.texts[0][1:3] == ["Traced", "Ada"]
     assert check.view.scene.outlines[0].label == "photo.png"
     user.answer("choose_target", evidence := tmp_path / "evidence.pdf")
-    user.click(check.evidence)
+    user.click(check.evidence.report)
     user.settle()
     assert evidence.read_bytes().startswith(b"%PDF")
 
@@ -72,7 +73,7 @@ def test_findings_are_numbered_flicked_and_exported_one_client_at_a_time(
         wmcore.Library, "write_evidence", lambda *_, **options: written.append(options)
     )
     user.answer("choose_target", tmp_path / "evidence.pdf")
-    user.click(check.evidence)
+    user.click(check.evidence.report)
     user.settle()
     assert [each["about"] for each in written] == ["Bo"]
 
@@ -222,3 +223,43 @@ def test_a_damaged_library_gets_a_sentence_and_stays(user, library_path, title):
     user.settle()
     assert "damaged" in page.key.hint.text()
     assert library_path.read_bytes() == b"rubbish" * 100
+
+
+def test_from_a_pasted_address_to_a_verified_case(user, photo, tmp_path, server, authority):
+    wmcore.Library().hand_out(photo, tmp_path / "a.png", to="Ada")
+    panel = user.visit("Library").vouching
+    user.settle()
+    assert not panel.always.isEnabled()
+    user.type(panel.owner, "Example Photos")
+    user.answer("ask_text", authority.url)
+    panel.stamp.click()
+    user.settle()
+    panel.always.click()
+    mark = user.mark(photo)
+    mark.recipients.names.setPlainText("Bo")
+    user.answer("choose_folder", tmp_path / "out")
+    user.click(mark.save_button)
+    user.settle()
+    status = wmcore.Library().status()
+    assert (status.owner, status.not_stamped, len(authority.queries)) == ("Example Photos", 0, 2)
+
+    server.pages.update(
+        {"/": b"<html><img src=b>", "/b": (tmp_path / "out/Bo/photo.png").read_bytes()}
+    )
+    QApplication.clipboard().setText(server.url)
+    user.command("Paste picture")
+    user.settle()
+    check = user.window.current
+    assert "copy for Bo" in check.verdict.text
+    assert check.view.scene.size == (400, 320)
+    user.answer("choose_target", case := tmp_path / "case.zip")
+    user.click(check.evidence.case)
+    user.settle()
+    user.visit("Mark")
+    user.drop(case)
+    user.settle()
+    assert "The case holds" in check.evidence.notice.text
+    user.answer("choose_file", authority.roots)
+    check.evidence.trust.click()
+    user.settle()
+    assert "on record by" in check.evidence.notice.text

@@ -70,7 +70,7 @@ def test_on_first_use_two_actions_make_a_file_that_the_library_reads(user, libra
     user.settle()
     library = wmcore.Library()
     assert wmcore.detect_file(saved, library.key()).id == library.copies()[0].id
-    assert page.key.backup.isVisible()
+    assert page.key.safety.backup.isVisible()
 
 
 def test_a_pasted_crop_gives_its_message_as_plain_text(user, photo):

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from wmcore.base import SettingsError
 from wmcore.library.records import Finding, Named, Trace
 
 _WITHHELD = "[another recipient]"
+# Letters. A shorter name would be found in any text.
+_SHORTEST_NAME = 2
 
 
 @dataclass(frozen=True)
@@ -30,17 +32,36 @@ class Selection:
             raise SettingsError(f"There is no evidence about “{about}”: no finding names them.")
         self._named = {each.copy.recipient for item in self.items for each in item.copies}
         # The longest first, so that "Ann" is not taken out of "Ann Example".
-        known = sorted({*names, *filter(None, self._named)}, key=len, reverse=True)
-        words = "|".join(r"[\s_-]+".join(map(re.escape, name.split())) for name in known)
+        others = (name for name in names if len(name) >= _SHORTEST_NAME)
+        known = sorted({*others, *filter(None, self._named)}, key=len, reverse=True)
+        words = "|".join(r"[\s_-]+".join(map(re.escape, name.split())) for name in known) or "(?!)"
         self._names = re.compile(rf"(?<![^\W_])(?:{words})(?![^\W_])", re.IGNORECASE)
-        self._withholds = about is not None
 
     def discreet(self, text: str) -> str:
         """A note or a file's name may speak of other recipients."""
         own = {_spelling(name) for name in self._named if name}
-        if not self._withholds:
-            return text
         return self._names.sub(lambda m: m[0] if _spelling(m[0]) in own else _WITHHELD, text)
+
+
+@dataclass(frozen=True)
+class Vouching:
+    """What stands behind a copy's record. If it was `stamped`, it then had this `recipient`."""
+
+    is_seeded: bool = False
+    stamped: str = ""
+    authority: str = ""
+    recipient: str | None = None
+
+
+@dataclass(frozen=True)
+class Dossier:
+    """All that a report says. `vouchings` are by the copies' ids."""
+
+    selection: Selection
+    owner: str = ""
+    contact: str = ""
+    found_at: str = ""
+    vouchings: dict[str, Vouching] = field(default_factory=dict)
 
 
 def _items(trace: Trace, about: str | None) -> list[Item]:

@@ -24,5 +24,8 @@ def status_of(library: Path) -> LibraryStatus:
             not_backed_up=upkeep.not_backed_up(rows),
             not_stamped=copies - rows.execute("SELECT count(*) FROM stamped").fetchone()[0],
             not_indexed=len(postings.unindexed(rows)),
+            authority=upkeep.setting(rows, upkeep.AUTHORITY),
+            owner=upkeep.setting(rows, upkeep.OWNER) or None,
+            contact=upkeep.setting(rows, upkeep.CONTACT) or None,
             warnings=tuple(filter(None, warnings)),
         )

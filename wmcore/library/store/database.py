@@ -109,6 +109,12 @@ def require_sound(path: Path, *, write: bool = False, thorough: bool = False) ->
                 raise _refusal(path, _DAMAGED, "damaged")
 
 
+def require_writable(path: Path) -> None:
+    """Unlike opening it to write, this migrates nothing."""
+    with _explained(path):
+        connected(path, write=True).close()
+
+
 def require_present(path: Path) -> None:
     _status(path)
 

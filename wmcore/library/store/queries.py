@@ -230,7 +230,6 @@ def add_copy(
 
 
 def put_details(database: Connection, copy: str, fingerprint: int, job: str | None) -> None:
-    """Those of the first making stand."""
     query = "INSERT OR IGNORE INTO details (copy, fingerprint, job) VALUES (?, ?, ?)"
     database.execute(query, (copy, fingerprint, job))
 
@@ -238,6 +237,12 @@ def put_details(database: Connection, copy: str, fingerprint: int, job: str | No
 def fingerprint_format(database: Connection, copy: str) -> int:
     row = database.execute("SELECT fingerprint FROM details WHERE copy = ?", (copy,)).fetchone()
     return row[0] if row else 1
+
+
+def fingerprint_formats(database: Connection, picture: int) -> dict[str, int]:
+    """Of each of a picture's copies."""
+    query = "SELECT copy, coalesce(fingerprint, 1) FROM shows LEFT JOIN details USING (copy)"
+    return dict(database.execute(f"{query} WHERE picture = ?", (picture,)))
 
 
 def counts(database: Connection) -> list[int]:

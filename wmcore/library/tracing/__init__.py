@@ -4,9 +4,10 @@
 which copies were made from which, and `findings` says what it all comes to.
 """
 
+from wmcore.library.tracing import tries
 from wmcore.library.tracing.findings import ranked, traced
 from wmcore.library.tracing.lineage import Lineage
-from wmcore.library.tracing.shelf import Shelf
+from wmcore.library.tracing.shelf import Original, Shelf
 from wmcore.library.tracing.suspect import MOST_PIXELS, Suspect
 
-__all__ = ["MOST_PIXELS", "Lineage", "Shelf", "Suspect", "ranked", "traced"]
+__all__ = ["MOST_PIXELS", "Lineage", "Original", "Shelf", "Suspect", "ranked", "traced", "tries"]

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from wmcore.library.matching import changes, reduction, sameness
-from wmcore.library.records import Change, Finding, FindingVerdict, Named
+from wmcore.library.records import Change, Finding, FindingVerdict, Named, Start
 from wmcore.library.report import exhibits
 from wmcore.library.store import queries
 from wmcore.library.tracing.lineage import Lineage
@@ -146,8 +146,15 @@ class _Judge:
             if (id := named.copy.id) not in inherited and id not in copies:
                 made_from = next((c.id for c in lineage.parents_among(ancestors[picture])), None)
                 later_ones = lineage.passed_on_to(id, picture)
-                copies[id] = replace(named, made_from=made_from, passed_on_to=later_ones)
+                start = named._start and self._in_file(named._start)
+                copies[id] = replace(
+                    named, made_from=made_from, passed_on_to=later_ones, _start=start
+                )
         return tuple(copies.values())
+
+    def _in_file(self, start: Start) -> Start:
+        matrix = self._suspect.to_file @ np.reshape(start.matrix, (3, 3))
+        return replace(start, matrix=tuple(matrix.ravel().tolist()))
 
     def _showing(self, verdict: FindingVerdict, match: Match, place: Place) -> Finding:
         suspect, original, lined_up = self._suspect, match.original, match.alignment

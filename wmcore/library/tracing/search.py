@@ -6,6 +6,7 @@ searched, then closer views of the rest, and last the long search for a robust m
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import cv2
 import numpy as np
@@ -196,10 +197,10 @@ class Search:
                     break
 
     def _try_under(self, mark: Mark, original: Original, matrix: Array) -> bool:
-        plane = mark.plane_of(self._suspect)
-        if (found := self._try(original, matrix, plane)) is None:
+        negative = mark.is_negative
+        if (found := self._try(original, matrix, negative)) is None:
             other, _ = mark.placings_on(original, self._suspect).by_detail()
-            found = None if np.allclose(other, matrix) else self._try(original, other, plane)
+            found = None if np.allclose(other, matrix) else self._try(original, other, negative)
         return bool(found and found[0].named)
 
     def _look_at(self, box: Box, covered: Array) -> None:
@@ -247,12 +248,12 @@ class Search:
         return found or (self._try(original, _filling(original, view.box)) if may_fill else None)
 
     def _try(
-        self, original: Original, matrix: Array, plane: Array | None = None
+        self, original: Original, matrix: Array, negative: bool = False
     ) -> tuple[Match, Place] | None:
         if earlier := self.places.tried(original.number, matrix):
             return earlier
-        plane = self._suspect.plane if plane is None else plane
-        if (match := self._tries.attempt(original, plane, matrix)) is None:
+        attempt = partial(self._tries.attempt, suspect=self._suspect.plane, negative=negative)
+        if (match := attempt(original, matrix=matrix)) is None:
             return None
         place = self.places.add(match)
         later = set[int]().union(
@@ -263,7 +264,7 @@ class Search:
                 width = original.plane.shape[1]
                 back = alignment.by_keypoints(descendant.keypoints, original.keypoints, width)
                 if back is not None:
-                    found = self._tries.attempt(descendant, plane, match.alignment.matrix @ back)
+                    found = attempt(descendant, matrix=match.alignment.matrix @ back)
                     place = self.places.add(found) if found else place
         return match, place
 

@@ -27,16 +27,16 @@ class Mark:
     located: LocatedMark | None
     to_plane: Array
 
-    def plane_of(self, suspect: Suspect) -> Array:
-        """The suspect's plane, made positive."""
-        return 255 - suspect.plane if self.located and self.located.negative else suspect.plane
+    @property
+    def is_negative(self) -> bool:
+        return bool(self.located and self.located.negative)
 
     def placings_on(self, original: Original, suspect: Suspect) -> Placings:
         assert self.located
         to_cells = geometry.resizing(original.size, geometry.size_of(original.plane))
         embedded = to_cells @ geometry.centred(self.located.basis, original.size)
         matrix = self.to_plane @ self.located.placement @ np.linalg.inv(embedded)
-        plane = self.plane_of(suspect)
+        plane = 255 - suspect.plane if self.is_negative else suspect.plane
         return Placings(original.plane, plane, matrix, embedded[:2, :2], self.outline)
 
 

@@ -4,8 +4,8 @@ This is the only place where a copy is named, and so the only one that spends th
 A fingerprint's score leaves it only if the copy is named. docs/library.md has the argument.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from wmcore.base import Array
 from wmcore.library.matching import agreement, alignment
 from wmcore.library.matching.alignment import Alignment
 from wmcore.library.matching.panels import Box
-from wmcore.library.records import Named
+from wmcore.library.records import Named, Start
 from wmcore.library.store import queries
 from wmcore.library.tracing.shelf import Original, Shelf
 from wmcore.marks import Budget, fingerprint
@@ -31,7 +31,7 @@ _SAME_FRAME = 0.04
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """A try that found the original's detail or a copy's fingerprint.
+    """An original that is lined up with a suspect, and the copies that are `named` there.
 
     `alignment` ends where the picture's panel does, and `whole` goes on over its neighbours. If the
     two have the same frame, the original `fills` the suspect, and whatever differs covers it.
@@ -41,7 +41,8 @@ class Match:
     alignment: Alignment
     whole: Alignment
     fills: bool
-    named: tuple[Named, ...]
+    named: tuple[Named, ...] = ()
+    negative: bool = False
 
 
 class Tries:
@@ -57,50 +58,69 @@ class Tries:
     def are_spent(self) -> bool:
         return self._made == EARLY_TRIES + LATE_TRIES
 
-    def attempt(self, original: Original, suspect: Array, matrix: Array) -> Match | None:
+    def attempt(
+        self, original: Original, suspect: Array, matrix: Array, *, negative: bool = False
+    ) -> Match | None:
         """`matrix` takes the original's plane to about its place on the `suspect` plane."""
-        plane = original.plane
-        if self.are_spent or not alignment.is_sound(matrix, geometry.size_of(plane)):
+        if self.are_spent:
             return None
-        whole = alignment.aligned(plane, suspect, matrix)
-        corners = geometry.mapped(whole.matrix, Box.around(plane).corners)
-        apart = np.abs(corners[:, None] - Box.around(suspect).corners).max(axis=2).min(axis=1)
-        fills = bool(apart.max() < _SAME_FRAME * max(suspect.shape))
-        lined_up = whole if fills else self._within_its_panel(whole)
-        stages.show(f"original {original.number}", plane)
-        stages.show(f"lined up with original {original.number}", lined_up.suspect * lined_up.seen)
-        if not lined_up.agreement.may_share_detail or not lined_up.agreement.seen.any():
+        match = lined_up(original, 255 - suspect if negative else suspect, matrix, self._panels)
+        if match is None:
             return None
-        named = self._named(original, lined_up)
-        is_found = named or lined_up.agreement.shares_detail
-        return Match(original, lined_up, whole, fills, named) if is_found else None
+        named = self._named(match, Start(original.number, tuple(matrix.ravel().tolist()), negative))
+        is_found = named or match.alignment.agreement.shares_detail
+        return replace(match, named=named, negative=negative) if is_found else None
 
-    def _named(self, original: Original, lined_up: Alignment) -> tuple[Named, ...]:
+    def _named(self, match: Match, start: Start) -> tuple[Named, ...]:
         self._made += 1
         sharing = 2 * (EARLY_TRIES if self._made <= EARLY_TRIES else LATE_TRIES)
-        keys = self._shelf.keys
-        copies = [c for c in self._shelf.ask(queries.copies_of, original.number) if c.key in keys]
-        cell = original.size[0] / original.plane.shape[1]
-        evidence = fingerprint.evidence_in(original.plane, lined_up.suspect, lined_up.seen, cell)
-        scores = fingerprint.responses(evidence, ((keys[copy.key], copy.id) for copy in copies))
+        ask, keys, number = self._shelf.ask, self._shelf.keys, match.original.number
+        formats = ask(queries.fingerprint_formats, number)
+        copies = [c for c in ask(queries.copies_of, number) if c.key in keys and c.id in formats]
+        signs = (fingerprint.signs_of(keys[c.key], c.id, formats[c.id]) for c in copies)
         budget = Budget(self._p_false_alarm, tries=sharing * len(copies))
         return tuple(
-            Named(copy=copy, p_false_alarm=chance, score=score)
-            for copy, score in zip(copies, scores.tolist(), strict=True)
+            Named(copy=copy, p_false_alarm=chance, score=score, _start=start)
+            for copy, score in zip(copies, scores(match, signs), strict=True)
             if (chance := budget.cost_of(fingerprint.probability(score))) <= self._p_false_alarm
         )
 
-    def _within_its_panel(self, lined_up: Alignment) -> Alignment:
-        """The rest of a cropped picture's original falls on its neighbours, and is left out."""
-        agrees, differs = lined_up.agreement.agrees, lined_up.agreement.covered
-        if differs.sum() < _FEWEST_BEYOND:
-            return lined_up
-        middles = agreement.in_blocks(lined_up.places, lined_up.seen)
-        plain = lined_up.agreement.seen & ~differs
-        worth = [(agrees + 0.01 * plain)[box.holds(middles)].sum() for box in self._panels()]
-        if not any(worth):
-            return lined_up
-        inside = self._panels()[int(np.argmax(worth))].holds(lined_up.places)
-        shares = agreement.in_blocks(inside, lined_up.seen)
-        is_edge = differs[shares < 0.9].sum() >= _FEWEST_BEYOND + 5 * agrees[shares < 0.1].sum()
-        return lined_up.within(inside) if is_edge else lined_up
+
+def lined_up(
+    original: Original, suspect: Array, matrix: Array, panels: Callable[[], Sequence[Box]]
+) -> Match | None:
+    """None if the suspect cannot show the original there. No copy is tested yet."""
+    plane = original.plane
+    if not alignment.is_sound(matrix, geometry.size_of(plane)):
+        return None
+    whole = alignment.aligned(plane, suspect, matrix)
+    corners = geometry.mapped(whole.matrix, Box.around(plane).corners)
+    apart = np.abs(corners[:, None] - Box.around(suspect).corners).max(axis=2).min(axis=1)
+    fills = bool(apart.max() < _SAME_FRAME * max(suspect.shape))
+    own = whole if fills else _within_its_panel(whole, panels)
+    stages.show(f"original {original.number}", plane)
+    stages.show(f"lined up with original {original.number}", own.suspect * own.seen)
+    may_show = own.agreement.may_share_detail and own.agreement.seen.any()
+    return Match(original, own, whole, fills) if may_show else None
+
+
+def scores(match: Match, copies: Iterable[fingerprint.Signs]) -> list[float]:
+    plane, own = match.original.plane, match.alignment
+    cell = match.original.size[0] / plane.shape[1]
+    evidence = fingerprint.evidence_in(plane, own.suspect, own.seen, cell)
+    return list(map(float, fingerprint.responses(evidence, copies)))
+
+
+def _within_its_panel(whole: Alignment, panels: Callable[[], Sequence[Box]]) -> Alignment:
+    """The rest of a cropped picture's original falls on its neighbours, and is left out."""
+    agrees, covered = whole.agreement.agrees, whole.agreement.covered
+    if covered.sum() < _FEWEST_BEYOND:
+        return whole
+    middles, plain = agreement.in_blocks(whole.places, whole.seen), whole.agreement.seen & ~covered
+    worth = [(agrees + 0.01 * plain)[box.holds(middles)].sum() for box in panels()]
+    if not any(worth):
+        return whole
+    inside = panels()[int(np.argmax(worth))].holds(whole.places)
+    shares = agreement.in_blocks(inside, whole.seen)
+    is_edge = covered[shares < 0.9].sum() >= _FEWEST_BEYOND + 5 * agrees[shares < 0.1].sum()
+    return whole.within(inside) if is_edge else whole

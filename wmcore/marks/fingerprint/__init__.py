@@ -1,6 +1,29 @@
 """A recorded copy's own mark: a pattern that never repeats, and is read beside the original."""
 
-from wmcore.marks.fingerprint.pattern import FORMAT, amplitude, drawn, plane_of
+from wmcore.marks.fingerprint.pattern import (
+    FORMAT,
+    Signs,
+    amplitude,
+    drawn,
+    listed,
+    plane_of,
+    seed_of,
+    seeded,
+    signs_of,
+)
 from wmcore.marks.fingerprint.reading import evidence_in, probability, responses
 
-__all__ = ["FORMAT", "amplitude", "drawn", "evidence_in", "plane_of", "probability", "responses"]
+__all__ = [
+    "FORMAT",
+    "Signs",
+    "amplitude",
+    "drawn",
+    "evidence_in",
+    "listed",
+    "plane_of",
+    "probability",
+    "responses",
+    "seed_of",
+    "seeded",
+    "signs_of",
+]

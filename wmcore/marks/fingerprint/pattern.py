@@ -3,6 +3,10 @@
 The signs, the filter and the plane's size are part of the stored format. The amplitude is not.
 """
 
+import hashlib
+from collections.abc import Callable
+from functools import partial
+
 import cv2
 import numpy as np
 
@@ -11,8 +15,12 @@ from wmcore.marks.keys import Key
 from wmcore.marks.robust import Mask, layer_cells
 from wmcore.pictures import Picture, geometry, luminance_at
 
+# Gives so many of a copy's signs as bits, row by row. A 0 stands for +1 and a 1 for −1.
+Signs = Callable[[int], Array]
 # The format of new copies.
-FORMAT = 1
+FORMAT = 2
+# Bytes in a seed.
+_SEED_BYTES = 32
 # Gaussian blurs in cells, and their weights. The middle one is what a thumbnail keeps.
 _BLURS = ((1.0, 1.0), (3.0, 0.5), (9.0, -1.5))
 # The amplitude for each 8-bit step of the picture's activity. Larger puts more into texture.
@@ -25,9 +33,22 @@ def plane_of(picture: Picture) -> Array:
     return luminance_at(picture, geometry.divided(picture.size, cell))
 
 
-def bits(key: Key, copy: str, count: int) -> Array:
-    """Row by row; a 0 stands for +1 and a 1 for −1."""
-    return key.bits(f"fingerprint/1/{copy}", count)
+def seed_of(key: Key, copy: str) -> bytes:
+    """Of format 2. It gives one copy's signs, and tells nothing of the key or of other copies."""
+    return key.stream(f"fingerprint/2/{copy}", _SEED_BYTES)
+
+
+def signs_of(key: Key, copy: str, format: int = FORMAT) -> Signs:
+    return partial(key.bits, f"fingerprint/1/{copy}") if format == 1 else seeded(seed_of(key, copy))
+
+
+def seeded(seed: bytes) -> Signs:
+    return lambda count: listed(hashlib.shake_256(seed).digest(-(-count // 8)))(count)
+
+
+def listed(packed: bytes) -> Signs:
+    """From the bits themselves, the highest of each byte first."""
+    return lambda count: np.unpackbits(np.frombuffer(packed, np.uint8), count=count)
 
 
 def filtered(values: Array) -> Array:
@@ -40,10 +61,10 @@ def filtered(values: Array) -> Array:
     return sum(parts, np.zeros_like(values))
 
 
-def drawn(key: Key, copy: str, shape: tuple[int, ...]) -> Array:
+def drawn(signs: Signs, shape: tuple[int, ...]) -> Array:
     """With a variance of 1."""
-    signs = 1 - 2 * bits(key, copy, shape[0] * shape[1]).astype(np.float32)
-    pattern = filtered(signs.reshape(shape))
+    values = 1 - 2 * signs(shape[0] * shape[1]).astype(np.float32)
+    pattern = filtered(values.reshape(shape))
     return pattern / pattern.std()
 
 

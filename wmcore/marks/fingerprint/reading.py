@@ -11,7 +11,6 @@ import numpy as np
 
 from wmcore.base import Array, checkpoint
 from wmcore.marks.fingerprint import pattern
-from wmcore.marks.keys import Key
 from wmcore.pictures import stages
 
 # Set with `benchmarks/tracing.py`. None affects the bound. Lengths are in each octave's own pixels.
@@ -61,13 +60,13 @@ def evidence_in(original: Array, suspect: Array, seen: Array, cell: float) -> Ar
     return evidence / (np.linalg.norm(evidence.astype(float)) + 1e-30).astype(np.float32)
 
 
-def responses(evidence: Array, copies: Iterable[tuple[Key, str]]) -> Array:
+def responses(evidence: Array, copies: Iterable[pattern.Signs]) -> Array:
     """Σ sign · evidence. For independent signs it reaches z with probability under exp(−z²/2)."""
     flat, total = evidence.ravel(), float(evidence.sum(dtype=float))
     sums = []
-    for key, copy in copies:
+    for signs in copies:
         checkpoint()
-        sums.append(float(pattern.bits(key, copy, flat.size).astype(np.float32) @ flat))
+        sums.append(float(signs(flat.size).astype(np.float32) @ flat))
     return total - 2 * np.array(sums)
 
 

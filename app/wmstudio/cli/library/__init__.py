@@ -3,7 +3,7 @@
 import typer
 
 from wmstudio.cli import marking_options as options
-from wmstudio.cli.library import backups, records
+from wmstudio.cli.library import backups, records, vouching
 
 app = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
 app.command("list")(records.list_copies)
@@ -15,6 +15,8 @@ for command in (
     backups.merge,
     records.rename,
     records.forget,
+    vouching.owner,
+    vouching.stamp,
     backups.upgrade,
 ):
     app.command()(command)

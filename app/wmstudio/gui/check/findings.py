@@ -14,8 +14,8 @@ from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.views import Scene, scenes, verdicts, wording
 
-# Given a part's label, or none, it decodes that picture of the file.
-PartLoader = Callable[[str], Picture]
+# It decodes the picture in which a finding lies, or else the file's first.
+PartLoader = Callable[[Finding | None], Picture]
 _LIST_WIDTH = 230
 
 
@@ -81,10 +81,9 @@ class FindingsView(QWidget):
         if load is None:
             self._showing.stop()
             return
-        part = finding.part if finding else ""
         # The verdict says why a file cannot be shown.
         self._showing.submit(
-            lambda _: scenes.outlined(load(part), trace, number), self._receive, lambda _: None
+            lambda _: scenes.outlined(load(finding), trace, number), self._receive, lambda _: None
         )
 
     def _receive(self, both: tuple[Scene | None, Scene | None]) -> None:

@@ -2,20 +2,20 @@
 
 import threading
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
-from wmcore import marks
-from wmcore.library import Library, Trace
+from wmcore.finds import is_address
+from wmcore.library import Finding, Trace, is_case, suspects
 from wmcore.marks import ROBUST, Settings
-from wmcore.pictures import Album, Picture
+from wmcore.pictures import Picture
 from wmstudio import batch
 from wmstudio.batch import Outcome
 from wmstudio.gui import dialogs
 from wmstudio.gui.check import rows
+from wmstudio.gui.check.evidence import EvidencePanel
 from wmstudio.gui.check.findings import FindingsView
 from wmstudio.gui.page import Page
 from wmstudio.gui.state.studio import Studio
@@ -37,18 +37,14 @@ _WORTH_KEEPING = 10
 class CheckPage(Page):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._paths: list[Path] = []
+        self._paths: list[Path | str] = []
         self._pasted: dict[Path, Loader] = {}
         self._shows_next, self._chosen = False, -1
         self._checked_with: object = None
         self.key = KeyField(
             studio.library_state, "Every key and record of your library is tried.", chooses=False
         )
-        self.evidence = button(
-            "Export the evidence…",
-            self.export_evidence,
-            tip="A PDF about the chosen finding's recipient, which names nobody else.",
-        )
+        self.evidence = EvidencePanel(studio)
         self.quick = QCheckBox("Quick: skip the search for crops and turns")
         about = label(
             "The robust mark is always looked for, and with it the scheme set here, or else the "
@@ -66,7 +62,7 @@ class CheckPage(Page):
         self.results = BatchView(studio.theme, rows.COLUMNS, rows.cells, resumes=True)
         self.results.footer.addWidget(self.clear_button)
         empty = EmptyState(
-            "Drop or paste pictures or folders here",
+            "Drop or paste pictures, documents, folders or an address here",
             "Cropped, shrunk, rotated and recompressed copies can be read, and so can screenshots.",
             [
                 button("Check files…", self.open, "primary"),
@@ -82,10 +78,12 @@ class CheckPage(Page):
         buttons = row(
             button("Check files…", self.open), button("Check a folder…", self.choose_folder)
         )
+        address = button("Check an address…", self.ask_address)
         side = side_panel(
+            self.evidence,
             self.key,
             self.advanced,
-            footer=column(self.outdated, self.again, self.notice, self.evidence, buttons),
+            footer=column(self.outdated, self.again, self.notice, buttons, address),
         )
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
@@ -97,7 +95,6 @@ class CheckPage(Page):
         for owner in (studio, studio.checking):
             owner.request_changed.connect(self._follow_request)
         studio.library_state.changed.connect(self._reconsider)
-        self.evidence.setEnabled(False)
         self._follow_request()
 
     @property
@@ -107,18 +104,34 @@ class CheckPage(Page):
         return "The results of Check are not exported." * self._has_much_to_lose
 
     def open(self) -> None:
-        if paths := dialogs.choose_files(self, "Choose pictures to check", dialogs.PICTURES):
+        if paths := dialogs.choose_files(self, "Choose pictures to check", dialogs.FINDS):
             self.receive(paths)
 
     def choose_folder(self) -> None:
         if folder := dialogs.choose_folder(self, "Choose a folder to check"):
             self.receive([folder])
 
+    def ask_address(self) -> None:
+        question = "The address of a picture or a page. Its pictures are fetched from there:"
+        if text := (dialogs.ask_text(self, question) or "").strip():
+            self.receive_addresses([text if "://" in text else f"https://{text}"])
+
     def receive(self, paths: Sequence[Path]) -> None:
-        paths = [path.absolute() for path in paths]
-        self._paths = list(dict.fromkeys([*self._paths, *paths]))
-        self._begin(paths[0])
-        self._check_files(paths)
+        if len(paths) == 1 and paths[0].suffix.lower() == ".zip" and is_case(paths[0]):
+            self.evidence.verify(paths[0])
+        else:
+            self._add([path.absolute() for path in paths])
+
+    def receive_addresses(self, addresses: Sequence[str]) -> None:
+        if all(map(is_address, addresses)):
+            self._add(addresses)
+        else:
+            self.complain("Only an address that begins with http or https can be checked.")
+
+    def _add(self, names: Sequence[Path | str]) -> None:
+        self._paths = list(dict.fromkeys([*self._paths, *names]))
+        self._begin(Path(names[0]))
+        self._check_files(names)
 
     def receive_pasted(self, loader: Loader) -> None:
         name = Path(f"Pasted picture {len(self._pasted) + 1}".removesuffix(" 1"))
@@ -135,36 +148,12 @@ class CheckPage(Page):
     def export(self) -> None:
         self.save()
 
-    def export_evidence(self) -> None:
-        """About the chosen finding's recipient, or else about that finding alone."""
-        outcome, finding = self.results.outcomes[self._chosen], self.findings.chosen
-        if not (trace := outcome.trace) or not finding:
-            return
-        names = list(dict.fromkeys(n.copy.recipient for n in finding.copies if n.copy.recipient))
-        about = names[0] if names else None
-        if len(names) > 1 and not (
-            about := dialogs.pick(self, "Whom is the evidence about?", names)
-        ):
-            return
-        if about is None:
-            trace = replace(trace, findings=(finding,), copies=finding.copies)
-        suggested = Path(f"{outcome.input.stem}-evidence.pdf")
-        if path := dialogs.choose_target(self, "Export the evidence", suggested, {".pdf": "PDF"}):
-
-            def write(library: Library) -> None:
-                marks.require_other_file(outcome.input, path)
-                library.write_evidence([trace], path, overwrite=True, about=about)
-
-            said = f"Saved {path.name}" + f", about {about}" * bool(about) + "."
-            self.studio.library_state.change(
-                write, lambda _: self.notice.say(said, "good"), self.complain
-            )
-
     def complain(self, sentence: str) -> None:
         self.notice.fail(sentence)
 
     def stop(self) -> None:
         self.results.stop()
+        self.evidence.stop()
 
     @property
     def _settings(self) -> Settings:
@@ -220,7 +209,7 @@ class CheckPage(Page):
             self._show_file(first)
             self.verdict.say("", headline="Looking for the mark…")
 
-    def _check_files(self, paths: Sequence[Path]) -> None:
+    def _check_files(self, paths: Sequence[Path | str]) -> None:
         self.results.add(
             partial(
                 batch.plan_tracing,
@@ -228,6 +217,7 @@ class CheckPage(Page):
                 self.studio.library_state.library,
                 settings=self._settings,
                 quick=self.quick.isChecked(),
+                documents=True,
                 max_megapixels=self.studio.preferences.max_megapixels,
             )
         )
@@ -265,15 +255,18 @@ class CheckPage(Page):
 
     def _show_file(self, path: Path, trace: Trace | None = None) -> None:
         load = self._pasted.get(path) or self.studio.loader_of(path)
-        limit = self.studio.preferences.max_megapixels
+        limit, kept = self.studio.preferences.max_megapixels, dict[str, Picture]()
 
-        @lru_cache(maxsize=1)
-        def load_part(label: str) -> Picture:
-            parts = Album(path, limit) if label else ()
-            return next((picture for part, picture in parts if part.label == label), None) or load()
+        def load_part(finding: Finding | None) -> Picture:
+            """The latest is kept, since the next finding is mostly in the same one."""
+            if (part := finding.part if finding else "") not in kept:
+                kept.clear()
+                kept[part] = suspects.picture_of(trace, finding, limit) if trace else load()
+            return kept[part]
 
         self.findings.show_file("" if path in self._pasted else path.name, load_part, trace)
 
     def _offer_evidence(self) -> None:
-        finding = self.findings.chosen
-        self.evidence.setEnabled(bool(finding and finding.verdict != "similar"))
+        outcomes = self.results.outcomes
+        outcome = outcomes[self._chosen] if 0 <= self._chosen < len(outcomes) else None
+        self.evidence.offer(outcome, self.findings.chosen)

@@ -13,6 +13,7 @@ from wmstudio.documents import write_deliveries
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.library.shelves import Shelves
+from wmstudio.gui.library.vouching import VouchingPanel
 from wmstudio.gui.page import Page
 from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
@@ -87,7 +88,10 @@ class LibraryPage(Page):
             ),
             row(menu_button("Another library", others), None),
         )
-        side = side_panel(self.key, about, footer=column(self.notice, self.undo_button))
+        self.vouching = VouchingPanel(self._library_state)
+        side = side_panel(
+            self.key, about, self.vouching, footer=column(self.notice, self.undo_button)
+        )
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
         self.shelves.chosen_changed.connect(self._read_copies)

@@ -157,12 +157,16 @@ class MarkPage(Page):
         self.folder.changed.connect(self._show_mode)
         self.recipients.changed.connect(self._show_mode)
         for lane in (self._saving, self.folder.results.lane):
-            lane.busy_changed.connect(lambda busy: None if busy else studio.library_state.refresh())
+            lane.busy_changed.connect(self._follow_work)
         self._saving.busy_changed.connect(self._show_mode)
         studio.opening.busy_changed.connect(self._show_opening)
         studio.picture_changed.connect(self._show_picture)
         studio.request_changed.connect(self._follow_request)
         studio.mark_changed.connect(self._follow_mark)
+
+    def _follow_work(self, busy: bool) -> None:
+        if not busy:
+            self.studio.library_state.finish_batch(lambda why: self.state.say(why, "warning"))
 
     def _suggested(self) -> Path:
         source, picture = self.studio.path, self.studio.picture

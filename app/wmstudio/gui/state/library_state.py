@@ -73,6 +73,23 @@ class LibraryState(QObject):
         self._preferences.put("key_name", name)
         self.changed.emit()
 
+    @property
+    def stamps_batches(self) -> bool:
+        """The user's consent is to one authority. A library from elsewhere may name another."""
+        authority = self.status and self.status.authority
+        return bool(authority) and self._preferences.get("stamps_with", "") == authority
+
+    def set_stamps_batches(self, wanted: bool) -> None:
+        authority = self.status and self.status.authority
+        self._preferences.put("stamps_with", authority if wanted and authority else "")
+
+    def finish_batch(self, failed: Callable[[str], None]) -> None:
+        """After copies may have been recorded."""
+        self.refresh()
+        if self.stamps_batches:
+            authority = self._preferences.get("stamps_with", "")
+            self.change(lambda library: library.stamp(authority), lambda _: None, failed)
+
     def use(self, path: Path) -> None:
         self._preferences.put("library", str(path))
         self.library, self.backup_warning = Library(path, create=False), ""

@@ -1,0 +1,296 @@
+"""Documents, saved pages and addresses give their pictures, within limits."""
+
+import base64
+import contextlib
+import io
+import socket
+import time
+import tracemalloc
+import zipfile
+from email.message import EmailMessage
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+import wmcore
+from wmcore import WatermarkError, detect_file
+from wmcore.finds import Find, Loose, fetching, members, pages
+
+
+@pytest.fixture(scope="module")
+def marked(samples, tmp_path_factory):
+    path = tmp_path_factory.mktemp("finds") / "marked.jpg"
+    wmcore.embed_file(samples / "chelsea.png", path, "k", message="hi")
+    return path.read_bytes()
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", method) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return buffer.getvalue()
+
+
+def mailed(name, data, html=None):
+    mail = EmailMessage()
+    mail["From"] = "desk@example.org"
+    mail.set_content(html or "Hello", subtype="html" if html else "plain")
+    mail.add_attachment(data, "application", "octet-stream", filename=name)
+    return mail.as_bytes()
+
+
+def inline(data):
+    return f'<p><img src="data:image/jpeg;base64,{base64.b64encode(data).decode()}">'
+
+
+def deck(data):
+    link = '<Relationship Id="{}" Target="{}"/>'.format
+    return zipped(
+        {
+            "ppt/presentation.xml": '<p:sldId id="1" r:id="b"/><p:sldId id="2" r:id="a"/>',
+            "ppt/_rels/presentation.xml.rels": link("a", "slides/slide1.xml")
+            + link("b", "slides/slide2.xml"),
+            "ppt/slides/_rels/slide1.xml.rels": link("c", "../media/image1.jpg"),
+            "ppt/media/image1.jpg": data,
+        }
+    )
+
+
+DOCUMENTS = {
+    "a.docx": (
+        lambda data: zipped({"word/media/1.jpeg": data, "a.xml": "<a/>"}),
+        "word/media/1.jpeg",
+    ),
+    "a.pptx": (deck, "slide 2, ppt/media/image1.jpg"),
+    "misnamed.bin": (lambda data: zipped({"Pictures/no extension": data}), "Pictures/no extension"),
+    "a.eml": (lambda data: mailed("été.jpg", data), "part 2, été.jpg"),
+    "b.eml": (lambda data: mailed("a.txt", b"a", inline(data)), "part 1 > embedded picture 1"),
+    "a.html": (lambda data: inline(data).encode(), "embedded picture 1"),
+    "nested.zip": (
+        lambda data: zipped({"a.eml": mailed("b.docx", zipped({"c.jpg": data}))}),
+        "a.eml > part 2, b.docx > c.jpg",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", DOCUMENTS)
+def test_a_document_is_read_and_says_where(marked, tmp_path, name):
+    make, part = DOCUMENTS[name]
+    (tmp_path / name).write_bytes(make(marked))
+    found = detect_file(tmp_path / name, "k")
+    assert (found.message, found.part, found.unchecked) == ("hi", part, ())
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "grey-as-rgb.pdf",
+        *(
+            f"found/{n}"
+            for n in ("catalogue.docx", "deck.pptx", "photos.zip", "newsletter.eml", "shop.mhtml")
+        ),
+    ],
+)
+def test_files_from_other_programs_are_read(corpus, name):
+    if not (path := corpus.parent / "inputs" / name).exists():
+        pytest.skip("there are no inputs beside the pictures")
+    found = detect_file(path, "k")
+    assert (found.message, bool(found.part)) == ("hi", True)
+
+
+def test_each_further_picture_pays_more_of_the_bound(marked, tmp_path):
+    Image.new("L", (200, 200)).save(blank := io.BytesIO(), "PNG")
+    (tmp_path / "alone.jpg").write_bytes(marked)
+    (tmp_path / "a.zip").write_bytes(
+        zipped({"1.png": blank.getvalue(), "2.png": blank.getvalue(), "3.jpg": marked})
+    )
+    alone, third = (
+        detect_file(tmp_path / n, "k", quick=True).p_false_alarm for n in ("alone.jpg", "a.zip")
+    )
+    assert third / alone == pytest.approx(3 * 4)
+
+
+def test_what_cannot_be_read_is_named(marked, tmp_path):
+    deep = marked
+    for _ in range(members.DEEPEST):
+        deep = zipped({"deep": deep})
+    files = {
+        "cut.jpg": marked[:900],
+        "drawing.emf": b"\1\0\0\0",
+        "deep.zip": deep,
+        "good.jpg": marked,
+    }
+    (tmp_path / "a.zip").write_bytes(zipped(files))
+    found = detect_file(tmp_path / "a.zip", "k")
+    assert (found.part, [each.part.split()[0] for each in found.unchecked]) == (
+        "good.jpg",
+        list(files)[:3],
+    )
+
+
+def test_a_saved_page_reads_only_its_own_folder_and_makes_no_request(marked, tmp_path, server):
+    (tmp_path / "site/a_files").mkdir(parents=True)
+    for name in ("secret.jpg", "site/a_files/my photo.jpg"):
+        (tmp_path / name).write_bytes(marked)
+    outside = [
+        "../secret.jpg",
+        "%2e%2e/secret.jpg",
+        str(tmp_path / "secret.jpg"),
+        (tmp_path / "secret.jpg").as_uri(),
+    ]
+    with contextlib.suppress(OSError):
+        (tmp_path / "site/link.jpg").symlink_to(tmp_path / "secret.jpg")
+    names = [*outside, "link.jpg", f"{server.url}/a.jpg", "a_files/my%20photo.jpg?v=2"]
+    (page := tmp_path / "site/a.html").write_text("".join(f'<img src="{name}">' for name in names))
+    found = detect_file(page, "k")
+    assert ([each.part for each in found.marks], len(found.unchecked)) == (names[-1:], 6)
+    assert server.asked == []
+
+
+@pytest.mark.parametrize("lies", [False, True])
+def test_a_zip_that_swells_is_refused_in_little_memory(marked, tmp_path, monkeypatch, lies):
+    monkeypatch.setattr(members, "LARGEST_FILE", 1 << 20)
+    data = zipped({"a.jpg": marked + bytes(40 << 20)})
+    size = (len(marked) + (40 << 20)).to_bytes(4, "little")
+    (tmp_path / "a.zip").write_bytes(
+        data.replace(size, (9999).to_bytes(4, "little")) if lies else data
+    )
+    tracemalloc.start()
+    with pytest.raises(WatermarkError, match="damaged" if lies else "larger than the limit"):
+        detect_file(tmp_path / "a.zip", "k")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 << 20
+
+
+def test_too_many_files_end_in_a_word_on_the_rest(marked, monkeypatch):
+    monkeypatch.setattr(members, "MOST_PICTURES", 2)
+    *read, rest = Find(Loose("a.zip", zipped({f"{n}.jpg": marked for n in range(5)})))
+    assert (len(read), rest.label, "limit of 2" in rest.obstacle) == (2, "the rest", True)
+
+
+@given(
+    st.sampled_from(sorted(DOCUMENTS)), st.integers(0, 10**6), st.binary(max_size=9), st.booleans()
+)
+def test_a_damaged_document_gives_members_and_no_exception(name, place, rubbish, is_cut):
+    data = DOCUMENTS[name][0](b"\xff\xd8\xff" + bytes(50))
+    place %= len(data)
+    damaged = data[:place] + rubbish + (b"" if is_cut else data[place + len(rubbish) :])
+    assert all(isinstance(each.data, bytes) for each in Find(Loose(name, damaged)))
+
+
+def test_a_page_names_its_pictures_in_every_usual_way():
+    page = pages.parsed(
+        b"""<meta property="og:image" content="og.jpg"><script src="a.js"></script>
+        <a href="next.html"><img data-src="lazy.jpg" data-id="7">
+        <img src="a.jpg?x=1&amp;y=2"
+             srcset="w_400,h_300/s.jpg 400w,w_900,h_600/l.jpg 900w, m.jpg 600w">
+        <img data-lazy-srcset="1.jpg, 2.jpg 2x" data-original="o.jpg">
+        <picture><source srcset="p.webp"></picture>
+        <div style="background: url('bg.jpg')"></div>
+        <iframe src="frame.html" data-src="frame.html"></iframe>"""
+    )
+    assert list(page.references) == [
+        "og.jpg",
+        "lazy.jpg",
+        "a.jpg?x=1&y=2",
+        "w_900,h_600/l.jpg",
+        "2.jpg",
+        "o.jpg",
+        "p.webp",
+        "bg.jpg",
+    ]
+
+
+def redirect(to):
+    def answer(request):
+        request.send_response(302)
+        request.send_header("Location", to)
+        request.end_headers()
+
+    return answer
+
+
+def endless(header, chunk, pause=0):
+    def answer(request):
+        request.wfile.write(header)
+        while True:
+            request.wfile.write(chunk)
+            time.sleep(pause)
+
+    return answer
+
+
+def test_a_picture_or_a_pages_pictures_are_fetched_and_nothing_else(marked, server):
+    page = b'<html><base href="/m/"><a href="/next"></a><img src="\xc3\xa9 1.jpg">'
+    page += b'<img src="gone.jpg"><img src="file:///a.jpg">'
+    server.pages.update({"/": redirect("/shop"), "/shop": page, "/m/%C3%A9%201.jpg": marked})
+    assert detect_file(f"{server.url}/m/é 1.jpg", "k").part == ""
+    found = detect_file(server.url, "k")
+    assert (found.message, found.part) == ("hi", f"{server.url}/m/é 1.jpg")
+    assert [each.reason for each in found.unchecked] == [
+        "its server answers 404",
+        "it is not an http or https address",
+    ]
+    assert "/next" not in server.asked
+
+
+@pytest.mark.parametrize(
+    ("page", "cause"),
+    [
+        (b"<html><script>show()</script>", "screenshot"),
+        (lambda request: request.send_error(403), "screenshot"),
+        (redirect("/"), "redirects more than"),
+        (redirect("file:///a.jpg"), "not an http"),
+        (endless(b"HTTP/1.0 200 OK\r\n\r\n", bytes(1 << 20)), "larger than the limit|too slow"),
+        (endless(b"HTTP/1.0 200 OK\r\nSlow: ", b"a", 0.05), "too slow"),
+        (lambda request: request.wfile.write(b"rubbish") and None, "broken"),
+    ],
+)
+def test_a_bad_reply_gets_a_sentence(server, monkeypatch, page, cause):
+    monkeypatch.setattr(fetching, "REPLY_SECONDS", 1.5)
+    server.pages["/"] = page
+    with pytest.raises(WatermarkError, match=cause):
+        detect_file(server.url, "k")
+
+
+@pytest.mark.parametrize(
+    "private",
+    [
+        "127.0.0.1",
+        "10.1.2.3",
+        "192.168.0.9",
+        "169.254.1.1",
+        "100.64.0.1",
+        "0.0.0.0",
+        "::1",
+        "fd00::1",
+        "::ffff:10.0.0.1",
+        "64:ff9b::a00:1",
+    ],
+)
+def test_a_public_page_cannot_lead_to_a_private_address(marked, server, monkeypatch, private):
+    """No name is really looked up, and every connection goes to the test's own server."""
+    public, connect, wanted = "93.184.216.34", socket.create_connection, []
+    names = {
+        "shop.example": [public],
+        "inside.example": [private],
+        "both.example": [public, private],
+    }
+
+    def to_the_server(address, *rest):
+        wanted.append(address[0])
+        return connect(("127.0.0.1", int(server.url.rpartition(":")[2])), *rest)
+
+    monkeypatch.setattr(fetching, "look_up", lambda host, port: names[host])
+    monkeypatch.setattr(socket, "create_connection", to_the_server)
+    links = ["http://inside.example/a.jpg", "//both.example/a.jpg", "/moved", "/a.jpg"]
+    page = "<html>" + "".join(f'<img src="{link}">' for link in links)
+    server.pages.update({"/": page.encode(), "/moved": redirect(links[0]), "/a.jpg": marked})
+    found = detect_file("http://shop.example/", "k")
+    assert [each.part for each in found.marks] == ["http://shop.example/a.jpg"]
+    assert ["private address" in each.reason for each in found.unchecked] == [True] * 3
+    assert set(wanted) == {public}

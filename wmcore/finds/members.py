@@ -1,0 +1,94 @@
+"""The files inside a find, and the limits within which they are taken out."""
+
+import re
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Literal
+
+from wmcore.base import PathLike, open_to_read, reachable
+from wmcore.pictures import formats
+
+# The limits are stated in docs/finds.md.
+LARGEST_FILE = 256 << 20
+LARGEST_PAGE = 64 << 20
+MOST_PICTURES = 10_000
+DEEPEST = 5
+# All that is unpacked may be this large, and so many times the find's own size on top.
+_UNPACKED_BYTES, _UNPACKED_TIMES = 512 << 20, 20
+# Bytes from which a file's kind is told.
+SNIFFED = 2048
+
+Kind = Literal["picture", "zip", "mail", "page"]
+_ZIPS = ".zip .docx .docm .dotx .pptx .pptm .ppsx .potx .xlsx .xlsm .xltx .odt .odp .ods .odg .epub"
+_MAILS, _PAGES = (".eml", ".mht", ".mhtml"), (".html", ".htm", ".xhtml")
+DOCUMENT_SUFFIXES = (*_ZIPS.split(), *_MAILS, *_PAGES)
+_MAIL_HEADER = re.compile(rb"(?i)(from|received|return-path|mime-version|delivered-to|date):[ \t]")
+_PAGE_START = re.compile(rb"(?i)<!doctype html|<html[\s>]|<svg[\s>]")
+
+
+@dataclass(frozen=True)
+class Loose:
+    """A file that a page names, and does not hold itself. It may have come from an `address`."""
+
+    name: str
+    data: bytes
+    address: str = ""
+
+
+@dataclass(frozen=True)
+class Member:
+    """A picture's file, or else the `obstacle` to reading it. `label` says where it is.
+
+    If it is `loose`, the find does not hold it.
+    """
+
+    label: str
+    data: bytes = b""
+    obstacle: str = ""
+    loose: Loose | None = None
+
+
+class TooMuchError(Exception):
+    """The rest of the find is beyond a limit. Its text is a clause that says which."""
+
+
+class Allowance:
+    """What one find may still use."""
+
+    def __init__(self, own_bytes: int) -> None:
+        self._bytes = self._most_bytes = _UNPACKED_BYTES + _UNPACKED_TIMES * own_bytes
+        self._files = MOST_PICTURES
+
+    def spend(self, size: int) -> None:
+        self._bytes, self._files = self._bytes - size, self._files - 1
+        if self._bytes < 0:
+            raise TooMuchError(f"it swells beyond the limit of {self._most_bytes >> 20:,} MB")
+        if self._files < 0:
+            raise TooMuchError(f"it holds more than the limit of {MOST_PICTURES:,} files")
+
+
+def too_large(limit: int) -> str:
+    return f"it is larger than the limit of {limit >> 20} MB"
+
+
+def kind_of(start: bytes, name: str) -> Kind | None:
+    """By its content; and by its name for text, which has no signature."""
+    suffix = PurePath(name).suffix.lower()
+    if start.startswith((b"PK\3\4", b"PK\5\6")):
+        return "zip"
+    if formats.recognise(start[: formats.SIGNATURE_LENGTH]):
+        return "picture"
+    if suffix in _MAILS or _MAIL_HEADER.match(start):
+        return "mail"
+    return "page" if suffix in (*_PAGES, ".svg") or _PAGE_START.search(start) else None
+
+
+def is_document(path: PathLike) -> bool:
+    """False too for a file that cannot be read, of which reading it as a picture says why."""
+    try:
+        if not reachable(path).is_file():
+            return False
+        with open_to_read(path) as file:
+            return kind_of(file.read(SNIFFED), str(path)) in ("zip", "mail", "page")
+    except (OSError, ValueError):
+        return False

@@ -1,0 +1,70 @@
+"""What a timestamp covers of one copy: its record, as the very bytes that a case shows."""
+
+import hashlib
+import json
+import secrets
+from dataclasses import asdict, dataclass
+from sqlite3 import Connection
+
+import numpy as np
+
+from wmcore.library.matching import reduction
+from wmcore.library.records import Copy
+from wmcore.library.store import queries
+from wmcore.marks import Key, fingerprint
+
+
+@dataclass(frozen=True)
+class Commitment:
+    """Two JSON texts. The `record` has the hash of the `details`, which a case may therefore
+    leave out if they speak of other recipients. Each has a salt, so its hash gives no name away."""
+
+    record: str
+    details: str
+
+    @classmethod
+    def of(cls, rows: Connection, copy: Copy, key: Key) -> "Commitment":
+        details = _salted({"original": copy.original, "note": copy.note, "message": copy.message})
+        is_seeded, shown = queries.fingerprint_format(rows, copy.id) > 1, []
+        for number in queries.pictures_of(rows, copy.id):
+            if original := queries.reduced_original(rows, number):
+                own = {"size": original.size, "sha256": sha256(original.plane)}
+                signs = (
+                    {}
+                    if is_seeded
+                    else {"signs_sha256": sha256(signs_file(key, copy.id, original.plane))}
+                )
+                shown.append(own | signs)
+        record: dict[str, object] = {
+            "copy": copy.id,
+            "recipient": copy.recipient,
+            "made": copy.made,
+            "sha256": copy.sha256,
+            "remade": [asdict(each) for each in copy.remade],
+            "original_sha256": copy.original_sha256,
+            "reduced_originals": shown,
+            "seed": fingerprint.seed_of(key, copy.id).hex() if is_seeded else None,
+            "details_sha256": sha256(details.encode()),
+        }
+        return cls(_salted(record), details)
+
+    @classmethod
+    def stored_as(cls, leaf: str) -> "Commitment":
+        return cls(**json.loads(leaf))
+
+    @property
+    def stored(self) -> str:
+        return json.dumps(asdict(self))
+
+
+def signs_file(key: Key, copy: str, plane: bytes) -> bytes:
+    """The signs of a fingerprint of format 1, which has no seed that could be shown."""
+    return np.packbits(fingerprint.signs_of(key, copy, 1)(reduction.decoded(plane).size)).tobytes()
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def _salted(values: dict[str, object]) -> str:
+    return json.dumps(values | {"salt": secrets.token_hex(16)}, ensure_ascii=False, indent=1) + "\n"

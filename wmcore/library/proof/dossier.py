@@ -1,0 +1,50 @@
+"""Gathering from the library what a report says beside the traces."""
+
+import contextlib
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from wmcore.library import suspects
+from wmcore.library.proof import stamping, tokens
+from wmcore.library.proof.commitment import sha256
+from wmcore.library.records import Trace, storable
+from wmcore.library.report.selection import Dossier, Selection, Vouching
+from wmcore.library.store import database, queries, upkeep
+from wmcore.pictures import Picture
+
+
+def gathered(library: Path, traces: Sequence[Trace], about: str | None, found_at: str) -> Dossier:
+    """A report can still be written of traces whose library has gone."""
+    traces = [_with_a_file(each) for each in traces]
+    if not library.exists():
+        return Dossier(Selection(traces, about, ()), found_at=storable(found_at))
+    with database.opened(library) as rows:
+        chosen, vouchings = Selection(traces, about, queries.recipients(rows)), {}
+        for id in {named.copy.id for item in chosen.items for named in item.copies}:
+            vouchings[id] = Vouching(is_seeded=queries.fingerprint_format(rows, id) > 1)
+            with contextlib.suppress(tokens.TokenError):
+                if stamp := stamping.stamp_of(rows, id):
+                    token, name = (
+                        tokens.opened(stamp.reply),
+                        json.loads(stamp.commitment.record)["recipient"],
+                    )
+                    vouchings[id] = replace(
+                        vouchings[id],
+                        stamped=token.stamped,
+                        authority=token.authority,
+                        recipient=name,
+                    )
+        owner, contact = (
+            upkeep.setting(rows, name) or "" for name in (upkeep.OWNER, upkeep.CONTACT)
+        )
+    return Dossier(chosen, owner, contact, storable(found_at), vouchings)
+
+
+def _with_a_file(trace: Trace) -> Trace:
+    """A pasted picture gets a file, and so a hash."""
+    if not isinstance(trace._source, Picture):
+        return trace
+    file = suspects.file_of(trace)
+    return replace(trace, suspect=file.name, sha256=sha256(file.data), _source=file.data)
