@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from PIL import Image
+from PIL import Image, ImageFilter, ImageOps
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 import wmcore
@@ -54,12 +54,35 @@ def check(window: Window, folder: Path) -> None:
         records.hand_out(SAMPLES / "coffee.png", copy, to=f"Client {letter}", note="Spring menu")
         wmcore.write(wmcore.attack(wmcore.read(copy), *steps), copies / name)
     wmcore.write(wmcore.read(SAMPLES / "chelsea.png"), copies / "unmarked.jpg")
+    gallery_of(records, folder).save(copies / "gallery.png")
     page = window.show_page("Check")
     page.receive([copies])
     settle()
-    page.results.rows.choose(list(EDITS).index("photographed.jpg"))
+    page.results.rows.choose(
+        [each.input.name for each in page.results.outcomes].index("gallery.png")
+    )
+    entries = page.findings.list
+    entries.setCurrentRow(
+        next(n for n in range(entries.count()) if "Client C" in entries.item(n).text())
+    )
     # The name of a temporary folder would only distract.
     page.results.rows.place.clear()
+
+
+def gallery_of(records: wmcore.Library, folder: Path) -> Image.Image:
+    """Three clients' photos on one page, with something blurred in the last."""
+    page, left = Image.new("RGB", (1330, 380), "#f4f4f4"), 20
+    for letter, name in zip("ABC", ("coffee", "astronaut", "chelsea"), strict=True):
+        copy = folder / f"{name}-{letter}.png"
+        records.hand_out(
+            SAMPLES / f"{name}.png", copy, to=f"Client {letter}", note="Autumn catalogue"
+        )
+        photo = ImageOps.contain(Image.open(copy), (470, 310))
+        page.paste(photo, (left, 35))
+        left += photo.width + 20
+    box = (1140, 135, 1220, 215)
+    page.paste(page.crop(box).filter(ImageFilter.GaussianBlur(9)), box)
+    return page
 
 
 def library(window: Window, folder: Path) -> None:

@@ -69,7 +69,8 @@ def find(
         if isinstance(name, str):
             shown = Path(finds.fetching.without_password(name).partition("//")[2])
             inputs.found.append(Input(shown, shown, address=finds.fetching.without_password(name)))
-        elif not is_folder(path := Path(name)):
+            continue
+        if not is_folder(path := Path(name)):
             inputs.found.append(Input(path, Path(path.name)))
             continue
         before = len(inputs.found)

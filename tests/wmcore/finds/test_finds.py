@@ -9,6 +9,7 @@ import tracemalloc
 import zipfile
 from email.message import EmailMessage
 
+import pikepdf
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -99,6 +100,17 @@ def test_files_from_other_programs_are_read(corpus, name):
         pytest.skip("there are no inputs beside the pictures")
     found = detect_file(path, "k")
     assert (found.message, bool(found.part)) == ("hi", True)
+
+
+@pytest.mark.parametrize("declared", ["/DeviceGray", "/DeviceRGB", "/DeviceCMYK", "/Unheard"])
+def test_a_pdfs_grey_jpeg_is_read_whatever_its_dictionary_says(samples, tmp_path, declared):
+    Image.open(samples / "camera.png").convert("L").save(source := tmp_path / "a.pdf", quality=90)
+    path = wmcore.embed_file(source, tmp_path / "b.pdf", "k", message="hi").output
+    with pikepdf.open(path, allow_overwriting_input=True) as pdf:
+        [image] = pdf.pages[0].Resources.XObject.as_dict().values()
+        image.ColorSpace = pikepdf.Name(declared)
+        pdf.save()
+    assert detect_file(path, "k").message == "hi"
 
 
 def test_each_further_picture_pays_more_of_the_bound(marked, tmp_path):

@@ -220,8 +220,8 @@ def test_later_tries_pay_more_and_all_stay_within_the_bound(studio, monkeypatch)
 def test_a_trace_stops_when_it_is_cancelled(studio, monkeypatch):
     cancel, made, attempt = threading.Event(), [], tries.Tries.attempt
 
-    def cancelling(*arguments):
-        made.append(attempt(*arguments))
+    def cancelling(*arguments, **options):
+        made.append(attempt(*arguments, **options))
         cancel.set()
         return made[-1]
 

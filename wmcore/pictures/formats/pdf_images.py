@@ -104,7 +104,8 @@ def _decoded(image: Any) -> tuple[Contents, str]:
         found = _coded(image, names, size)
         if found.alpha is not None:
             return found, "its transparency is within its stream"
-        if found.pixels.shape[:2] != size or not _suits(space, found.pixels.shape[2]):
+        height, width, channels = np.atleast_3d(found.pixels).shape
+        if (height, width) != size or not _suits(space, channels):
             return found, "its size or its colours are not what the page declares"
         return found, ""
     found, bits = Contents(), int(image.get("/BitsPerComponent", 1))
