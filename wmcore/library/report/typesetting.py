@@ -59,6 +59,9 @@ def _markup(line: str) -> str:
     for face, letters in groupby(_LEFTWARD_RUN.sub(_as_drawn, line), _font_for):
         run = "".join(each if face else _numbered(each) for each in letters)
         parts.append(f'<font name="{face or _FONT}">{escape(run)}</font>')
+        if face in _EAST_ASIAN:
+            # A viewer that lacks the font leaves a gap, and says nothing.
+            parts.append(f'<font size="6" color="{GREY}">{"".join(map(_numbered, run))}</font>')
     return "".join(parts)
 
 

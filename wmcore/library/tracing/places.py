@@ -134,4 +134,7 @@ def _outline(match: Match) -> Array:
         return geometry.outline_of(lined_up.places[every][is_shown], 0.02)
     # The flow runs wild in plain corners, so a picture that is flat gets straight edges.
     cells = cv2.convexHull(np.argwhere(is_shown)[:, ::-1] * _OUTLINE_STEP)[:, 0]
+    left, top, width, height = cv2.boundingRect(cells)
+    if cv2.contourArea(cells) > 0.95 * width * height:
+        return geometry.mapped(lined_up.matrix, Box(left, top, left + width, top + height).corners)
     return geometry.outline_of(geometry.mapped(lined_up.matrix, cells), 0.02)
