@@ -23,7 +23,7 @@ def prepare(*, development: bool) -> None:
     """Install the locked versions of what is missing; return at once if nothing is."""
     _install_system_libraries(required=development)
     if development:
-        _install(VENV, "development", "--editable", ".[dev,heic]")
+        _install(VENV, "development", "--editable", ".[dev,heic,c2pa]")
     else:
         _install(VENV, "product", "--editable", ".")
 
@@ -59,7 +59,15 @@ def prepare_lowest() -> None:
     uv = (python_of(VENV), "-m", "uv", "--quiet")
     _run("create .venv-lowest", *uv, "venv", "--clear", "--python", sys.executable, LOWEST_VENV)
     lowest = ("--python", python_of(LOWEST_VENV), "--resolution", "lowest-direct")
-    _run("install the oldest versions", *uv, "pip", "install", *lowest, "--editable", ".[dev,heic]")
+    _run(
+        "install the oldest versions",
+        *uv,
+        "pip",
+        "install",
+        *lowest,
+        "--editable",
+        ".[dev,heic,c2pa]",
+    )
 
 
 def run_module(*arguments: str, venv: Path = VENV, folder: Path | None = None) -> int:

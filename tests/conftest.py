@@ -56,9 +56,10 @@ def fixtures():
 
 @pytest.fixture(autouse=True)
 def library_path(tmp_path_factory, monkeypatch):
-    """No test sees the user's own library."""
+    """No test sees the user's own library or presets."""
     path = tmp_path_factory.mktemp("library") / "library.wmlib"
     monkeypatch.setenv("WMSTUDIO_LIBRARY", str(path))
+    monkeypatch.setenv("WMSTUDIO_PRESETS", str(path.parent / "presets"))
     return path
 
 

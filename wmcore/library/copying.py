@@ -24,9 +24,10 @@ from wmcore.base import (
 from wmcore.library.matching import index, keypoints, reduction
 from wmcore.library.records import Copy, now, storable
 from wmcore.library.store import database, descent, postings, queries
+from wmcore.library.store.portable import Rows
 from wmcore.library.store.queries import ReducedOriginal
 from wmcore.library.tracing import Lineage, Shelf
-from wmcore.marks import Marked, Master, Saved, Settings, Source, fingerprint
+from wmcore.marks import Marked, Master, Saved, Settings, Source, fingerprint, resuming
 from wmcore.pictures import MAX_MEGAPIXELS, Picture
 
 
@@ -48,7 +49,8 @@ class Order:
     """One copy that is wanted. The fields are the arguments of `Library.hand_out`.
 
     A picture in memory may stand in for the `source`. With `resume`, an output that is already this
-    source's copy for the recipient is left as it is. The copies of a batch share a `job`.
+    source's copy for the recipient, made in this very way, is left as it is.
+    The copies of a batch share a `job`.
     """
 
     source: PathLike | Picture
@@ -62,6 +64,7 @@ class Order:
     overwrite: bool = False
     resume: bool = False
     job: str = ""
+    sign: PathLike | None = None
     quality: int | None = None
     max_megapixels: float = MAX_MEGAPIXELS
 
@@ -84,8 +87,12 @@ class Copier:
         original = self._original(order)
         target = original.file.target(order.output)
         may_exist = order.resume and reachable(target).is_file()
-        if may_exist and (copy := original.record_of(target, order.to)):
-            return copy, None
+        if may_exist:
+            copy, difference = original.record_of(target, order)
+            if copy:
+                return copy, None
+            if not order.overwrite:
+                raise resuming.taken(target, difference)
         require_writable(target, overwrite=order.overwrite)
         return original.copy(order, target)
 
@@ -95,7 +102,7 @@ class Copier:
             pictures.read_header(order.source, order.max_megapixels)
             status = reachable(order.source).stat()
             identity = (str(order.source), status.st_size, status.st_mtime_ns)
-        facts = (identity, order.key_name, order.settings, order.max_megapixels)
+        facts = (identity, order.key_name, order.settings, order.max_megapixels, order.sign)
         if (latest := self._latest) is None or latest[0] != facts:
             # The old one goes first, so that two are never in memory.
             self._latest = latest = None
@@ -112,7 +119,7 @@ class _Original:
         source = order.source
         self._library, self._settings = library, order.settings
         self._picture = source if isinstance(source, Picture) else None
-        self.file = Source(source, order.settings, order.max_megapixels)
+        self.file = Source(source, order.settings, order.max_megapixels, order.sign)
         self._name = "Pasted picture" if self._picture else storable(Path(self.file.path).name)
         self._master: tuple[Picture, Master, bytes] | None = None
         self._examined: set[bytes] = set()
@@ -125,16 +132,34 @@ class _Original:
             return hashlib.sha256(self._picture.pixels.data).hexdigest()
         return sha256_of(self.file.path)
 
-    def record_of(self, output: Path, recipient: str | None) -> Copy | None:
-        """The record of the file at `output`, if that is this original's copy for the recipient."""
+    @cached_property
+    def _choices(self) -> dict[str, object]:
+        return self._settings.to_dict() | self.file.extras
+
+    def record_of(self, output: Path, order: Order) -> tuple[Copy | None, str]:
+        """The record of the file at `output` if that is what is ordered, or else how it differs."""
+        payload = marks.checked_payload(self._settings, order.message, order.id)
+        message = None if order.message is None else payload.message
+        wanted = self._choices | {"key": self._key_name, "message": message, "id": payload.id}
+        difference = "it is no recorded copy of this picture"
         with database.opened(self._library) as rows:
-            found = queries.copies_with_hash(rows, sha256_of(output))
-        wanted = (self._sha256, recipient)
-        return next((c for c in found if (c.original_sha256, c.recipient) == wanted), None)
+            for copy in queries.copies_with_hash(rows, sha256_of(output)):
+                record = Rows(rows).record(copy.id)
+                if record and copy.original_sha256 == self._sha256:
+                    made = {"key": copy.key, "message": copy.message, "id": record.carried_id}
+                    difference = resuming.between_choices(
+                        json.loads(record.settings) | made, wanted
+                    )
+                    difference = (
+                        difference if copy.recipient == order.to else "it is another recipient's"
+                    )
+                    if not difference:
+                        return copy, ""
+        return None, difference
 
     def copy(self, order: Order, target: Path) -> tuple[Copy, Saved]:
         payload = marks.checked_payload(self._settings, order.message, order.id)
-        place, settings = storable(str(target.absolute())), json.dumps(self._settings.to_dict())
+        place, settings = storable(str(target.absolute())), json.dumps(self._choices)
         # The same copy made again, as after an interruption, has the same id and so the same
         # record.
         carried = (order.message, payload.id)

@@ -100,6 +100,7 @@ class Library:
         overwrite: bool = False,
         quality: int | None = None,
         max_megapixels: float = MAX_MEGAPIXELS,
+        sign: PathLike | None = None,
     ) -> tuple[Copy, Saved]:
         """Like `embed_file`, with a fingerprint and a record. Without `to`, the copy is for nobody
         in particular. Calls in a row for one source decode and mask it once."""
@@ -115,6 +116,7 @@ class Library:
             overwrite=overwrite,
             quality=quality,
             max_megapixels=max_megapixels,
+            sign=sign,
         )
         copy, saved = self._copier.hand_out(order)
         assert saved

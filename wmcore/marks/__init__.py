@@ -4,10 +4,10 @@
 payloads, settings and verdicts are common to both.
 """
 
-from wmcore.marks import documents, fingerprint, parts, robust
+from wmcore.marks import documents, fingerprint, parts, resuming, robust
 from wmcore.marks.budget import Budget
 from wmcore.marks.detection import Detection, Sighting, Unchecked
-from wmcore.marks.encoding import Saved
+from wmcore.marks.encoding import Saved, as_saved
 from wmcore.marks.files import DETECTION_PIXELS, detect_file, detect_in, embed_file, save
 from wmcore.marks.keys import Key, generate_key
 from wmcore.marks.marking import (
@@ -42,6 +42,7 @@ from wmcore.marks.settings import (
     positions_of,
     ring_of,
 )
+from wmcore.marks.signing import Signer
 from wmcore.marks.source import Source, require_format, require_other_file, suffix_for_copies
 
 __all__ = [
@@ -65,8 +66,10 @@ __all__ = [
     "Saved",
     "Settings",
     "Sighting",
+    "Signer",
     "Source",
     "Unchecked",
+    "as_saved",
     "capacity",
     "carrier_for",
     "checked_payload",
@@ -88,6 +91,7 @@ __all__ = [
     "require_format",
     "require_other_file",
     "require_private",
+    "resuming",
     "ring_of",
     "robust",
     "save",

@@ -61,7 +61,7 @@ class AlbumEncoder:
                 note if len(labels) == len(self._checks) else f"{note[:-1]} ({_listed(labels)})."
                 for note, labels in self._notes.items()
             ),
-            *(formats.PDF.codec.losses(album.data) if is_pdf else ()),
+            *(formats.PDF.codec.losses(album.data, self._checks) if is_pdf else ()),
         ]
         saved = Saved(
             output=Path(self._path),

@@ -1,6 +1,7 @@
 """A marked picture as the smallest file that keeps its mark. All is measured on the file's
 bytes."""
 
+import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -80,6 +81,18 @@ def encoded(marked: Marked, path: PathLike, format: Format, quality: int | None)
         warnings=tuple(dict.fromkeys(warnings)),
     )
     return Encoded(data, saved, ready, level)
+
+
+def as_saved(marked: Marked) -> Marked:
+    """As the format or the quality in its settings will leave it, if there is one and it can."""
+    settings, origin = marked.settings, marked.original.metadata.origin
+    own = formats.BY_NAME.get(origin.format) if settings.quality else None
+    format = pictures.format_named(settings.format) if settings.format else own
+    with contextlib.suppress(VerificationError):
+        if format and format.can_write and format.qualities:
+            data = encoded(marked, "the preview", format, settings.quality).data
+            return replace(marked, picture=pictures.decode(data, max_megapixels=np.inf))
+    return marked
 
 
 def growth(before: int, after: int, source: str, format: Format) -> tuple[str, ...]:

@@ -57,15 +57,17 @@ def embed_file(
     overwrite: bool = False,
     quality: int | None = None,
     max_megapixels: float = MAX_MEGAPIXELS,
+    sign: PathLike | None = None,
 ) -> Saved:
     """Read, `embed` and `save`. The source is never replaced, even with `overwrite`.
 
     An output with the same extension as the source gets the source's true format. Where that
     format is only read, the output gets another extension; `Saved.output` has the name. Every frame
-    or page is marked, if the output's format can hold them.
+    or page is marked, if the output's format can hold them. `sign` is a PEM file of certificates
+    and their key, with which the copy gets Content Credentials.
     """
     settings = marking.checked_settings(settings)
-    file = Source(source, settings, max_megapixels)
+    file = Source(source, settings, max_megapixels, sign)
     target = file.target(output)
     pictures.require_quality(quality)
     require_writable(target, overwrite=overwrite)

@@ -43,6 +43,7 @@ EXPORT: dict[str, Any] = {
     "fit": None,
     "keep_white": False,
     "keep_dates": False,
+    "sidecars": False,
 }
 _DOMAIN = Parameter("domain", "Which transform carries the mark", "dct", choices=tuple(DOMAINS))
 LEVEL = Parameter(
@@ -71,7 +72,8 @@ class Settings:
     The rest are the choices of an export. `fit` shrinks the picture to that long side before it is
     marked, and `keep_white` spares its large areas of pure white. `format` is that of a copy whose
     name is not given; `metadata` is "keep", "no-location" or "none"; `keep_dates` gives a copy its
-    source's time of change; and `quality` is for lossy formats.
+    source's time of change; `quality` is for lossy formats; and `sidecars` takes the descriptions
+    from an XMP file beside the source.
     """
 
     scheme: str = ROBUST
@@ -91,6 +93,7 @@ class Settings:
     keep_white: bool = False
     keep_dates: bool = False
     level: int | None = None
+    sidecars: bool = False
 
     def __post_init__(self) -> None:
         scheme = look_up("scheme", {name: name for name in SCHEME_NAMES}, self.scheme)
@@ -99,7 +102,7 @@ class Settings:
         checked = {p.name: p.check(getattr(self, p.name)) for p in declared}
         if self.format is not None:
             checked["format"] = format_named(self.format).suffixes[0][1:]
-        for name in ("keep_white", "keep_dates"):
+        for name in ("keep_white", "keep_dates", "sidecars"):
             if not isinstance(getattr(self, name), bool):
                 raise SettingsError(f"{name} must be true or false.")
         checked |= {p.name: p.check(getattr(self, p.name)) for p in MEASURES}

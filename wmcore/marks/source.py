@@ -15,27 +15,61 @@ from wmcore.base import (
     StorageError,
     is_same_file,
     reachable,
+    read_bytes,
+    sha256_of,
     write_bytes,
 )
 from wmcore.marks import albums, encoding, marking
 from wmcore.marks.encoding import Encoded, Saved
 from wmcore.marks.settings import Settings
-from wmcore.pictures import Album, Format, Picture, formats
+from wmcore.marks.signing import Signer
+from wmcore.pictures import Album, Format, Picture, formats, sidecar, xmp
 
 
 class Source:
     """It is decoded once, however many copies are made of it. A picture may stand in for a file."""
 
     def __init__(
-        self, source: PathLike | Picture, settings: Settings, max_megapixels: float
+        self,
+        source: PathLike | Picture,
+        settings: Settings,
+        max_megapixels: float,
+        sign: PathLike | None = None,
     ) -> None:
+        self.signer = None if sign is None else Signer(sign)
         self._given = source if isinstance(source, Picture) else None
         self.path = "" if isinstance(source, Picture) else source
         self._settings, self._max_megapixels = settings, max_megapixels
 
     @cached_property
     def picture(self) -> Picture:
-        return self._given or pictures.read(self.path, max_megapixels=self._max_megapixels)
+        if self._given:
+            return self._given
+        picture = pictures.read(self.path, max_megapixels=self._max_megapixels)
+        return picture if self._settings.metadata == "none" else self._with_sidecar(picture)
+
+    @property
+    def extras(self) -> dict[str, str]:
+        """What else decides a copy's bytes, beside the source and the settings."""
+        path = sidecar.beside(self.path) if self.path and self._settings.sidecars else None
+        described = {"sidecar": sha256_of(path)[:16]} if path else {}
+        return described | ({"signature": self.signer.identity} if self.signer else {})
+
+    def _with_sidecar(self, picture: Picture) -> Picture:
+        if (path := sidecar.beside(self.path)) is None:
+            return picture
+        try:
+            metadata = sidecar.described_by(picture.metadata, read_bytes(path, sidecar.LARGEST))
+        except (StorageError, *xmp.FAULTS):
+            warning = f"The descriptions in {path.name} cannot be read, so the copy lacks them."
+        else:
+            if self._settings.sidecars or metadata is picture.metadata:
+                return replace(picture, metadata=metadata)
+            warning = (
+                f"The copy lacks the creator, copyright or other descriptions in {path.name}: "
+                "--sidecars, or that choice in the window, takes them in."
+            )
+        return replace(picture, warnings=(*picture.warnings, warning))
 
     def target(self, output: PathLike) -> Path:
         """`output`, or its name in a format that can be written if it names the source's."""
@@ -67,6 +101,17 @@ class Source:
                 result = encoding.encoded(
                     marking.noting_earlier(mark(self.picture)), output, format, quality
                 )
+            if self.signer:
+                data, more = self.signer.signed(
+                    result.data, format, self.path, own, self._settings.metadata
+                )
+                # The old credentials live on as the parent's, or else the signer says why not.
+                kept = [
+                    each
+                    for each in result.saved.warnings
+                    if each != f"Not kept: {xmp.CREDENTIALS}."
+                ]
+                result = Encoded(data, replace(result.saved, warnings=(*kept, *more)))
         except PictureError as error:
             raise PictureError(Failure.of(error).about("Cannot mark", self.path)) from None
         with contextlib.suppress(OSError):

@@ -15,7 +15,7 @@ from wmcore.pictures.formats import Format
 from wmcore.pictures.geometry import Size
 from wmcore.pictures.header import Header
 from wmcore.pictures.luminance import add_luminance, luminance, luminance_at
-from wmcore.pictures.metadata import Metadata, Part, privacy
+from wmcore.pictures.metadata import Metadata, Part, privacy, sidecar, xmp
 from wmcore.pictures.picture import Picture
 from wmcore.pictures.reading import (
     MAX_MEGAPIXELS,
@@ -84,10 +84,12 @@ __all__ = [
     "require_limit",
     "require_quality",
     "shrunk",
+    "sidecar",
     "ssim",
     "stages",
     "suffix_for",
     "to_rgb8",
     "with_luminance_table",
     "write",
+    "xmp",
 ]

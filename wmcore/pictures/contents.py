@@ -12,7 +12,7 @@ from wmcore.pictures.metadata.framing import Framing
 from wmcore.pictures.picture import Picture, strips
 from wmcore.pictures.reframing import reframed
 
-CREDENTIALS = "the Content Credentials, whose signature covers the unmarked pixels"
+CREDENTIALS = xmp.CREDENTIALS
 
 _PROFILE_SPACES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 _MOST_DPI = 1e6

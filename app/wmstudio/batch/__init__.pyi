@@ -1,10 +1,12 @@
 from .benching import measure, plan_benching
 from .folders import folders_for
+from .inputs import pictures_among
 from .journal import Journal
 from .marking_plan import Recording, plan_marking
 from .plan import Plan, plan_checking, plan_tracing, run
 from .processes import adopt_environment, warm_up
 from .tasks import Outcome
+from .watching import watch
 
 __all__ = [
     "Journal",
@@ -14,10 +16,12 @@ __all__ = [
     "adopt_environment",
     "folders_for",
     "measure",
+    "pictures_among",
     "plan_benching",
     "plan_checking",
     "plan_marking",
     "plan_tracing",
     "run",
     "warm_up",
+    "watch",
 ]

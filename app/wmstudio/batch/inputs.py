@@ -80,6 +80,14 @@ def find(
     return inputs
 
 
+def pictures_among(names: Iterable[PathLike], avoid: Path | None) -> list[Path]:
+    return [
+        each.path
+        for each in find(names, avoid=avoid).found
+        if not each.failure and reachable(each.path).exists()
+    ]
+
+
 def expanded(names: Iterable[PathLike], *, documents: bool = False) -> list[PathLike]:
     """With the wildcards that the shell left alone, as on Windows. A literal name comes first."""
     result: list[PathLike] = []

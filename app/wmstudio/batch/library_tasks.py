@@ -31,6 +31,7 @@ class Copying(Marking):
                 to=self.recipient,
                 note=self.note,
                 job=self.job,
+                sign=self.sign,
                 key_name=self.key_name,
                 message=self.message,
                 id=self.id,

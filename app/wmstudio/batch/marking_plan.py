@@ -59,11 +59,12 @@ def plan_marking(
     quality: int | None = None,
     max_megapixels: float = MAX_MEGAPIXELS,
     recording: Recording | None = None,
+    sign: Path | None = None,
 ) -> Plan:
     """`output` is a file for one picture, or a folder in which the inputs are mirrored.
 
     `template` makes each file's message from {name} and the counter {n}. With `resume`, an output
-    that already holds its picture and its mark is skipped. With a `recording`, a key is kept in the
+    that is just what would be made is skipped. With a `recording`, a key is kept in the
     library, and without one the library's own is used.
     """
     settings, names = settings or Settings(), inputs.expanded(names)
@@ -77,6 +78,8 @@ def plan_marking(
     marks.checked_payload(settings, shortest, id)
     pictures.require_quality(quality)
     require_limit(max_megapixels)
+    if sign is not None:
+        marks.Signer(sign)
     recipients = list(dict.fromkeys(recording.recipients)) if recording else []
     for recipient in [*recipients, None] if recording else ():
         require_text(recipient, recording.note if recording else "")
@@ -113,6 +116,7 @@ def plan_marking(
             overwrite=overwrite,
             resume=resume,
             quality=quality,
+            sign=sign,
             **({"recipient": recipient} if recording else {}),
         )
         if each.failure:

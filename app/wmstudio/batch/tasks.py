@@ -1,17 +1,27 @@
 """The work on one input, as it is sent to a worker, and what comes of it."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 import cv2
-import numpy as np
 
-from wmcore import finds, marks, pictures
-from wmcore.base import AlreadyExistsError, Failure, SettingsError, WatermarkError, reachable
+from wmcore import finds, marks
+from wmcore.base import Failure, SettingsError, WatermarkError, reachable
 from wmcore.library import Trace
-from wmcore.marks import ROBUST, Detection, Key, Payload, Saved, Settings, Unchecked
-from wmcore.pictures import read_header, read_reduced
+from wmcore.marks import (
+    ROBUST,
+    Detection,
+    Key,
+    Payload,
+    Saved,
+    Settings,
+    Source,
+    Unchecked,
+    resuming,
+)
+from wmcore.pictures import read_header
 
 if TYPE_CHECKING:
     from wmcore.analysis.bench import Measured
@@ -23,16 +33,11 @@ _FIXED_BYTES = 100 << 20
 _DOCUMENT_BYTES = 600 << 20
 # The dissertation's schemes hold several floating-point planes at full size.
 _GRID_BYTES_PER_PIXEL = 48
-# An output counts as its input's if, decoded with this many pixels and shrunk to this size, no
-# pixel differs by more than this many 8-bit steps.
-_LIKENESS_PIXELS = 40_000
-_LIKENESS_SIZE = (24, 24)
-_MOST_LEVELS_APART = 6
 
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """`message` and `id` are what was embedded. If skipped, `detection` is of the output.
+    """`message` and `id` are what was embedded. One that was skipped has its `scheme`.
 
     A recorded copy has its `copy` id, and perhaps a `recipient`.
     """
@@ -49,6 +54,7 @@ class Outcome:
     trace: Trace | None = None
     measured: "Measured | None" = None
     address: str = ""
+    scheme: str | None = None
 
     @property
     def source(self) -> str:
@@ -62,7 +68,7 @@ class Outcome:
 
     @property
     def unchecked(self) -> tuple[Unchecked, ...]:
-        result = self.trace or (self.detection if self.output is None else None)
+        result = self.trace or self.detection
         return result.unchecked if result else ()
 
     @property
@@ -143,6 +149,7 @@ class Marking(Task):
     overwrite: bool
     resume: bool
     quality: int | None
+    sign: Path | None = None
 
     def memory(self) -> int:
         return self._memory(copies=5)
@@ -152,12 +159,10 @@ class Marking(Task):
         outcome = Outcome(input=self.input, output=self.output, message=self.message, id=payload.id)
         outcome = replace(outcome, message=payload.message if self.message else self.message)
         if self.resume and reachable(self.output).is_file():
-            if found := self._earlier_mark(payload):
-                return replace(outcome, detection=found)
+            if not (difference := self._difference()):
+                return replace(outcome, scheme=self.settings.scheme)
             if not self.overwrite:
-                cause = f"{self.output} already exists, and is not {self.input} with this mark"
-                advice = "choose another name, or overwrite it"
-                raise AlreadyExistsError(Failure(cause, detail=advice, kind="name taken"))
+                raise resuming.taken(self.output, difference)
         saved = marks.embed_file(
             self.input,
             self.output,
@@ -167,6 +172,7 @@ class Marking(Task):
             settings=self.settings,
             overwrite=self.overwrite,
             quality=self.quality,
+            sign=self.sign,
             max_megapixels=self.max_megapixels,
         )
         return replace(outcome, output=saved.output, saved=saved)
@@ -179,32 +185,14 @@ class Marking(Task):
         """The worker that died may have finished its file first."""
         return replace(self, resume=self.resume or not self.overwrite)
 
-    def _earlier_mark(self, payload: Payload) -> Detection | None:
-        """The output itself is the record of what was done: it must be this picture and mark."""
-        carries = self.message is not None or self.id is not None
-        try:
-            found = marks.detect_file(
-                self.output,
-                self.key,
-                settings=self.settings,
-                decode=carries,
-                quick=True,
-                max_megapixels=self.max_megapixels,
-            )
-            same_picture = found.detected and self._looks_like_input()
-        except WatermarkError:
-            return None
-        read = (found.verdict, found.message, found.id) == ("read", payload.message, payload.id)
-        return found if same_picture and (read or found.verdict == "present") else None
-
-    def _looks_like_input(self) -> bool:
-        first, second = (
-            pictures.luminance(
-                read_reduced(path, _LIKENESS_PIXELS, self.max_megapixels), _LIKENESS_SIZE
-            )
-            for path in (self.input, self.output)
+    def _difference(self) -> str:
+        """With no record to ask, the copy is made again in memory and compared with the output."""
+        file = Source(self.input, self.settings, self.max_megapixels, self.sign)
+        mark = partial(
+            marks.embed, key=self.key, message=self.message, id=self.id, settings=self.settings
         )
-        return bool(np.abs(first - second).max() <= _MOST_LEVELS_APART)
+        wanted = file.encoded(file.target(self.output), mark, self.quality).data
+        return resuming.between_files(self.output, wanted, is_signed=self.sign is not None)
 
 
 def attempt(task: Task) -> Outcome:

@@ -38,6 +38,7 @@ _COMMANDS = (
     listings.schemes,
     listings.attacks,
     listings.figures,
+    listings.presets,
     listings.keygen,
     window.window,
 )

@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
@@ -82,13 +82,7 @@ def carry_out(
             if journal:
                 journal.note(outcome)
             with pause():
-                if as_json:
-                    output.print_json(documents.record(outcome))
-                elif outcome.error is None:
-                    lines = describe(outcome)
-                    for line in [lines] if isinstance(lines, str) else lines:
-                        output.say(line)
-                _remark_on(outcome, as_json)
+                _tell(outcome, describe, as_json)
     if afterwards:
         afterwards()
     statuses = [outcome.status for outcome in outcomes]
@@ -109,6 +103,43 @@ def carry_out(
     raise typer.Exit(
         2 if "failed" in statuses else 1 if {"nothing", "untraced"} & {*statuses} else 0
     )
+
+
+def watch(
+    folders: list[str],
+    target: str,
+    make_plan: Callable[[], "Plan"],
+    describe: Callable[["Outcome"], str],
+    *,
+    jobs: int | None,
+    as_json: bool,
+    afterwards: Callable[[], None] | None,
+) -> NoReturn:
+    """`afterwards` follows each round of arrivals."""
+    from wmstudio import batch
+
+    with cancelled_by_signals(cancel := threading.Event()):
+        output.note(f"Watching {', '.join(folders)}. Press Ctrl+C to stop.")
+        for news in batch.watch(folders, target, make_plan, cancel, jobs=jobs):
+            if isinstance(news, batch.Outcome):
+                _tell(news, describe, as_json)
+            elif news is None and afterwards:
+                afterwards()
+    raise typer.Exit(INTERRUPTED)
+
+
+def _tell(
+    outcome: "Outcome", describe: Callable[["Outcome"], str | list[str]], as_json: bool
+) -> None:
+    from wmstudio import documents
+
+    if as_json:
+        output.print_json(documents.record(outcome))
+    elif outcome.error is None:
+        lines = describe(outcome)
+        for line in [lines] if isinstance(lines, str) else lines:
+            output.say(line)
+    _remark_on(outcome, as_json)
 
 
 def _is_find(name: str) -> bool:

@@ -1,5 +1,6 @@
 """`wmstudio embed`."""
 
+import re
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -58,7 +59,9 @@ def embed(
     to_file: Annotated[
         str | None,
         Option(
-            "--to-file", metavar="LIST", help="Recipients: a name a line, or a spreadsheet's CSV."
+            "--to-file",
+            metavar="LIST",
+            help="Recipients: a name a line, CSV, Excel, vCards or a To line.",
         ),
     ] = None,
     record: Annotated[
@@ -89,6 +92,13 @@ def embed(
     new_recipe: Annotated[
         str | None,
         Option("--save-recipe", metavar="FILE", help="Save the settings, without key or message."),
+    ] = None,
+    preset: Annotated[
+        str | None,
+        Option("--preset", metavar="NAME", help="web, client, print, or one of your own."),
+    ] = None,
+    new_preset: Annotated[
+        str | None, Option("--save-preset", metavar="NAME", help="Keep the settings as a preset.")
     ] = None,
     quality: Annotated[
         int | None,
@@ -132,11 +142,30 @@ def embed(
             show_default=False,
         ),
     ] = None,
+    sidecars: Annotated[
+        bool | None,
+        Option(
+            "--sidecars/--no-sidecars",
+            help="Take descriptions from an XMP file beside each picture.",
+            show_default=False,
+        ),
+    ] = None,
+    sign: Annotated[
+        Path | None,
+        Option(
+            "--sign",
+            metavar="FILE.pem",
+            help="Add Content Credentials, with these certificates and their key.",
+        ),
+    ] = None,
+    watch: Annotated[
+        bool, Option("--watch", help="Go on marking each picture that arrives, until interrupted.")
+    ] = False,
     overwrite: Annotated[
         bool, Option("--overwrite", help="Replace existing outputs, but never an input.")
     ] = False,
     resume: Annotated[
-        bool, Option("--resume", help="Skip the outputs that already hold their picture and mark.")
+        bool, Option("--resume", help="Skip the outputs that are just what would be made.")
     ] = False,
     max_megapixels: options.MaxMegapixels = 250,
     jobs: options.Jobs = None,
@@ -155,17 +184,22 @@ def embed(
         )
     if key_name is not None and (key is not None or key_file is not None):
         raise SettingsError("Give --key, --key-file or --key-name, but only one.")
+    if watch and (report is not None or re.search(r"{n[:}]", template or "")):
+        raise SettingsError("A watch has no end and no order, so it takes no --report and no {n}.")
+    if watch and not all(Path(each).is_dir() for each in inputs):
+        raise SettingsError("Only a folder that exists can be watched.")
     batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
     own_key = not records or (key_name is None and options.has_key(key, key_file))
     secret = options.key_from(key, key_file) if own_key else None
     from wmstudio.batch import plan_marking
-    from wmstudio.documents import holds, require_report_path, save_recipe
+    from wmstudio.documents import holds, presets, require_report_path, save_recipe
 
     settings = options.settings_from(
         recipe,
         parameters,
         positions,
         ring,
+        preset,
         scheme=scheme,
         domain=domain,
         mask=mask,
@@ -180,13 +214,15 @@ def embed(
         fit=fit,
         keep_white=keep_white,
         keep_dates=keep_dates,
+        sidecars=sidecars,
     )
     recording = _recording(library, to or [], to_file, note or "", key_name) if records else None
-    spared = [key_file, to_file, recording.library.path if recording else None]
+    spared = [key_file, to_file, sign, recording.library.path if recording else None]
     batches.require_spare([report, new_recipe], [*spared, output])
     if recording:
         _prepare(recording)
-    plan = plan_marking(
+    make_plan = partial(
+        plan_marking,
         inputs,
         output,
         secret,
@@ -196,11 +232,13 @@ def embed(
         count_from=count_from,
         settings=settings,
         overwrite=overwrite,
-        resume=resume,
+        resume=resume or watch,
+        sign=sign,
         quality=quality,
         max_megapixels=max_megapixels,
         recording=recording,
     )
+    plan = make_plan()
     batches.require_spare([report, new_recipe], [*plan.inputs])
     if plan.too_long and len(plan) > 1:
         warn(f"{len(plan.too_long):,} of these will fail, because their messages are too long.")
@@ -208,6 +246,14 @@ def embed(
         require_report_path(report, overwrite=overwrite or resume)
     if new_recipe is not None and not holds(new_recipe, settings):
         save_recipe(settings, new_recipe, overwrite=overwrite)
+    if new_preset is not None:
+        is_same = new_preset in presets.names() and presets.load(new_preset) == settings
+        presets.save(new_preset, settings, overwrite=overwrite or is_same)
+    afterwards = partial(common.back_up, recording.library) if recording else None
+    if watch:
+        batches.watch(
+            inputs, output, make_plan, _describe, jobs=jobs, as_json=as_json, afterwards=afterwards
+        )
     batches.carry_out(
         plan,
         _describe,
@@ -216,7 +262,7 @@ def embed(
         report_path=report,
         replace_report=overwrite or resume,
         resumable=True,
-        afterwards=partial(common.back_up, recording.library) if recording else None,
+        afterwards=afterwards,
     )
 
 

@@ -89,3 +89,18 @@ def _records(parameters: "Iterable[Parameter]") -> list[dict[str, Any]]:
         | ({"choices": p.choices} if p.choices else {"low": p.low, "high": p.high})
         for p in parameters
     ]
+
+
+def presets(
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
+) -> None:
+    """List the presets of `embed --preset`."""
+    from wmstudio import documents
+    from wmstudio.views import wording
+
+    for name in documents.presets.names():
+        settings = documents.presets.load(name)
+        if as_json:
+            output.print_json({"name": name, "settings": settings.to_dict()})
+        else:
+            output.say(f"{name}: {wording.delivery(settings)}")

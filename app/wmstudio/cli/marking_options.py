@@ -148,14 +148,18 @@ def settings_from(
     parameters: list[str] | None,
     positions: str | None,
     ring: str | None,
+    preset: str | None = None,
     **given: Any,
 ) -> "Settings":
-    """The recipe, overruled by the options that were given."""
+    """The recipe or the preset, overruled by the options that were given."""
     from wmcore.base import parse_pairs
     from wmcore.marks import Settings
-    from wmstudio.documents import load_recipe
+    from wmstudio.documents import load_recipe, presets
 
+    if recipe is not None and preset is not None:
+        raise SettingsError("Give --recipe or --preset, not both.")
     values = {} if recipe is None else load_recipe(recipe).to_dict()
+    values = values if preset is None else presets.load(preset).to_dict()
     given["positions"] = None if positions is None else _positions(positions)
     given["ring"] = None if ring is None else ring.split(",")
     given = {name: value for name, value in given.items() if value is not None}

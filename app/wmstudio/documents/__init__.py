@@ -1,9 +1,10 @@
 """The files that users keep beside their pictures: key files, recipes, lists, chains, reports."""
 
+from wmstudio.documents import presets
 from wmstudio.documents.chain import MOST_STEPS, load_chain, save_chain
 from wmstudio.documents.key_file import read_key_file, write_key_file
 from wmstudio.documents.recipe import holds, load_recipe, save_recipe
-from wmstudio.documents.recipients import read_recipients
+from wmstudio.documents.recipients import read_recipients, typed_recipients
 from wmstudio.documents.report import (
     record,
     require_report_path,
@@ -17,12 +18,14 @@ __all__ = [
     "holds",
     "load_chain",
     "load_recipe",
+    "presets",
     "read_key_file",
     "read_recipients",
     "record",
     "require_report_path",
     "save_chain",
     "save_recipe",
+    "typed_recipients",
     "write_deliveries",
     "write_key_file",
     "write_report",

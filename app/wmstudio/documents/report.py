@@ -54,10 +54,10 @@ def record(outcome: Outcome) -> dict[str, Any]:
         return values | {"part": found.part} | lists
     values |= {
         "output": str(outcome.output),
-        "scheme": getattr(saved or found, "scheme", None),
+        "scheme": saved.scheme if saved else outcome.scheme,
         "psnr": saved.psnr if saved and math.isfinite(saved.psnr) else None,
         "ssim": saved.ssim if saved else None,
-        "verified": bool(saved.verified if saved else found or outcome.copy),
+        "verified": saved.verified if saved else True,
         "warnings": list(saved.warnings) if saved else [],
         "message": outcome.message,
         "id": outcome.id,

@@ -4,7 +4,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel, QLineEdit, QMessageBox, QWidget
 
 from wmcore.finds import DOCUMENT_SUFFIXES
@@ -76,6 +77,12 @@ def choose_copy(
     if path and path.exists() and sys.platform != "darwin":
         return path if confirm(parent, f"{path.name} exists. Replace it?", "Replace") else None
     return path
+
+
+def show_folder(folder: Path | None) -> None:
+    """In the system's file manager."""
+    if folder:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(folder.absolute())))
 
 
 def ask_number(parent: QWidget, question: str, value: int) -> int | None:

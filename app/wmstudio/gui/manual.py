@@ -16,6 +16,7 @@ from wmstudio.resources import MANUAL
 _FIRST_PAGES = (
     "window",
     "tracing",
+    "delivering",
     "backups",
     "finds",
     "cases",

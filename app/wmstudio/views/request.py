@@ -10,12 +10,16 @@ from wmstudio.views.schemes import describe
 
 @dataclass(frozen=True)
 class Request:
-    """`text` is the message field's content, which is an id if `is_id`."""
+    """`text` is the message field's content, which is an id if `is_id`.
+
+    If it `records`, each copy gets a fingerprint.
+    """
 
     key: str = field(default="", repr=False)
     text: str = ""
     is_id: bool = False
     settings: Settings = field(default_factory=Settings)
+    records: bool = False
 
     @property
     def has_key(self) -> bool:
@@ -35,8 +39,8 @@ class Request:
 
     @property
     def previewed(self) -> "Request":
-        """Without the choices that only matter to a file. The preview is not shrunk."""
-        unseen = {name: usual for name, usual in EXPORT.items() if name != "keep_white"}
+        """Without the choices that change no pixel."""
+        unseen = {name: EXPORT[name] for name in ("metadata", "keep_dates", "sidecars")}
         return replace(self, settings=replace(self.settings, **unseen))
 
     @property
@@ -55,4 +59,8 @@ class Request:
         return [fragile] * (scheme != ROBUST) + [unused] * self.drops_text
 
     def mark(self, picture: Picture) -> Subject:
-        return Subject.of(picture, self.key, self.previewed.settings, self.message, self.id)
+        """The picture as it will leave."""
+        settings = self.previewed.settings
+        return Subject.as_delivered(
+            picture, self.key, settings, self.message, self.id, recorded=self.records
+        )

@@ -7,7 +7,7 @@ from pathlib import Path
 from wmcore import marks
 from wmcore.library import Copier, Order
 from wmcore.marks import EXPORT, Marked, Saved
-from wmcore.pictures import Picture
+from wmcore.pictures import Picture, sidecar
 from wmstudio.batch import Recording, folders_for
 from wmstudio.views.request import Request
 
@@ -31,7 +31,9 @@ class Saving:
         exports = request.settings.to_dict().keys() & EXPORT
         if self.recording:
             yield from self._hand_out({None: path}, path.parent, resume=False)
-        elif source and (exports or self.picture.metadata.origin.has_more):
+        elif source and (
+            exports or self.picture.metadata.origin.has_more or sidecar.beside(source)
+        ):
             yield marks.embed_file(
                 source,
                 path,

@@ -11,7 +11,7 @@ from typing import Literal
 
 from wmcore.base import Failure, Parameter
 from wmcore.library import Copy
-from wmcore.marks import Detection, Sighting, Unchecked
+from wmcore.marks import ROBUST, Detection, Settings, Sighting, Unchecked
 
 VERDICTS = {
     "read": "Message read",
@@ -103,7 +103,8 @@ def in_the_window(failure: Failure) -> str:
 def cause(failure: Failure, path: Path) -> str:
     """For where the file's name stands beside it, and need not be said again."""
     if failure.kind == "name taken":
-        return "Another file has its copy's name: tick Replace, or save to another folder."
+        why = f" ({failure.detail.rpartition(';')[0]})" * (";" in failure.detail)
+        return f"Another file has its copy's name{why}: tick Replace, or save to another folder."
     is_named = Path(failure.path) == path
     text = in_the_window(replace(failure, lead="", path="") if is_named else failure)
     return text[:1].upper() + text[1:]
@@ -157,6 +158,30 @@ def not_checked(unchecked: Sequence[Unchecked]) -> str:
 def left_out(earlier_output: Sequence[Path]) -> str:
     more = f" and {len(earlier_output) - 1:,} more" * (len(earlier_output) > 1)
     return f"Left out as an earlier batch's output: {earlier_output[0]}{more}."
+
+
+def delivery(settings: Settings) -> str:
+    """Such as "2,048 pixels, JPG, no location"."""
+    parts = (
+        f"{settings.fit:,} pixels" if settings.fit else "full size",
+        settings.format and settings.format.upper(),
+        settings.quality and f"quality {settings.quality}",
+        {"no-location": "no location", "none": "no metadata"}.get(settings.metadata),
+        settings.strength != "balanced" and f"a {settings.strength} mark",
+        settings.scheme != ROBUST and f"scheme {settings.scheme}",
+    )
+    return ", ".join(str(each) for each in parts if each)
+
+
+def time_left(seconds: float) -> str:
+    if seconds < 50:
+        return f"about {max(5 * round(seconds / 5), 5)} seconds left"
+    minutes = round(seconds / 60)
+    return (
+        "about "
+        f"{counted(minutes, 'minute') if minutes < 90 else counted(round(minutes / 60), 'hour')} "
+        "left"
+    )
 
 
 def recipient(copy: Copy) -> str:

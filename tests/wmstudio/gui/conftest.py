@@ -93,7 +93,8 @@ class User:
         page = self.visit("Mark")
         self.drop(path)
         self.settle()
-        page.advanced.heading.setChecked(True)
+        for fold in (page.details.heading, page.advanced.heading, page.preview.more):
+            fold.setChecked(True)
         self.choose(page.scheme.scheme, scheme)
         if message:
             self.type(page.message.edit, message)

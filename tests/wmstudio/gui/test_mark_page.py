@@ -3,9 +3,11 @@ import shutil
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication
 
 import wmcore
 from wmcore.marks.settings import SCHEME_NAMES
+from wmstudio.gui import dialogs
 from wmstudio.views import scenes
 
 
@@ -168,3 +170,58 @@ def test_nothing_is_saved_while_a_setting_is_invalid(user, photo, tmp_path):
     user.settle()
     assert not (tmp_path / "out.png").exists()
     assert page.notice.text.startswith("Correct the setting")
+
+
+def test_a_job_is_a_drop_a_name_and_a_button_and_a_watch_goes_on(
+    user, photo, tmp_path, monkeypatch
+):
+    (job := tmp_path / "job").mkdir()
+    (job / "a.png").write_bytes(photo.read_bytes())
+    page, opened = user.visit("Mark"), []
+    monkeypatch.setattr(dialogs, "show_folder", opened.append)
+    user.drop(job)
+    user.settle()
+    assert (page.folder.sheet.count(), page.save_button.text()) == (1, "Mark 1 picture")
+    assert not page.key.choice.isVisible()
+    QApplication.clipboard().setText("Ann <a@example.org>; b@example.org")
+    page.recipients.names.paste()
+    assert page.recipients.names.toPlainText() == "Ann\nb@example.org"
+    user.click(page.save_button)
+    user.settle()
+    assert [row[1:3] for row in page.folder.results.table.texts] == [
+        ["Marked", "Ann"],
+        ["Marked", "b@example.org"],
+    ]
+    user.click(page.folder.open_folder)
+    assert (opened[0] / "Ann/a.png").exists()
+    page.folder.watch.setChecked(True)
+    user.click(page.save_button)
+    (job / "b.png").write_bytes(photo.read_bytes())
+    user.wait((opened[0] / "b@example.org/b.png").exists)
+    user.command("Stop")
+    user.settle()
+
+
+def test_the_preview_is_the_file_that_will_leave_and_choices_are_remembered(user, photo):
+    page = user.mark(photo, "Studio")
+    page.exports.preset.setCurrentIndex(page.exports.preset.findData("web"))
+    page.exports.preset.activated.emit(0)
+    user.studio.change_settings(fit=300)
+    user.settle()
+    recorded = user.studio.subject.marked
+    assert (page.preview.view.scene.size, recorded.picture.metadata.origin.format) == (
+        (300, 240),
+        "JPEG",
+    )
+    user.answer("ask_text", "Blog")
+    user.click(page.exports.keep)
+    page.recipients.record.setChecked(False)
+    user.settle()
+    assert not np.array_equal(user.studio.subject.marked.picture.pixels, recorded.picture.pixels)
+    user.launch()
+    page = user.window.current
+    assert (page.exports.preset.value, page.message.edit.text(), page.key.choice.isVisible()) == (
+        "Blog",
+        "Studio",
+        True,
+    )

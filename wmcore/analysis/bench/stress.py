@@ -15,6 +15,8 @@ from wmcore.pictures import Picture
 
 _GROWTH_POINTS = 9
 _REFINEMENTS = 4
+# Every copy has an id and a fingerprint of its own. These stand in for them.
+_ANY_COPY = "0" * 32
 _KEPT_BYTES = 120 << 20
 # Fewer keys are tried on large pictures, so that the wait stays about the same.
 _TRIAL_PIXELS, _FEWEST_TRIALS, _MOST_TRIALS = 12e6, 6, 24
@@ -43,6 +45,27 @@ class Subject:
     ) -> "Subject":
         marked = marks.embed(picture, key, message=message, id=id, settings=settings)
         return cls(marked, key, message, id)
+
+    @classmethod
+    def as_delivered(
+        cls,
+        picture: Picture,
+        key: str,
+        settings: Settings,
+        message: str | None,
+        id: str | None,
+        *,
+        recorded: bool,
+    ) -> "Subject":
+        """With the export's size and format, and with a fingerprint if it is to be `recorded`."""
+        if recorded:
+            marked = marks.Master(picture, Key.of(key), settings).copy(
+                _ANY_COPY, message=message, id=id
+            )
+            id = marked.payload.id
+        else:
+            marked = marks.embed(picture, key, message=message, id=id, settings=settings)
+        return cls(marks.as_saved(marked), key, message, id)
 
     @property
     def scheme(self) -> str:

@@ -107,6 +107,14 @@ def spans(file: BinaryIO) -> Iterator[tuple[bytes, int, int]]:
         yield name, body, start - body
 
 
+def has_credentials(data: bytes) -> bool:
+    """Whether a box at the top holds Content Credentials."""
+    own = bytes.fromhex("d8fec3d61b0e483c92975828877ec481")
+    return any(
+        name == b"uuid" and data[at : at + 16] == own for name, at, _ in spans(io.BytesIO(data))
+    )
+
+
 def children(data: bytes) -> Iterator[tuple[bytes, bytes]]:
     return ((name, data[at : at + length]) for name, at, length in spans(io.BytesIO(data)))
 

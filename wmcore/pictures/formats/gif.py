@@ -12,13 +12,17 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image
 
-from wmcore.pictures.contents import Contents, CutShortError, Still
+from wmcore.pictures.contents import CREDENTIALS, Contents, CutShortError, Still
 from wmcore.pictures.formats.pillow import image_of, opened, saved, take_image
 from wmcore.pictures.header import MOST_PICTURES, Header, bytes_at
 from wmcore.pictures.metadata import Part, Text
 from wmcore.pictures.picture import Picture
 
-_APPLICATIONS = {b"XMP DataXMP": "the GIF's XMP", b"ICCRGBG1012": "the GIF's colour profile"}
+_APPLICATIONS = {
+    b"C2PA_GIF": CREDENTIALS,
+    b"XMP DataXMP": "the GIF's XMP",
+    b"ICCRGBG1012": "the GIF's colour profile",
+}
 _CLEAR = 255
 _CONTROL, _KEPT, _CLEARED = b"!\xf9\x04", 1 << 2, 2 << 2
 

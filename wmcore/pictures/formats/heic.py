@@ -49,6 +49,7 @@ def decode(data: bytes) -> Contents:
         found.dropped.append(xmp.DEPTH_MAP)
     if len(file) > 1 or b"moov" in names:
         found.dropped.append("the file's further pictures")
+    found.dropped += [xmp.CREDENTIALS] * boxes.has_credentials(data)
     if b"mpvd" in names:
         found.dropped.append(xmp.VIDEO)
     found.dropped += [f"the HEIC's {name.decode()} box" for name, _ in meta.descriptions()]

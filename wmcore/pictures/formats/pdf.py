@@ -2,8 +2,8 @@
 
 import contextlib
 import io
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Container, Iterable, Iterator
+from itertools import groupby, islice
 from typing import Any, BinaryIO
 
 import pikepdf
@@ -59,6 +59,7 @@ def join(stills: Iterable[Still], source: bytes, metadata: str | None = None) ->
         for (_, image), still in zip(list(_images(pdf)), stills, strict=True):
             if still.data and still.picture:
                 pdf_images.put(image, still.data, still.picture)
+        _remove_credentials(pdf)
         for each in objects:
             _clean(each, metadata)
         if metadata == "none" and "/Info" in pdf.trailer:
@@ -67,14 +68,18 @@ def join(stills: Iterable[Still], source: bytes, metadata: str | None = None) ->
     return buffer.getvalue()
 
 
-def losses(source: bytes) -> list[str]:
-    """What `join` leaves out, or leaves unmarked."""
+def losses(source: bytes, marked: Container[str]) -> list[str]:
+    """What `join` leaves out, or leaves unmarked beside the pictures with these labels."""
     with _opened(io.BytesIO(source)) as pdf:
         holders = [
             each for each in pdf.objects if isinstance(each, pikepdf.Dictionary | pikepdf.Stream)
         ]
         parts = {_UNMARKED[name] for each in holders for name in _UNMARKED if name in each}
+        parts |= {xmp.CREDENTIALS} if _remove_credentials(pdf) else set()
         notes = [f"Not kept: {part}." for part in sorted(parts)]
+        if bare := _pages_without(pdf, marked):
+            pages = f"Page {bare[0]} holds" if len(bare) == 1 else f"Pages {_in_runs(bare)} hold"
+            notes.append(f"{pages} no marked picture. Text and drawings cannot be marked.")
         return notes + ["The files attached to the PDF are not marked."] * bool(pdf.attachments)
 
 
@@ -102,6 +107,50 @@ def _images(pdf: pikepdf.Pdf) -> Iterator[tuple[str, Any]]:
                 yield f"page {number}, picture {count}", image
 
     return islice(every(), MOST_PICTURES + 1)
+
+
+def _pages_without(pdf: pikepdf.Pdf, marked: Container[str]) -> list[int]:
+    """A picture that several pages share protects them all."""
+    ids = {image.objgen for label, image in _images(pdf) if label in marked}
+    return [
+        number
+        for number, page in enumerate(pdf.pages, 1)
+        if not any(
+            getattr(image, "objgen", None) in ids
+            for holder in (page.obj, *_appearances(page.obj))
+            for image in _images_in(holder, set(), 0)
+        )
+    ]
+
+
+def _in_runs(numbers: list[int]) -> str:
+    runs = ([n for _, n in run] for _, run in groupby(enumerate(numbers), lambda e: e[1] - e[0]))
+    return ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def _remove_credentials(pdf: pikepdf.Pdf) -> bool:
+    """Whether there were any. They are an associated file, and also an attachment or a note."""
+
+    def is_ours(file: Any) -> bool:
+        return (
+            isinstance(file, pikepdf.Dictionary)
+            and file.get("/AFRelationship") == Name.C2PA_Manifest
+        )
+
+    found = False
+    for name in [name for name, file in pdf.attachments.items() if is_ours(file.obj)]:
+        del pdf.attachments[name]
+        found = True
+    for holder in (
+        each for each in pdf.objects if isinstance(each, pikepdf.Dictionary | pikepdf.Stream)
+    ):
+        for key in {"/AF", "/Annots"} & set(holder.keys()):
+            listed = list(holder[key]) if isinstance(holder[key], pikepdf.Array) else [holder[key]]
+            files = (e.get("/FS", e) if isinstance(e, pikepdf.Dictionary) else e for e in listed)
+            kept = [each for each, file in zip(listed, files, strict=True) if not is_ours(file)]
+            if len(kept) < len(listed):
+                holder[key], found = pikepdf.Array(kept), True
+    return found
 
 
 def _appearances(page: Any) -> Iterator[Any]:

@@ -59,7 +59,8 @@ def contents(image: Any) -> tuple[Contents, str]:
         raise
     except Exception:
         return Contents(), "its coding or its colours are damaged or of a rare kind"
-    if isinstance(image.get("/Mask"), pikepdf.Array):
+    # A soft mask overrules a colour key.
+    if isinstance(image.get("/Mask"), pikepdf.Array) and "/SMask" not in image:
         return found, "its transparency depends on its exact colours"
     return found, obstacle
 

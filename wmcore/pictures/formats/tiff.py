@@ -20,6 +20,7 @@ from wmcore.pictures.picture import Picture
 _FIELDS = {700: "xmp", 33723: "iptc", 34377: "photoshop", 34675: "icc"}
 _STRIP_OFFSETS, _SUB_DIRECTORIES, _DESCRIPTION, _LAYERS, _DNG = 273, 330, 270, 37724, 50706
 _SUBFILE_TYPE, _FULL_PICTURE = 254, 0
+_CREDENTIALS = 52545
 # Tags that say how the pixels are laid out and coded, or point into the file.
 _LAYOUT = {
     *range(254, 260), 262, 263, 264, 265, 266, 273, *range(277, 282), 284, 288, 289, 290, 291,
@@ -69,7 +70,11 @@ def split(data: bytes) -> Iterator[Contents]:
             found = _contents(data, page)
             if _LAYERS in page.tags:
                 found.dropped.append("Photoshop's layers")
-            if _SUB_DIRECTORIES in page.tags or len(pages) < len(tiff.pages):
+            last: Any = tiff.pages[-1]
+            if _CREDENTIALS in last.tags:
+                found.dropped.append(xmp.CREDENTIALS)
+            others = len(tiff.pages) - len(pages) - (not last.imagewidth)
+            if _SUB_DIRECTORIES in page.tags or others > 0:
                 found.dropped.append(xmp.PREVIEW)
             yield found
 
@@ -134,7 +139,8 @@ def join(stills: Iterable[Still], source: bytes) -> bytes:
 def _pages(tiff: Any) -> Iterator[Any]:
     """Without those that are only a thumbnail or a mask of another."""
     for number, page in enumerate(islice(tiff.pages, MOST_PICTURES + 1)):
-        if not number or not (page.is_reduced or page.is_mask):
+        # Content Credentials may have a directory of their own, without a picture.
+        if not number or not (page.is_reduced or page.is_mask or not page.imagewidth):
             yield page
 
 
@@ -169,6 +175,8 @@ def _read_tags(found: Contents, data: bytes, start: int) -> None:
     for code, name in _FIELDS.items():
         setattr(found, name, tags.raw(code))
         tags.main.pop(code, None)
+    if tags.main.pop(_CREDENTIALS, None):
+        found.dropped.append(xmp.CREDENTIALS)
     if tags.raw(_DESCRIPTION).startswith((b'{"shape":', b"ImageJ=")):
         # These tell their readers how many pages of what shape to expect.
         del tags.main[_DESCRIPTION]

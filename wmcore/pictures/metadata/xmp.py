@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 from xml.dom import minidom
 from xml.parsers.expat import ExpatError
@@ -10,11 +10,13 @@ from xml.parsers.expat import ExpatError
 GAIN_MAP = "the HDR gain map"
 DEPTH_MAP = "the depth map"
 VIDEO = "the motion photo's video"
+CREDENTIALS = "the Content Credentials, whose signature covers the unmarked pixels"
 PREVIEW = "an embedded preview, which would show the picture unmarked"
 
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _NOTE = "http://ns.adobe.com/xmp/note/"
 _TIFF = "http://ns.adobe.com/tiff/1.0/"
+_TERMS = "http://purl.org/dc/terms/"
 _GOOGLE = "http://ns.google.com/photos/"
 _ATTACHMENTS = "the list of attached pictures and videos"
 # (how the namespace begins, how the property's name begins, the part that it announces or holds)
@@ -34,6 +36,9 @@ _STUB = (
     f'<rdf:Description rdf:about="" xmlns:xmpNote="{_NOTE}" xmpNote:HasExtendedXMP=""/>'
     "</rdf:RDF></x:xmpmeta>"
 ).encode()
+_EMPTY = re.sub(rb"<rdf:Description.*/>", b"", _STUB)
+# The namespaces of what is no property: RDF's own attributes, and declarations.
+_SYNTAX = (_RDF, "http://www.w3.org/2000/xmlns/")
 _GAIN_MAP_NOTICE = (
     '<rdf:Description rdf:about="" xmlns:hdrgm="http://ns.adobe.com/hdr-gain-map/1.0/" '
     f'xmlns:Container="{_GOOGLE}1.0/container/" xmlns:Item="{_GOOGLE}1.0/container/item/" '
@@ -123,8 +128,51 @@ def announcing_gain_map(main: bytes, length: int) -> bytes:
     """For a packet from which `cleaned` has taken the old announcement."""
     notice = _GAIN_MAP_NOTICE.format(length=length).encode()
     if b"</rdf:RDF>" not in main:
-        main = re.sub(rb"<rdf:Description.*/>", b"", _STUB)
+        main = _EMPTY
     return main.replace(b"</rdf:RDF>", notice + b"</rdf:RDF>", 1)
+
+
+def overlaid(main: bytes, other: bytes, is_wanted: Callable[[str, str], bool]) -> bytes:
+    """With those of another packet's properties whose namespace and name are wanted, in place of
+    its own. It is the same bytes if they say nothing new."""
+    document, theirs = parse(main or _EMPTY), parse(other)
+    for node in list(_properties(theirs)):
+        if node.namespaceURI not in _SYNTAX and not is_wanted(
+            node.namespaceURI or "", node.localName
+        ):
+            remove(node)
+    own = {(node.namespaceURI, node.localName): node for node in _properties(document)}
+    new = {
+        (n.namespaceURI, n.localName): n
+        for n in _properties(theirs)
+        if n.namespaceURI not in _SYNTAX
+    }
+    if all(name in own and _words(own[name]) == _words(node) for name, node in new.items()):
+        return main
+    for name in own.keys() & new.keys():
+        remove(own[name])
+    root = document.getElementsByTagNameNS(_RDF, "RDF")[0]
+    for description in _descriptions(theirs):
+        _declare_inherited(
+            copy := root.appendChild(document.importNode(description, True)), description
+        )
+        nodes = (
+            n for e in (copy, *copy.getElementsByTagName("*")) for n in (e, *e.attributes.values())
+        )
+        used = {node.namespaceURI for node in nodes}
+        for node in [
+            n for n in copy.attributes.values() if n.prefix == "xmlns" and n.value not in used
+        ]:
+            remove(node)
+    return serialise(document)
+
+
+def _words(node: Any) -> list[str]:
+    return (
+        [value_of(node)]
+        if node.nodeType == node.ATTRIBUTE_NODE
+        else re.findall(r">\s*([^<>]*[^<>\s])\s*<", node.toxml())
+    )
 
 
 def parse(data: bytes) -> Any:
@@ -157,6 +205,16 @@ def _part_named_by(node: Any) -> str | None:
     for space, name, part in _DROPPED:
         if (node.namespaceURI or "").startswith(space) and node.localName.startswith(name):
             return part
+    if (node.namespaceURI, node.localName) == (_TERMS, "provenance"):
+        # The same property may also tell of a picture's owners, in prose.
+        link = value_of(node) or (
+            node.nodeType == node.ELEMENT_NODE and node.getAttributeNS(_RDF, "resource")
+        )
+        return (
+            CREDENTIALS
+            if re.fullmatch(r"(self#jumbf|https?://)\S*|\S+\.c2pa", link or "")
+            else None
+        )
     holders = [node, *node.getElementsByTagName("*")] if node.nodeType == node.ELEMENT_NODE else []
     values = [node, *holders, *(each for holder in holders for each in holder.attributes.values())]
     return PREVIEW if any(value_of(each).startswith(_ENCODED_JPEG) for each in values) else None

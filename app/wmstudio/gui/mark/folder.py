@@ -5,16 +5,17 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QStackedWidget, QWidget
 
 from wmstudio import batch
 from wmstudio.batch import Outcome, Plan, Recording
 from wmstudio.gui import dialogs
+from wmstudio.gui.mark.contact_sheet import ContactSheet
 from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE, MEDIUM
 from wmstudio.gui.widgets.basics import button, label, tooltip
 from wmstudio.gui.widgets.batch_view import BatchView
-from wmstudio.gui.widgets.inputs import Choice, PathEdit
+from wmstudio.gui.widgets.inputs import Choice, Fold, PathEdit
 from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.parameter_form import form_label, form_layout
 from wmstudio.gui.widgets.table import Cell
@@ -22,8 +23,8 @@ from wmstudio.views import suggested_target, wording
 
 _COLUMNS = {
     "Result": "Already marked",
+    "For": "A client with a long name",
     "Message": "0" * 16,
-    "PSNR": "00.0 dB",
     "Notes": "",
 }
 _MESSAGES = {
@@ -46,7 +47,14 @@ class FolderView(QWidget):
         self.messages = Choice("Message of each picture", _MESSAGES)
         self.messages.setToolTip(tooltip("A message of its own lets you trace each copy."))
         self.replace = QCheckBox("Replace files that are already in that folder")
-        self.results = BatchView(studio.theme, _COLUMNS, _cells)
+        self.watch = QCheckBox("Keep watching, and mark each picture that arrives")
+        self.options = Fold("Options", self.messages, self.replace, self.watch)
+        self.results, self.sheet = BatchView(studio.theme, _COLUMNS, _cells), ContactSheet()
+        self.open_folder = button("Open folder", lambda: dialogs.show_folder(self.target.path))
+        self.results.footer.addWidget(self.open_folder)
+        self.count, self._stack = label(role="heading"), QStackedWidget()
+        self._stack.addWidget(frame(column(self.count, self.sheet, grow=self.sheet)))
+        self._stack.addWidget(self.results)
         form = form_layout()
         form.setVerticalSpacing(MEDIUM)
         form.setContentsMargins(LARGE, LARGE, LARGE, LARGE)
@@ -57,10 +65,12 @@ class FolderView(QWidget):
             edit.textEdited.connect(self._forget_results)
             line = row(edit, button("Choose…", choose))
             form.addRow(form_label(title, line), line)
-        form.addRow(form_label("With", self.messages), self.messages)
-        form.addRow(label(), self.replace)
+        form.addRow(self.options)
         self._form = frame(form, "card")
-        self.setLayout(column(self._form, self.results, grow=self.results))
+        self.setLayout(column(self._form, self._stack, grow=self._stack))
+        self.sheet.counted.connect(self._show_count)
+        self.watch.toggled.connect(self.changed)
+        self.source.editingFinished.connect(self._show_inputs)
         self.results.chosen.connect(self._explain_row)
         self.source.textEdited.connect(self._follow_typing)
         self.results.lane.busy_changed.connect(self._show_busy)
@@ -69,8 +79,13 @@ class FolderView(QWidget):
     def action(self) -> str:
         """What starting now would do."""
         if self.results.lane.busy:
-            return "Marking…"
-        return "Resume" if self.results.was_cut_short else "Mark these pictures"
+            return "Watching…" if self.watch.isChecked() else "Marking…"
+        if self.watch.isChecked():
+            return "Start watching"
+        count = (
+            wording.counted(self.sheet.total, "picture") if self.sheet.total else "these pictures"
+        )
+        return "Resume" if self.results.was_cut_short else f"Mark {count}"
 
     def take(self, paths: Sequence[Path]) -> None:
         if self.results.lane.busy:
@@ -82,6 +97,7 @@ class FolderView(QWidget):
         self.source.setText(str(folder) if is_folder else f"{len(paths)} items in {folder}")
         self._suggest(suggested_target(folder) if is_folder else folder / "marked")
         self._forget_results()
+        self._show_inputs()
 
     def choose_source(self) -> None:
         if folder := dialogs.choose_folder(self, "Choose the folder to mark"):
@@ -89,6 +105,8 @@ class FolderView(QWidget):
 
     def start(self, recording: Recording | None) -> None:
         source, target = self.source.path, self.target.path
+        self._stack.setCurrentWidget(self.results)
+        self.sheet.lane.stop()
         if not source or not target:
             missing = "a folder for the marked copies" if source else "the folder to mark"
             self.results.summary.fail(f"Choose {missing} first.")
@@ -110,7 +128,13 @@ class FolderView(QWidget):
             resume=self.results.was_cut_short or not self.replace.isChecked(),
             recording=recording,
         )
-        self.results.start(plan, self._is_approved)
+        if not self.watch.isChecked():
+            self.results.start(plan, self._is_approved)
+        elif self._files or field == "{n}":
+            self.results.summary.fail("A watch needs one folder, and cannot number its pictures.")
+        else:
+            self.results.clear()
+            self.results.watch(partial(batch.watch, [source], target, partial(plan, resume=True)))
 
     def stop(self) -> None:
         self.results.stop()
@@ -128,6 +152,20 @@ class FolderView(QWidget):
             return True
         question = f"Replace {wording.counted(count, 'file')} in {self.target.path}?"
         return dialogs.confirm(self, question, "Replace")
+
+    def _show_inputs(self) -> None:
+        if (
+            not self.results.lane.busy
+            and not self.results.outcomes
+            and (source := self.source.path)
+        ):
+            self.count.setText("Looking for pictures…")
+            limit = self._studio.preferences.max_megapixels
+            self.sheet.show_inputs(self._files or [source], self.target.path, limit)
+
+    def _show_count(self) -> None:
+        self.count.setText(wording.counted(self.sheet.total or 0, "picture"))
+        self.changed.emit()
 
     def _follow_typing(self) -> None:
         self._files, source = (), self.source.path
@@ -156,28 +194,21 @@ class FolderView(QWidget):
 
     def _forget_results(self) -> None:
         self.results.clear()
+        self._stack.setCurrentIndex(0)
         self.changed.emit()
 
     def _show_busy(self, busy: bool) -> None:
         self._form.setEnabled(not busy)
+        self.open_folder.setVisible(not busy and any(not e.failure for e in self.results.outcomes))
         self.changed.emit()
 
 
 def _cells(outcome: Outcome) -> list[Cell]:
-    if outcome.failure:
-        return [
-            Cell("Failed", "error"),
-            Cell(),
-            Cell(),
-            Cell(wording.cause(outcome.failure, outcome.input), "error", str(outcome.failure)),
-        ]
-    message = Cell(outcome.message or outcome.id or "")
+    whom, message = Cell(outcome.recipient or ""), Cell(outcome.message or "")
+    if failure := outcome.failure:
+        cause = Cell(wording.cause(failure, outcome.input), "error", str(failure))
+        return [Cell("Failed", "error"), whom, Cell(), cause]
     if outcome.saved is None:
-        return [Cell("Already marked"), message]
-    notes = Cell(" ".join(outcome.saved.warnings), "warning")
-    return [
-        Cell("Marked", "good"),
-        message,
-        Cell(wording.decibels(outcome.saved.psnr), rank=outcome.saved.psnr),
-        notes,
-    ]
+        return [Cell("Already marked"), whom, message]
+    result = Cell("Marked", "good", wording.change_in_words(outcome.saved.psnr))
+    return [result, whom, message, Cell(" ".join(outcome.saved.warnings), "warning")]

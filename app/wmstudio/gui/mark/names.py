@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QStringListModel, Qt
+from PySide6.QtCore import QMimeData, QStringListModel, Qt
 from PySide6.QtGui import QKeyEvent, QTextCursor
 from PySide6.QtWidgets import QCompleter, QPlainTextEdit
+
+from wmstudio.documents import typed_recipients
 
 _CHOOSING_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab, Qt.Key.Key_Escape)
 
 
 class NamesEdit(QPlainTextEdit):
     def __init__(self, known: Callable[[], Sequence[str]]) -> None:
-        super().__init__(placeholderText="A name a line, for a copy each; optional")
+        super().__init__(placeholderText="A name a line, or a mail's To line; optional")
         self.setAccessibleName("Recipients")
         self.setTabChangesFocus(True)
         self.setAcceptDrops(False)
@@ -25,7 +27,12 @@ class NamesEdit(QPlainTextEdit):
 
     @property
     def names(self) -> list[str]:
-        return list(dict.fromkeys(filter(None, map(str.strip, self.toPlainText().split("\n")))))
+        return typed_recipients(self.toPlainText())
+
+    def insertFromMimeData(self, source: QMimeData) -> None:
+        """A mail's To line shows at once as the names that will be used."""
+        text = source.text()
+        self.insertPlainText("\n".join(typed_recipients(text)) if "@" in text else text)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         popup = self.completer.popup()

@@ -25,7 +25,7 @@ from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.empty_state import EmptyState
-from wmstudio.gui.widgets.inputs import Fold, Segments
+from wmstudio.gui.widgets.inputs import Fold
 from wmstudio.gui.widgets.key_field import KeyField
 from wmstudio.gui.widgets.layouts import column, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
@@ -45,14 +45,20 @@ class MarkPage(Page):
         self._saving = Lane(self, lossless=True)
         self._in_folder = False
         self._has_histogram = self._saves_when_marked = False
-        self.modes = Segments("What to mark", {"picture": "One picture", "folder": "A folder"})
         self.key, self.message = KeyField(studio.library_state, _KEY_HINT), MessageField(studio)
-        self.recipients = RecipientsField(studio.library_state)
+        self.recipients = RecipientsField(studio)
         self.strength, self.scheme = StrengthField(studio), SchemeForm(studio)
         self.exports = ExportFields(studio)
         self._tells_place = False
         self.is_id = QCheckBox("The message is a 128-bit id")
+        self.is_id.setChecked(studio.request.is_id)
         self.advanced = Fold("Advanced", self.is_id, self.scheme)
+        parts = (self.key.chooser, self.message, self.strength, self.recipients.record)
+        self.details = Fold("Key, message and strength", column(*parts, spacing=LARGE))
+        self.details.heading.setChecked(studio.preferences.get("details", False))
+        self.open_folder = button("Open folder", lambda: dialogs.show_folder(self._saved_in))
+        self.open_folder.hide()
+        self._saved_in: Path | None = None
         # One for the state of the mark, and one for how the last action went.
         self.state, self.notice = Notice(), Notice()
         self.save_button = button("", self.save, "primary")
@@ -62,7 +68,7 @@ class MarkPage(Page):
             for path in resources.sample_pictures()
         ]
         self._empty = EmptyState(
-            "Drop or paste a picture here",
+            "Drop a picture or a folder here",
             "A copy gets an invisible mark that your key can find. The original never changes.",
             [
                 button("Open a picture…", self.open, "primary"),
@@ -73,16 +79,14 @@ class MarkPage(Page):
         self._stack = QStackedWidget()
         for each in (self._empty, self.preview, self.folder):
             self._stack.addWidget(each)
-        controls = (
-            self.modes,
-            self.key,
-            self.message,
-            self.recipients,
-            self.strength,
-            self.exports,
-            self.advanced,
+        self._controls = (self.recipients, self.exports, self.details, self.advanced, self.key)
+        others = row(
+            button("Open a picture…", self.open, "quiet"),
+            button("A folder…", self.choose_folder, "quiet"),
+            None,
         )
-        side = side_panel(*controls, footer=column(self.state, self.notice, self.save_button))
+        footer = column(self.state, self.notice, self.open_folder, self.save_button)
+        side = side_panel(*self._controls, others, footer=footer)
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
         self._connect()
@@ -149,7 +153,9 @@ class MarkPage(Page):
 
     def _connect(self) -> None:
         studio = self.studio
-        self.modes.chosen.connect(self._switch)
+        studio.library_state.changed.connect(self._show_trouble)
+        self.details.heading.toggled.connect(partial(studio.preferences.put, "details"))
+        self.folder.results.rested.connect(partial(self._follow_work, False))
         self.is_id.toggled.connect(lambda checked: studio.change(is_id=checked))
         self.advanced.heading.toggled.connect(self._add_histogram)
         self.preview.checked.connect(self._show_check)
@@ -163,6 +169,11 @@ class MarkPage(Page):
         studio.picture_changed.connect(self._show_picture)
         studio.request_changed.connect(self._follow_request)
         studio.mark_changed.connect(self._follow_mark)
+
+    def _show_trouble(self) -> None:
+        """Why the library cannot be used is said beside the key."""
+        if self.studio.library_state.error:
+            self.details.heading.setChecked(True)
 
     def _follow_work(self, busy: bool) -> None:
         if not busy:
@@ -217,6 +228,10 @@ class MarkPage(Page):
 
     def _show_saved(self, saving: Saving, done: list[Saved], saved: Saved) -> None:
         done.append(saved)
+        self._saved_in = saved.output.parents[
+            bool(saving.recording and saving.recording.recipients)
+        ]
+        self.open_folder.show()
         lines = [f"Saved {saved.output.name} and read the mark back from it.", *saved.warnings]
         if saving.recording and saving.recording.recipients:
             lines[0] = (
@@ -230,6 +245,7 @@ class MarkPage(Page):
 
     def _switch(self, mode: str) -> None:
         self._in_folder = mode == "folder"
+        self.open_folder.hide()
         self.notice.clear()
         self._show_mode()
         self._follow_mark()
@@ -237,7 +253,6 @@ class MarkPage(Page):
     def _show_mode(self) -> None:
         single = self.preview if self.studio.picture else self._empty
         self._stack.setCurrentWidget(self.folder if self._in_folder else single)
-        self.modes.show_value("folder" if self._in_folder else "picture")
         lane = self.folder.results.lane if self._in_folder else self._saving
         count = len(recording.recipients) if (recording := self.recipients.recording) else 0
         action = (
@@ -246,14 +261,7 @@ class MarkPage(Page):
         action = "Saving…" if lane.busy else action
         self.save_button.setText(self.folder.action if self._in_folder else action)
         self.save_button.setEnabled(not lane.busy)
-        for each in (
-            self.key,
-            self.message,
-            self.recipients,
-            self.strength,
-            self.exports,
-            self.advanced,
-        ):
+        for each in self._controls:
             each.setEnabled(not (self._in_folder and lane.busy))
 
     def _show_opening(self, busy: bool) -> None:

@@ -16,7 +16,7 @@ from wmstudio.gui.theme import LARGE
 from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
 from wmstudio.gui.widgets.colour_bar import ColourBar
 from wmstudio.gui.widgets.inputs import Choice
-from wmstudio.gui.widgets.layouts import column, row
+from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.views import scenes, wording
 
@@ -45,16 +45,23 @@ class Preview(QWidget):
         actual = button("100%", partial(self.view.zoom_to, 1), tip="One pixel for one (Ctrl+9).")
         self.change = label("–", "figure")
         self.change.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 21))
-        figures = row(self.change, spacing=LARGE)
+        self.more = button("Figures", lambda: None, "quiet", "How alike the two are, in numbers.")
+        self.more.setCheckable(True)
+        figures = row(spacing=LARGE)
         for name, figure in self.figures.items():
             title = label(name, "hint")
             for each in (title, figure):
                 each.setToolTip(tooltip(_FIGURES[name]))
             figure.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 7))
             figures.addLayout(row(title, figure))
-        figures.addStretch(1)
+        numbers = frame(figures)
+        self.more.toggled.connect(numbers.setVisible)
+        self.more.toggled.connect(partial(studio.preferences.put, "figures"))
+        self.more.setChecked(studio.preferences.get("figures", False))
+        under = row(self.change, numbers, None, self.more, spacing=LARGE)
         tools = row(self.views, self._about, self._zoom, fit, actual, grow=self._about)
-        self.setLayout(column(tools, self.view, self._bar, figures, grow=self.view))
+        self.setLayout(column(tools, self.view, self._bar, under, grow=self.view))
+        numbers.setVisible(self.more.isChecked())
         self.views.currentIndexChanged.connect(self._draw)
         self.view.zoom_changed.connect(lambda: self._zoom.setText(f"{self.view.zoom:.0%}"))
         self._drawing.busy_changed.connect(self._show_status)
@@ -94,9 +101,11 @@ class Preview(QWidget):
                 (subject.marked.original, subject.marked.picture) if subject else (picture, picture)
             )
 
+            is_draft = subject is not None and subject is studio.draft
+
             def work(_: object) -> scenes.Scene:
                 scene = draw(original, marked, settings)
-                return scene if original is picture else scenes.drafted(scene, picture)
+                return scenes.drafted(scene, picture) if is_draft else scene
 
             self._drawing.submit(work, self._show_scene, self.failed.emit)
         self._show_status()

@@ -9,10 +9,11 @@ from wmstudio.batch import Recording
 from wmstudio.documents import read_recipients
 from wmstudio.gui import dialogs
 from wmstudio.gui.mark.names import NamesEdit
-from wmstudio.gui.state.library_state import LibraryState
+from wmstudio.gui.state.studio import Studio
+from wmstudio.gui.theme import LARGE
 from wmstudio.gui.widgets.basics import button, tooltip
 from wmstudio.gui.widgets.inputs import LineEdit
-from wmstudio.gui.widgets.layouts import section
+from wmstudio.gui.widgets.layouts import column, section
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.views import safekeeping
 
@@ -20,26 +21,35 @@ from wmstudio.views import safekeeping
 class RecipientsField(QWidget):
     changed = Signal()
 
-    def __init__(self, library_state: LibraryState) -> None:
+    def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._library_state = library_state
+        self._library_state = library_state = studio.library_state
         self.record = QCheckBox("Record each copy, to trace it later")
-        self.record.setChecked(True)
+        self.record.setChecked(studio.request.records)
         self.record.setToolTip(tooltip("Each copy also gets a faint fingerprint of its own."))
         self.names = NamesEdit(lambda: library_state.clients)
         self.note, self.notice = (
-            LineEdit(placeholderText="A note, such as the job; optional"),
+            LineEdit(placeholderText="The job, such as “June wedding”; optional"),
             Notice(),
         )
         self.note.setAccessibleName("Note")
         self.load = button(
-            "Load a list…", self._load, "quiet", "A text file, or a spreadsheet's CSV."
+            "Load a list…",
+            self._load,
+            "quiet",
+            "A spreadsheet, an address book's export, vCards or a text file.",
         )
         self.setLayout(
-            section("Recipients", self.record, self.names, self.note, self.notice, beside=self.load)
+            column(
+                section("Who is it for?", self.names, self.notice, beside=self.load),
+                section("For what?", self.note),
+                spacing=LARGE,
+            )
         )
         for part in (self.names, self.note, self.load):
             self.record.toggled.connect(part.setEnabled)
+            part.setEnabled(studio.request.records)
+        self.record.toggled.connect(lambda checked: studio.change(records=checked))
         self.record.toggled.connect(self.changed)
         self.names.textChanged.connect(self.changed)
 
@@ -52,6 +62,8 @@ class RecipientsField(QWidget):
     def settle_lookalikes(self) -> bool:
         """Ask about each new name that is all but a known one. False if the user cancels."""
         names = self.names.names if self.record.isChecked() else []
+        if names and names != self.names.toPlainText().strip().split("\n"):
+            self.names.setPlainText("\n".join(names))
         for name, known in lookups.lookalikes(names, self._library_state.clients).items():
             question = f"{safekeeping.lookalike(name, known)} Are they the same client?"
             is_same = dialogs.decide(self, question, "The same", "Someone else")
@@ -63,7 +75,7 @@ class RecipientsField(QWidget):
 
     def _load(self) -> None:
         if path := dialogs.choose_file(
-            self, "Load recipients", "Lists (*.csv *.tsv *.txt);;All files (*)"
+            self, "Load recipients", "Lists (*.csv *.tsv *.txt *.xlsx *.vcf);;All files (*)"
         ):
             try:
                 names, warnings = read_recipients(path)

@@ -1,5 +1,6 @@
 """The picture, key and mark that all pages share."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,10 @@ class Studio(Requester):
         super().__init__(parent, preferences, "settings")
         # What Check looks for is its own, and never changes how pictures are marked.
         self.checking = Requester(self, preferences, "checking")
+        text, is_id = preferences.get("message", ""), preferences.get("message_is_id", False)
+        self.request = replace(
+            self.request, text=text, is_id=is_id, records=preferences.get("records", True)
+        )
         self.theme = Theme(self, preferences.theme)
         self.picture: Picture | None = None
         self.path: Path | None = None
@@ -74,6 +79,12 @@ class Studio(Requester):
     def change(self, **changes: Any) -> None:
         before = self.request.previewed
         super().change(**changes)
+        for name, value in (
+            ("message", self.request.text),
+            ("message_is_id", self.request.is_id),
+            ("records", self.request.records),
+        ):
+            self.preferences.put(name, value)
         if self.request.previewed != before:
             self._mark()
 

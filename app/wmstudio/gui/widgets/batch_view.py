@@ -1,6 +1,7 @@
 """A running batch: its progress, its results, and the report."""
 
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -26,6 +27,8 @@ from wmstudio.views import wording
 
 # Starting worker processes takes longer than this many files do.
 _FILES_IN_THREAD = 1
+# The time left is judged by the latest outcomes: at least and at most so many.
+_FEWEST_PACED, _PACED = 5, 60
 
 
 class BatchView(QWidget):
@@ -33,6 +36,8 @@ class BatchView(QWidget):
 
     added = Signal(int)
     chosen = Signal(int)
+    # A watch has finished the pictures that arrived together.
+    rested = Signal()
 
     def __init__(
         self,
@@ -54,6 +59,7 @@ class BatchView(QWidget):
         self._passed_over: dict[Path, None] = {}
         self._waiting: deque[Callable[[], None]] = deque()
         self._total, self._was_stopped, self._failure = 0, False, ""
+        self._is_watching, self._pace = False, deque[float](maxlen=_PACED)
         self._progress = QProgressBar(textVisible=False)
         self._progress.setAccessibleName("Progress")
         self.cancel = button("Cancel", self.stop, tip="What is finished stays (Esc).")
@@ -95,8 +101,15 @@ class BatchView(QWidget):
     def add(self, make_plan: Callable[[], Plan]) -> None:
         self.add_work(partial(_run, make_plan))
 
+    def watch(self, work: Work) -> None:
+        """It yields a plan, its outcomes and None, again and again until it is stopped."""
+        self.add_work(work)
+        self._is_watching = True
+        self._refresh()
+
     def add_work(self, work: Work) -> None:
         """It yields outcomes, and perhaps their plan before them."""
+        self._is_watching = False
         self._waiting.append(partial(self.lane.submit, work, self._receive, self._fail))
         self._failure, self._was_stopped = "", False
         self._go_on()
@@ -129,8 +142,11 @@ class BatchView(QWidget):
         rest = Plan(tuple(self._pending.values()))
         self.add(lambda: rest)
 
-    def _receive(self, part: Plan | Outcome) -> None:
-        if isinstance(part, Plan):
+    def _receive(self, part: Plan | Outcome | None) -> None:
+        if part is None:
+            self.rested.emit()
+        elif isinstance(part, Plan):
+            self._pace.clear()
             self._pending |= {_identity(step): step for step in part.steps}
             self._total = len(self._pending.keys() | self._numbers.keys())
             self.rows.expect([*part.inputs, *part.passed_over])
@@ -141,14 +157,20 @@ class BatchView(QWidget):
                     self._passed_over[path] = None
                     self.rows.pass_over(path)
         else:
+            self._pace.append(time.monotonic())
             self._pending.pop(_identity(part), None)
             number = self._numbers.setdefault(_identity(part), len(self.outcomes))
             self.outcomes[number : number + 1], self.is_exported = [part], False
             self._total = max(self._total, len(self.outcomes))
-            whose = f", for {part.recipient}" if part.recipient else ""
-            self.rows.show_row(number, part.input, whose, self._cells(part))
+            self.rows.show_row(number, part.input, self._cells(part))
             self.added.emit(number)
         self._refresh()
+
+    def _time_left(self) -> str:
+        if len(self._pace) < _FEWEST_PACED:
+            return ""
+        each = (self._pace[-1] - self._pace[0]) / (len(self._pace) - 1)
+        return f", {wording.time_left(each * len(self._pending))}"
 
     def _fail(self, sentence: str) -> None:
         self._failure = sentence
@@ -165,8 +187,9 @@ class BatchView(QWidget):
         if self._failure:
             self.summary.fail(self._failure)
         elif busy:
-            counted = f"Working: {done:,} of {total:,} done."
-            self.summary.say(counted if self._pending else "Looking for pictures…")
+            idle = f"Watching; {done:,} done." if self._is_watching else "Looking for pictures…"
+            counted = f"Working: {done:,} of {total:,} done{self._time_left()}."
+            self.summary.say(counted if self._pending else idle)
         elif total:
             fresh = [each for each in self.outcomes if _identity(each) not in self._pending]
             statuses = [outcome.status for outcome in fresh]

@@ -10,9 +10,10 @@ from wmcore.marks import Key
 from wmstudio.documents import read_key_file, write_key_file
 from wmstudio.gui import dialogs
 from wmstudio.gui.state.library_state import LibraryState
+from wmstudio.gui.theme import SMALL
 from wmstudio.gui.widgets.basics import label, restyle
 from wmstudio.gui.widgets.inputs import Choice, menu_button
-from wmstudio.gui.widgets.layouts import row, section
+from wmstudio.gui.widgets.layouts import column, frame, row, section
 from wmstudio.gui.widgets.safety_field import SafetyField
 
 _KEY_FILES = "Key files (*.key *.txt);;All files (*)"
@@ -42,7 +43,9 @@ class KeyField(QWidget):
         )
         if not chooses:
             tools.addStretch(1)
-        self.setLayout(section("Key" if chooses else "Keys", tools, self.hint, self.safety))
+        # A page may move this elsewhere, and leave in sight only what needs attention.
+        self.chooser = frame(section("Key" if chooses else "Keys", tools, self.hint))
+        self.setLayout(column(self.chooser, self.safety, spacing=SMALL))
         self.choice.setVisible(chooses)
         self.choice.currentIndexChanged.connect(lambda: library_state.choose_key(self.choice.value))
         library_state.changed.connect(self._follow)

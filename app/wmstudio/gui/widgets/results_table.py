@@ -28,7 +28,7 @@ class ResultsTable(QWidget):
     def __init__(self, theme: Theme, columns: dict[str, str]) -> None:
         super().__init__()
         self._columns = {"File": "", **columns}
-        self._files: list[tuple[Path, str]] = []
+        self._files: list[Path] = []
         self._verdicts: list[str] = []
         self._numbers: list[int] = []
         self._rows: dict[int, int] = {}
@@ -76,9 +76,9 @@ class ResultsTable(QWidget):
             self._root = root
             self.place.setText(f"in {root}" if root.is_absolute() else "")
             for number, file in enumerate(self._files):
-                self.table.put(number, 0, self._name(*file))
+                self.table.put(number, 0, self._name(file))
 
-    def show_row(self, number: int, path: Path, remark: str, cells: Sequence[Cell]) -> None:
+    def show_row(self, number: int, path: Path, cells: Sequence[Cell]) -> None:
         """A number that was given before has its row replaced."""
         if number in self._rows:
             at = self._rows[number]
@@ -93,29 +93,27 @@ class ResultsTable(QWidget):
             return
         if number >= 0:
             self._rows[number] = len(self._files)
-        self._files.append((path, remark))
+        self._files.append(path)
         self._verdicts.append(cells[0].text)
         self._numbers.append(number)
         bar = self.table.verticalScrollBar()
         follows = bar.value() == bar.maximum() and not self.order.value
-        self.table.add(self._name(path, remark), *cells)
+        self.table.add(self._name(path), *cells)
         self._count(cells[0].text, 1)
         if follows and number >= 0:
             self.table.scrollToBottom()
 
     def pass_over(self, path: Path) -> None:
         blanks = [Cell()] * (len(self._columns) - 3)
-        self.show_row(
-            -1, path, "", [Cell(PASSED_OVER), *blanks, Cell("Not a picture that is read")]
-        )
+        self.show_row(-1, path, [Cell(PASSED_OVER), *blanks, Cell("Not a picture that is read")])
 
     def choose(self, number: int) -> None:
         self.table.choose(self._rows[number])
 
-    def _name(self, path: Path, remark: str) -> Cell:
+    def _name(self, path: Path) -> Cell:
         is_within = self._root is not None and self._root in path.parents
         shown = path.relative_to(self._root) if self._root and is_within else path
-        return Cell(f"{shown}{remark}", tip=f"{path}{remark}")
+        return Cell(str(shown), tip=str(path))
 
     def _count(self, verdict: str, change: int) -> None:
         self._counts[verdict] += change
