@@ -5,6 +5,7 @@ import hashlib
 import io
 import os
 import time
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -65,7 +66,12 @@ class Find:
                 file.seek(0)
                 kind = members.kind_of(file.read(members.SNIFFED), self.name)
                 kind = kind or ("page" if self._reply and "html" in self._reply.type else "picture")
-                yield from self._opened(file, kind, allowance, 0, set())
+                labels = Counter[str]()
+                for each in self._opened(file, kind, allowance, 0, set()):
+                    # A zip may have two files of one name.
+                    labels[each.label] += bool(each.label)
+                    count = labels[each.label]
+                    yield replace(each, label=f"{each.label} ({count})") if count > 1 else each
         except TooMuchError as error:
             yield Member("the rest", obstacle=str(error))
         except OSError as error:
@@ -77,7 +83,7 @@ class Find:
         """`held` are the addresses that the archive around a page has. None stands for all."""
         file.seek(0)
         if kind == "zip":
-            yield from self._each(archives.files_in(file, allowance), allowance, depth, None)
+            yield from self._each(archives.files_in(file, allowance), allowance, depth, set())
             return
         limit = members.LARGEST_PAGE if kind == "page" else members.LARGEST_FILE
         if len(data := file.read(limit + 1)) > limit:
@@ -143,10 +149,12 @@ class Find:
             # The name is judged first, since merely looking at a network path is a request.
             path = Path(os.path.normpath(root / relative))
             if parts.scheme or not path.is_relative_to(root):
+                allowance.spend(0)
                 return Member(label, obstacle=outside)
             if not (path := Path(os.path.realpath(path))).is_relative_to(root):
                 return Member(label, obstacle=outside)
             if not path.is_file():
+                allowance.spend(0)
                 return Member(label, obstacle="it was not saved with the page")
             allowance.spend(path.stat().st_size)
             data = read_bytes(path, members.LARGEST_FILE)

@@ -4,6 +4,7 @@ import contextlib
 import email
 import email.errors
 import email.header
+import re
 from collections.abc import Iterator
 from email.message import Message
 
@@ -14,12 +15,17 @@ from wmcore.finds.members import Allowance, Member, TooMuchError
 # Lines that begin with two dashes, as each part's boundary does. The parser's time grows with them.
 _MOST_BOUNDARIES = 2 * members.MOST_PICTURES
 _LONGEST_NAME = 200
+# The parser's time grows with the square of such a header's length.
+_CONTENT_HEADER = re.compile(rb"(?im)^content-(?:type|disposition):.*+(?:\n[ \t].*+)*+")
+_LONGEST_HEADER = 4000
 
 
 def files_in(data: bytes, allowance: Allowance) -> tuple[list[Member], set[str]]:
     """Those that are pictures or may hold some, and the addresses that they stand for."""
     if data.count(b"\n--") > _MOST_BOUNDARIES:
         raise TooMuchError(f"it holds more than the limit of {members.MOST_PICTURES:,} files")
+    if any(len(each) > _LONGEST_HEADER for each in _CONTENT_HEADER.findall(data)):
+        return [Member("", obstacle="one of its headers is malformed")], set()
     try:
         parts = [each for each in email.message_from_bytes(data).walk() if not each.is_multipart()]
     except RecursionError:

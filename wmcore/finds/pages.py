@@ -3,9 +3,10 @@
 import base64
 import binascii
 import contextlib
+import html
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from html.parser import HTMLParser
 from urllib.parse import unquote_to_bytes
 
 from wmcore.base import checkpoint
@@ -15,14 +16,17 @@ _PREVIEWS = ("og:image", "og:image:url", "og:image:secure_url", "twitter:image")
 _LAZY = re.compile(
     r"data-(lazy|original|image|img|full|large|hi-?res|zoom|echo|url|bg|background|.*src)(-.*)?"
 )
-_IN_STYLE = re.compile(r"""url\(\s*["']?([^"'()\s]+)""")
+_IN_STYLE = re.compile(r"""url\(\s*+["']?([^"'()\s]+)""")
 _CHARSET = re.compile(rb"""charset\s*=\s*["']?([\w-]{1,30})""", re.IGNORECASE)
-_CANDIDATE = re.compile(r"[\s,]*(\S*[^\s,])(?:,+(?=\s|$)|\s+([\d.]*)[^,]*|$)")
+_TAG = re.compile(r"<(!--|[a-zA-Z][^\s/<>]*+)")
+_ATTRIBUTE = re.compile(r"""[\s/]*+([^\s/>=]++)(?:\s*+=\s*+("[^"]*+"?|'[^']*+'?|[^\s>]*+))?""")
+# Only with its semicolon, since an address may have a parameter such as &copy=1.
+_ENTITY = re.compile(r"&#?\w{1,10};")
+_CLOSINGS = {"!--": re.compile("-->"), **{t: re.compile(f"(?i)</{t}") for t in ("script", "style")}}
+_MOST_ATTRIBUTES = 200
 _NO_PICTURES = re.compile(
     r"\.(woff2?|[ot]tf|eot|css)([?#]|$)|^data:(font|application)/|^#", re.IGNORECASE
 )
-# Letters that the parser gets at a time.
-_CHUNK = 1 << 20
 
 
 @dataclass
@@ -34,47 +38,49 @@ class Page:
     has_scripts: bool = False
 
 
-class _Parser(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.page = Page()
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        values, page = {name: value or "" for name, value in attrs}, self.page
-        page.has_scripts |= tag == "script"
-        found = _IN_STYLE.findall(values.get("style", ""))
-        if tag == "base":
-            page.base = page.base or values.get("href", "")
-        elif tag == "meta" and values.get("property", values.get("name")) in _PREVIEWS:
-            found.append(values.get("content", ""))
-        elif tag == "image":
-            found += [values.get(name, "") for name in ("href", "xlink:href", "src")]
-        for name, value in values.items():
-            if name.endswith("srcset"):
-                found.append(_largest(value))
-            elif (tag, name) in (("img", "src"), ("video", "poster")) or _is_lazy(tag, name, value):
-                found.append(value)
-        self._note(found)
-
-    def handle_data(self, data: str) -> None:
-        if self.lasttag == "style":
-            self._note(_IN_STYLE.findall(data))
-
-    def _note(self, found: list[str]) -> None:
-        stripped = filter(None, map(str.strip, found))
-        self.page.references |= dict.fromkeys(
-            e for e in stripped if not _NO_PICTURES.search(e[:2000])
-        )
-
-
 def parsed(data: bytes, charset: str | None = None) -> Page:
-    parser, text = _Parser(), _text(data, charset)
-    # The parser gives up on some declarations. What it has found until then stands.
-    with contextlib.suppress(AssertionError, ValueError):
-        for start in range(0, len(text), _CHUNK):
-            checkpoint()
-            parser.feed(text[start : start + _CHUNK])
-    return parser.page
+    page = Page()
+    for tag, values in _tags(_text(data, charset)):
+        page.has_scripts |= tag == "script"
+        page.base = page.base or (values.get("href", "") if tag == "base" else "")
+        stripped = filter(None, map(str.strip, _references(tag, values)))
+        page.references |= dict.fromkeys(e for e in stripped if not _NO_PICTURES.search(e[:2000]))
+    return page
+
+
+def _tags(text: str) -> Iterator[tuple[str, dict[str, str]]]:
+    """Each start tag with its attributes. A style sheet is the `style` of its tag.
+
+    Python's own parser takes gigabytes or minutes over some malformed pages. This reads each letter
+    once.
+    """
+    place = 0
+    while start := _TAG.search(text, place):
+        checkpoint()
+        tag, place, values = start[1].lower(), start.end(), dict[str, str]()
+        while tag != "!--" and (found := _ATTRIBUTE.match(text, place)):
+            place, value = found.end(), (found[2] or "").strip("\"'")
+            if len(values) < _MOST_ATTRIBUTES:
+                values.setdefault(
+                    found[1].lower(), _ENTITY.sub(lambda m: html.unescape(m[0]), value)
+                )
+        if closing := _CLOSINGS.get(tag):
+            end = found.start() if (found := closing.search(text, place)) else len(text)
+            values, place = {"style": text[place:end]} if tag == "style" else {}, end
+        yield tag, values
+
+
+def _references(tag: str, values: dict[str, str]) -> Iterator[str]:
+    yield from _IN_STYLE.findall(values.get("style", ""))
+    if tag == "meta" and values.get("property", values.get("name")) in _PREVIEWS:
+        yield values.get("content", "")
+    elif tag == "image":
+        yield from (values.get(name, "") for name in ("href", "xlink:href", "src"))
+    for name, value in values.items():
+        if name.endswith("srcset"):
+            yield _largest(value)
+        elif (tag, name) in (("img", "src"), ("video", "poster")) or _is_lazy(tag, name, value):
+            yield value
 
 
 def embedded(reference: str) -> bytes | None:
@@ -95,7 +101,7 @@ def _is_lazy(tag: str, name: str, value: str) -> bool:
     )
     return (
         is_for_pictures
-        and bool(_LAZY.fullmatch(name))
+        and bool(_LAZY.fullmatch(name[:60]))
         and ("/" in value or "." in value)
         and "{" not in value
     )
@@ -104,10 +110,15 @@ def _is_lazy(tag: str, name: str, value: str) -> bool:
 def _largest(candidates: str) -> str:
     """Those of a `srcset` are one picture at several sizes."""
 
-    def size(candidate: tuple[str, str]) -> float:
-        return float(candidate[1]) if re.fullmatch(r"\d+(\.\d+)?", candidate[1]) else 1
-
-    return max(_CANDIDATE.findall(candidates), key=size, default=("", ""))[0]
+    sizes, address = dict[str, float](), ""
+    for word in candidates.split(maxsplit=_MOST_ATTRIBUTES):
+        if address:
+            size, _, word = word.partition(",")
+            sizes[address] = float(size[:-1]) if re.fullmatch(r"\d{1,9}(\.\d+)?[wx]", size) else 1
+        if address := word.strip(","):
+            sizes.setdefault(address, 1)
+        address = "" if word.endswith(",") else address
+    return max(sizes, key=sizes.__getitem__, default="")
 
 
 def _text(data: bytes, charset: str | None) -> str:

@@ -26,7 +26,7 @@ from wmcore.library.records import Copy, now, storable
 from wmcore.library.store import database, descent, postings, queries
 from wmcore.library.store.portable import Rows
 from wmcore.library.store.queries import ReducedOriginal
-from wmcore.library.tracing import Lineage, Shelf
+from wmcore.library.tracing import Lineage, Shelf, ancestors_in
 from wmcore.marks import Marked, Master, Saved, Settings, Source, fingerprint, resuming
 from wmcore.pictures import MAX_MEGAPIXELS, Picture
 
@@ -208,14 +208,14 @@ class _Original:
         marked = master.copy(copy, format, message=order.message, id=order.id)
         lineage = Lineage(Shelf(self._library))
         if digest not in shown:
-            shown[digest] = self._news(master, digest, marked, lineage)
+            shown[digest] = self._news(master, digest, marked)
         if not (parents := lineage.parents_among(shown[digest].ancestors)):
             return marked
         # All that a robust mark warns of is an earlier one, of which this says more.
         others = () if self._settings.scheme == marks.ROBUST else marked.warnings
         return replace(marked, warnings=(*others, *map(_about_parent, parents)))
 
-    def _news(self, master: Master, digest: bytes, marked: Marked, lineage: Lineage) -> _News:
+    def _news(self, master: Master, digest: bytes, marked: Marked) -> _News:
         with database.opened(self._library) as rows:
             number = queries.picture_with(rows, digest)
             if number is not None and (
@@ -225,7 +225,9 @@ class _Original:
         self._examined.add(digest)
         found = keypoints.keypoints_of(master.plane, index.INDEXED_KEYPOINTS)
         carried = marked._earlier.id if marked._earlier else None
-        ancestors, is_complete = lineage.examine(master.plane, found, self._sha256, carried, number)
+        ancestors, is_complete = ancestors_in(
+            Shelf(self._library), master.plane, found, number, master.picture, self._sha256, carried
+        )
         if number is not None:
             return _News(None, ancestors, is_complete)
         preview, plane = reduction.preview_of(master.picture), reduction.packed(master.plane)

@@ -173,13 +173,13 @@ class Library:
         overwrite: bool = False,
         about: str | None = None,
         found_at: str = "",
-    ) -> None:
-        """A zip with that PDF, and all that `wmcore.verify` needs to check it. It holds no key."""
+    ) -> tuple[str, ...]:
+        """A keyless zip with that PDF and all that `wmcore.verify` needs. It returns warnings."""
         from wmcore.library.proof import case, dossier
 
         database.require_other(self.path, path)
         facts = dossier.gathered(self.path, list(traces), about, found_at)
-        case.write(self.path, facts, path, overwrite=overwrite)
+        return case.write(self.path, facts, path, overwrite=overwrite)
 
     def stamp(self, authority: str | None = None) -> Stamped:
         """Get one timestamp (RFC 3161) for all the records that have none, by sending one hash.
@@ -291,7 +291,9 @@ class Library:
         require_text(to, "")
         database.require_sound(self.path, write=True)
         with database.opened(self.path, write=True) as rows:
-            count = clients.rename(rows, storable(recipient), to, datetime.now(UTC).isoformat())
+            count = clients.rename(
+                rows, storable(recipient), to.strip(), datetime.now(UTC).isoformat()
+            )
         if not count:
             raise SettingsError(f"The library has no recipient named “{storable(recipient)}”.")
         self._back_up()

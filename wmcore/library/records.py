@@ -115,6 +115,7 @@ class VerifiedCopy:
     seeded: bool
     renamed_to: str | None = None
     passed_on: bool = False
+    found_sha256: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -116,7 +116,10 @@ def trace(
                 whose = f"to “{about}”" if about else "to a copy"
                 output.warn(f"Did not write {path}, since nothing was traced {whose}.")
                 raise Exit(2 if len(traces) < len(outcomes) else 1)
-            write(traces, path, overwrite=overwrite, about=about, found_at=found_at)
+            for warning in (
+                write(traces, path, overwrite=overwrite, about=about, found_at=found_at) or ()
+            ):
+                output.warn(warning)
             if about is None and (count := len(names - {None})) > 1:
                 output.warn(f"{path} names {count} recipients: --about keeps it to one.")
 

@@ -90,12 +90,11 @@ def of_case(result: Verification) -> list[str]:
         return ["The case does not hold.", *result.problems]
     lines = ["The case holds."]
     for each in result.copies:
-        later = f" (now called {each.renamed_to})" * bool(each.renamed_to)
         dated = f"on record by {each.stamped}" if each.stamped else "without a trusted timestamp"
+        whose = f"the copy for {each.recipient or 'nobody in particular'}, {dated}"
+        found = f"The found file, whose SHA-256 is {each.found_sha256},"
         lines.append(
-            "The found file holds the fingerprint of the copy for "
-            f"{each.recipient or 'nobody in particular'}{later}, {dated}. "
-            f"{wording.how_sure(each.p_false_alarm)}"
+            f"{found} holds the fingerprint of {whose}. {wording.how_sure(each.p_false_alarm)}"
         )
     return lines
 

@@ -306,3 +306,17 @@ def test_a_public_page_cannot_lead_to_a_private_address(marked, server, monkeypa
     assert [each.part for each in found.marks] == ["http://shop.example/a.jpg"]
     assert ["private address" in each.reason for each in found.unchecked] == [True] * 3
     assert set(wanted) == {public}
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "repeated"),
+    [
+        ("a.html", b'<img srcset="', b","),
+        ("a.html", b"<img ", b"a=b "),
+        ("a.html", b"<html>", b"<a b='"),
+        ("a.html", b"<style>", b"url( "),
+        ("a.eml", b'Content-Type: image/png; name="', b";"),
+    ],
+)
+def test_malformed_text_comes_to_an_end(name, start, repeated):
+    assert not [each for each in Find(Loose(name, start + repeated * 200_000)) if each.data]

@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import subprocess
+import warnings
 import zipfile
 from dataclasses import replace
 from datetime import timedelta
@@ -21,6 +22,8 @@ import wmcore
 from wmcore import Library, StorageError, attack, verify
 from wmcore.library.proof import tokens, tree
 from wmcore.library.report import typesetting
+from wmcore.library.report.selection import Selection
+from wmcore.library.store import clients, database
 
 
 @pytest.fixture
@@ -127,6 +130,7 @@ def resaved(image):
 
 CHANGES = {
     "name": (".json", replaced(b'"Ann"', b'"Zed"'), "not the one that was stamped"),
+    "claimed name": ("case.json", replaced(b'"Ann"', b'"Zed"'), "another recipient"),
     "date": (
         "record.json",
         replaced(rb'"made": "\d', b'"made": "1'),
@@ -284,3 +288,37 @@ def test_every_proof_has_one_length_and_leads_only_its_own_record_to_the_root(re
 )
 def test_a_name_is_drawn_rightly_or_as_its_numbers(name, drawn):
     assert re.sub("<[^>]*>", "", typesetting._markup(name)) == drawn
+
+
+def test_other_names_are_withheld_however_they_are_spelled(library, leak):
+    library.rename("Bo", "José Núñez")
+    library.rename("Cy", "田中")
+    with database.opened(library.path) as rows:
+        chosen = Selection([library.trace(leak)], "Ann", clients.every_name(rows))
+    others = [
+        "Bo",
+        "jose\u0301-nu\u0301n\u0303ez",
+        "JoséNúñez",
+        "Jos%C3%A9%20N%C3%BA%C3%B1ez",
+        "田中",
+    ]
+    assert {chosen.discreet(f"ann_{each}.jpg") for each in others} == {
+        "ann_[another recipient].jpg"
+    }
+    assert chosen.discreet("田中様 in Bordeaux") == "[another recipient]様 in Bordeaux"
+    assert (
+        chosen.discreet_address("http://bo.example/bo") == "http://bo.example/[another recipient]"
+    )
+
+
+def test_a_find_with_others_copies_gets_a_warning_even_if_their_names_are_alike(
+    studio, library, tmp_path
+):
+    with (
+        zipfile.ZipFile(found := tmp_path / "a.zip", "w") as archive,
+        warnings.catch_warnings(action="ignore"),
+    ):
+        for client in ("Bo", "Ann"):
+            archive.write(studio.folder / client / "chelsea.png", "photo.png")
+    [warning] = library.write_case([library.trace(found)], tmp_path / "case.zip", about="Ann")
+    assert "other recipients" in warning

@@ -67,12 +67,13 @@ def test_the_hand_out_says_whose_fingerprint_stays(chain):
     assert "Retoucher" not in third
 
 
-@pytest.mark.parametrize("edit", ["none", "resaved", "mirrored", "small crop"])
+@pytest.mark.parametrize("edit", ["none", "resaved", "mirrored", "negative", "small crop"])
 def test_the_source_is_known_by_hash_by_mark_or_by_index(empty_studio, edit):
     studio = empty_studio
     first, saved = studio.hand_out("coffee", "Retoucher")
     image = Image.open(saved.output)
     edited = {"mirrored": ImageOps.mirror(image), "small crop": image.crop((150, 50, 480, 330))}
+    edited["negative"] = ImageOps.invert(image)
     back = (
         saved.output
         if edit == "none"
@@ -118,3 +119,27 @@ def test_the_same_photo_at_another_size_is_no_descendant(empty_studio):
     _, small = studio.hand_out("coffee", "Bo", settings=wmcore.Settings(fit=500))
     assert named(studio.library, full.output) == [("Ann", None, [])]
     assert named(studio.library, small.output) == [("Bo", None, [])]
+
+
+def test_every_copy_in_a_large_collage_is_known_to_be_passed_on(empty_studio):
+    studio, cards = empty_studio, []
+    for number, name in enumerate(
+        ["coffee", "chelsea", "astronaut", "camera", "stand-ins/raccoon", "stand-ins/ihc"] * 2
+    ):
+        photo = ImageOps.fit(studio.photo(name), (640, 320)).crop(
+            (number // 6 * 320, 0, number // 6 * 320 + 320, 320)
+        )
+        cards.append(studio.hand_out(studio.saved(f"{number}.png", photo), "Retoucher")[1].output)
+    page, _ = studio.page([Image.open(each) for each in cards], gap=200, columns=4)
+    studio.hand_out(studio.saved("sheet.png", Image.fromarray(page.pixels)), "Client")
+    later = [studio.library.trace(each).copies[0].passed_on_to for each in cards]
+    assert [[each.recipient for each in one] for one in later] == [["Client"]] * 12
+
+
+def test_forgetting_in_a_library_of_version_1_leaves_nobody_to_blame_alone(fixtures, library_path):
+    library = wmcore.Library(
+        shutil.copyfile(fixtures / "library/v1-chain/library.wmlib", library_path)
+    )
+    library.forget(library.copies(recipient="Paper"))
+    [(name, _, later)] = named(library, fixtures / "library/v1-chain/paper.jpg")
+    assert (name, later) == ("Agency", [None])

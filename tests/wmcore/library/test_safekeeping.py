@@ -77,8 +77,8 @@ def test_the_folder_gets_only_what_is_new_and_catches_up_after_being_away(
     library.set_backup_folder(folder := tmp_path / "stick/backup")
     before = {path: path.stat().st_ino for path in files_in(folder)}
     hand_out(0, "Cy")
-    [new] = [path for path in files_in(folder) if before.get(path) != path.stat().st_ino]
-    assert new.stat().st_size < 2000
+    new = [path for path in files_in(folder) if before.get(path) != path.stat().st_ino]
+    assert sum(path.stat().st_size for path in new) < 2000
     folder.parent.rename(tmp_path / "away")
     assert "connect its drive" in hand_out(2, "Dee")[1].warnings[-1]
     assert (folder.parent.exists(), library.status().not_backed_up) == (False, 1)
@@ -89,6 +89,38 @@ def test_the_folder_gets_only_what_is_new_and_catches_up_after_being_away(
     assert contents(restored) == contents(library)
     assert restored.status().not_backed_up == library.status().not_backed_up == 0
     assert all(traces(restored, copy) for copy in restored.copies())
+
+
+@pytest.mark.parametrize("loss", ["copies", "pictures", "keys", "backup.json", "an older stick"])
+def test_what_the_folder_has_lost_is_written_again(library, tmp_path, loss):
+    library.set_backup_folder(folder := tmp_path / "backup")
+    shutil.copytree(folder, older := tmp_path / "older")
+    library.rename("Ann", "Anna")
+    lost = folder if " " in loss else folder / "wmstudio-backup" / loss
+    shutil.rmtree(lost) if lost.is_dir() else lost.unlink()
+    if " " in loss:
+        older.rename(folder)
+    library.update_backup()
+    restored = Library(tmp_path / "restored.wmlib")
+    assert restored.restore(folder).warnings == ()
+    assert (contents(restored), len(restored.pictures())) == (contents(library), 2)
+
+
+def test_copies_whose_key_is_lost_are_counted(library, tmp_path):
+    library.set_backup_folder(folder := tmp_path / "backup")
+    next(path for path, data in files_in(folder).items() if b"second secret" in data).unlink()
+    assert "key of 1 of its copies" in Library(tmp_path / "new.wmlib").restore(folder).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "index", ["shows_by_copy", "sqlite_autoindex_pictures_1", "sqlite_autoindex_copies_1", "shows"]
+)
+def test_a_bad_page_of_an_index_costs_no_picture(library, hand_out, tmp_path, index):
+    library.backup(backup := tmp_path / "backup.wmlib")
+    newer, _ = hand_out(2, "Cy")
+    zeroed(index)(library.path)
+    assert library.restore(backup).salvaged == 1
+    assert traces(library, newer)
 
 
 def zeroed(table):
@@ -134,7 +166,7 @@ def test_a_restore_loses_nothing_that_can_be_read(library, hand_out, tmp_path, k
 def test_a_damaged_library_harms_no_backup_and_merge_names_the_way_on(library, hand_out, tmp_path):
     library.set_backup_folder(folder := tmp_path / "backup")
     library.backup(tmp_path / "backup.wmlib")
-    before = files_in(folder)
+    before = {path: data for path, data in files_in(folder).items() if path.name != "backup.json"}
     zeroed("copies")(library.path)
     for work in (lambda: hand_out(2, "Cy"), lambda: library.merge(tmp_path / "backup.wmlib")):
         with pytest.raises(LibraryError, match="library restore"):

@@ -91,7 +91,7 @@ def test_bad_key_files_are_explained_and_never_quoted(tmp_path, data, cause):
     [
         ("", "lacks the line format"),
         (HEADER, "scheme ="),
-        (HEADER.replace("1", "3"), "newer"),
+        (HEADER.replace("1", "4"), "newer"),
         (HEADER + 'scheme = "robust"\nkey = "x"', "no setting 'key'"),
         (HEADER + 'scheme = "robust"\npsnr = nan', "psnr must be"),
         (HEADER + "scheme = []", "no scheme"),
@@ -120,3 +120,7 @@ def test_damaged_recipes_never_give_a_traceback(tmp_path, fixtures, name, data):
     with contextlib.suppress(WatermarkError):
         recipe = load_recipe(tmp_path / "a")
         assert Settings.from_dict(recipe.to_dict()) == recipe
+
+
+def test_a_recipe_of_version_3_opens(fixtures):
+    assert load_recipe(fixtures / "recipe/v3/saved.toml") == Settings(fit=2048, sidecars=True)

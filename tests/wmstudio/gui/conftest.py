@@ -95,6 +95,8 @@ class User:
         self.settle()
         for fold in (page.details.heading, page.advanced.heading, page.preview.more):
             fold.setChecked(True)
+        # A fingerprint would add to the PSNR that a student has set.
+        page.recipients.record.setChecked(scheme == "robust")
         self.choose(page.scheme.scheme, scheme)
         if message:
             self.type(page.message.edit, message)

@@ -102,6 +102,7 @@ def test_a_typed_key_is_confirmed_and_no_key_file_is_replaced(user, tmp_path, mo
     assert (key.choice.value, user.studio.request.key) == ("Mine 2", "phrase")
     key.save()
     assert path.read_bytes() == before
+    user.window.current.details.heading.setChecked(True)
     user.choose(key.choice, "Mine")
     assert user.studio.request.key == "key"
 

@@ -22,6 +22,7 @@ def test_every_scheme_can_be_chosen_and_marks(user, photo):
 
 def test_advanced_settings_reach_the_mark_and_drop_out_when_unsuited(user, photo):
     page = user.mark(photo, scheme="mss")
+    page.recipients.record.setChecked(False)
     form = page.scheme
     user.qtbot.mouseClick(form.grid, Qt.MouseButton.LeftButton, pos=QPoint(40, 10))
     assert 1 in user.studio.request.settings.positions
@@ -88,6 +89,7 @@ def test_each_mistake_gets_a_sentence_and_loses_nothing(user, photo, tmp_path):
         assert cause in page.notice.text
         assert user.studio.path == photo
 
+    page.details.heading.setChecked(True)
     user.type(page.message.edit, "x" * 19)
     user.settle()
     assert page.message.count.text() == "3 letters too long"
@@ -122,6 +124,8 @@ def test_a_folder_is_cancelled_and_resumed(user, photo, tmp_path):
     page = user.window.current
     results = page.folder.results
     user.drop(folder)
+    for fold in (page.details, page.folder.options):
+        fold.heading.setChecked(True)
     user.type(page.message.edit, "{copy}")
     user.choose(page.folder.messages, "{n}")
     results.added.connect(

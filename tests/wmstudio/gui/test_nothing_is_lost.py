@@ -83,6 +83,7 @@ def test_a_name_that_is_too_long_stops_the_folder_before_it_starts(user, folders
     (smith / "2.png").rename(smith / "a name of more than sixteen bytes.png")
     user.drop(smith)
     page = user.window.current
+    page.folder.options.heading.setChecked(True)
     user.choose(page.folder.messages, "{name}")
     user.click(page.save_button)
     user.settle()

@@ -21,11 +21,15 @@ from wmcore.library.report.selection import Dossier, Item
 from wmcore.library.store import database, queries
 from wmcore.marks import fingerprint
 
+_WHOLE = (
+    "The found file goes into the case whole, and it shows other recipients' copies or names. If "
+    "they must stay private, take this picture out of it and trace that."
+)
 _UNSAFE = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
 
 
-def write(library: Path, dossier: Dossier, path: PathLike, *, overwrite: bool) -> None:
-    """It is verified before it is written."""
+def write(library: Path, dossier: Dossier, path: PathLike, *, overwrite: bool) -> tuple[str, ...]:
+    """It is verified before it is written. It gives the warnings."""
     items = [item for item in dossier.selection.items if item.copies]
     if not items:
         raise SettingsError("A case is about a traced copy, and none was traced.")
@@ -58,11 +62,20 @@ def write(library: Path, dossier: Dossier, path: PathLike, *, overwrite: bool) -
             Failure(f"it would not verify ({problems[0][:-1]})", "Did not write", path)
         )
     write_bytes(path, buffer.getvalue(), overwrite=overwrite)
+    chosen = dossier.selection
+    parts = [part for item in items for part in (f.part for f in item.trace.findings)]
+    tells = any(chosen.shows_others(item.trace) for item in items) or any(
+        chosen.discreet(p) != p for p in parts
+    )
+    return (_WHOLE,) * tells
 
 
 class _Case:
     def __init__(self, dossier: Dossier) -> None:
-        self._discreet = dossier.selection.discreet
+        self._discreet, self._address = (
+            dossier.selection.discreet,
+            dossier.selection.discreet_address,
+        )
         self.files: dict[str, bytes] = {}
         self._found: dict[str, str] = {}
 
@@ -80,6 +93,7 @@ class _Case:
             self._add_record(
                 folder, stamping.stamp_of(rows, copy.id) or Commitment.of(rows, copy, key)
             )
+        recorded = json.loads(self.files[folder + "record.json"])["recipient"]
         stem = f"{folder}original-{sha256(original.plane)[:8]}"
         plane = stem + (".png" if original.plane.startswith(b"\x89PNG") else ".jpg")
         self.files[plane] = original.plane
@@ -91,12 +105,13 @@ class _Case:
         )
         return {
             "copy": copy.id,
-            "recipient": copy.recipient,
+            "recipient": recorded,
+            "renamed_to": copy.recipient if copy.recipient != recorded else None,
             "passed_on": bool(named.passed_on_to),
             "found": self._add_found(finding._loose[0]) if finding._loose else whole,
             "part": finding._loose[1] if finding._loose else finding.part,
             "named_by": whole if finding._loose else None,
-            "address": trace.address or None,
+            "address": self._address(trace.address) or None,
             "fetched": trace.fetched or None,
             "region": finding.region,
             "original": plane,

@@ -11,7 +11,7 @@ from wmcore.library.proof import stamping, tokens
 from wmcore.library.proof.commitment import sha256
 from wmcore.library.records import Trace, storable
 from wmcore.library.report.selection import Dossier, Selection, Vouching
-from wmcore.library.store import database, queries, upkeep
+from wmcore.library.store import clients, database, queries, upkeep
 from wmcore.pictures import Picture
 
 
@@ -19,9 +19,9 @@ def gathered(library: Path, traces: Sequence[Trace], about: str | None, found_at
     """A report can still be written of traces whose library has gone."""
     traces = [_with_a_file(each) for each in traces]
     if not library.exists():
-        return Dossier(Selection(traces, about, ()), found_at=storable(found_at))
+        return Dossier(Selection(traces, about, {}), found_at=storable(found_at))
     with database.opened(library) as rows:
-        chosen, vouchings = Selection(traces, about, queries.recipients(rows)), {}
+        chosen, vouchings = Selection(traces, about, clients.every_name(rows)), {}
         for id in {named.copy.id for item in chosen.items for named in item.copies}:
             vouchings[id] = Vouching(is_seeded=queries.fingerprint_format(rows, id) > 1)
             with contextlib.suppress(tokens.TokenError):

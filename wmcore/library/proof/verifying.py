@@ -6,7 +6,6 @@ import json
 import math
 import zipfile
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -50,6 +49,10 @@ _SCORE_SLACK = 0.9
 _WEAKEST = 1e-3
 # The chance from which an owner who tried many seeds could have got as far.
 _WITHIN_A_SEARCH = 1e-25
+_NOT_CHECKED = (
+    "The PDF, the owner's name, where the file was found, and whether the copy was passed on are "
+    "not checked. Compare the found file's hash with what was published."
+)
 _MALFORMED = (
     ValueError,
     KeyError,
@@ -119,7 +122,7 @@ def verified(
         verified=not problems,
         problems=tuple(dict.fromkeys(problems)),
         copies=tuple(reversed(strongest.values())),
-        notes=tuple(dict.fromkeys(case.notes)),
+        notes=(*dict.fromkeys(case.notes), _NOT_CHECKED),
     )
 
 
@@ -166,7 +169,7 @@ class _Case:
         details = folder + "details.json"
         if details in self._names and sha256(self.read(details)) != record["details_sha256"]:
             raise _Fails("its details are not those that its record covers")
-        if not all(isinstance(each["recipient"], str | None) for each in (record, claim)):
+        if not all(isinstance(e, str | None) for e in (record["recipient"], claim["renamed_to"])):
             raise TypeError
         stamped, chance = self._stamped(folder, text), self._chance(claim, record)
         found = VerifiedCopy(
@@ -176,11 +179,11 @@ class _Case:
             stamped=stamped,
             seeded=record["seed"] is not None,
             passed_on=bool(claim["passed_on"]),
+            renamed_to=claim["renamed_to"],
+            found_sha256=sha256(self.read(claim["found"])),
         )
         if claim["recipient"] != record["recipient"]:
-            if folder + "timestamp.tsr" not in self._names:
-                raise _Fails("the claim names another recipient than its record does")
-            found = replace(found, renamed_to=claim["recipient"])
+            raise _Fails("the claim names another recipient than its record does")
         self._remark_on(found)
         return found
 
@@ -274,5 +277,5 @@ class _Case:
             )
         if copy.renamed_to:
             self.notes.append(
-                "That a recipient was renamed after the timestamp is the owner's word."
+                f"That {copy.recipient} is now called {copy.renamed_to} is the owner's word."
             )

@@ -65,7 +65,11 @@ def _about(dossier: Dossier, item: Item) -> Iterator[Any]:
     for sentence in statements.summary(dossier, item):
         yield from paragraphs(sentence, 10.5, spaceAfter=4)
     yield platypus.Spacer(1, 6)
-    yield from plates.table_of(finding, _WIDTH) if finding else ()
+    yield from (
+        plates.table_of(finding, _WIDTH, alone=dossier.selection.shows_others(trace))
+        if finding
+        else ()
+    )
     yield from _section("What was found")
     yield from _facts(("File", discreet(trace.suspect)), ("Its SHA-256", trace.sha256))
     if finding:

@@ -27,12 +27,18 @@ _YELLOW = (255, 200, 0)
 _RED = (230, 30, 60)
 
 
-def table_of(finding: Finding, width: float) -> list[Any]:
-    """So many points wide. It is empty for a finding without exhibits."""
+def table_of(finding: Finding, width: float, *, alone: bool) -> list[Any]:
+    """So many points wide. If it is shown `alone`, what lies around it cannot be made out."""
     if (shown := finding._exhibits) is None:
         return []
     found = reduction.decoded(shown.suspect, colour=True)
     to_found = geometry.resizing(shown.size, geometry.size_of(found))
+    if alone:
+        corners = np.rint(geometry.mapped(to_found, np.array(finding.region, float))).astype(
+            np.int32
+        )
+        inside = cv2.fillPoly(np.zeros(found.shape[:2], np.uint8), [corners], (1,))
+        found = np.where(inside[..., None], found, np.uint8(225))
     plates = {"What was found": _outlined(found, [finding.region], to_found, _YELLOW)}
     if shown.original:
         plates["The recorded original"] = reduction.decoded(shown.original, colour=True)

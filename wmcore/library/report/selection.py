@@ -1,8 +1,10 @@
 """Which findings a report is about, and keeping other recipients' names out of it."""
 
 import re
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from urllib.parse import unquote
 
 from wmcore.base import SettingsError
 from wmcore.library.records import Finding, Named, Trace
@@ -22,25 +24,41 @@ class Item:
 
 
 class Selection:
-    """All findings, or those that name the recipient it is `about`, among the library's `names`."""
+    """All findings, or those that name the recipient it is `about`.
 
-    def __init__(self, traces: Sequence[Trace], about: str | None, names: Iterable[str]) -> None:
+    `names` takes each name that the library has or had to its recipient's present one.
+    """
+
+    def __init__(
+        self, traces: Sequence[Trace], about: str | None, names: Mapping[str, str | None]
+    ) -> None:
         if not traces:
             raise SettingsError("There is nothing to give evidence of: trace a picture first.")
         self.items = [item for trace in traces for item in _items(trace, about)]
         if not self.items:
             raise SettingsError(f"There is no evidence about “{about}”: no finding names them.")
         self._named = {each.copy.recipient for item in self.items for each in item.copies}
+        own = {*filter(None, self._named), *(n for n, now in names.items() if now in self._named)}
+        self._own = set(map(_spelling, own))
+        others = (name for name in names if len(_spelling(name)) >= _SHORTEST_NAME)
         # The longest first, so that "Ann" is not taken out of "Ann Example".
-        others = (name for name in names if len(name) >= _SHORTEST_NAME)
-        known = sorted({*others, *filter(None, self._named)}, key=len, reverse=True)
-        words = "|".join(r"[\s_-]+".join(map(re.escape, name.split())) for name in known) or "(?!)"
-        self._names = re.compile(rf"(?<![^\W_])(?:{words})(?![^\W_])", re.IGNORECASE)
+        known = sorted(filter(_spelling, {*others, *own}), key=len, reverse=True)
+        self._names = re.compile("|".join(map(_pattern, known)) or "(?!)", re.IGNORECASE)
 
     def discreet(self, text: str) -> str:
         """A note or a file's name may speak of other recipients."""
-        own = {_spelling(name) for name in self._named if name}
-        return self._names.sub(lambda m: m[0] if _spelling(m[0]) in own else _WITHHELD, text)
+        plain = unicodedata.normalize("NFC", unquote(text))
+        said = self._names.sub(lambda m: m[0] if _spelling(m[0]) in self._own else _WITHHELD, plain)
+        return text if said == plain else said
+
+    def discreet_address(self, address: str) -> str:
+        """Its host is where the picture was found, whoever that is."""
+        return re.sub(r"(?s)^(\w+://[^/]*)(.*)", lambda m: m[1] + self.discreet(m[2]), address)
+
+    def shows_others(self, trace: Trace) -> bool:
+        """Whether it has findings of recipients whom the report is not about."""
+        alone = ({each.copy.recipient for each in finding.copies} for finding in trace.findings)
+        return any(names - {None} and not names & self._named for names in alone)
 
 
 @dataclass(frozen=True)
@@ -80,5 +98,13 @@ def _items(trace: Trace, about: str | None) -> list[Item]:
     return items or [Item(trace, None, ())] * (about is None)
 
 
+def _pattern(name: str) -> str:
+    """However its words are joined. Scripts without spaces have no edges of words."""
+    words = re.split(r"[\W_]+", unicodedata.normalize("NFC", name))
+    joined = r"[\W_]{0,3}".join(map(re.escape, filter(None, words)))
+    is_spaced = not any(unicodedata.east_asian_width(each) == "W" for each in name)
+    return rf"(?<![^\W\d_]){joined}(?![^\W_])" if is_spaced else joined
+
+
 def _spelling(name: str) -> str:
-    return re.sub(r"[\s_-]+", " ", name).strip().casefold()
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFC", name)).casefold()

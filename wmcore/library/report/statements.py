@@ -96,9 +96,8 @@ def summary(dossier: Dossier, item: Item) -> list[str]:
     discreet, trace, finding = dossier.selection.discreet, item.trace, item.finding
     contact = f" ({dossier.contact})" * bool(dossier.contact)
     claimant = f"{dossier.owner or 'The owner of the records, who has given no name'}{contact}"
-    places = [
-        f" at {discreet(each)}" for each in dict.fromkeys((dossier.found_at, trace.address)) if each
-    ]
+    address = dossier.selection.discreet_address(trace.address)
+    places = [f" at {each}" for each in dict.fromkeys((dossier.found_at, address)) if each]
     when = f" on {moment(trace.fetched)}" if trace.fetched else ""
     found = f"“{discreet(trace.suspect)}”" if trace.suspect else "picture"
     where = f"was found{' and'.join(places)}{when}" if places else "was examined"

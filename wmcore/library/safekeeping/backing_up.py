@@ -4,6 +4,7 @@ import contextlib
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from secrets import token_hex
 
 from wmcore.base import Failure, StorageError, cause_of, checkpoint, write_secret
 from wmcore.library.records import now
@@ -46,8 +47,12 @@ def choose_folder(library: Path, path: Path | None) -> None:
     is_same = bool(before and folder and before.path == folder.path)
     if folder and not folder.is_there:
         if is_same:
-            raise StorageError(away(folder))
-        folder.begin()
+            cause = (
+                "it holds no backup, so connect its drive; to begin anew there, first give it up "
+                "with `library backup --no-folder`"
+            )
+            raise StorageError(Failure(cause, "Cannot update the backup folder", folder.path))
+        folder.put_marker()
     if folder:
         folder.require_readable()
     with database.opened(library, write=True) as rows:
@@ -78,6 +83,7 @@ def catch_up(library: Path, *, repair: bool = False) -> None:
 
 
 def _update(library: Path, folder: Folder, repair: bool) -> None:
+    _doubt_what_is_missing(library, folder)
     with database.opened(library) as rows:
         due, gone = upkeep.due_for_folder(rows), upkeep.to_remove(rows)
         keys, settings = Rows(rows).keys(), Rows(rows).settings()
@@ -98,8 +104,26 @@ def _update(library: Path, folder: Folder, repair: bool) -> None:
             now_held = {each.id: (each, Rows(rows).record(each.id)) for each in filter(None, done)}
             upkeep.note_in_folder(rows, [id for id, (a, b) in now_held.items() if a == b])
             upkeep.note_to_remove(rows, [id for id, (_, b) in now_held.items() if b is None])
+    folder.put_marker(token := token_hex(8))
     with database.opened(library, write=True) as rows:
         upkeep.put_setting(rows, upkeep.LAST_BACKUP, now())
+        upkeep.put_setting(rows, upkeep.FOLDER_TOKEN, token)
+
+
+def _doubt_what_is_missing(library: Path, folder: Folder) -> None:
+    """Files may have been deleted, or a stick with an older backup put in this one's place."""
+    records, pictures = folder.names("copies"), folder.names("pictures")
+    with database.opened(library) as rows:
+        is_other = folder.token != upkeep.setting(rows, upkeep.FOLDER_TOKEN)
+        lacking = [
+            id
+            for id, digest in upkeep.in_folder(rows)
+            if upkeep.name_of(id) not in records or (digest and digest.hex() not in pictures)
+        ]
+    if lacking or is_other:
+        with database.opened(library, write=True) as rows:
+            upkeep.note_not_in_folder(rows, lacking)
+            upkeep.note_changed(rows, None if is_other else ())
 
 
 def _put(library: Path, folder: Folder, id: str, repair: bool) -> Record | None:

@@ -9,6 +9,7 @@ import contextlib
 import hashlib
 import io
 import json
+import os
 import zipfile
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -52,19 +53,20 @@ class Folder:
     @property
     def is_there(self) -> bool:
         with contextlib.suppress(OSError):
-            return (self._root / _MARKER).is_file()
+            return (self._root / _MARKER).is_file() or (self._root / "keys").is_dir()
         return False
 
     def require_readable(self) -> None:
         if not self.is_there:
             raise StorageError(Failure("it holds no backup of a library", "Cannot use", self.path))
-        marker = self._read(self._root / _MARKER)
+        marker = self._read(path) if (path := self._root / _MARKER).exists() else None
         if marker and marker.get("version") != _VERSION:
             cause = "its backup needs a newer Watermark Studio"
             raise StorageError(Failure(cause, "Cannot use", self.path))
 
-    def begin(self) -> None:
-        self._write(self._root / _MARKER, {"format": "wmstudio backup folder", "version": _VERSION})
+    def put_marker(self, token: str = "") -> None:
+        marker = {"format": "wmstudio backup folder", "version": _VERSION, "token": token}
+        self._write(self._root / _MARKER, marker)
 
     def keys(self) -> list[KeyRecord]:
         found = filter(None, map(self._read, sorted(self._root.glob("keys/*.json"))))
@@ -106,9 +108,16 @@ class Folder:
         path = self._root / "settings.json"
         return (self._read(path) if path.exists() else None) or {}
 
-    def count(self) -> int:
-        """Of its records."""
-        return sum(1 for _ in self._root.glob("copies/*/*.json"))
+    def names(self, kind: str) -> set[str]:
+        """Of its "copies" or its "pictures"."""
+        folders = (each for each in self._root.glob(f"{kind}/*") if each.is_dir())
+        return {name.partition(".")[0] for each in folders for name in os.listdir(each)} - {""}  # noqa: PTH208
+
+    @property
+    def token(self) -> str | None:
+        """It changes with each update, and so tells this folder from an older copy of it."""
+        path = self._root / _MARKER
+        return ((self._read(path) if path.exists() else None) or {}).get("token")
 
     def has_picture(self, digest: str) -> bool:
         return self._file("pictures", digest, ".zip").exists()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from wmcore.base import Failure, StorageError
-from wmcore.library.safekeeping import backing_up
+from wmcore.library.safekeeping import backing_up, upgrading
 from wmcore.library.store import database, descent, merging, upkeep
 from wmcore.library.store.portable import Held, Rows
 
@@ -30,6 +30,7 @@ class Forgotten:
 
 def forget(library: Path, ids: Sequence[str], *, undoable: bool) -> Forgotten:
     database.require_sound(library, write=True)
+    upgrading.note_ancestors(library, ids)
     with database.opened(library, write=True) as rows:
         source = Rows(rows)
         records = [each for each in map(source.record, dict.fromkeys(ids)) if each]

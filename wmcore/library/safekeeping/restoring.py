@@ -95,11 +95,15 @@ def _take(rows: Connection, source: Source) -> Restored:
         more = f" and {len(damaged) - 1:,} more" * (len(damaged) > 1)
         warnings.append(f"The backup's file {damaged[0]}{more} could not be read, and is left out.")
     ids = [record.id for record in source.records()]
+    if keyless := sum(queries.copy_with_id(rows, id) is None for id in ids):
+        warnings.append(
+            f"The backup has lost the key of {keyless:,} of its copies, so they are left out."
+        )
     chosen = upkeep.setting(rows, upkeep.BACKUP_FOLDER)
     if (
         chosen
         and not isinstance(source, Folder)
-        and Folder(Path(chosen)).count() > queries.counts(rows)[2]
+        and len(Folder(Path(chosen)).names("copies")) > queries.counts(rows)[2]
     ):
         warnings.append(f"The backup folder {chosen} has more records, so restore from it too.")
     if isinstance(source, Folder) and chosen in (None, str(source.path)):

@@ -1,6 +1,11 @@
-"""What can still be read of a damaged library."""
+"""What can still be read of a damaged library.
+
+Its small tables are copied row by row, without their indexes, into sound temporary ones of the same
+names. So one bad page costs only the rows that are on it.
+"""
 
 import contextlib
+import re
 import sqlite3
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -9,16 +14,16 @@ from typing import Any, TypeVar
 
 from wmcore.base import StorageError, checkpoint
 from wmcore.library.matching import reduction
-from wmcore.library.store import database, queries
-from wmcore.library.store.portable import KeyRecord, PictureRecord, Record, Rows, label_of
+from wmcore.library.store import database, schema
+from wmcore.library.store.portable import KeyRecord, PictureRecord, Record, Rows
 from wmcore.marks import fingerprint
 
-# Row numbers in a row that may be missing before the end is taken to be reached.
-_LONGEST_GAP = 20_000
-# What reading a damaged row can raise.
+# Row numbers in a row that may be missing before a table's end is taken to be reached.
+_LONGEST_GAP = 5000
 _DAMAGE = (sqlite3.Error, StorageError, ValueError, TypeError, AttributeError, MemoryError)
-_PLAIN = (
-    "id, recipient, made, message, carried_id, settings, original, original_sha256, output, sha256"
+_COPIED = (
+    "keys pictures notes copies shows details remakes ancestors forgotten_descendants stamps "
+    "stamped settings"
 )
 _Value = TypeVar("_Value")
 
@@ -29,18 +34,27 @@ class Salvage(Rows):
     def __init__(self, connection: sqlite3.Connection, sound: sqlite3.Connection) -> None:
         """`sound` is the restored library, which may know what this has lost."""
         super().__init__(connection)
-        self._sound, self.lost = sound, False
+        self.lost, known = (
+            False,
+            {name for (name,) in connection.execute("SELECT name FROM sqlite_master")},
+        )
+        for statement in ";".join(schema.MIGRATIONS).split(";"):
+            if (table := re.search(r"CREATE TABLE (\w+)", statement)) and table[
+                1
+            ] in _COPIED.split():
+                connection.execute(statement.replace("CREATE TABLE", "CREATE TEMP TABLE"))
+                if table[1] in known:
+                    self._copy(table[1])
+        connection.execute("CREATE INDEX temp.salvaged_shows ON shows (copy)")
+        self._mend(sound, has_details="details" in known)
 
     def keys(self) -> list[KeyRecord]:
         return self._or(super().keys, [])
 
     def records(self) -> Iterator[Record]:
-        """By their row numbers, since a scan stops at the first bad page."""
-        number = latest = 0
-        while (number := number + 1) < latest + _LONGEST_GAP:
-            checkpoint()
-            if record := self._or(partial(self._numbered, number), None):
-                latest = number
+        for (id,) in self._database.execute("SELECT id FROM copies ORDER BY rowid").fetchall():
+            record = self._or(partial(self.record, id), None)
+            if record and re.fullmatch("[0-9a-f]{32}", str(id)):
                 yield record
 
     def picture(self, digest: str) -> PictureRecord | None:
@@ -51,51 +65,63 @@ class Salvage(Rows):
 
         return self._or(whole, None)
 
-    def reply(self, root: str) -> bytes | None:
-        return self._or(lambda: Rows.reply(self, root), None)
-
-    def settings(self) -> dict[str, str]:
-        return self._or(super().settings, {})
-
     def _codes(self, picture: int) -> None:
         """They cannot be checked, so they are made anew."""
 
-    def _numbered(self, number: int) -> Record | None:
-        query = f"SELECT note, key, {_PLAIN} FROM copies WHERE rowid = ?"
-        if (row := self._database.execute(query, (number,)).fetchone()) is None:
-            return None
-        note, key, *plain = row
-        values = dict(zip(_PLAIN.split(", "), plain, strict=True))
+    def _copy(self, table: str) -> None:
+        """A scan stops at the first bad page, so then the rows are asked for by their numbers."""
         if (
-            not all(isinstance(value, str | None) for value in plain)
-            or len(bytes.fromhex(values["id"])) != 16
+            self._or(partial(self._insert, table, f"SELECT * FROM main.{table} NOT INDEXED"), None)
+            is not None
         ):
-            raise ValueError
-        if queries.copy_with_id(self._sound, values["id"]):
-            return self._or(lambda: self.record(values["id"]), None)
-        return self._or(lambda: self.record(values["id"]), None) or self._pieced(values, note, key)
+            return
+        if table == "shows":
+            query = "SELECT picture, copy FROM main.shows INDEXED BY shows_by_copy ORDER BY copy"
+            self._or(partial(self._insert, table, query), None)
+        number = latest = 0
+        while (number := number + 1) < latest + _LONGEST_GAP:
+            query = f"SELECT * FROM main.{table} WHERE rowid = {number}"
+            latest = number if self._or(partial(self._insert, table, query), 0) else latest
 
-    def _pieced(self, values: dict[str, str], note: int, key: int) -> Record:
-        """A record from its own row, and from whatever else of it either library has."""
+    def _insert(self, table: str, query: str) -> int:
+        count = 0
+        for row in self._database.execute(query):
+            checkpoint()
+            places = ", ".join("?" * len(row))
+            self._database.execute(f"INSERT OR IGNORE INTO temp.{table} VALUES ({places})", row)
+            count += 1
+        return count
 
-        def one(connection: sqlite3.Connection, query: str, value: object) -> Any:
-            return self._or(lambda: connection.execute(query, (value,)).fetchone()[0], None)
-
-        secrets = "SELECT secret FROM keys WHERE id = ?"
-        shown = "SELECT digest FROM shows JOIN pictures ON pictures.id = picture"
-        digest = one(self._database, f"{shown} WHERE copy = ?", values["id"]) or one(
-            self._sound,
-            f"{shown} JOIN copies ON copies.id = copy WHERE original_sha256 = ?",
-            values["original_sha256"],
+    def _mend(self, sound: sqlite3.Connection, *, has_details: bool) -> None:
+        """Fill in what a record needs: an empty note, its key, and its original's picture."""
+        ask = self._database.execute
+        ask("INSERT OR IGNORE INTO notes SELECT DISTINCT note, note, '' FROM copies")
+        if not ask("SELECT 1 FROM keys").fetchone():
+            keys = sound.execute("SELECT * FROM keys").fetchall()
+            self._database.executemany("INSERT INTO keys VALUES (?, ?, ?, ?, ?, ?, ?)", keys)
+        if has_details and not ask("SELECT 1 FROM details").fetchone() and self.lost:
+            ask(
+                "INSERT INTO details (copy, fingerprint) SELECT id, ? FROM copies",
+                (fingerprint.FORMAT,),
+            )
+        shown = (
+            "SELECT DISTINCT digest FROM shows JOIN pictures ON pictures.id = picture JOIN "
+            "copies ON copies.id = copy"
         )
-        details = "SELECT coalesce((SELECT fingerprint FROM details WHERE copy = ?), 1)"
-        return Record(
-            **values,  # type: ignore[arg-type]
-            note=one(self._database, "SELECT text FROM notes WHERE id = ?", note) or "",
-            key=label_of(one(self._database, secrets, key) or one(self._sound, secrets, key)),
-            pictures={digest.hex(): []} if digest else {},
-            fingerprint=one(self._database, details, values["id"]) or fingerprint.FORMAT,
+        bare = (
+            "SELECT id, original_sha256 FROM copies WHERE id NOT IN (SELECT copy FROM shows JOIN "
+            "pictures ON pictures.id = picture)"
         )
+        for id, original in ask(bare).fetchall():
+            digests: list[Any] = sound.execute(
+                f"{shown} WHERE original_sha256 = ?", (original,)
+            ).fetchall()
+            for digest in digests:
+                ask("INSERT OR IGNORE INTO pictures VALUES (NULL, ?, '', 0, 0, '')", digest)
+                ask(
+                    "INSERT OR IGNORE INTO shows SELECT id, ? FROM pictures WHERE digest = ?",
+                    (id, *digest),
+                )
 
     def _or(self, read: Callable[[], _Value], otherwise: _Value) -> _Value:
         try:
@@ -110,13 +136,10 @@ def opened(path: Path, sound: sqlite3.Connection) -> Iterator[Salvage | None]:
     """It changes nothing in the file. None if not even its list of tables can be read."""
     address = database.address_of(path) + "?mode=ro&immutable=1"
     with contextlib.closing(sqlite3.connect(address, uri=True, isolation_level=None)) as connection:
-        try:
+        remains = None
+        with contextlib.suppress(*_DAMAGE):
             # With this, SQLite opens a file that is shorter than its header says.
             connection.execute("PRAGMA writable_schema = ON")
             connection.execute("PRAGMA trusted_schema = OFF")
-            connection.execute("SELECT count(*) FROM sqlite_master").fetchone()
-            database.migrate(connection, in_file=False)
-        except _DAMAGE:
-            yield None
-        else:
-            yield Salvage(connection, sound)
+            remains = Salvage(connection, sound)
+        yield remains if remains and remains.keys() else None

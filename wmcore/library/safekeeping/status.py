@@ -6,6 +6,11 @@ from wmcore.library.records import LibraryStatus
 from wmcore.library.safekeeping import backing_up, location
 from wmcore.library.store import database, postings, queries, upkeep
 
+_PICTURELESS = (
+    "Some records have lost their picture, and cannot be traced. Restore another backup, or hand "
+    "the same originals out again in the same way."
+)
+
 
 def status_of(library: Path) -> LibraryStatus:
     folder = backing_up.folder_of(library)
@@ -13,6 +18,8 @@ def status_of(library: Path) -> LibraryStatus:
     warnings = (location.caution(library), location.lost_with_python(library), away)
     with database.opened(library) as rows:
         keys, pictures, copies = queries.counts(rows)
+        query = "SELECT 1 FROM copies WHERE id NOT IN (SELECT copy FROM shows) LIMIT 1"
+        pictureless = rows.execute(query).fetchone() is not None
         return LibraryStatus(
             path=str(library),
             keys=keys,
@@ -27,5 +34,5 @@ def status_of(library: Path) -> LibraryStatus:
             authority=upkeep.setting(rows, upkeep.AUTHORITY),
             owner=upkeep.setting(rows, upkeep.OWNER) or None,
             contact=upkeep.setting(rows, upkeep.CONTACT) or None,
-            warnings=tuple(filter(None, warnings)),
+            warnings=tuple(filter(None, (*warnings, _PICTURELESS * pictureless))),
         )

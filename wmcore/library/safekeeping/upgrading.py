@@ -4,13 +4,13 @@ Each step is a transaction, so it may be stopped at any moment and goes on from 
 done, a trace asks both indexes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from wmcore.base import StorageError, checkpoint
 from wmcore.library.matching import index, keypoints
 from wmcore.library.store import database, descent, postings, queries, upkeep
-from wmcore.library.tracing import Lineage, Shelf
+from wmcore.library.tracing import Shelf, ancestors_in
 
 # Told how many pictures are done, and of how many.
 Progress = Callable[[int, int], object]
@@ -46,6 +46,15 @@ def upgrade(library: Path, progress: Progress | None = None, *, most: int | None
     return len(due)
 
 
+def note_ancestors(library: Path, copies: Iterable[str]) -> None:
+    """Before these are forgotten. Afterwards nothing could show who passed them on."""
+    shelf = Shelf(library)
+    for number in {n for copy in copies for n in shelf.ask(queries.pictures_of, copy)}:
+        if not shelf.ask(descent.is_examined, number) and (result := _examined(shelf, number)):
+            with database.opened(library, write=True) as rows:
+                descent.add_ancestors(rows, number, result[2], examined=False)
+
+
 def _examined(shelf: Shelf, number: int) -> tuple[bytes, bytes, set[str], bool] | None:
     """A picture's preview and codes, its ancestors, and whether those are all."""
     checkpoint()
@@ -53,7 +62,7 @@ def _examined(shelf: Shelf, number: int) -> tuple[bytes, bytes, set[str], bool] 
         if (original := shelf.original(number)) is None:
             return None
         found = keypoints.keypoints_of(original.plane, index.INDEXED_KEYPOINTS)
-        ancestors, is_complete = Lineage(shelf).examine(original.plane, found, "", None, number)
+        ancestors, is_complete = ancestors_in(shelf, original.plane, found, number)
     except database.LibraryError:
         raise
     except StorageError:

@@ -56,8 +56,17 @@ def rename(database: Connection, recipient: str, name: str, when: str) -> int:
     """How many copies changed their recipient's name."""
     ids = [copy.id for copy in copies_for(database, recipient)]
     database.execute("UPDATE copies SET recipient = ? WHERE recipient = ?", (name, recipient))
-    query = "INSERT INTO details (copy, renamed) VALUES (?, ?)"
-    query += " ON CONFLICT (copy) DO UPDATE SET renamed = ?"
-    database.executemany(query, ((id, when, when) for id in ids))
+    database.executemany("INSERT OR IGNORE INTO details (copy) VALUES (?)", ((id,) for id in ids))
+    query = "UPDATE details SET renamed = ?, former_names = json_insert(former_names, '$[#]', ?)"
+    database.executemany(f"{query} WHERE copy = ?", ((when, recipient, id) for id in ids))
     upkeep.note_changed(database, ids)
     return len(ids)
+
+
+def every_name(database: Connection) -> dict[str, str | None]:
+    """Each present or former name, with its recipient's present one."""
+    query = (
+        "SELECT value, recipient FROM details JOIN copies ON copies.id = copy, "
+        "json_each(former_names)"
+    )
+    return dict(database.execute(query)) | {name: name for name in queries.recipients(database)}

@@ -99,8 +99,8 @@ def _put(database: Connection, source: Source, record: Record, key: str, shown: 
     copy = replace(Copy(**{name: getattr(record, name) for name in queries.COPY_FIELDS}), key=key)
     queries.add_copy(database, copy, shown, record.carried_id, record.settings)
     database.execute("UPDATE copies SET recipient = ? WHERE id = ?", (record.recipient, id))
-    details = (id, record.fingerprint, record.job, record.renamed)
-    database.execute("INSERT OR REPLACE INTO details VALUES (?, ?, ?, ?)", details)
+    details = (id, record.fingerprint, record.job, record.renamed, record.former_names)
+    database.execute("INSERT OR REPLACE INTO details VALUES (?, ?, ?, ?, ?)", details)
     remakes = ((id, *each) for each in record.remade)
     database.executemany("INSERT OR IGNORE INTO remakes VALUES (?, ?, ?)", remakes)
     if record.has_forgotten_descendants:

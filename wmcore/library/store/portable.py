@@ -53,6 +53,7 @@ class Record:
     fingerprint: int = 1
     job: str | None = None
     renamed: str | None = None
+    former_names: str = "[]"
     remade: tuple[tuple[str, ...], ...] = ()
     has_forgotten_descendants: bool = False
     stamp: tuple[str, ...] = ()
@@ -66,6 +67,7 @@ class Record:
             self,
             recipient=named.recipient,
             renamed=named.renamed,
+            former_names=named.former_names,
             remade=tuple(sorted(deliveries - {(self.made, self.sha256)})),
             pictures={
                 d: sorted({*self.pictures.get(d, ()), *other.pictures.get(d, ())}) for d in digests
@@ -119,7 +121,8 @@ class Rows:
             """
             SELECT copies.id, recipient, notes.text AS note, copies.made, keys.secret AS key,
                 message, carried_id, settings, original, original_sha256, output, sha256,
-                coalesce(fingerprint, 1) AS fingerprint, job, renamed
+                coalesce(fingerprint, 1) AS fingerprint, job, renamed,
+                coalesce(former_names, '[]') AS former_names
             FROM copies JOIN notes ON notes.id = copies.note JOIN keys ON keys.id = copies.key
                 LEFT JOIN details ON copy = copies.id
             WHERE copies.id = ?

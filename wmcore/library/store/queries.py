@@ -245,6 +245,10 @@ def fingerprint_formats(database: Connection, picture: int) -> dict[str, int]:
     return dict(database.execute(f"{query} WHERE picture = ?", (picture,)))
 
 
+def has_copies(database: Connection) -> bool:
+    return database.execute("SELECT 1 FROM copies LIMIT 1").fetchone() is not None
+
+
 def counts(database: Connection) -> list[int]:
     """Of keys, pictures and copies."""
     tables = ("keys", "pictures", "copies")

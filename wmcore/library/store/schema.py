@@ -101,7 +101,8 @@ MIGRATIONS = (
         copy TEXT PRIMARY KEY REFERENCES copies ON DELETE CASCADE,
         fingerprint INTEGER NOT NULL DEFAULT 1,
         job TEXT,
-        renamed TEXT
+        renamed TEXT,
+        former_names TEXT NOT NULL DEFAULT '[]'
     ) WITHOUT ROWID;
     CREATE TABLE remakes (
         copy TEXT NOT NULL REFERENCES copies ON DELETE CASCADE,

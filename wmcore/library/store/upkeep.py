@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from sqlite3 import Connection
 
 # The names of settings. Those of the owner and the authority are part of every backup.
-BACKUP_FOLDER, LAST_BACKUP = "backup folder", "last backup"
+BACKUP_FOLDER, FOLDER_TOKEN, LAST_BACKUP = "backup folder", "folder token", "last backup"
 OWNER, CONTACT, AUTHORITY = PORTABLE = ("owner", "contact", "authority")
 
 
@@ -37,6 +37,16 @@ def note_in_file(database: Connection, copies: Iterable[str]) -> None:
 def note_in_folder(database: Connection, copies: Iterable[str]) -> None:
     query = "INSERT OR REPLACE INTO in_backup_folder SELECT id, 1 FROM copies WHERE id = ?"
     database.executemany(query, ((copy,) for copy in copies))
+
+
+def in_folder(database: Connection) -> list[tuple[str, bytes | None]]:
+    """Each copy that the backup folder is thought to have, with each of its pictures' digests."""
+    query = "SELECT copy, digest FROM in_backup_folder LEFT JOIN shows USING (copy)"
+    return database.execute(f"{query} LEFT JOIN pictures ON id = picture").fetchall()
+
+
+def note_not_in_folder(database: Connection, copies: Iterable[str]) -> None:
+    database.executemany("DELETE FROM in_backup_folder WHERE copy = ?", ((c,) for c in copies))
 
 
 def note_changed(database: Connection, copies: Iterable[str] | None) -> None:

@@ -20,7 +20,7 @@ from wmcore.library.tracing.tries import Tries
 from wmcore.pictures import geometry
 
 # The chance of taking a picture for a copy's descendant when it is none.
-_P_FALSE_ALARM = 1e-9
+P_FALSE_ALARM = 1e-9
 # Votes that make a picture a possible relative. Larger misses small crops; smaller costs every
 # hand-out a look at strangers.
 _FEWEST_VOTES = 3.0
@@ -37,26 +37,17 @@ class Lineage:
         self._relatives = cache(self._relatives_of)
         self._compared: set[tuple[int, int]] = set()
 
-    def examine(
-        self, plane: Array, found: Keypoints, sha256: str, id: str | None, own: int | None
-    ) -> tuple[set[str], bool]:
-        """The ancestors of a picture that is being recorded, and whether the search was complete.
-
-        `sha256` is its file's, `id` that in its robust mark, and `own` its number if it has one.
-        """
-        ask, is_complete = self._shelf.ask, True
-        held = {copy.id for copy in ask(queries.copies_with_hash, sha256)}
-        for number in () if held else ask(queries.pictures_of, id):
-            if original := self._shelf.original(number):
-                held |= self._held_by(plane, original, _stretching(original.plane, plane))
-        relatives = self._voted_for(plane, found, own)
-        for count, (original, matrix) in enumerate(relatives):
+    def glance(self, plane: Array, found: Keypoints, own: int | None) -> tuple[set[str], bool]:
+        """The copies that the index leads to in a plane, and whether no hint is left."""
+        held: set[str] = set()
+        for count, (original, matrix) in enumerate(self._voted_for(plane, found, own)):
             if count == _LOOKS_AT_HAND_OUT:
-                is_complete = False
-                break
-            if not held & {copy.id for copy in ask(queries.copies_of, original.number)}:
-                held |= self._held_by(plane, original, matrix)
-        return held.union(*map(self._recorded_ancestors, held)), is_complete
+                return held, False
+            held |= self._held_by(plane, original, matrix)
+        return held, True
+
+    def with_their_ancestors(self, copies: set[str]) -> set[str]:
+        return copies.union(*map(self._recorded_ancestors, copies))
 
     def ancestors_of(self, picture: int) -> set[str]:
         if not self._shelf.ask(descent.is_examined, picture):
@@ -131,7 +122,7 @@ class Lineage:
         glance = alignment.agreement_if_flat(original.plane, plane, matrix)
         if glance.differs.sum() > glance.agrees.sum() and not glance.shares_detail:
             return set()
-        match = Tries(self._shelf, _P_FALSE_ALARM).attempt(original, plane, matrix)
+        match = Tries(self._shelf, P_FALSE_ALARM).attempt(original, plane, matrix)
         return {each.copy.id for each in match.named} if match else set()
 
 

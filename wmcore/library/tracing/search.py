@@ -83,8 +83,16 @@ class Search:
     """After `run`, it holds the `places` and the `marks` that were found."""
 
     def __init__(
-        self, shelf: Shelf, lineage: Lineage, suspect: Suspect, p_false_alarm: float
+        self,
+        shelf: Shelf,
+        lineage: Lineage,
+        suspect: Suspect,
+        p_false_alarm: float,
+        *,
+        but: int | None = None,
     ) -> None:
+        """It looks for every original `but` one, where the suspect is itself a recorded picture."""
+        self._but = but
         self._shelf, self._lineage, self._suspect = shelf, lineage, suspect
         self._tries = Tries(shelf, p_false_alarm, lambda: suspect.panels)
         self._reader = MarkReader(suspect, shelf.keys, p_false_alarm)
@@ -206,9 +214,9 @@ class Search:
     def _look_at(self, box: Box, covered: Array) -> None:
         """Line up what the index votes for, and count again without what that explains."""
         self._views += 1
-        view, failed = View(self._shelf, self._suspect, box, covered), set[int]()
+        view, failed = View(self._shelf, self._suspect, box, covered), {self._but} - {None}
         free, is_first = view.keypoints_on(~covered), True
-        while len(failed) < _UNLIKELY_CANDIDATES:
+        while len(failed - {self._but}) < _UNLIKELY_CANDIDATES:
             votes = view.poll.votes(free, frame=is_first)
             picture = next((each for each in votes if each not in failed), None)
             if picture is None or not self._may_go_on():
@@ -228,6 +236,7 @@ class Search:
     def _try_twins(self, view: View, place: Place, inside: Array, *, may_fill: bool) -> None:
         """The other frames of a burst, and the same photo recorded at another size."""
         votes, misses = view.poll.votes(inside, frame=may_fill), 0
+        votes = {picture: count for picture, count in votes.items() if picture != self._but}
         least = _TWIN_SHARE * max(votes.values(), default=0)
         for picture in [each for each in votes if not place.shows(each)][:_MOST_TWINS]:
             if votes[picture] < least or misses == _UNLIKELY_CANDIDATES:
@@ -250,6 +259,8 @@ class Search:
     def _try(
         self, original: Original, matrix: Array, negative: bool = False
     ) -> tuple[Match, Place] | None:
+        if original.number == self._but:
+            return None
         if earlier := self.places.tried(original.number, matrix):
             return earlier
         attempt = partial(self._tries.attempt, suspect=self._suspect.plane, negative=negative)
@@ -260,7 +271,11 @@ class Search:
             *(self._lineage.pictures_made_from(n.copy.id, original.number) for n in match.named)
         )
         for picture in sorted(later)[:_MOST_DESCENDANTS]:
-            if not place.shows(picture) and (descendant := self._shelf.original(picture)):
+            if (
+                picture != self._but
+                and not place.shows(picture)
+                and (descendant := self._shelf.original(picture))
+            ):
                 width = original.plane.shape[1]
                 back = alignment.by_keypoints(descendant.keypoints, original.keypoints, width)
                 if back is not None:

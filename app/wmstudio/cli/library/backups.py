@@ -53,7 +53,7 @@ def backup(
 ) -> None:
     """Copy the library to a new file, or keep a folder up to date with it.
 
-    With neither, the backup folder that was set is brought up to date.
+    With neither, the backup folder that was set is checked and brought up to date.
     """
     if (file is not None) + (folder is not None) + no_folder > 1:
         raise SettingsError("Give a FILE, --folder or --no-folder, but only one.")
@@ -69,8 +69,8 @@ def backup(
         records.backup(file)
     elif folder:
         records.set_backup_folder(folder)
-    elif records.status().backup_folder:
-        records.update_backup()
+    elif usual := records.status().backup_folder:
+        records.set_backup_folder(usual)
     else:
         raise SettingsError("Say where the backup goes: a new FILE, or --folder FOLDER.")
     place = file or f"{records.status().backup_folder}, which every change will keep up to date"

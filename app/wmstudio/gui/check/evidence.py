@@ -77,7 +77,7 @@ class EvidencePanel(QWidget):
 
     def _show(self, result: Verification) -> None:
         headline, *lines = verdicts.of_case(result)
-        tone = "error" if not result.verified else "warning" if result.notes else "good"
+        tone = "error" if not result.verified else "warning" if result.notes[1:] else "good"
         self.notice.say("\n\n".join([*lines, *result.notes]), tone, headline)  # type: ignore[arg-type]
         self.trust.setVisible(result.verified and not all(each.stamped for each in result.copies))
 
@@ -104,10 +104,10 @@ class EvidencePanel(QWidget):
         ):
             return
 
-        def write(records: Library) -> None:
+        def write(records: Library) -> tuple[str, ...]:
             marks.require_other_file(outcome.input, path)
             export = records.write_case if suffix == ".zip" else records.write_evidence
-            export([trace], path, overwrite=True, about=about, found_at=found_at)
+            return export([trace], path, overwrite=True, about=about, found_at=found_at) or ()
 
         state = self._studio.library_state
         said = f"Saved {path.name}" + f", about {about}" * bool(about) + "."
@@ -116,4 +116,8 @@ class EvidencePanel(QWidget):
         )
         self.trust.hide()
         self.notice.say("Writing…")
-        state.change(write, lambda _: self.notice.say(said, "good"), self.notice.fail)
+        state.change(
+            write,
+            lambda more: self.notice.say(" ".join([said, *more]), "warning" if more else "good"),
+            self.notice.fail,
+        )
