@@ -22,7 +22,6 @@ def test_every_scheme_can_be_chosen_and_marks(user, photo):
 
 def test_advanced_settings_reach_the_mark_and_drop_out_when_unsuited(user, photo):
     page = user.mark(photo, scheme="mss")
-    page.recipients.record.setChecked(False)
     form = page.scheme
     user.qtbot.mouseClick(form.grid, Qt.MouseButton.LeftButton, pos=QPoint(40, 10))
     assert 1 in user.studio.request.settings.positions
