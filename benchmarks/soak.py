@@ -106,7 +106,13 @@ class Monkey:
             [None, out if "where" in title else self.sets[0]]
         )
         dialogs.confirm = lambda *_: rng.random() < 0.5
-        dialogs.ask_text = lambda *_: rng.choice([None, None, None, "Ann", "a phrase"])
+        # No answer is an address that can be reached, so nothing goes to the network.
+        dialogs.ask_text = lambda _, question, *rest, **more: (
+            None if "address" in question else rng.choice([None, None, None, "Ann", "a phrase"])
+        )
+        dialogs.decide = lambda *_: rng.choice([None, True, False])
+        dialogs.pick = lambda _, question, choices: rng.choice([None, *choices])
+        dialogs.show_folder = lambda *_: None
         dialogs.ask_number = lambda *_: rng.choice([None, 250])
         dialogs.inform = lambda *_: None
 

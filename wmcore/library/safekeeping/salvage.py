@@ -34,17 +34,14 @@ class Salvage(Rows):
     def __init__(self, connection: sqlite3.Connection, sound: sqlite3.Connection) -> None:
         """`sound` is the restored library, which may know what this has lost."""
         super().__init__(connection)
-        self.lost, known = (
-            False,
-            {name for (name,) in connection.execute("SELECT name FROM sqlite_master")},
-        )
+        self.lost = False
+        known = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
         for statement in ";".join(schema.MIGRATIONS).split(";"):
-            if (table := re.search(r"CREATE TABLE (\w+)", statement)) and table[
-                1
-            ] in _COPIED.split():
+            match = re.search(r"CREATE TABLE (\w+)", statement)
+            if match and (table := match[1]) in _COPIED.split():
                 connection.execute(statement.replace("CREATE TABLE", "CREATE TEMP TABLE"))
-                if table[1] in known:
-                    self._copy(table[1])
+                if table in known:
+                    self._copy(table)
         connection.execute("CREATE INDEX temp.salvaged_shows ON shows (copy)")
         self._mend(sound, has_details="details" in known)
 
@@ -70,14 +67,14 @@ class Salvage(Rows):
 
     def _copy(self, table: str) -> None:
         """A scan stops at the first bad page, so then the rows are asked for by their numbers."""
-        if (
-            self._or(partial(self._insert, table, f"SELECT * FROM main.{table} NOT INDEXED"), None)
-            is not None
-        ):
+        scan = f"SELECT * FROM main.{table} NOT INDEXED"
+        if self._or(partial(self._insert, table, scan), None) is not None:
             return
         if table == "shows":
-            query = "SELECT picture, copy FROM main.shows INDEXED BY shows_by_copy ORDER BY copy"
-            self._or(partial(self._insert, table, query), None)
+            # It is stored twice, in these two orders, and either may be whole.
+            for way in ("ORDER BY picture, copy", "INDEXED BY shows_by_copy ORDER BY copy"):
+                query = f"SELECT picture, copy FROM main.shows {way}"
+                self._or(partial(self._insert, table, query), None)
         number = latest = 0
         while (number := number + 1) < latest + _LONGEST_GAP:
             query = f"SELECT * FROM main.{table} WHERE rowid = {number}"

@@ -179,7 +179,7 @@ class _Judge:
         )
         return replace(
             finding,
-            undone=self._undone(match, outline, float(shown.mean())),
+            undone=self._undone(match, outline, float((shown * lined_up.seen).mean())),
             changes=None
             if found is None
             else tuple(Change(region=suspect.region(e)) for e in found),
