@@ -12,6 +12,7 @@ import logging
 import os
 import random
 import shutil
+import socket
 import statistics
 import sys
 import tempfile
@@ -75,6 +76,11 @@ MOST_GROWTH = 0.1
 def pause(seconds):
     QTimer.singleShot(round(1000 * seconds), (loop := QEventLoop()).quit)
     loop.exec()
+
+
+def no_network(*_, **__):
+    """Random text may land in a field for an address."""
+    raise socket.gaierror(socket.EAI_NONAME, "The soak looks up no host")
 
 
 class Monkey:
@@ -195,11 +201,13 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     arguments, faults = parser.parse_args(), []
     faulthandler.enable()
+    socket.getaddrinfo = no_network
     logger = logging.getLogger("wmstudio")
     logger.addFilter(lambda record: faults.append(record) is None)
     sys.excepthook = lambda *error: logger.error("In the event loop", exc_info=error)
     with tempfile.TemporaryDirectory() as name:
         os.environ["WMSTUDIO_LIBRARY"] = f"{name}/library.wmlib"
+        os.environ["WMSTUDIO_PRESETS"] = f"{name}/presets"
         _, window = start(Preferences(QSettings(f"{name}/window.ini", QSettings.Format.IniFormat)))
         monkey = Monkey(window, Path(name), rng := random.Random(arguments.seed))
         began, readings = time.perf_counter(), []

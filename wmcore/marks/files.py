@@ -25,6 +25,9 @@ from wmcore.pictures import MAX_MEGAPIXELS, Album, read_reduced
 
 # The robust search looks at about 0.4 megapixels, and at finer levels for a picture within a page.
 DETECTION_PIXELS = 2_500_000
+# Colour helps to find the edges of a photographed picture. A larger JPEG is read in grey, which is
+# quicker, since it still has the raster that serves as well.
+_MOST_COLOUR_PIXELS = 5_500_000
 
 
 def save(
@@ -119,7 +122,9 @@ def detect_in(
     if pictures.holds_several(file, max_megapixels):
         return parts.detect(Album(file, max_megapixels), look, p_false_alarm, quick, is_robust)
     if is_robust:
-        picture = read_reduced(file, DETECTION_PIXELS, max_megapixels)
+        header = pictures.inspect(file, max_megapixels)[1]
+        in_colour = header.width * header.height <= _MOST_COLOUR_PIXELS
+        picture = read_reduced(file, DETECTION_PIXELS, max_megapixels, colour=in_colour)
     else:
         picture = pictures.read(file, max_megapixels=max_megapixels)
     return look(picture, p_false_alarm=p_false_alarm, quick=quick)

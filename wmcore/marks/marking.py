@@ -106,9 +106,11 @@ def with_robust_mark(
     key: Key,
     payload: Payload,
     settings: Settings,
+    grain: Array | None = None,
 ) -> Marked:
-    final = robust.final_change(canvas.markable, plan, change, settings.psnr)
-    marked = canvas.restored(robust.applied(canvas.markable, final))
+    """`grain` is a further change, on a finer plane, which a codec is allowed to drop."""
+    final, grain = robust.final_change(canvas.markable, plan, change, settings.psnr, grain)
+    marked = canvas.restored(robust.applied(canvas.markable, final, grain))
     warnings = _about_earlier(plan.earlier, replaced=plan.erasure is not None)
     expectation = _Expectation(Key(key.secret), payload, settings, True)
     dithered = final if robust.is_dithered(marked) else None

@@ -14,15 +14,9 @@ from wmcore.marks.payload import Payload
 from wmcore.marks.settings import ROBUST, Settings
 from wmcore.pictures import Picture, geometry
 
-# The two marks share one budget of visibility. Set with `benchmarks/tracing.py`.
-
-# The robust mark's visibility in a copy, as a share of what it has alone. Larger helps reading
-# with the key alone.
-_ROBUST_SHARE = 0.85
-# The fingerprint's, in the same unit. Larger names more colluders and smaller thumbnails.
-_FINGERPRINT_SHARE = 0.43
-# The fingerprint's beside one of the dissertation's schemes, in the units of `VisibilityModel`.
-_LONE_VISIBILITY = 0.09
+# For each strength: the fingerprint's visibility, in the units of `VisibilityModel`. Larger names
+# more colluders and smaller thumbnails. Set with `benchmarks/tracing.py`.
+_VISIBILITIES = {"subtle": 0.11, "balanced": 0.14, "strong": 0.4}
 
 
 class Master:
@@ -30,17 +24,19 @@ class Master:
         self._canvas, self._key, self._settings = Canvas.of(picture, settings), key, settings
         self.picture, picture = self._canvas.original, self._canvas.markable
         self.plane = fingerprint.plane_of(picture)
-        cell = picture.size[0] / self.plane.shape[1]
-        model, visibility = robust.VisibilityModel(self.plane, cell), _LONE_VISIBILITY
         if settings.scheme == ROBUST:
             strength, psnr = settings.strength, settings.psnr
-            self._plan = robust.plan_layers(picture, key, Payload(), strength=strength, psnr=psnr)
-            change = geometry.resized(self._plan.change(Payload()), geometry.size_of(self.plane))
-            visibility = _FINGERPRINT_SHARE * model.visibility(change - change.mean())
+            self._plan = robust.plan_layers(
+                picture, key, Payload(), strength=strength, psnr=psnr, for_copies=True
+            )
+        cell = picture.size[0] / self.plane.shape[1]
         amplitude = fingerprint.amplitude(self.plane, cell)
-        self._amplitude = amplitude * np.float32(
-            math.sqrt(visibility / model.visibility(amplitude))
-        )
+        any_copy = fingerprint.drawn(fingerprint.seeded(b""), self.plane.shape) * amplitude
+        usual = robust.VisibilityModel(self.plane, cell).visibility(any_copy)
+        wanted = _VISIBILITIES["balanced" if settings.psnr else settings.strength]
+        self._amplitude = amplitude * np.float32(math.sqrt(wanted / usual))
+        fine = fingerprint.fine_size(picture.size, geometry.size_of(self.plane))
+        self._fine_amplitude = fingerprint.fine_amplitude(self.plane, fine) if fine else None
 
     def copy(
         self,
@@ -57,12 +53,15 @@ class Master:
         canvas, key, settings = self._canvas, self._key, self._settings
         signs = fingerprint.signs_of(key, copy, format)
         own: Array = fingerprint.drawn(signs, self.plane.shape) * self._amplitude
+        grain = None
+        if format > 1 and self._fine_amplitude is not None:
+            size = geometry.size_of(self._fine_amplitude)
+            grain = fingerprint.finely_drawn(signs, self.plane.size, size) * self._fine_amplitude
         if settings.scheme != ROBUST:
             payload = marking.checked_payload(settings, message, id)
-            host = replace(canvas, markable=robust.applied(canvas.markable, own))
+            host = replace(canvas, markable=robust.applied(canvas.markable, own, grain))
             hiding = message is not None or id is not None
             return marking.with_grid_mark(host, key, payload, settings, hiding=hiding)
         payload = marking.checked_payload(settings, message, copy if message is id is None else id)
-        change = self._plan.change(payload) * np.float32(math.sqrt(_ROBUST_SHARE))
-        change += geometry.resized(own, self._plan.size)
-        return marking.with_robust_mark(canvas, self._plan, change, key, payload, settings)
+        change = self._plan.change(payload) + geometry.resized(own, self._plan.size)
+        return marking.with_robust_mark(canvas, self._plan, change, key, payload, settings, grain)

@@ -12,11 +12,13 @@ from PySide6.QtWidgets import QApplication
 
 from wmcore.base import return_free_memory, share_heaps
 from wmstudio.batch import adopt_environment
+from wmstudio.gui import crash_log
 from wmstudio.gui.jobs import Lane, sentence_for
 from wmstudio.gui.state.preferences import Preferences
 from wmstudio.gui.warm_up import warm_up
 from wmstudio.gui.window import Window
 
+_CRASHED = "Watermark Studio crashed the last time that it ran. "
 _GATHERING_MS = 100
 _COLLECTION_MS = 500
 _FULL_COLLECTION_EVERY = 10
@@ -47,12 +49,15 @@ class _Application(QApplication):
 
 
 def launch(paths: Sequence[Path] = ()) -> int:
-    app, window = start(Preferences())
-    sys.excepthook = lambda kind, error, trace: window.complain(sentence_for(error))
-    signal.signal(signal.SIGINT, lambda *_: window.close())
-    if paths:
-        window.receive(paths)
-    return app.exec()
+    with crash_log.recording(crash_log.path()) as has_crashed:
+        app, window = start(Preferences())
+        sys.excepthook = lambda kind, error, trace: window.complain(sentence_for(error))
+        signal.signal(signal.SIGINT, lambda *_: window.close())
+        if paths:
+            window.receive(paths)
+        if has_crashed:
+            QTimer.singleShot(0, lambda: window.offer_crash_log(_CRASHED))
+        return app.exec()
 
 
 def start(preferences: Preferences) -> tuple[QApplication, Window]:

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabBar
 from wmcore import finds
 from wmcore.base import WatermarkError, version
 from wmstudio.documents import load_chain, load_recipe, save_recipe
-from wmstudio.gui import dialogs, transfer
+from wmstudio.gui import crash_log, dialogs, transfer
 from wmstudio.gui.commands import Command, Menus
 from wmstudio.gui.focus import move_focus
 from wmstudio.gui.jobs import Lane
@@ -46,6 +46,10 @@ PAGES = {
 }
 _USUAL_SIZE, _FRAME = QSize(1360, 860), QSize(4, 32)
 _SMALLEST_SIZE = QSize(900, 500)
+_CRASH_LOG = (
+    "Faults are noted in {path}, which you can send with a bug report. It may name your files, "
+    "but it holds no key and no picture. Nothing is sent unless you send it."
+)
 _ABOUT = (
     "Watermark Studio {version}\n\nHides a keyed, invisible mark in a picture, attacks it, and "
     "shows how surely it is still detected.\n\nThe schemes and their theory are from Jidong Zhong, "
@@ -163,6 +167,13 @@ class Window(QMainWindow):
         self._manual.turn_to(name or "window", anchor if name else here)
         return self._manual
 
+    def offer_crash_log(self, occasion: str = "") -> None:
+        path = crash_log.path()
+        if dialogs.confirm(
+            self.current, occasion + _CRASH_LOG.format(path=path), "Open its folder", "Close"
+        ):
+            dialogs.show_folder(path.parent)
+
     @property
     def _owner(self) -> Requester:
         """Whose settings a recipe becomes."""
@@ -234,6 +245,7 @@ class Window(QMainWindow):
             Command(lab, "&Save experiment…", on("Lab", "save")),
             Command("&Help", "&Manual", self.show_manual, "F1"),
             Command("&Help", "&Glossary", partial(self.show_manual, "glossary")),
+            Command("&Help", "&Crash log…", self.offer_crash_log),
             Command("&Help", "&About", self._about, starts_group=True),
         ]
 

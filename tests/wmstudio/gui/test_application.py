@@ -9,7 +9,7 @@ import sys
 import pytest
 
 DRIVER = """
-import json, os, sys
+import json, os, pathlib, sys
 from PySide6.QtCore import QSettings
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
@@ -27,6 +27,7 @@ def from_the_finder(window):
 usual = application.Preferences
 application.Preferences = lambda: usual(QSettings("window.ini", QSettings.Format.IniFormat))
 application.Window.receive = received
+application.crash_log.path = lambda: pathlib.Path("crash.log")
 application.warm_up = from_the_finder if len(sys.argv) == 2 else lambda window: None
 getattr(cli, sys.argv.pop(1))()
 """

@@ -31,6 +31,10 @@ _KNOT = 8
 _POOLS = ((1.3, 1.0), (4.0, 0.08), (14.0, 0.01))
 # Cells by which the flow may leave a flat map before it is called bent. It changes only the words.
 _BENT_CELLS = 0.9
+# A suspect with fewer pixels than this to a cell has no detail finer than the original's plane.
+_FINE_SCALE = 1.4
+# A suspect is sampled finely from a plane with at most this many pixels to a sample.
+_OVERSAMPLING = 1.3
 
 
 @dataclass(frozen=True)
@@ -87,6 +91,20 @@ def aligned(original: Array, suspect: Array, matrix: Array) -> Alignment:
     places = cv2.perspectiveTransform(places, matrix @ np.linalg.inv(to_plane))
     matrix, bent = _flattened(matrix, grid, places, seen)
     return Alignment(matrix, places, taken, seen, soft, compared(soft, taken, seen), bent)
+
+
+def finely(lined_up: Alignment, suspect: Array, size: tuple[int, int]) -> Array | None:
+    """The suspect on a finer plane of the original. None if it has no detail that fine."""
+    cells = geometry.size_of(lined_up.seen)
+    scale = geometry.scale_at(lined_up.matrix, np.divide(cells, 2))
+    if scale < _FINE_SCALE:
+        return None
+    own = geometry.size_of(suspect)
+    smaller = geometry.divided(own, max(scale * cells[0] / size[0] / _OVERSAMPLING, 1))
+    places = cv2.perspectiveTransform(lined_up.places, geometry.resizing(own, smaller))
+    return _sampled(geometry.resized(suspect, smaller), cv2.resize(places, size), cv2.INTER_CUBIC)[
+        0
+    ]
 
 
 def agreement_if_flat(original: Array, suspect: Array, matrix: Array) -> Agreement:

@@ -59,7 +59,9 @@ class Commitment:
 
 def signs_file(key: Key, copy: str, plane: bytes) -> bytes:
     """The signs of a fingerprint of format 1, which has no seed that could be shown."""
-    return np.packbits(fingerprint.signs_of(key, copy, 1)(reduction.decoded(plane).size)).tobytes()
+    return np.packbits(
+        fingerprint.signs_of(key, copy, 1).bits(reduction.decoded(plane).size)
+    ).tobytes()
 
 
 def sha256(data: bytes) -> str:

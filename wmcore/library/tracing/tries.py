@@ -27,6 +27,9 @@ LATE_TRIES = 256
 _FEWEST_BEYOND = 3
 # The share of the longer side by which the corners of two frames may differ for them to be one.
 _SAME_FRAME = 0.04
+# With a score of this size the main band is whole, and the fine one is not read. Larger reads it
+# more often, which takes a tenth of a second.
+_PLAIN_SCORE = 9.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +38,14 @@ class Match:
 
     `alignment` ends where the picture's panel does, and `whole` goes on over its neighbours. If the
     two have the same frame, the original `fills` the suspect, and whatever differs covers it.
+    `suspect` is the plane as it was given.
     """
 
     original: Original
     alignment: Alignment
     whole: Alignment
     fills: bool
+    suspect: Array
     named: tuple[Named, ...] = ()
     negative: bool = False
 
@@ -101,14 +106,23 @@ def lined_up(
     stages.show(f"original {original.number}", plane)
     stages.show(f"lined up with original {original.number}", own.suspect * own.seen)
     may_show = own.agreement.may_share_detail and own.agreement.seen.any()
-    return Match(original, own, whole, fills) if may_show else None
+    return Match(original, own, whole, fills, suspect) if may_show else None
 
 
 def scores(match: Match, copies: Iterable[fingerprint.Signs]) -> list[float]:
-    plane, own = match.original.plane, match.alignment
+    plane, own, signs = match.original.plane, match.alignment, list(copies)
     cell = match.original.size[0] / plane.shape[1]
-    evidence = fingerprint.evidence_in(plane, own.suspect, own.seen, cell)
-    return list(map(float, fingerprint.responses(evidence, copies)))
+    found = fingerprint.responses(
+        fingerprint.evidence_in(plane, own.suspect, own.seen, cell), signs
+    )
+    size = fingerprint.fine_size(match.original.size, geometry.size_of(plane))
+    banded = [number for number, each in enumerate(signs) if each.format > 1]
+    is_wanted = banded and max(each.whole for each in found) < _PLAIN_SCORE
+    if size and is_wanted and (suspect := alignment.finely(own, match.suspect, size)) is not None:
+        fine = fingerprint.fine_responses(plane, suspect, own.seen, (signs[n] for n in banded))
+        for number, response in zip(banded, fine, strict=True):
+            found[number] = replace(found[number], fine=response)
+    return [each.score for each in found]
 
 
 def _within_its_panel(whole: Alignment, panels: Callable[[], Sequence[Box]]) -> Alignment:

@@ -5,13 +5,16 @@ from wmcore.marks.fingerprint.pattern import (
     Signs,
     amplitude,
     drawn,
+    fine_amplitude,
+    fine_size,
+    finely_drawn,
     listed,
     plane_of,
     seed_of,
     seeded,
     signs_of,
 )
-from wmcore.marks.fingerprint.reading import evidence_in, probability, responses
+from wmcore.marks.fingerprint.reading import evidence_in, fine_responses, probability, responses
 
 __all__ = [
     "FORMAT",
@@ -19,6 +22,10 @@ __all__ = [
     "amplitude",
     "drawn",
     "evidence_in",
+    "fine_amplitude",
+    "fine_responses",
+    "fine_size",
+    "finely_drawn",
     "listed",
     "plane_of",
     "probability",

@@ -1,10 +1,14 @@
 """The fingerprint: one independent sign for each cell, filtered to a band.
 
-The signs, the filter and the plane's size are part of the stored format. The amplitude is not.
+Format 2 adds a fine band, with signs of its own on a plane that is three times as fine. It lies in
+detail that a small preview of the picture lacks, so such a preview cannot be used to erase it.
+
+The signs, the filters and the planes' sizes are part of the stored format. The amplitudes are not.
 """
 
 import hashlib
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 import cv2
@@ -12,19 +16,39 @@ import numpy as np
 
 from wmcore.base import Array
 from wmcore.marks.keys import Key
-from wmcore.marks.robust import Mask, layer_cells
-from wmcore.pictures import Picture, geometry, luminance_at
+from wmcore.marks.robust import Boost, Mask, layer_cells
+from wmcore.pictures import Picture, Size, geometry, luminance_at
 
-# Gives so many of a copy's signs as bits, row by row. A 0 stands for +1 and a 1 for −1.
-Signs = Callable[[int], Array]
 # The format of new copies.
 FORMAT = 2
 # Bytes in a seed.
 _SEED_BYTES = 32
-# Gaussian blurs in cells, and their weights. The middle one is what a thumbnail keeps.
-_BLURS = ((1.0, 1.0), (3.0, 0.5), (9.0, -1.5))
+# For each format: Gaussian blurs in cells, and their weights. A thumbnail keeps the middle one.
+_BLURS = {1: ((1, 1.0), (3, 0.5), (9, -1.5)), 2: ((1, 1.0), (4, 2.0), (14, -3.0))}
+# The fine band's samples along a cell, if the picture has the pixels.
+_FINE_SAMPLES = 3
+# Pixels in a cell, from which there is a fine band. A smaller picture is its own preview.
+_FINE_FROM = 1.8
+
+# The rest were set with `benchmarks/tracing.py`.
+
 # The amplitude for each 8-bit step of the picture's activity. Larger puts more into texture.
-_TEXTURE = 0.4
+_TEXTURE = 0.25
+# The reader subtracts the original, so detail hides the fingerprint without drowning it.
+_BOOST = Boost(12, reach=1.5)
+# The fine band's amplitude, as a share of the picture's own detail. Larger survives more
+# compression, and adds grain.
+_FINE_SHARE = 0.26
+# Its least and its most amplitude, in 8-bit steps.
+_FINE_AMPLITUDES = (0.1, 0.8)
+
+
+@dataclass(frozen=True)
+class Signs:
+    """`bits` gives so many of a copy's signs, row by row. A 0 stands for +1 and a 1 for −1."""
+
+    format: int
+    bits: Callable[[int], Array]
 
 
 def plane_of(picture: Picture) -> Array:
@@ -39,35 +63,69 @@ def seed_of(key: Key, copy: str) -> bytes:
 
 
 def signs_of(key: Key, copy: str, format: int = FORMAT) -> Signs:
-    return partial(key.bits, f"fingerprint/1/{copy}") if format == 1 else seeded(seed_of(key, copy))
+    if format == 1:
+        return Signs(1, partial(key.bits, f"fingerprint/1/{copy}"))
+    return seeded(seed_of(key, copy))
 
 
 def seeded(seed: bytes) -> Signs:
-    return lambda count: listed(hashlib.shake_256(seed).digest(-(-count // 8)))(count)
+    """Of format 2."""
+    return Signs(2, lambda count: _unpacked(hashlib.shake_256(seed).digest(-(-count // 8)), count))
 
 
 def listed(packed: bytes) -> Signs:
-    """From the bits themselves, the highest of each byte first."""
-    return lambda count: np.unpackbits(np.frombuffer(packed, np.uint8), count=count)
+    """Of format 1, from the bits themselves."""
+    return Signs(1, partial(_unpacked, packed))
 
 
-def filtered(values: Array) -> Array:
+def _unpacked(packed: bytes, count: int) -> Array:
+    return np.unpackbits(np.frombuffer(packed, np.uint8), count=count)
+
+
+def filtered(values: Array, format: int) -> Array:
     """The filter is symmetric, so reading uses it as drawing does."""
     parts = (
-        weight
-        * cv2.GaussianBlur(values, (6 * int(blur) + 1,) * 2, blur, None, 0, cv2.BORDER_CONSTANT)
-        for blur, weight in _BLURS
+        weight * cv2.GaussianBlur(values, (6 * blur + 1,) * 2, blur, None, 0, cv2.BORDER_CONSTANT)
+        for blur, weight in _BLURS[format]
     )
     return sum(parts, np.zeros_like(values))
 
 
 def drawn(signs: Signs, shape: tuple[int, ...]) -> Array:
     """With a variance of 1."""
-    values = 1 - 2 * signs(shape[0] * shape[1]).astype(np.float32)
-    pattern = filtered(values.reshape(shape))
+    values = 1 - 2 * signs.bits(shape[0] * shape[1]).astype(np.float32)
+    pattern = filtered(values.reshape(shape), signs.format)
     return pattern / pattern.std()
 
 
 def amplitude(plane: Array, cell: float) -> Array:
     """How much of the pattern each cell gets, up to a factor."""
-    return Mask(plane, cell, _TEXTURE).amplitude(1.0)
+    return Mask(plane, cell, _TEXTURE, _BOOST, shadows=1).amplitude(1.0)
+
+
+def fine_size(size: Size, cells: Size) -> Size | None:
+    """The fine band's plane, for a picture of `size` whose own plane has `cells`."""
+    if size[0] < _FINE_FROM * cells[0]:
+        return None
+    return min(_FINE_SAMPLES * cells[0], size[0]), min(_FINE_SAMPLES * cells[1], size[1])
+
+
+def fine_bits(signs: Signs, cells: int, count: int) -> Array:
+    """They follow those of the plane's cells."""
+    return signs.bits(cells + count)[cells:]
+
+
+def finely_filtered(values: Array) -> Array:
+    return values - cv2.blur(values, (3, 3), borderType=cv2.BORDER_CONSTANT)
+
+
+def finely_drawn(signs: Signs, cells: int, size: Size) -> Array:
+    """With a variance of about 1."""
+    values = 1 - 2 * fine_bits(signs, cells, size[0] * size[1]).view(np.int8)
+    return finely_filtered(values.astype(np.float32).reshape(size[::-1]))
+
+
+def fine_amplitude(plane: Array, size: Size) -> Array:
+    """In 8-bit steps, on the fine band's plane."""
+    detail = cv2.blur(cv2.absdiff(plane, cv2.GaussianBlur(plane, (5, 5), 1)), (3, 3))
+    return cv2.resize((np.float32(_FINE_SHARE) * detail).clip(*_FINE_AMPLITUDES), size)

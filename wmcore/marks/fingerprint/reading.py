@@ -1,17 +1,19 @@
 """Take the original out of a suspect that is lined up with it, and test copies on what is left.
 
-`evidence_in` knows no copy's signs. The false-alarm bound rests on that.
+The evidence is made with no copy's signs. The false-alarm bound rests on that.
 """
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
 
 import cv2
 import numpy as np
 
 from wmcore.base import Array, checkpoint
 from wmcore.marks.fingerprint import pattern
-from wmcore.pictures import stages
+from wmcore.pictures import geometry, stages
 
 # Set with `benchmarks/tracing.py`. None affects the bound. Lengths are in each octave's own pixels.
 
@@ -34,10 +36,15 @@ _NOISE_REACH = 2.0
 _NOISE_FLOOR = 3.0
 # Squared 8-bit steps that are added too, for a copy with next to no noise.
 _LEAST_NOISE = 4.0
+# Squared 8-bit steps that are added to the picture's own finest detail. Larger trusts smooth areas
+# less, where a codec may have wiped the fine band.
+_FINE_FLOOR = 3.0
+# Blocks along each side of the plane, of which its parts are made.
+_BLOCKS = 6
 
 
 def evidence_in(original: Array, suspect: Array, seen: Array, cell: float) -> Array:
-    """For each cell, evidence of its sign; the squares add up to 1. `seen` is 1 on the suspect."""
+    """For each cell, evidence of the pattern there. `seen` is 1 on the suspect."""
     expected, gain = _toned(original, suspect, seen)
     difference = (suspect - expected) * seen
     stages.show("suspect less original", difference, signed=True)
@@ -55,19 +62,88 @@ def evidence_in(original: Array, suspect: Array, seen: Array, cell: float) -> Ar
         share = 1 / 4**number
         weighted = _weighted(host - host_band, difference - band, inside, _LEAST_NOISE * share)
         total = cv2.pyrUp(total, dstsize=size) + weighted * share
-    evidence = pattern.filtered(total * pattern.amplitude(original, cell) * np.float32(gain))
-    stages.show("evidence of each sign", evidence, signed=True)
-    return evidence / (np.linalg.norm(evidence.astype(float)) + 1e-30).astype(np.float32)
+    evidence = total * pattern.amplitude(original, cell) * np.float32(gain)
+    stages.show("evidence of the pattern", evidence, signed=True)
+    return evidence
 
 
-def responses(evidence: Array, copies: Iterable[pattern.Signs]) -> Array:
-    """Σ sign · evidence. For independent signs it reaches z with probability under exp(−z²/2)."""
-    flat, total = evidence.ravel(), float(evidence.sum(dtype=float))
-    sums = []
+@dataclass(frozen=True)
+class Response:
+    """Each is Σ sign · x / √(Σ x²), which for independent signs reaches z with a chance under
+    exp(−z²/2): over the `whole` plane, over the best of its parts, and in the `fine` band."""
+
+    format: int
+    whole: float
+    part: float = 0.0
+    fine: float = 0.0
+
+    @property
+    def score(self) -> float:
+        """The response that would be as unlikely on a single test as the best of these is."""
+        if self.format == 1:
+            return self.whole
+        tests = ((self.whole, 1 / 2), (self.fine, 1 / 4), (self.part, 1 / 4 / len(_parts())))
+        return math.sqrt(max(0, *(max(z, 0) ** 2 + 2 * math.log(share) for z, share in tests)))
+
+
+def responses(evidence: Array, copies: Iterable[pattern.Signs]) -> list[Response]:
+    """Parts are tested too, since a copy that gave a patchwork one strip is lost in the whole."""
+
+    @cache
+    def of_each_sign(format: int) -> tuple[Array, Array]:
+        values = _normalised(pattern.filtered(evidence, format))
+        return values, np.sqrt(_summed_by_part(values * values)) + 1e-9
+
+    found = []
     for signs in copies:
-        checkpoint()
-        sums.append(float(signs(flat.size).astype(np.float32) @ flat))
-    return total - 2 * np.array(sums)
+        values, spreads = of_each_sign(signs.format)
+        whole, *parts = _summed_by_part(_signed(signs.bits(values.size), values)) / spreads
+        found.append(Response(signs.format, float(whole), float(max(parts))))
+    return found
+
+
+def fine_responses(
+    original: Array, suspect: Array, seen: Array, copies: Iterable[pattern.Signs]
+) -> list[float]:
+    """The responses in the fine band, for a suspect that is lined up on its plane.
+
+    The library keeps no original so fine, so here the picture's own detail is noise.
+    """
+    size, detail = geometry.size_of(suspect), pattern.finely_filtered(suspect)
+    weights = pattern.fine_amplitude(original, size) * cv2.resize(cv2.erode(seen, None), size)  # type: ignore[call-overload]
+    noise = cv2.blur(detail * detail, (5, 5)) + np.float32(_FINE_FLOOR)
+    evidence = _normalised(pattern.finely_filtered(detail * weights / noise))
+    bits = (pattern.fine_bits(each, original.size, evidence.size) for each in copies)
+    return [float(_signed(each, evidence).sum()) for each in bits]
+
+
+def _normalised(values: Array) -> Array:
+    return values / np.float32(cv2.norm(values) + 1e-30)
+
+
+def _signed(bits: Array, values: Array) -> Array:
+    checkpoint()
+    return (1 - 2 * bits.view(np.int8)).reshape(values.shape) * values
+
+
+def _summed_by_part(values: Array) -> Array:
+    """Over the whole plane, and then over each part."""
+    down, across = (
+        (np.arange(side) * _BLOCKS // side == np.arange(_BLOCKS)[:, None]).astype(np.float32)
+        for side in values.shape
+    )
+    blocks = (down @ values @ across.T).ravel().astype(float)
+    return np.r_[blocks.sum(), _parts() @ blocks]
+
+
+@cache
+def _parts() -> Array:
+    """Which blocks make each half, third, quarter and ninth of the plane."""
+    block, parts = np.indices((_BLOCKS, _BLOCKS)).reshape(2, -1), []
+    for rows, columns in ((1, 2), (2, 1), (1, 3), (3, 1), (2, 2), (3, 3)):
+        numbers = block[0] * rows // _BLOCKS * columns + block[1] * columns // _BLOCKS
+        parts += [numbers == number for number in range(rows * columns)]
+    return np.array(parts, float)
 
 
 def probability(response: float) -> float:

@@ -11,8 +11,8 @@ from wmcore.marks.robust.embed.embedder import (
     is_dithered,
     plan_layers,
 )
-from wmcore.marks.robust.embed.mask import Mask
-from wmcore.marks.robust.embed.tuning import LayerPlan
+from wmcore.marks.robust.embed.mask import NO_BOOST, Boost, Mask
+from wmcore.marks.robust.embed.plan import LayerPlan
 from wmcore.marks.robust.embed.visibility import VisibilityModel
 from wmcore.marks.robust.format.frame import CAPACITY
 from wmcore.marks.robust.format.layout import layer_cells
@@ -26,7 +26,9 @@ from wmcore.marks.robust.read.detector import (
 
 __all__ = [
     "CAPACITY",
+    "NO_BOOST",
     "STRENGTHS",
+    "Boost",
     "LayerPlan",
     "LocatedMark",
     "Mask",

@@ -11,11 +11,13 @@ from wmcore.base import Array, Failure, PictureError, SettingsError
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
 from wmcore.marks.robust.embed.erasure import erasure
-from wmcore.marks.robust.embed.tuning import PRESETS, LayerPlan, tuned
+from wmcore.marks.robust.embed.plan import LayerPlan
+from wmcore.marks.robust.embed.strengths import FOR_COPIES, PRESETS
+from wmcore.marks.robust.embed.tuning import tuned
 from wmcore.marks.robust.format import layout
 from wmcore.marks.robust.format.frame import CAPACITY
 from wmcore.marks.robust.read.detector import locate
-from wmcore.pictures import Picture, add_luminance
+from wmcore.pictures import Picture, add_luminance, geometry
 
 STRENGTHS = tuple(PRESETS)
 
@@ -38,12 +40,21 @@ def is_dithered(picture: Picture) -> bool:
     return layout.layer_cells(picture.size)[0] >= _DITHERED_CELL
 
 
-def applied(picture: Picture, change: Array) -> Picture:
+def applied(picture: Picture, change: Array, grain: Array | None = None) -> Picture:
+    """`grain` is a further change, on a finer plane."""
+    if grain is not None:
+        change = geometry.resized(change, geometry.size_of(grain)) + grain
     return add_luminance(picture, change, dither=is_dithered(picture))
 
 
 def plan_layers(
-    picture: Picture, key: Key, payload: Payload, *, strength: str, psnr: float | None
+    picture: Picture,
+    key: Key,
+    payload: Payload,
+    *,
+    strength: str,
+    psnr: float | None,
+    for_copies: bool = False,
 ) -> LayerPlan:
     """The layers for this picture, once any earlier mark of the key is taken out of it."""
     if strength not in PRESETS:
@@ -52,7 +63,7 @@ def plan_layers(
         raise SettingsError("The PSNR must be a positive number of decibels.")
     payload.require_fit(CAPACITY, "the robust mark")
     _require_room(picture)
-    preset = PRESETS["balanced" if psnr else strength]
+    preset = (FOR_COPIES if for_copies else PRESETS)["balanced" if psnr else strength]
     plan = tuned(picture, key, payload, preset)
     # A small picture may be a shrunk copy, whose mark does not lie where a new one would.
     if not plan.seems_marked and layout.proportional_cell(picture.size) >= 1:
@@ -65,11 +76,15 @@ def plan_layers(
     return replace(plan, earlier=earlier, erasure=change)
 
 
-def final_change(picture: Picture, plan: LayerPlan, change: Array, psnr: float | None) -> Array:
-    """The plan's change, scaled to the PSNR if one is asked for, less any earlier mark."""
+def final_change(
+    picture: Picture, plan: LayerPlan, change: Array, psnr: float | None, grain: Array | None = None
+) -> tuple[Array, Array | None]:
+    """The change, less any earlier mark, and its grain; scaled to the PSNR if one is asked for."""
     if psnr is not None:
-        change = _scaled_to(psnr, picture, _no_larger(picture, change))
-    return _no_larger(picture, plan.with_erasure(change))
+        change = _no_larger(picture, change)
+        factor = _factor_for(psnr, picture, change, grain)
+        change, grain = _scaled(factor, change, grain)
+    return _no_larger(picture, plan.with_erasure(change)), grain
 
 
 def _no_larger(picture: Picture, change: Array) -> Array:
@@ -78,20 +93,24 @@ def _no_larger(picture: Picture, change: Array) -> Array:
     return change
 
 
-def _scaled_to(psnr: float, picture: Picture, change: Array) -> Array:
+def _scaled(factor: float, change: Array, grain: Array | None) -> tuple[Array, Array | None]:
+    return change * np.float32(factor), None if grain is None else grain * np.float32(factor)
+
+
+def _factor_for(psnr: float, picture: Picture, change: Array, grain: Array | None) -> float:
     """Rounding and clipping bend PSNR away from 20·log(scale), so measure and correct."""
     weak, strong = -80.0, 80.0
     decibels = 10 * math.log10(255**2 / (np.square(change).mean() + 1e-9)) - psnr
     for attempt in range(30):
-        scaled = change * np.float32(10 ** (decibels / 20))
-        excess = pictures.psnr(picture, applied(picture, scaled)) - psnr
+        factor = 10 ** (decibels / 20)
+        excess = pictures.psnr(picture, applied(picture, *_scaled(factor, change, grain))) - psnr
         if _PSNR_WINDOW[0] <= excess <= _PSNR_WINDOW[1]:
-            return scaled
+            return factor
         weak, strong = (decibels, strong) if excess > 0 else (weak, decibels)
         decibels += min(excess, 6) - sum(_PSNR_WINDOW) / 2
         if attempt > 3 or not weak < decibels < strong:
             decibels = (weak + strong) / 2
-    return change * np.float32(10 ** (weak / 20))
+    return 10 ** (weak / 20)
 
 
 def _require_room(picture: Picture) -> None:

@@ -4,32 +4,42 @@ A trial gives an SNR: the signal-to-noise ratio, as a ratio of powers, that a re
 each sinusoid.
 """
 
+import io
 import math
 from dataclasses import replace
 from functools import cached_property
 
 import cv2
 import numpy as np
+from PIL import Image
 
 from wmcore.base import Array
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
-from wmcore.marks.robust.embed.mask import Mask
-from wmcore.marks.robust.embed.visibility import VisibilityModel
+from wmcore.marks.robust.embed.mask import NO_BOOST, Boost, Mask
 from wmcore.marks.robust.format import keyed, pattern
 from wmcore.marks.robust.format.frame import Frame
 from wmcore.marks.robust.sync import search, tiles
-from wmcore.marks.robust.sync.residual import residual
+from wmcore.marks.robust.sync.residual import FLOORS, residual
 from wmcore.pictures import Picture, Size, geometry
 
-# The trial of a small copy for the web: its JPEG quality. A larger value of this or the next makes
-# the trial milder, and so the mark fainter.
-_WEB_QUALITY = 70
-# Its pixels in a cell.
-_WEB_SCALE = 0.75
+# The trial of a small copy for the web: the quality of its WebP, which also stands for a photograph
+# that a chat app has sent on. A larger value of this or the next makes the trial milder, and so the
+# mark fainter.
+_WEB_QUALITY = 75
+# Pixels along its longer side.
+_WEB_SIDE = 600
+# The residual's noise floor for its main layer, in squared 8-bit steps. The codec leaves flat areas
+# no mark.
+_WEB_FLOOR = 12.0
+# A sinusoid's amplitude grows as this power of its frequency, since the higher ones show less and
+# meet less of the picture. Larger helps WebP, and leaves the lower ones to drown.
+_TILT = 0.35
+# Pixels in a cell, between which that sets in. In smaller cells, compression takes the higher ones.
+_TILTED_CELLS = (1.4, 2.4)
 # The share of neighbouring pixels that are equal, above which a picture is a graphic. Larger treats
 # fewer as graphics, which get a stronger mark.
-_GRAPHIC_FLAT_SHARE = 0.7
+_GRAPHIC_FLAT_SHARE = 0.3
 # The trial of a camera: the level, in 8-bit steps, to which glare lifts black. Larger gives dark
 # pictures a stronger mark.
 _GLARE = 55.0
@@ -41,7 +51,13 @@ class Layer:
     """Works on a plane with one pixel to a cell, resized from the luminance `finest`."""
 
     def __init__(
-        self, picture: Picture, finest: Array, key: Key, frame: Frame, texture: float | None = None
+        self,
+        picture: Picture,
+        finest: Array,
+        key: Key,
+        frame: Frame,
+        texture: float | None = None,
+        boost: Boost | None = None,
     ) -> None:
         self.cell = cell = frame.drawn_cell
         self.size = geometry.divided(picture.size, cell)
@@ -49,8 +65,12 @@ class Layer:
         self._key, self._frame = key, frame
         self.values = keyed.sinusoid_values(key, frame)
         known = finest if finest.shape[1] < self.size[0] else self.plane
-        self._mask = Mask(known, cell, 0 if frame.is_coarse else texture)
+        self._mask = (
+            Mask(known, cell, 0, NO_BOOST) if frame.is_coarse else Mask(known, cell, texture, boost)
+        )
         self._placement = search.in_place(picture.size, keyed.lattice(key), cell).placement
+        tilt = 0 if frame.is_coarse else float(np.interp(cell, _TILTED_CELLS, (0, _TILT)))
+        self._spectrum = pattern.RADII**tilt
         self._opacity = _opacity(picture, self.size)
 
     @cached_property
@@ -70,7 +90,7 @@ class Layer:
         values = self.values
         if payload is not None:
             values = keyed.sinusoid_values(self._key, replace(self._frame, payload=payload))
-        values = values - correction
+        values = (values - correction) * self._spectrum
         values = values * math.sqrt(2) / np.linalg.norm(values)
         return self._mask.shaped(pattern.draw(values, self._placement, self.size), gain)
 
@@ -86,13 +106,12 @@ class Layer:
     def unmarked(self) -> tiles.Tiles:
         return self.measure(self.plane)
 
-    @cached_property
-    def snr_on_the_web(self) -> float:
-        """The SNR of the usual change in a small copy for the web."""
-        return self.snr_after_jpeg(self.marked(self.usual_change), _WEB_QUALITY, _WEB_SCALE)
+    def shown(self, change: Array) -> Array:
+        """What transparency leaves of a change."""
+        return change * self._opacity
 
     def marked(self, change: Array) -> Array:
-        return (self.plane + change * self._opacity).clip(0, 255)
+        return (self.plane + self.shown(change)).clip(0, 255)
 
     def error(self, change: Array) -> float:
         """The mean squared error that the change causes."""
@@ -102,34 +121,36 @@ class Layer:
         """About `error`, without drawing the pattern."""
         return float(np.square(self._mask.amplitude(gain)[::4, ::4]).mean())
 
-    def visibility(self, change: Array) -> float:
-        return self._visibility_model.visibility(change * self._opacity)
-
-    @cached_property
-    def _visibility_model(self) -> VisibilityModel:
-        return VisibilityModel(self.plane, self.cell)
-
-    def measure(self, plane: Array) -> tiles.Tiles:
+    def measure(self, plane: Array, floor: float = FLOORS[0]) -> tiles.Tiles:
         """The tiles as the detector would see them."""
-        return tiles.cut(residual(plane), self._placement)
+        return tiles.cut(residual(plane, floor), self._placement)
 
     def snr(self, spectra: Array) -> float:
         """The SNR in the sum of these tiles."""
         agreement = spectra.sum(axis=0) * self.values.conj()
         return max(agreement.real.mean(), 1e-6) ** 2 / (agreement.var() + 1e-9)
 
-    def snr_after_jpeg(self, marked: Array, quality: int, scale: float = 1.0) -> float:
-        small = geometry.resized(marked, geometry.divided(self.size, 1 / scale))
-        options = [cv2.IMWRITE_JPEG_QUALITY, quality]
-        _, data = cv2.imencode(".jpg", cv2.convertScaleAbs(small), options)
-        copy = np.asarray(cv2.imdecode(data, cv2.IMREAD_GRAYSCALE), np.float32)
-        return self.snr(self.measure(geometry.resized(copy, self.size)).spectra)
+    def snr_after_jpeg(self, marked: Array, quality: int) -> float:
+        return self.snr(self.measure(_coded(marked, "JPEG", quality=quality)).spectra)
 
     def snr_after_camera(self, marked: Array) -> float:
         """Glare flattens the shadows, and the sensor adds its noise."""
         seen = cv2.sqrt(marked * marked + np.float32(_GLARE**2))
         noise = np.random.default_rng(0).random(seen.shape, np.float32)
         return self.snr(self.measure(seen + noise * np.float32(_SENSOR_NOISE * 12**0.5)).spectra)
+
+    def snr_on_the_web(self, marked: Array) -> float:
+        """`marked` is a plane of any size."""
+        size = geometry.within(geometry.size_of(marked), _WEB_SIDE)
+        small = cv2.resize(marked, size, interpolation=cv2.INTER_CUBIC).clip(0, 255)
+        copy = geometry.resized(_coded(small, "WEBP", quality=_WEB_QUALITY, method=2), self.size)
+        floor = FLOORS[0] if self._frame.is_coarse else _WEB_FLOOR
+        return self.snr(tiles.fold(self.measure(copy, floor))[None])
+
+
+def _coded(plane: Array, format: str, **options: int) -> Array:
+    Image.fromarray(cv2.convertScaleAbs(plane)).save(file := io.BytesIO(), format, **options)
+    return np.asarray(Image.open(file, formats=[format]).getchannel(0), np.float32)
 
 
 def _opacity(picture: Picture, size: Size) -> Array | np.float32:

@@ -1,5 +1,7 @@
 """How much change each part of a picture hides, in 8-bit steps."""
 
+from dataclasses import dataclass
+
 import cv2
 import numpy as np
 
@@ -19,45 +21,88 @@ _MOST_ROOM = 6
 _ROOM_SHARE = 0.8
 # A pixel and its eight neighbours.
 _NEAREST = np.ones((3, 3), np.uint8)
-# Cell sizes, as the logarithm to base 2 of their pixels, at which the next three tables are given.
+# Cell sizes, as the logarithm to base 2 of their pixels, at which the next five tables are given.
 # Grain of a few pixels hides in texture. Blotches of a few dozen show through texture too, so there
 # the mark stays thin and even, and calm areas carry it.
 _CELL_OCTAVES = (0.0, 0.6, 1.3, 2.5, 4.0)
 # The amplitude in flat areas at gain 1. Larger survives more, and mottles skies.
-_FLAT_AMPLITUDES = (0.6, 0.5, 0.41, 0.39, 0.5)
+_FLAT_AMPLITUDES = (0.6, 0.47, 0.36, 0.36, 0.5)
 # The amplitude for each step of activity. Larger survives codecs that wipe flat areas.
-_TEXTURE_SHARES = (0.64, 0.42, 0.2, 0.2, 0.2)
+_TEXTURE_SHARES = (0.64, 0.33, 0.085, 0.085, 0.085)
+# `Boost.most`.
+_DETAIL_BOOSTS = (0.0, 1.0, 4.5, 4.5, 4.5)
 # The power of the gain by which flat areas grow. Larger puts more of a high gain there.
 _FLAT_GROWTHS = (0.5, 0.7, 1.0, 1.0, 1.0)
-# From the first level to the second, the flat amplitude rises to its full value. In the shadows one
-# step is a greater contrast, and a camera's glare drowns the mark anyway.
-_SHADOW_LEVELS = (0, 70)
-# Its share at those two levels. A larger first one helps dark pictures, and shows in them.
-_SHADOW_SHARES = (0.6, 1.0)
+# From black to this level, the flat amplitude rises to its full value. In the shadows one step is a
+# greater contrast, and a camera's glare drowns the mark anyway.
+_LIT_LEVEL = 95
+# Its share in black. Larger helps dark crops, at the cost of the lit parts.
+_SHADOW_SHARES = (0.6, 0.5, 0.38, 0.38, 0.38)
+
+
+@dataclass(frozen=True)
+class Boost:
+    """More amplitude near detail, which is where codecs keep a mark and the eye sees little."""
+
+    # The most that is added to the mark's power, in multiples of it. Larger survives WebP better,
+    # and shows as ringing beside edges.
+    most: float
+    # The power of detail, in squared steps, that doubles the mark's. Larger boosts only plainer
+    # detail.
+    doubling: float = 3.0
+    # Cells over which detail counts. Larger lets the boost spill further onto flat areas.
+    reach: float = 2.5
+
+    def on(self, plane: Array) -> Array:
+        """The factor on the amplitude. A smooth slope hides nothing, so only fine detail counts."""
+        detail = plane - cv2.GaussianBlur(plane, (7, 7), 1.2)
+        power = cv2.GaussianBlur(detail * detail, (2 * int(2.5 * self.reach) + 1,) * 2, self.reach)
+        return cv2.sqrt(1 + np.minimum(power / np.float32(self.doubling), np.float32(self.most)))
+
+
+NO_BOOST = Boost(0)
+# For a graphic whose flat colour cannot keep the mark: nearly all of it goes onto the lines.
+ONTO_LINES = Boost(300, doubling=1, reach=1.2)
 
 
 class Mask:
     """For a luminance plane with one pixel to a cell.
 
-    `texture` is the amplitude for each step of activity, if not the one that suits the cell.
+    `texture` is the amplitude for each step of activity, and `shadows` the share of the flat
+    amplitude in black. They and `boost` are by default those that suit the cell.
     """
 
-    def __init__(self, plane: Array, cell: float, texture: float | None = None) -> None:
-        flat, usual, self._flat_growth = (
+    def __init__(
+        self,
+        plane: Array,
+        cell: float,
+        texture: float | None = None,
+        boost: Boost | None = None,
+        shadows: float | None = None,
+    ) -> None:
+        flat, usual_texture, usual_boost, self._flat_growth, usual_shadows = (
             float(np.interp(np.log2(cell), _CELL_OCTAVES, values))
-            for values in (_FLAT_AMPLITUDES, _TEXTURE_SHARES, _FLAT_GROWTHS)
+            for values in (
+                _FLAT_AMPLITUDES,
+                _TEXTURE_SHARES,
+                _DETAIL_BOOSTS,
+                _FLAT_GROWTHS,
+                _SHADOW_SHARES,
+            )
         )
         self._plane = plane
         self._extremes = np.flatnonzero((plane < _MOST_ROOM) | (plane > 255 - _MOST_ROOM))
-        self._flat = _eased_in_shadows(flat, plane)
-        texture = usual if texture is None else texture
+        self._flat = _eased_in_shadows(flat, plane, shadows or usual_shadows)
+        texture = usual_texture if texture is None else texture
         self._texture = texture * _activity(plane) if texture else None
+        boost = boost or Boost(usual_boost)
+        self._boost = boost.on(plane) if boost.most else None
 
     def amplitude(self, gain: float) -> Array:
-        flat = self._flat * np.float32(gain**self._flat_growth)
-        return (
-            flat if self._texture is None else cv2.magnitude(flat, self._texture * np.float32(gain))
-        )
+        flat: Array = self._flat * np.float32(gain**self._flat_growth)
+        if self._texture is not None:
+            flat = cv2.magnitude(flat, self._texture * np.float32(gain))
+        return flat if self._boost is None else flat * self._boost
 
     def shaped(self, pattern: Array, gain: float) -> Array:
         """The change for a pattern of unit variance, which may be finer than the plane."""
@@ -82,13 +127,11 @@ def _stretched(values: Array, size: Size) -> Array:
     return values if geometry.size_of(values) == size else cv2.resize(values, size)
 
 
-def _eased_in_shadows(amplitude: float, plane: Array) -> Array:
-    (dark, lit), (least, most) = _SHADOW_LEVELS, _SHADOW_SHARES
-    slope = (most - least) / (lit - dark)
+def _eased_in_shadows(amplitude: float, plane: Array, least: float) -> Array:
     shares: Array = cv2.blur(plane, (5, 5))
-    cv2.threshold(shares, lit, 0, cv2.THRESH_TRUNC, shares)
-    shares *= np.float32(slope * amplitude)
-    shares += np.float32((least - slope * dark) * amplitude)
+    cv2.threshold(shares, _LIT_LEVEL, 0, cv2.THRESH_TRUNC, shares)
+    shares *= np.float32((1 - least) / _LIT_LEVEL * amplitude)
+    shares += np.float32(least * amplitude)
     return shares
 
 

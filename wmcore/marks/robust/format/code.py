@@ -12,8 +12,10 @@ CODE_BITS = 512
 # Paths that the decoder keeps. Larger reads slightly weaker marks, but is slower, and gives a wrong
 # word more chances to pass its tag. It is no part of the format.
 _LIST_SIZE = 32
-# The list, and the quick guess before it.
-MOST_WORDS = _LIST_SIZE + 1
+# The same as a last resort.
+_LONG_LIST_SIZE = 320
+# The longer list, and the quick guess before it.
+MOST_WORDS = _LONG_LIST_SIZE + 1
 
 
 def encode(bits: Array) -> Array:
@@ -23,14 +25,15 @@ def encode(bits: Array) -> Array:
     return _transform(inputs)
 
 
-def decode(ratios: Array, count: int) -> Iterator[Array]:
+def decode(ratios: Array, count: int, *, thorough: bool = False) -> Iterator[Array]:
     """Likely words of `count` bits, given each code bit's ln(P(0) / P(1)).
 
     The first is a quick guess that is right unless the noise is heavy; the list costs more.
     """
     free = _free_inputs(count)
     yield _transform(_guess(ratios, free).astype(np.uint8))[free]
-    codewords, _, costs = _descend(ratios[None].astype(np.float32), free, np.zeros(1, np.float32))
+    size, costs = _LONG_LIST_SIZE if thorough else _LIST_SIZE, np.zeros(1, np.float32)
+    codewords, _, costs = _descend(ratios[None].astype(np.float32), free, costs, size)
     yield from _transform(codewords[np.argsort(costs)].astype(np.uint8))[:, free]
 
 
@@ -62,26 +65,28 @@ def _guess(ratios: Array, free: Array) -> Array:
     return np.concatenate([left ^ right, right])
 
 
-def _descend(ratios: Array, free: Array, costs: Array) -> tuple[Array, Array, Array]:
+def _descend(ratios: Array, free: Array, costs: Array, size: int) -> tuple[Array, Array, Array]:
     """Extend each path over one sub-code: the survivors' code bits, parent paths and costs."""
     if not free[:-1].any():
-        return _repetition(ratios, bool(free[-1]), costs)
+        return _repetition(ratios, bool(free[-1]), costs, size)
     half = len(free) // 2
     first, second = ratios[:, :half], ratios[:, half:]
-    left, parents, costs = _descend(_ratio_of_xor(first, second), free[:half], costs)
+    left, parents, costs = _descend(_ratio_of_xor(first, second), free[:half], costs, size)
     first, second = first[parents], second[parents]
-    right, kept, costs = _descend(second + np.where(left, -first, first), free[half:], costs)
+    right, kept, costs = _descend(second + np.where(left, -first, first), free[half:], costs, size)
     return np.concatenate([left[kept] ^ right, right], axis=1), parents[kept], costs
 
 
-def _repetition(ratios: Array, may_be_ones: bool, costs: Array) -> tuple[Array, Array, Array]:
+def _repetition(
+    ratios: Array, may_be_ones: bool, costs: Array, size: int
+) -> tuple[Array, Array, Array]:
     """A sub-code whose only words are all zeros and, if `may_be_ones`, all ones."""
     paths, length = ratios.shape
     costs = costs + (np.maximum(-ratios, 0) + _softening(ratios)).sum(axis=1)
     if not may_be_ones:
         return np.zeros(ratios.shape, bool), np.arange(paths), costs
     costs = np.concatenate([costs, costs + ratios.sum(axis=1)])
-    best = costs.argsort()[:_LIST_SIZE]
+    best = costs.argsort()[:size]
     return (best >= paths)[:, None].repeat(length, axis=1), best % paths, costs[best]
 
 

@@ -11,6 +11,9 @@ from wmcore.pictures import Size
 
 # How many times larger the coarse layer's cells are than the main layer's, and those than the fine.
 LAYER_RATIO = 2.2
+# The broad layer is a coarse layer whose frame states a cell this many times the main one. That is
+# a whole number of the steps in which a frame states it.
+BROAD_RATIO = 2 ** (94 / 160)
 # Cells along the weighted mean of a picture's sides. This gives 768 × 512 a cell of one pixel.
 _CELLS_ACROSS = 694
 # Pixels. Smaller cells would not outlast rounding and compression.

@@ -14,11 +14,12 @@ from wmcore.base import Array, checkpoint
 from wmcore.marks.keys import Key
 from wmcore.marks.robust.format import code, keyed
 from wmcore.marks.robust.format.frame import FRAME_BITS, Frame, unpack
-from wmcore.marks.robust.read import bound, pilots, tracking
+from wmcore.marks.robust.read import beliefs, bound, outlined, pilots, tracking
 from wmcore.marks.robust.read.mesh import Mesh
 from wmcore.marks.robust.sync import search, tiles
 from wmcore.marks.robust.sync.guess import Guess
 from wmcore.marks.robust.sync.residual import FLOORS
+from wmcore.marks.robust.sync.straightening import Framed
 from wmcore.marks.robust.sync.views import Views
 from wmcore.pictures import geometry, stages
 
@@ -30,7 +31,10 @@ _MOST_NEAR_GUESSES = 14
 # Guesses from the rest of the search.
 _MOST_FAR_GUESSES = 40
 # Guesses that are followed through a warp. Each takes a few tenths of a second.
-_MOST_TRACKINGS = 4
+_MOST_TRACKINGS = 7
+# Tries that get the decoder's long list, which takes a twentieth of a second. Of the tracks only
+# one gets it, since each of their words weakens the evidence.
+_MOST_THOROUGH_TRIES = 6
 _IN_PLACE_TRIES = search.MOST_WHOLE_GUESSES * len(FLOORS)
 _SEARCHED_TRIES = (_MOST_NEAR_GUESSES + _MOST_FAR_GUESSES) * pilots.POSES * len(FLOORS)
 
@@ -51,9 +55,15 @@ _LOCAL_LEAD = 0.4
 _DECODABLE = 5.5
 # A track's excess from which it is decoded.
 _DECODABLE_EXCESS = 7.0
+# The responses at which the long list may help: neither hopeless nor plain.
+_THOROUGH_RESPONSES = (6.5, 10.0)
+# The excess from which a track gets it.
+_THOROUGH_EXCESS = 9.5
 # The excess from which a track that does not decode may hold two messages, and is split.
 _CONFLICTING_EXCESS = 14.0
 
+# The logarithm of the odds from which a fit within four edges is tracked. Chance reaches about 6.
+_TRACKABLE_ODDS = 6.5
 # Tiles that are outlined in the picture of a stage.
 _DRAWN_TILES = 400
 
@@ -80,6 +90,8 @@ class Reader:
         self._views, self._key = views, key
         self._lattice, self._pilots = keyed.lattice(key), keyed.pilot_values(key)
         self._trackings = self._tracked_readings = self._tracked_words = 0
+        self._thorough_tracks = self._thorough_tries = 0
+        self._folded: dict[tuple[object, ...], Array] = {}
 
     def tries(self, *, quick: bool) -> Iterator[TryResult]:
         yield from self._in_place(quick)
@@ -92,6 +104,10 @@ class Reader:
         # A warp leaves the lattice about where it was, even if it hides the repeats.
         unwarped, _ = next(search.whole(self._views.picture.size, self._lattice, quick))
         yield from self._tracked(unwarped, negative=False, warped=True)
+        if not self._views.is_large and self._views.unclaimed is None:
+            for quarters in beliefs.OF_QUARTERS:
+                yield from self._tracked(unwarped, negative=False, warped=True, quarters=quarters)
+        yield from self._outlined(lattices.framed)
         for guess in islice(lattices.far(), _MOST_FAR_GUESSES):
             yield from self._searched(guess)
 
@@ -99,14 +115,26 @@ class Reader:
         guesses = search.whole(self._views.picture.size, self._lattice, quick)
         for index, (guess, coarse) in enumerate(guesses):
             for floor in FLOORS:
-                values = tiles.fold(self._cut(guess, floor))
+                values = self._folded_in_place(guess, floor)
                 if coarse:
-                    values += keyed.as_main_layer(self._key, tiles.fold(self._cut(coarse, floor)))
+                    values = values + keyed.as_main_layer(
+                        self._key, self._folded_in_place(coarse, floor)
+                    )
                 match = pilots.match_in_place(values, self._pilots)
                 is_first = index == 0 and floor == FLOORS[0]
                 yield self._judged(guess, match, 1 if is_first else _IN_PLACE_TRIES)
                 if match.response < _PROMISING_IN_PLACE:
                     break
+
+    def _folded_in_place(self, guess: Guess, floor: float) -> Array:
+        """Each is measured once. Half a turn only gives every sinusoid the opposite phase."""
+        sides = guess.placement[:2, :2]
+        own, opposite = ((guess.size, floor, *each.ravel()) for each in (sides, -sides))
+        if opposite in self._folded:
+            return self._folded[opposite].conj()
+        if own not in self._folded:
+            self._folded[own] = tiles.fold(self._cut(guess, floor))
+        return self._folded[own]
 
     def _searched(self, guess: Guess) -> Iterator[TryResult]:
         checkpoint()
@@ -121,26 +149,51 @@ class Reader:
         if max(whole.response + _WHOLE_BONUS, local.response) >= _TRACKABLE:
             yield from self._tracked(_posed(guess, start), negative=start.negative, warped=False)
 
-    def _tracked(self, guess: Guess, *, negative: bool, warped: bool) -> Iterator[TryResult]:
+    def _outlined(self, candidates: list[Framed]) -> Iterator[TryResult]:
+        fits = [outlined.fitted(each, self._lattice, self._pilots) for each in candidates]
+        best = max(fits, key=lambda fit: fit.odds, default=None)
+        if best and best.odds >= _TRACKABLE_ODDS:
+            for warped in (False, True):
+                yield from self._tracked(best.guess, negative=False, warped=warped)
+
+    def _tracked(
+        self,
+        guess: Guess,
+        *,
+        negative: bool,
+        warped: bool,
+        quarters: beliefs.Expectation | None = None,
+    ) -> Iterator[TryResult]:
         if self._trackings >= _MOST_TRACKINGS:
             return
-        sign, last = -1 if negative else 1, None
-        for last in tracking.track(self._views, guess, sign * self._pilots, warped=warped):
-            if last.excess >= _DECODABLE_EXCESS:
-                yield from self._read(last, negative, words=1)
-        self._trackings += last is not None
-        if last and last.excess >= _DECODABLE_EXCESS:
-            yield from self._read(last, negative, words=code.MOST_WORDS)
-        for half in last.halves() if last and last.excess >= _CONFLICTING_EXCESS else ():
+        sign, tracks = -1 if negative else 1, []
+        for track in tracking.track(
+            self._views, guess, sign * self._pilots, warped=warped, quarters=quarters
+        ):
+            tracks.append(track)
+            yield from self._read(track, negative, words=1)
+        if not tracks:
+            return
+        self._trackings += 1
+        yield from self._read(tracks[-1], negative, words=code.MOST_WORDS)
+        for half in tracks[-1].halves() if tracks[-1].excess >= _CONFLICTING_EXCESS else ():
             yield from self._read(half, negative, words=1)
+        # The later tracks of a faint mark follow more noise than the first.
+        if self._thorough_tracks == 0 and tracks[0].excess >= _THOROUGH_EXCESS:
+            self._thorough_tracks += 1
+            yield from self._read(tracks[0], negative, words=code.MOST_WORDS, thorough=True)
 
-    def _read(self, track: tracking.Track, negative: bool, words: int) -> Iterator[TryResult]:
+    def _read(
+        self, track: tracking.Track, negative: bool, words: int, *, thorough: bool = False
+    ) -> Iterator[TryResult]:
+        if track.excess < _DECODABLE_EXCESS:
+            return
         self._tracked_readings += 1
         if self._tracked_readings > bound.MOST_TRACKED_READINGS:
             return
         values = tiles.added(track.weighted) * (-1 if negative else 1)
         ratios = keyed.code_bit_signs(self._key, values)
-        for word in islice(code.decode(ratios, FRAME_BITS), words):
+        for word in islice(code.decode(ratios, FRAME_BITS, thorough=thorough), words):
             self._tracked_words += 1
             if frame := unpack(word, self._key):
                 by_codeword = bound.of_codeword(ratios * (1.0 - 2.0 * code.encode(word)))
@@ -148,15 +201,19 @@ class Reader:
                 yield TryResult(score, track.mesh.guess, negative, frame, track.mesh)
 
     def _judged(self, guess: Guess, match: pilots.Match, tries: int) -> TryResult:
-        frame = self._decoded(match.values) if match.response >= _DECODABLE else None
+        frame = self._decoded(match) if match.response >= _DECODABLE else None
         score = bound.of_pilots(match.response, tries, tagged=frame is not None)
         if stages.are_wanted():
             name = f"try, pilots respond by {match.response:.1f}" + ", read" * bool(frame)
             stages.show(name, self._views.plane(guess.size), outlines=_tile_outlines(guess))
         return TryResult(score, _posed(guess, match), match.negative, frame)
 
-    def _decoded(self, values: Array) -> Frame | None:
-        words = code.decode(keyed.code_bit_signs(self._key, values), FRAME_BITS)
+    def _decoded(self, match: pilots.Match) -> Frame | None:
+        ratios = keyed.code_bit_signs(self._key, match.values)
+        is_faint = _THOROUGH_RESPONSES[0] <= match.response <= _THOROUGH_RESPONSES[1]
+        thorough = is_faint and self._thorough_tries < _MOST_THOROUGH_TRIES
+        self._thorough_tries += thorough
+        words = code.decode(ratios, FRAME_BITS, thorough=thorough)
         return next(filter(None, (unpack(word, self._key) for word in words)), None)
 
     def _cut(self, guess: Guess, floor: float | None) -> tiles.Tiles:

@@ -14,7 +14,7 @@ import numpy as np
 from wmcore.base import Array, checkpoint
 from wmcore.marks.robust.format.keyed import IS_PILOT
 from wmcore.marks.robust.format.pattern import FREQUENCIES, RADII, TILE_CELLS, waves
-from wmcore.marks.robust.read.beliefs import likeliest_shifts
+from wmcore.marks.robust.read import beliefs
 from wmcore.marks.robust.read.mesh import Mesh
 from wmcore.marks.robust.sync import tiles
 from wmcore.marks.robust.sync.guess import Guess
@@ -27,7 +27,7 @@ from wmcore.pictures import stages
 # Tiles that are followed. Larger gathers more evidence, and the work grows as its cube.
 _TILES = 190
 # The residual's noise floor, in squared 8-bit steps. Larger trusts flat areas less.
-_FLOOR = 2.0
+_FLOOR = 3.0
 # Shifts that a leap tries along each side of a tile. Larger lands closer, and is slower.
 _SHIFTS = 40
 # Times that the picture is sampled again, at most. Larger follows stronger warps, slowly.
@@ -38,6 +38,10 @@ _NEWTON_STEPS = 3
 _LEAST_PROGRESS = 1.03
 # The probability from which a leap's shift is believed. Larger moves fewer tiles.
 _SURE = 0.6
+# The same for a quarter of a tile.
+_SURE_OF_QUARTER = 0.2
+# The usual error of its shift. Larger makes the mesh smoother.
+_QUARTER_ERROR = 0.02
 # The longest leap. Larger follows stronger warps, and slips by a whole tile more often.
 _FARTHEST_SHIFT = 0.35
 # The usual error of a leap. Larger makes the mesh smoother.
@@ -75,15 +79,26 @@ class Track:
             yield replace(self, weighted=self.weighted * (side > 0)[:, None])
 
 
-def track(views: Views, guess: Guess, pilots: Array, *, warped: bool) -> Iterator[Track]:
-    """Ever better tracks, while they improve. Unless `warped`, the first assumes a mild warp."""
+def track(
+    views: Views,
+    guess: Guess,
+    pilots: Array,
+    *,
+    warped: bool,
+    quarters: beliefs.Expectation | None = None,
+) -> Iterator[Track]:
+    """Ever better tracks, while they improve.
+
+    Unless `warped`, the first assumes a mild warp. With `quarters`, it assumes one so sharp that a
+    whole tile is out of step with itself.
+    """
     mesh = Mesh.around(guess, _TILES)
     if mesh is None or min(mesh.shape) < 2:
         return
-    best = 0.0
+    best, mesh = 0.0, _by_quarters(views, mesh, pilots, quarters) if quarters else mesh
     follower = _Follower(mesh, _roughly_measured(views, mesh), pilots, learning=False)
     if warped:
-        follower.leap()
+        follower.step() if quarters else follower.leap()
     follower.step()
     # So far only the pilots have steered, so the others are a fair test. Later they are not.
     found = follower.result()
@@ -104,6 +119,30 @@ def track(views: Views, guess: Guess, pilots: Array, *, warped: bool) -> Iterato
             yield found
 
 
+def _by_quarters(views: Views, mesh: Mesh, pilots: Array, expected: beliefs.Expectation) -> Mesh:
+    """The mesh after a leap in which each quarter of a tile chooses its own shift."""
+    (rows, columns), side = mesh.shape, tiles.SAMPLES
+    sheet = mesh.sheet(views.residual(mesh.guess.size), side).reshape(rows, side, columns, side)
+    halves = (np.arange(side) * 2 // side == np.arange(2)[:, None]).astype(np.float32)
+    quarters = np.einsum("rycx,ay,bx->racbyx", sheet, halves, halves, order="C")
+    products = (
+        _whitened(tiles.spectra_of(quarters)[:, IS_PILOT]) * pilots.conj() / len(pilots) ** 0.5
+    )
+    responses = tiles.at_every_shift(products, FREQUENCIES[IS_PILOT], _SHIFTS)
+    shifts, sureness = beliefs.likeliest_shifts(
+        responses.reshape(2 * rows, 2 * columns, _SHIFTS, _SHIFTS), expected
+    )
+    weights = (
+        (sureness > _SURE_OF_QUARTER) * (np.abs(shifts).max(axis=1) < _FARTHEST_SHIFT) * sureness**2
+    )
+    sums = np.column_stack([shifts * weights[:, None], weights]).reshape(rows, 2, columns, 2, 3)
+    x, y, total = sums.sum(axis=(1, 3)).reshape(-1, 3).T
+    offsets = mesh.fitted(
+        np.column_stack([x, y]) / (total[:, None] + 1e-9), total / _QUARTER_ERROR**2
+    )
+    return replace(mesh, offsets=offsets.reshape(mesh.offsets.shape))
+
+
 def _roughly_measured(views: Views, mesh: Mesh) -> Array:
     return _spectra(views, mesh, mesh.sheet(views.residual(mesh.guess.size), tiles.SAMPLES))
 
@@ -116,12 +155,16 @@ def _measured(views: Views, mesh: Mesh) -> Array:
 
 
 def _spectra(views: Views, mesh: Mesh, sheet: Array) -> Array:
-    """With noise of variance 1 in each part."""
     rows, columns = mesh.shape
     spectra = tiles.spectra_of(sheet.reshape(rows, len(sheet) // rows, columns, -1).swapaxes(1, 2))
     unclaimed = np.ones((8, 8), np.float32) if views.unclaimed is None else views.unclaimed
     places = mesh.places(1, unclaimed.shape[::-1]).astype(np.float32)
     spectra *= cv2.remap(unclaimed, places, None, cv2.INTER_NEAREST).reshape(-1, 1) > 0.5
+    return _whitened(spectra)
+
+
+def _whitened(spectra: Array) -> Array:
+    """With noise of variance 1 in each part."""
     for axis, floor in ((0, 0.1), (1, 0.05)):
         power = np.square(np.abs(spectra)).mean(axis=axis, keepdims=True) / 2
         spectra /= np.sqrt(power + floor * power.mean() + 1e-30)
@@ -146,7 +189,9 @@ class _Follower:
         products = self._spectra * self._expected.view(np.complex64).conj()
         products /= np.linalg.norm(self._expected, axis=1, keepdims=True)
         responses = tiles.at_every_shift(products, FREQUENCIES, _SHIFTS)
-        shifts, sureness = likeliest_shifts(responses.reshape(*self._mesh.shape, _SHIFTS, _SHIFTS))
+        shifts, sureness = beliefs.likeliest_shifts(
+            responses.reshape(*self._mesh.shape, _SHIFTS, _SHIFTS), beliefs.OF_TILES
+        )
         sure = (sureness > _SURE) & (np.abs(shifts).max(axis=1) < _FARTHEST_SHIFT)
         self._move(shifts, sure * sureness**2 / _SHIFT_ERROR**2)
 

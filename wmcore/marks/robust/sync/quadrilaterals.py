@@ -34,6 +34,9 @@ _SKEW_COST = 1.5
 _AREA_PREFERENCE = 0.12
 # Quadrilaterals whose corners are within this share of the long side count as one.
 _DISTINCT = 0.02
+# The share of the plane that a rule spans, from which it divides a collage. Larger overlooks those
+# whose pictures are alike along it.
+_RIGHT_ACROSS = 0.55
 
 
 @dataclass(frozen=True)
@@ -42,29 +45,46 @@ class Edges:
 
     `support` is 1 if the best is seen whole, and could be a rectangle in perspective. `ruled` says
     that some edges are exactly level or upright, like those of a picture on a page or in a collage.
+    They are `boxed` if they run both ways or right across, as those of a building seldom do.
     """
 
     quadrilaterals: list[Array]
     support: float
     ruled: bool
+    boxed: bool
 
 
-def edges_of(plane: Array, count: int) -> Edges:
-    smooth = cv2.GaussianBlur(plane, (3, 3), 0.5)
-    along, across = (cv2.Sobel(smooth, cv2.CV_32F, *order) for order in ((1, 0), (0, 1)))
+def edges_of(pixels: Array, count: int) -> Edges:
+    """In a small copy of the picture, in colour or not."""
+    along, across = _gradients(pixels)
     is_edge = cv2.Canny(along.astype(np.int16), across.astype(np.int16), *_EDGE_THRESHOLDS) > 0
     level, upright = level_lines(is_edge, along, across), level_lines(is_edge.T, across.T, along.T)
-    ruled = level.rules + upright.rules >= 2
+    rules = np.concatenate([level.rules, upright.rules])
+    ruled = len(rules) >= 2
+    boxed = ruled and bool((len(level.rules) and len(upright.rules)) or rules.max() > _RIGHT_ACROSS)
     if min(len(level.slopes), len(upright.slopes)) < 2:
-        return Edges([], 0, ruled)
-    corners, support, area = _candidates(level, upright, plane.size)
-    support -= _SKEW_COST * _skew(corners, plane.shape)
+        return Edges([], 0, ruled, boxed)
+    corners, support, area = _candidates(level, upright, along.size)
+    support -= _SKEW_COST * _skew(corners, along.shape)
     merits = support * area**_AREA_PREFERENCE
     kept: list[int] = []
     while len(kept) < count and merits.max(initial=0) > 0:
         kept.append(best := int(merits.argmax()))
-        merits[np.abs(corners - corners[best]).max(axis=(1, 2)) < _DISTINCT * max(plane.shape)] = 0
-    return Edges(list(corners[kept]), float(support[kept].max(initial=0)), ruled)
+        merits[np.abs(corners - corners[best]).max(axis=(1, 2)) < _DISTINCT * max(along.shape)] = 0
+    return Edges(list(corners[kept]), float(support[kept].max(initial=0)), ruled, boxed)
+
+
+def _gradients(pixels: Array) -> tuple[Array, Array]:
+    """In x and in y, of whichever channel changes most. A picture may differ from a wall in hue
+    alone."""
+    most: Array = np.zeros(pixels.shape[:2], np.float32)
+    along = across = most
+    for channel in cv2.split(cv2.GaussianBlur(pixels.astype(np.float32), (3, 3), 0.5)):
+        x, y = (cv2.Sobel(channel, cv2.CV_32F, *order) for order in ((1, 0), (0, 1)))
+        is_most = cv2.compare(size := cv2.magnitude(x, y), most, cv2.CMP_GT)
+        along, across = cv2.copyTo(x, is_most, along.copy()), cv2.copyTo(y, is_most, across.copy())
+        most = cv2.max(most, size)
+    return along, across
 
 
 def _candidates(level: Lines, upright: Lines, pixels: int) -> tuple[Array, Array, Array]:

@@ -22,6 +22,8 @@ _PATCHES_ACROSS = 6
 # Patches that must show a peak. Larger gives fewer ordinary photos the long search, and misses more
 # photographed ones.
 _FEWEST_PATCHES = 4
+# The same in a picture straight from a camera, where a raster is plain and textures are sharp.
+_FEWEST_IN_LARGE = 8
 # Cycles a patch. Lower frequencies belong to the picture's own shapes.
 _LOWEST_BIN = 5
 # A peak's power over the highest in `_RING`. Larger takes fewer textures for a raster.
@@ -44,13 +46,14 @@ _NEARBY_BINS = 4
 _MOST_POWER = 6.0
 
 
-def has_raster(picture: Picture) -> bool:
+def has_raster(picture: Picture, *, is_large: bool = False) -> bool:
     """Whether the middle of the picture looks like a photograph of a screen or a halftone."""
     if min(picture.size) < 4 * PATCH:
         return False
     places = np.linspace(0.25, 0.75, _PATCHES_ACROSS)
     across, down = ((places * side).astype(int) for side in picture.size)
-    return sum(map(_has_peak, patch_spectra(picture, across, down))) >= _FEWEST_PATCHES
+    fewest = _FEWEST_IN_LARGE if is_large else _FEWEST_PATCHES
+    return sum(map(_has_peak, patch_spectra(picture, across, down))) >= fewest
 
 
 def patch_spectra(picture: Picture, across: Array, down: Array) -> Array:

@@ -1,4 +1,4 @@
-"""LocatedMark the lattice on which a residual repeats, whatever affine map it has been through.
+"""Find the lattice on which a residual repeats, whatever affine map it has been through.
 
 The pattern's autocorrelation peaks at every lattice point. Any two peaks propose a lattice, and
 the peaks that it predicts confirm it.
@@ -117,18 +117,29 @@ def whitened(residual: Array) -> Array:
     return back[:height, :width]
 
 
-def straight_lattice(window: Array, step: float) -> tuple[float, Array]:
-    """In a window of a `whitened` residual: the likeliest lattice of about the usual shape."""
-    spectrum = _spectrum(window, 0)
+def straight_correlation(window: Array, step: float, longest: int, margin: int = 0) -> Array:
+    """The autocorrelation of a window of a `whitened` residual, in standard deviations."""
+    spectrum = _spectrum(window, margin)
     band = _band(*spectrum.shape, step, _STRAIGHT_BAND)
     power = _half_power(spectrum, band)
     power *= np.float32(band.sum() / (np.vdot(power, band) + 1e-20))
-    power = (np.minimum(power, _STRONGEST_PEAK) - 1) * band
-    correlation = _at_lags(power, spectrum.shape, step, _LONGEST_STRAIGHT_LAG)
+    return _at_lags((np.minimum(power, _STRONGEST_PEAK) - 1) * band, spectrum.shape, step, longest)
+
+
+def straight_lattice(window: Array, step: float) -> tuple[float, Array]:
+    """In a window of a `whitened` residual: the likeliest lattice of about the usual shape."""
+    correlation = straight_correlation(window, step, _LONGEST_STRAIGHT_LAG)
     score, sides = max(
         _any_shape(correlation, _STRAIGHT, 1), key=itemgetter(0), default=(0, _SQUARE)
     )
     return score, sides.T.astype(float)
+
+
+def confirmed_lattice(window: Array, step: float, sides: Array) -> tuple[float, Array]:
+    """Like `straight_lattice`, for the lattice that is nearest to a proposed one."""
+    correlation = straight_correlation(window, step, _LONGEST_LAG)
+    scores, bases = _polished(correlation, sides.T[None].astype(np.float32), (0.6, 0.3, 0.15))
+    return float(scores[0]), bases[0].T.astype(float)
 
 
 def framed_lattice(window: Array, step: float, embedded: Array) -> tuple[float, Array]:
@@ -173,14 +184,21 @@ def _any_shape(correlation: Array, shapes: _Shapes, count: int) -> list[tuple[fl
     bases = _proposals(_peaks(correlation, shapes), shapes)
     if not len(bases):
         return []
-    scores = _scores(correlation, bases)[:, None]
-    best = np.argsort(-scores[:, 0])[:count]
-    bases, scores = bases[best], scores[best]
-    for step in (0.4, 0.15) if scores.max() > _WORTH_POLISHING else ():
+    scores = _scores(correlation, bases)
+    best = np.argsort(-scores)[:count]
+    scores, bases = scores[best], bases[best]
+    if scores.max() > _WORTH_POLISHING:
+        scores, bases = _polished(correlation, bases, (0.4, 0.15))
+    return list(zip(scores.tolist(), bases, strict=True))
+
+
+def _polished(correlation: Array, bases: Array, steps: tuple[float, ...]) -> tuple[Array, Array]:
+    """Each lattice's sides are nudged uphill by each of the steps, in cells."""
+    for step in steps:
         nudged = bases[:, None] + step * _NUDGES
         scores = _scores(correlation, nudged.reshape(-1, 2, 2)).reshape(len(bases), -1)
         bases = nudged[np.arange(len(bases)), scores.argmax(axis=1)]
-    return list(zip(scores.max(axis=1).tolist(), bases, strict=True))
+    return scores.max(axis=1), bases
 
 
 def _autocorrelation(window: Array, step: float, longest: int) -> Array:

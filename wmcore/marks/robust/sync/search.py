@@ -6,6 +6,7 @@ The guesses depend on the picture and on the key's lattice, never on the pilots 
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -14,8 +15,10 @@ from wmcore.base import Array, checkpoint
 from wmcore.marks.robust.format import layout
 from wmcore.marks.robust.sync import repeats, straightening, tiles
 from wmcore.marks.robust.sync.guess import Guess
+from wmcore.marks.robust.sync.poses import Poses
 from wmcore.marks.robust.sync.quadrilaterals import Edges, edges_of
 from wmcore.marks.robust.sync.raster_map import raster_map
+from wmcore.marks.robust.sync.straightening import Framed
 from wmcore.marks.robust.sync.views import Views
 from wmcore.pictures import Size, geometry, stages
 
@@ -25,8 +28,8 @@ SYMMETRIES = [
     for matrix in ([[1, 0], [0, 1]], [[-1, 0], [0, 1]], [[0, 1], [-1, 0]], [[0, 1], [1, 0]])
     for sign in (1, -1)
 ]
-# The most that `whole` gives: three for each of two cell sizes, and seven turned.
-MOST_WHOLE_GUESSES = 2 * 3 + len(SYMMETRIES) - 1
+# The most that `whole` gives: three for each of two cell sizes, the broad layer, and seven turned.
+MOST_WHOLE_GUESSES = 2 * 3 + 1 + len(SYMMETRIES) - 1
 
 # The rest were set with `benchmarks/robust_survival.py` and `robust_speed.py`. A level is a cell
 # size, in half-octaves from the one that the picture's size suggests. Each further level finds more
@@ -38,8 +41,6 @@ _NEAR_LEVELS = (0, 1, -1, 2, 3)
 _CROPPED_LEVELS = (4, 5)
 # For a small picture within a page. These planes are the largest, and cost the most.
 _INSET_LEVELS = (-2, -3, -4.5)
-# The level on which straight edges are looked for. Larger is quicker, and misses thin frames.
-_EDGE_LEVEL = 1
 # Pixels. A thumbnail whose cells would be smaller has lost the mark, and gets no try for it.
 _SMALLEST_SHRUNK_CELL = 0.25
 # Cells in a pixel when looking for repeats. They show as well with half the pixels.
@@ -49,7 +50,17 @@ _FLAT_STEP = math.sqrt(2)
 _WINDOW = 480
 # The support, from 0 to 1, from which four edges are taken for a screen's or a print's. Larger
 # gives fewer ordinary photos the long search, and misses more photographed ones.
-_PLAIN_OUTLINE = 0.54
+_PLAIN_OUTLINE = 0.74
+# The support from which they are at least looked into.
+_FAINT_OUTLINE = 0.5
+# Pixels along the smallest photograph that a chat app sends on. It has then lost the raster that
+# would tell a camera.
+_SMALLEST_SENT_ON = 1000
+# Pixels along the copy in which edges are looked for. Larger finds smaller pictures in a room, and
+# is slower.
+_EDGE_SIDE = 900
+# The same for a first glance at a large picture, which seldom has such edges.
+_GLANCE_SIDE = 480
 # A lattice's score, in standard deviations, from which it is tried at once. Larger leaves more of
 # them to wait for the end, when only the best few are tried.
 _CONVINCING = 7.5
@@ -61,29 +72,40 @@ _CONVINCING_TILTED = 6.2
 class _Effort:
     """How hard perspective is searched for.
 
-    So many `outlines` of four edges are straightened. At each of `tilted_levels` a grid of tilts is
-    tried, whose sines lie `tilt_step` apart and go up to `most_tilt`. Of each kind of lattice, so
-    many `weak` ones are tried although they are not convincing.
+    So many `outlines` of four edges are straightened. At each of `pose_levels` every pose of an
+    upright camera is tried. At each of `tilted_levels` a grid of tilts is tried, at any angle:
+    their sines lie `tilt_step` apart and go up to `most_tilt`, and the window has `window_share` of
+    its usual sides. Of each kind of lattice, so many `weak` ones are tried although they are not
+    convincing.
     """
 
     outlines: int = 0
+    pose_levels: tuple[float, ...] = ()
     tilted_levels: tuple[float, ...] = ()
-    tilt_step: float = 0
-    most_tilt: float = 0
+    tilt_step: float = 0.16
+    most_tilt: float = 0.6
+    window_share: float = 1.0
     weak: int = 0
 
 
 # For a picture with no sign of a camera.
-_USUAL = _Effort(tilted_levels=(-0.3,), tilt_step=0.16, most_tilt=0.6)
+_USUAL = _Effort(outlines=2, tilted_levels=(-0.3,))
+# The same for a large one, whose mark has suffered little, and shows in a small window.
+_LARGE = _Effort(outlines=4, tilted_levels=(0,), tilt_step=0.22, most_tilt=0.45, window_share=0.6)
 # For a second mark, beside one that has been read.
 _FURTHER = _Effort(outlines=4)
+# For one that a chat app may have robbed of such a sign.
+_MAYBE_SENT_ON = replace(_USUAL, outlines=6, pose_levels=(-0.3, -1.3, -2.3), weak=2)
 # For a picture with a plain outline in it.
-_OUTLINE = _Effort(
-    outlines=10, tilted_levels=(-0.3, -1.3, -2.3), tilt_step=0.145, most_tilt=0.62, weak=3
-)
+_OUTLINE = replace(_MAYBE_SENT_ON, outlines=8)
 # For a picture with a screen's or a halftone's raster.
 _RASTER = _Effort(
-    outlines=10, tilted_levels=(-0.5, -1.5, 0.5, -2.5), tilt_step=0.125, most_tilt=0.7, weak=3
+    outlines=8,
+    pose_levels=(-0.3, -1.3, 0.7, -2.3),
+    tilted_levels=(-0.5, -1.5, 0.5, -2.5),
+    tilt_step=0.125,
+    most_tilt=0.7,
+    weak=3,
 )
 
 
@@ -104,6 +126,7 @@ def whole(size: Size, lattice: Array, quick: bool) -> Iterator[tuple[Guess, Gues
         coarse = in_place(size, lattice, cell * layout.LAYER_RATIO)
         yield in_place(size, lattice, cell), coarse
         yield coarse, None
+    yield in_place(size, lattice, shrunk * layout.BROAD_RATIO * layout.LAYER_RATIO), None
     for turn in [] if quick else SYMMETRIES[1:]:
         yield in_place(size, turn @ lattice, main), None
 
@@ -125,41 +148,71 @@ class Search:
         """What a crop, a turn or a screenshot leaves."""
         return self._aligned(self._flat(_NEAR_LEVELS))
 
+    @cached_property
+    def framed(self) -> list[Framed]:
+        """What lies within each likely set of four edges."""
+        is_wanted = self._levels and (self._effort.weak or self._edges.support >= _FAINT_OUTLINE)
+        outlines = self._edges.quadrilaterals[: self._effort.outlines] if is_wanted else []
+        return list(straightening.by_edges(self._views, self._levels, outlines))
+
     def far(self) -> Iterator[Guess]:
         """Convincing lattices as soon as they are seen, and then the best of the others."""
         return self._aligned(self._far() if self._levels else ())
 
     def _far(self) -> Iterator[Guess]:
-        views, edges = self._views, self._edges()
-        effort = _effort_for(views, edges)
+        views, effort = self._views, self._effort
         if effort is _RASTER and (shape := raster_map(views.picture)):
             found = straightening.by_raster(views, shape, self._available(effort.tilted_levels))
             yield from _likeliest(found, _CONVINCING_TILTED, effort.weak)
-        outlines = edges.quadrilaterals[: effort.outlines]
-        found = straightening.by_edges(views, self._lattice, self._levels, outlines)
-        yield from _likeliest(found, _CONVINCING, effort.weak)
+        found = (each.guess(self._lattice) for each in self.framed)
+        yield from _likeliest(found, _CONVINCING, min(effort.weak, 1))
         yield from self._flat(_CROPPED_LEVELS)
-        if edges.ruled or effort is not _USUAL:
+        posed: list[Guess] = []
+        poses = Poses(views, self._lattice)
+        for level in self._available(effort.pose_levels):
+            yield from _convincing(poses.at(level), posed, _CONVINCING)
+        yield from _best(posed, effort.weak)
+        is_page = self._edges.boxed if effort is _LARGE else self._edges.ruled
+        if is_page or effort in (_OUTLINE, _RASTER, _FURTHER):
             yield from self._flat(_INSET_LEVELS)
         tilted: list[Guess] = []
         for level in self._available(effort.tilted_levels):
             # A small picture that is seen whole has cells of one pixel, whatever its size.
             if level > -1 and views.size_at(level)[0] > views.picture.size[0]:
                 level = 0
-            found = straightening.by_tilts(views, level, effort.tilt_step, effort.most_tilt)
+            grid = (effort.tilt_step, effort.most_tilt, effort.window_share)
+            found = straightening.by_tilts(views, level, *grid)
             yield from _convincing(found, tilted, _CONVINCING_TILTED)
         yield from _best(self._weak, 1)
-        yield from _best(tilted, effort.weak)
+        yield from _best(tilted, effort.weak if effort is _RASTER else 0)
 
+    @cached_property
+    def _effort(self) -> _Effort:
+        if self._views.unclaimed is not None:
+            return _FURTHER
+        if self._views.descreened:
+            return _RASTER
+        if self._views.is_large:
+            return _LARGE
+        if self._edges.support >= _PLAIN_OUTLINE:
+            return _OUTLINE
+        return _MAYBE_SENT_ON if max(self._views.picture.size) >= _SMALLEST_SENT_ON else _USUAL
+
+    @cached_property
     def _edges(self) -> Edges:
-        size, views = self._views.picture.size, self._views
-        small = views.size_at(min(self._levels, key=lambda level: abs(level - _EDGE_LEVEL)))
-        edges = edges_of(views.plane(small), _RASTER.outlines)
+        if self._views.is_large and not self._views.descreened:
+            glance = self._edges_at(_GLANCE_SIDE)
+            if glance.support < _FAINT_OUTLINE:
+                return glance
+        return self._edges_at(_EDGE_SIDE)
+
+    def _edges_at(self, longest: int) -> Edges:
+        small = self._views.colours(longest)
+        edges = edges_of(small, _RASTER.outlines)
         name = f"outlines, support {edges.support:.2f}"
-        stages.show(name, views.plane(small), outlines=edges.quadrilaterals)
-        enlarged = [
-            geometry.mapped(geometry.resizing(small, size), q) for q in edges.quadrilaterals
-        ]
+        stages.show(name, small.mean(axis=2), outlines=edges.quadrilaterals)
+        enlarging = geometry.resizing(geometry.size_of(small), self._views.picture.size)
+        enlarged = [geometry.mapped(enlarging, each) for each in edges.quadrilaterals]
         return replace(edges, quadrilaterals=enlarged)
 
     def _flat(self, levels: Iterable[float]) -> Iterator[Guess]:
@@ -178,14 +231,6 @@ class Search:
             guess = rough.on_plane(views.size_at(views.level_of(cell, self._levels)))
             for placement in _with_other_sides(guess.placement):
                 yield replace(guess, placement=tiles.aligned(views.residual(guess.size), placement))
-
-
-def _effort_for(views: Views, edges: Edges) -> _Effort:
-    if views.unclaimed is not None:
-        return _FURTHER
-    if views.descreened:
-        return _RASTER
-    return _OUTLINE if edges.support >= _PLAIN_OUTLINE else _USUAL
 
 
 def _convincing(guesses: Iterable[Guess], others: list[Guess], least: float) -> list[Guess]:

@@ -18,12 +18,14 @@ _VOTING_SPREAD = 0.05
 # A pixel belongs to a line if their slopes are this near. Larger takes more texture for an edge.
 _AGREEING_SPREAD = 0.25
 # The best-voted lines that are followed along their length. Larger finds fainter ones, slowly.
-_CANDIDATES = 140
+_CANDIDATES = 300
 # The lines that are kept. The work on quadrilaterals grows as the fourth power of this.
-_KEPT = 20
+_KEPT = 26
 # Along an edge that is really there, at least this share of pixels is seen. Larger ends an edge at
 # smaller gaps.
-_LEAST_DENSITY = 0.45
+_LEAST_DENSITY = 0.33
+# The share of the width that a rule must span. Larger overlooks smaller pictures on a page.
+_SHORTEST_RULE = 0.15
 # Rows at the top and the bottom that are left out, since the picture's own border is no edge.
 _MARGIN = 3
 
@@ -32,13 +34,13 @@ _MARGIN = 3
 class Lines:
     """Lines y = slope · x + offset from the top down, and how much of each is seen up to every x.
 
-    `rules` counts the long ones that are exactly level.
+    `rules` has, for each long one that is exactly level, the share of the width that it spans.
     """
 
     slopes: Array
     offsets: Array
     seen: Array
-    rules: int
+    rules: Array
 
     def between(self, index: Array, start: Array, stop: Array) -> Array:
         start, stop = (x.clip(0, self.seen.shape[1] - 1).astype(int) for x in (start, stop))
@@ -71,8 +73,9 @@ def level_lines(is_edge: Array, along: Array, across: Array) -> Lines:
         alike = np.abs(rows[:, middle] - rows[best, middle]) <= 2
         merits[alike & (np.abs(slopes - slopes[best]) < 0.08)] = 0
     kept.sort(key=lambda index: rows[index, width // 2])
-    rules = (np.abs(slopes[kept]) < 1e-9) & (on[kept].mean(axis=1) > 0.15)
-    return Lines(slopes[kept], offsets[kept], seen[kept].cumsum(axis=1), int(rules.sum()))
+    spans = on[kept].mean(axis=1)
+    rules = spans[(np.abs(slopes[kept]) < 1e-9) & (spans > _SHORTEST_RULE)]
+    return Lines(slopes[kept], offsets[kept], seen[kept].cumsum(axis=1), rules)
 
 
 def _straight(x: Array, y: Array, directions: Array) -> tuple[Array, Array, Array]:

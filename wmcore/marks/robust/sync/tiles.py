@@ -1,4 +1,4 @@
-"""Cut a residual into the pattern's tiles, sinusoid them up with each other, and add them.
+"""Cut a residual into the pattern's tiles, line them up with each other, and add them.
 
 Nothing here knows the sinusoids' values: tiles are compared only with one another. The false-alarm
 bound rests on that.

@@ -15,7 +15,7 @@ from wmcore.base import Array
 from wmcore.marks.robust.format import layout
 from wmcore.marks.robust.sync import raster
 from wmcore.marks.robust.sync.residual import FLOORS, residual
-from wmcore.pictures import Picture, Size, geometry, luminance_at, stages
+from wmcore.pictures import Picture, Size, geometry, luminance_at, stages, to_rgb8
 
 # The picture's pixels in a cell, below which a level is not searched. Larger spares time, and loses
 # marks that were shrunk further.
@@ -35,7 +35,9 @@ _AMPLE_WIDTH = 1.9
 _OVERSAMPLING = 3.0
 # The residual's noise floor for photographs of screens and prints, in squared 8-bit steps. It is
 # low because a sensor's noise keeps a codec from wiping flat areas. Larger trusts those less.
-_CAMERA_FLOOR = 1.0
+_CAMERA_FLOOR = 2.0
+# Pixels along the largest picture that a chat app sends. Larger gives more pictures a long search.
+_LARGEST_SENT_ON = 2600
 
 
 @dataclass(frozen=True)
@@ -76,11 +78,22 @@ class Views:
         whole = self._residuals[size, floor, step]
         return whole if self.unclaimed is None else whole * cv2.resize(self.unclaimed, size)
 
+    @property
+    def is_large(self) -> bool:
+        """Whether its file is too large to have come through a chat app."""
+        return max(self.picture.size) * self.picture.metadata.origin.reduction > _LARGEST_SENT_ON
+
+    def colours(self, longest: int) -> Array:
+        """The picture as it is shown, reduced to at most so many pixels."""
+        size = geometry.within(self.picture.size, longest)
+        if self.picture.channels == 1:
+            return luminance_at(self.picture, size)[..., None]
+        return geometry.resized(to_rgb8(self.picture), size)
+
     def for_camera(self) -> "Views":
         """Descreened views, if the picture has a raster."""
-        return (
-            Views(self.picture, self.unclaimed, True) if raster.has_raster(self.picture) else self
-        )
+        has_raster = raster.has_raster(self.picture, is_large=self.is_large)
+        return Views(self.picture, self.unclaimed, True) if has_raster else self
 
     def without(self, taken: Array) -> "Views":
         """The same views, blank where the small plane `taken` is set."""

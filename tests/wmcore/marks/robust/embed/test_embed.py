@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 import wmcore
 from wmcore.base.errors import PictureError, SettingsError
-from wmcore.marks import robust
+from wmcore.marks import Master, robust
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
 from wmcore.marks.robust.format import keyed, layout, pattern
@@ -30,7 +30,7 @@ def with_mark(picture, key=KEY, message=TEXT, **settings):
 
 def change_for(picture):
     plan = robust.plan_layers(picture, KEY, PAYLOAD, strength="balanced", psnr=None)
-    return robust.final_change(picture, plan, plan.change(PAYLOAD), None)
+    return robust.final_change(picture, plan, plan.change(PAYLOAD), None)[0]
 
 
 def message_in(picture, key=KEY):
@@ -191,3 +191,14 @@ def test_a_large_graphic_with_hard_edges_is_marked_faintly():
     marked = with_mark(board)
     assert np.abs(marked.pixels.astype(int) - board.pixels).max() <= 12
     assert message_in(marked) == TEXT
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_copy_of_a_very_busy_picture_reads_back(samples, seed):
+    grass = np.asarray(
+        Image.open(samples / "stand-ins/grass.png").convert("L").resize((1400, 1400))
+    )
+    busy = Picture((grass[:1000] * 2.0 - 110).clip(0, 255).astype(np.uint8))
+    master = Master(busy, Key(bytes([seed]) * 32), wmcore.Settings())
+    copies = (master.copy(f"{number:032x}") for number in range(8))
+    assert all(each.reads_back(each.picture) for each in copies)

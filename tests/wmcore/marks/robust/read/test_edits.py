@@ -139,3 +139,23 @@ def test_public_photos_survive_the_harshest_everyday_edits(corpus):
     assert not lost
     assert np.mean(psnrs) >= 44
     assert min(psnrs) >= 40
+
+
+def small_for_the_web(image):
+    return recoded(ImageOps.contain(image, (600, 600), Image.Resampling.LANCZOS), "WEBP", 75)
+
+
+def test_large_public_pictures_survive_a_small_webp(corpus):
+    paths = [*(corpus / "large").glob("*.jpg"), corpus / "graphics/chart.jpg"]
+    for path in [*paths, corpus / "graphics/ui_screenshot.png"]:
+        copy = small_for_the_web(mark(to_rgb8(read(path))))
+        assert check(copy, quick=True).message == TEXT, path.name
+
+
+def test_a_broad_layer_saves_a_thumbnail_and_is_erased_with_the_others(photo):
+    strong, large = wmcore.Settings(strength="strong"), photo.resize((2400, 1600))
+    first = wmcore.embed(large, KEY, message="first", settings=strong).picture
+    second = wmcore.embed(first, KEY, message=TEXT, settings=strong).picture
+    for picture, text in ((first, "first"), (second, TEXT)):
+        thumbnail = Image.fromarray(picture.pixels).resize((240, 160), Image.Resampling.LANCZOS)
+        assert check(recoded(thumbnail, "JPEG", 90), quick=True).message == text

@@ -10,9 +10,12 @@ from PIL import Image
 import wmcore
 from wmcore.base import cancellable
 from wmcore.marks import Key, robust
-from wmcore.marks.robust.read import reader, tracking
-from wmcore.marks.robust.sync import raster, raster_map
-from wmcore.pictures import Picture, read
+from wmcore.marks.robust.format import keyed, layout
+from wmcore.marks.robust.read import outlined, pilots, reader, tracking
+from wmcore.marks.robust.sync import raster, raster_map, straightening, tiles
+from wmcore.marks.robust.sync.poses import Poses
+from wmcore.marks.robust.sync.views import Views
+from wmcore.pictures import Picture, geometry, read
 
 KEY = Key(b"k" * 32)
 TEXT = "sixteen letters!"
@@ -187,3 +190,31 @@ def test_modern_photos_are_marked_faintly_and_survive_a_screen(corpus):
         assert result.psnr > 48.5
         copy = wmcore.attack(result.picture, "screen-photo:tilt=25", seed=number)
         assert wmcore.detect(copy, KEY).message == TEXT
+
+
+@pytest.mark.parametrize("tilt", [0.2, 0.3j, -0.25 + 0.25j])
+def test_the_pose_of_a_camera_is_found_without_any_edge(photo, tilt):
+    """The frame lies inside the picture. The first guess must put each tile on the true lattice."""
+    cell, frame = layout.layer_cells(photo.size)[0], (1000, 700)
+    seen = geometry.centred(np.eye(2) * cell, frame) @ straightening.lean(tilt)
+    to_photo = geometry.centred(np.eye(2) * cell, photo.size) @ np.linalg.inv(seen)
+    views = Views(Picture(geometry.warped(photo.pixels, to_photo, frame)))
+    level = 2 * np.log2(cell / layout.layer_cells(frame)[0])
+    guess = max(Poses(views, keyed.lattice(KEY)).at(level), key=lambda each: each.score)
+    residual = views.residual(guess.size)
+    cut = tiles.cut(residual, tiles.aligned(residual, guess.placement))
+    assert pilots.match_anywhere(tiles.fold(cut), keyed.pilot_values(KEY)).response > 9
+
+
+def test_within_four_edges_only_the_right_key_fits(photo):
+    corners = np.float32([(130, 90), (1010, 160), (980, 760), (100, 700)])
+    frame = np.float32([(0, 0), (1500, 0), (1500, 1000), (0, 1000)])
+    copy = cv2.warpPerspective(
+        photo.pixels, cv2.getPerspectiveTransform(frame, corners), (1150, 860)
+    )
+    [framed] = straightening.by_edges(Views(Picture(copy)), [0, -1], [corners])
+    right, *wrong = (
+        outlined.fitted(framed, keyed.lattice(key), keyed.pilot_values(key)).odds
+        for key in (KEY, *(Key(bytes([number]) * 32) for number in range(8)))
+    )
+    assert right > 20 > 8 > max(wrong)
