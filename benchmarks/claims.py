@@ -5,13 +5,17 @@ python benchmarks/claims.py [CLAIM...] [--pictures FOLDER]     (by default, the 
 
 import argparse
 import math
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from scipy import optimize, stats
 
-from wmcore.analysis import bit_error_rate, miss_rates
+import wmcore
+from wmcore.analysis import bit_error_rate, miss_rates, survey
+from wmcore.analysis.figures import gallery
 from wmcore.hosts import DOMAINS, GGD, Weibull
+from wmcore.marks import Key, Settings
 from wmcore.pictures import read
 from wmstudio.resources import sample_pictures
 
@@ -288,10 +292,137 @@ def watson(pictures):
     table(["Attack", "Misses: stdm", "ds-ass", "Pictures won: stdm", "ds-ass"], rows)
 
 
+def cauchy(pictures):
+    """Without contrast masking, DS-ASS is not inferior to DS-Cauchy (§8.7)."""
+    shared = {"mask": "luminance", "amplitude": 1, "length": 2000, "trials": 10_000}
+    stand_ins = gallery.Pictures(gallery.load("8.1").pictures)
+    rows = []
+    for kind, group in (("stand-ins", stand_ins), ("photos", pictures)):
+        for name, attack in ATTACKS.items():
+            found = np.array(
+                [
+                    [
+                        misses("simulated", [0.01], on=p, scheme=s, **shared, **attack)[0]
+                        for s in ("ds-ass", "ds-cauchy")
+                    ]
+                    for p in group
+                ]
+            )
+            wins = np.sum(found[:, 0] < found[:, 1]), np.sum(found[:, 1] < found[:, 0])
+            rows.append([f"{len(group)} {kind}", name, *found.mean(axis=0), *wins])
+    table(
+        ["On", "Attack", "Misses: ds-ass", "ds-cauchy", "Pictures won: ds-ass", "ds-cauchy"], rows
+    )
+
+
+def shapes(pictures):
+    """Mean shapes are 1.0, 1.6 and 1.7, so MSS does best in the DFT (§9.2)."""
+    surveyed = [survey.Shapes.of(each) for each in pictures]
+    mean, rows = survey.means(surveyed), []
+
+    def scores(picture, attack):
+        """At 45 dB, as the mean over four keys."""
+        found = dict.fromkeys(survey.DOMAINS, 0)
+        for domain, seed in product(found, range(4)):
+            key, settings = Key(bytes([seed]) * 32), Settings(scheme="mss", domain=domain, psnr=45)
+            copy = wmcore.attack(wmcore.embed(picture, key, settings=settings).picture, *attack)
+            found[domain] += wmcore.detect(copy, key, settings=settings).score / 4
+        return found
+
+    results = [[scores(each, attack) for each in pictures] for attack in ([], ["jpeg:quality=50"])]
+    for domain in survey.DOMAINS:
+        row = [domain, mean.by_domain[domain], sum(each.best == domain for each in surveyed)]
+        for found in results:
+            row += [
+                np.mean([e[domain] for e in found]),
+                sum(max(e, key=e.get) == domain for e in found),
+            ]
+        rows.append(row)
+    table(
+        [
+            "Domain",
+            "Mean shape",
+            "Highest MVR on",
+            "Response",
+            "Best on",
+            "After JPEG 50",
+            "Best on",
+        ],
+        rows,
+    )
+
+
+GEOMETRY = {
+    "turned by 5°": ["rotate:degrees=5"],
+    "turned by 30°": ["rotate:degrees=30"],
+    "cropped to 60%": ["crop:area=0.6"],
+    "cropped to 36%": ["crop:area=0.36"],
+    "scaled to 50%": ["resize:scale=0.5"],
+    "scaled to 150%": ["resize:scale=1.5"],
+}
+
+
+def geometry(pictures):
+    """With a template, double-sided detection may keep its lead under geometry (§9.2)."""
+    keys = [Key(bytes([seed]) * 32) for seed in range(len(pictures) + 1)]
+    settings, rows = Settings(scheme="ds-ass", template=True, psnr=38), []
+    marked = [
+        wmcore.embed(p, key, settings=settings).picture
+        for p, key in zip(pictures, keys, strict=False)
+    ]
+    for name, steps in GEOMETRY.items():
+        copies = [wmcore.attack(each, *steps, "jpeg:quality=70") for each in marked]
+        right, wrong = (
+            [wmcore.detect(c, key, settings=settings) for c, key in zip(copies, own, strict=False)]
+            for own in (keys, keys[1:])
+        )
+        counts = (sum(each.detected for each in found) for found in (right, wrong))
+        rows.append([name, *counts, min(each.score for each in right)])
+    table(
+        ["Then JPEG 70", f"Found, of {len(pictures)}", "With a wrong key", "Least response"], rows
+    )
+
+    def found(picture, scheme, steps):
+        """With a mark so faint that the host matters. The share of four keys that reach 1e-3."""
+        faint, count = Settings(scheme=scheme, template=True, mask="none", dwr=37), 0
+        for key in keys[:4]:
+            copy = wmcore.attack(wmcore.embed(picture, key, settings=faint).picture, *steps)
+            count += wmcore.detect(copy, key, settings=faint, p_false_alarm=1e-3).detected
+        return count / 4
+
+    chains = {"unmoved": []} | {
+        name: GEOMETRY[name] for name in (*list(GEOMETRY)[::2], "cropped to 36%")
+    }
+    table(
+        ["A faint mark", "Found: ds-ass", "ass-cor"],
+        (
+            [
+                name,
+                *(np.mean([found(p, s, steps) for p in pictures]) for s in ("ds-ass", "ass-cor")),
+            ]
+            for name, steps in chains.items()
+        ),
+    )
+
+
 def main():
     claims = {
         c.__name__: c
-        for c in (mvr, crossing, emss, sides, hir, masking, shares, tails, domains, watson)
+        for c in (
+            mvr,
+            crossing,
+            emss,
+            sides,
+            hir,
+            masking,
+            shares,
+            cauchy,
+            tails,
+            shapes,
+            domains,
+            geometry,
+            watson,
+        )
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("claims", nargs="*", help=", ".join(claims))

@@ -40,12 +40,12 @@ from PySide6.QtWidgets import (
 )
 
 import wmcore
+from wmcore.analysis.figures import gallery
 from wmstudio import resources
 from wmstudio.gui import Lane, Preferences, dialogs, start
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.widgets.inputs import PathEdit
 from wmstudio.gui.widgets.picture_view import PictureView
-from wmstudio.views import gallery
 
 TEXTS = [
     "",

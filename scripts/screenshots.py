@@ -9,10 +9,10 @@ from PIL import Image, ImageFilter, ImageOps
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 import wmcore
+from wmcore.analysis.figures import gallery
 from wmcore.attacks import chain_of
 from wmstudio import resources
 from wmstudio.gui import Lane, Preferences, Window, dialogs, start
-from wmstudio.views import gallery
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 SAMPLES = resources.RESOURCES / "samples"

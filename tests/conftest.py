@@ -141,3 +141,17 @@ def authority(server, authority_files):
         queries=queries,
         answer=answer,
     )
+
+
+@pytest.fixture(autouse=True)
+def own_schemes():
+    """A scheme that one test loads is unknown to the next."""
+    yield
+    if registry := sys.modules.get("wmcore.schemes.registry"):
+        for name, _ in registry.changes():
+            registry.unload(name)
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "docs" / "examples"

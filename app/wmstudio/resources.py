@@ -1,21 +1,11 @@
-"""Where the shipped files are: inside the package once installed, beside it in a checkout."""
+"""Where the window's own files are, once installed and in a checkout."""
 
-from functools import cache
 from pathlib import Path
 
-_PACKAGE = Path(__file__).parent
-RESOURCES = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[1] / "resources"
-MANUAL = RESOURCES.with_name("manual" if RESOURCES.parent == _PACKAGE else "docs")
-FIGURES = RESOURCES / "figures"
+from wmcore.base import resources
+
+_INSTALLED_MANUAL = Path(__file__).parent / "manual"
+RESOURCES = resources.FOLDER
+MANUAL = _INSTALLED_MANUAL if _INSTALLED_MANUAL.is_dir() else RESOURCES.with_name("docs")
 ICONS = RESOURCES / "icons"
-
-
-@cache
-def sample_pictures() -> list[Path]:
-    return sorted((RESOURCES / "samples").glob("*.png"))
-
-
-@cache
-def samples_by_name() -> dict[str, Path]:
-    """With the stand-ins for the dissertation's pictures."""
-    return {path.stem: path for path in sorted((RESOURCES / "samples").rglob("*.png"))}
+sample_pictures = resources.sample_pictures

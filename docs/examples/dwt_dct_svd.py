@@ -9,16 +9,17 @@ from imwatermark import WatermarkDecoder, WatermarkEncoder
 BITS = 64
 
 
-def bits_of(seed):
-    return np.random.default_rng(seed).integers(2, size=BITS)
-
-
 class DwtDctSvd:
+    def bits(self, seed):
+        return np.random.default_rng(seed).integers(2, size=BITS)
+
     def embed(self, pixels, seed):
         encoder = WatermarkEncoder()
-        encoder.set_watermark("bits", bits_of(seed).tolist())
+        encoder.set_watermark("bits", self.bits(seed).tolist())
         return encoder.encode(pixels[..., ::-1].copy(), "dwtDctSvd")[..., ::-1]
 
+    def read(self, pixels, seed):
+        return WatermarkDecoder("bits", BITS).decode(pixels[..., ::-1].copy(), "dwtDctSvd")
+
     def score(self, pixels, seed):
-        found = WatermarkDecoder("bits", BITS).decode(pixels[..., ::-1].copy(), "dwtDctSvd")
-        return float(np.mean(found == bits_of(seed)))
+        return float(np.mean(self.read(pixels, seed) == self.bits(seed)))

@@ -72,7 +72,7 @@ def data() -> list[tuple[str, str]]:
         for path in folder.rglob("*")
         if path.suffix in (".pyi", ".ttf", ".txt", ".npy")
     ]
-    folders = [(str(ROOT / "resources"), "wmstudio/data"), (str(ROOT / "docs"), "wmstudio/manual")]
+    folders = [(str(ROOT / "resources"), "wmcore/data"), (str(ROOT / "docs"), "wmstudio/manual")]
     return [*beside_code, *folders, *copy_metadata("wmstudio")]
 
 

@@ -1,7 +1,7 @@
 """How well a mark does.
 
-`experiments` sets the dissertation's `theory` beside `simulation`, and `bench` puts real pictures
-under real attacks. The names in `__all__` are public.
+`experiments` sets the dissertation's `theory` beside `simulation`, `figures` holds its figures, and
+`bench` puts real pictures under real attacks. The names in `__all__` are public.
 """
 
 import lazy_loader

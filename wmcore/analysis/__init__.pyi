@@ -1,3 +1,4 @@
+from .authoring import GGD, Carrier, Cauchy, OwnScheme, Parameter, Weibull, coefficients
 from .bench import BenchResult, BenchRow, run_bench
 from .experiments import (
     Axis,
@@ -13,27 +14,39 @@ from .experiments import (
     Sweep,
     bit_error_rate,
     finish,
+    load_scheme,
     miss_rates,
     run,
     to_csv,
 )
+from .figures import Figure, figure
 
 __all__ = [
+    "GGD",
     "Axis",
     "BenchResult",
     "BenchRow",
     "BitErrorRate",
+    "Carrier",
+    "Cauchy",
     "Curve",
     "Densities",
     "Experiment",
+    "Figure",
     "HostPicture",
     "OperatingPoint",
+    "OwnScheme",
     "Panel",
+    "Parameter",
     "Series",
     "Snapshot",
     "Sweep",
+    "Weibull",
     "bit_error_rate",
+    "coefficients",
+    "figure",
     "finish",
+    "load_scheme",
     "miss_rates",
     "run",
     "run_bench",

@@ -1,3 +1,4 @@
+from . import resources, user_code
 from .arrays import Array
 from .cancelling import cancellable, checkpoint
 from .errors import Failure, PictureError, SettingsError, VerificationError, WatermarkError
@@ -28,7 +29,7 @@ from .storage import (
     staged,
     write_bytes,
 )
-from .texts import parse_document, read_document, read_text, write_document
+from .texts import inert, parse_document, read_document, read_text, write_document
 from .windows import is_device_name, reachable
 
 __all__ = [
@@ -50,6 +51,7 @@ __all__ = [
     "data_folder",
     "falling_root",
     "format_spec",
+    "inert",
     "is_device_name",
     "is_same_file",
     "look_up",
@@ -65,11 +67,13 @@ __all__ = [
     "remove_abandoned",
     "require_writable",
     "resolve",
+    "resources",
     "return_free_memory",
     "sha256_of",
     "share_heaps",
     "spelt",
     "staged",
+    "user_code",
     "version",
     "write_bytes",
     "write_document",

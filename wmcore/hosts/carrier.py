@@ -15,6 +15,8 @@ DOMAINS = {"dct": "positions", "dft": "ring", "full-dct": "ring", "dwt": "level"
 DEFAULT_POSITIONS = tuple(range(6, 28))
 DEFAULT_RING = (0.12, 0.36)
 DEFAULT_LEVEL = 2
+# The zigzag position on which the dissertation experiments.
+FIFTH_AC = 5
 # Magnitudes fall with the radius, so a ring is cut into narrower ones that are each fitted alone.
 _RING_BANDS = 8
 # Float32 leaves dust on flat areas, which rules such as |x|^0.3 would take for texture.

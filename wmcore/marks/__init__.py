@@ -20,6 +20,7 @@ from wmcore.marks.marking import (
     embed,
     noting_earlier,
     require_private,
+    uncorrected_id,
     wrong_key_scores,
 )
 from wmcore.marks.master import Master
@@ -96,5 +97,6 @@ __all__ = [
     "robust",
     "save",
     "suffix_for_copies",
+    "uncorrected_id",
     "wrong_key_scores",
 ]

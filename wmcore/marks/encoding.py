@@ -68,6 +68,10 @@ def encoded(marked: Marked, path: PathLike, format: Format, quality: int | None)
         warnings.append(f"Quality {quality} would erase the mark, so it was {raised}.")
     elif quality is not None and not format.qualities:
         warnings.append(f"{format.name} has no quality to set.")
+    if marked._is_private:
+        warnings.append(
+            "The mark is so faint that it is found only beside the original: keep that."
+        )
     asked = marked.settings.psnr
     if asked is not None and psnr < asked - _NOTABLE_LOSS_DB:
         warnings.append(f"The file's PSNR is {psnr:.1f} dB, below the {asked:g} dB asked for.")

@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from wmcore import pictures
-from wmcore.base import Array, Parameter, PictureError, SettingsError
+from wmcore.base import Array, Parameter, SettingsError
 from wmcore.marks import grid, robust
 from wmcore.marks.budget import Budget
 from wmcore.marks.canvas import Canvas
 from wmcore.marks.detection import Detection
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
-from wmcore.marks.settings import ROBUST, Settings, form_of, forms
+from wmcore.marks.settings import MEASURES, ROBUST, Settings, form_of, forms
 from wmcore.pictures import Picture, PictureLike, as_picture
 
 P_FALSE_ALARM = Parameter(
@@ -32,11 +32,18 @@ class _Expectation:
     settings: Settings
     carries_message: bool
 
-    def is_met(self, picture: Picture) -> bool:
+    def is_met(self, picture: Picture, original: Picture | None = None) -> bool:
         if self.settings.scheme == ROBUST:
             return robust.reads_in_place(picture, self.key, self.payload, _READ_BACK_FALSE_ALARM)
+        if self.settings.template and not robust.template.is_in_place(picture, self.key):
+            return False
         found = detect(
-            picture, self.key, settings=self.settings, decode=self.carries_message, quick=True
+            picture,
+            self.key,
+            settings=self.settings,
+            decode=self.carries_message,
+            quick=True,
+            original=original,
         )
         if not self.carries_message:
             return found.detected
@@ -71,7 +78,16 @@ class Marked:
 
     def reads_back(self, picture: Picture) -> bool:
         """Whether an unmoved copy, such as the saved file, still gives this mark and message."""
-        return self._expectation.is_met(picture)
+        return self._expectation.is_met(picture, self.original if self._is_private else None)
+
+    @cached_property
+    def _is_private(self) -> bool:
+        """Whether the mark was asked to be so faint that only the original shows it (§1.3.1)."""
+        settings, expected = self.settings, self._expectation
+        is_stated = any(getattr(settings, each.name) is not None for each in MEASURES)
+        if settings.scheme == ROBUST or not is_stated or expected.is_met(self.picture):
+            return False
+        return expected.is_met(self.picture, self.original)
 
 
 def embed(
@@ -177,8 +193,9 @@ def detect(
     """Look for a key's mark.
 
     `decode` selects the data-hiding form of one of the dissertation's schemes; the robust scheme
-    always reads its message. `quick` spares it the search for crops, scaling and rotation.
-    Given the unmarked `original`, the dissertation's schemes subtract it and so find fainter marks.
+    always reads its message. `quick` spares it, or a template, the search for crops, scaling and
+    rotation. Given the unmarked `original`, the dissertation's schemes subtract it and so find
+    fainter marks.
     """
     picture, settings = as_picture(picture), checked_settings(settings)
     p_false_alarm, spellings = P_FALSE_ALARM.check(p_false_alarm), Key.of(key).spellings
@@ -191,8 +208,9 @@ def detect(
             robust.detect(picture, each, p_false_alarm=share, quick=quick) for each in spellings
         )
     else:
-        reader = _reader(picture, settings, decode, original)
-        tries = (reader.detect(each, share) for each in spellings)
+        host = None if original is None else as_picture(original)
+        reading = grid.Reading(picture, form_of(settings.scheme, hiding=decode), settings, host)
+        tries = (reading.detect(each, share, quick=quick) for each in spellings)
     return budget.first_found(tries)
 
 
@@ -210,8 +228,14 @@ def wrong_key_scores(
     picture, settings = as_picture(picture), checked_settings(settings)
     if settings.scheme == ROBUST:
         return robust.wrong_key_scores(picture, Key.of(key), count, rng)
-    reader = _reader(picture, settings, decode, original)
-    return np.array([reader.score(Key.random(rng)) for _ in range(count)])
+    reading = grid.Reading(picture, form_of(settings.scheme, hiding=decode), settings, original)
+    return reading.scores_of_others(Key.of(key), [Key.random(rng) for _ in range(count)])
+
+
+def uncorrected_id(picture: Picture, key: Key, settings: Settings) -> Array:
+    """The 128 bits of an id as a grid mark's decoder reads them, right or wrong."""
+    reading = grid.Reading(picture, form_of(settings.scheme, hiding=True), settings)
+    return reading.uncorrected(key, size=16)
 
 
 def capacity(picture: PictureLike, settings: Settings | None = None) -> int:
@@ -238,20 +262,6 @@ def require_private(settings: Settings) -> None:
         raise SettingsError(
             "The robust scheme is read without the original: leave it out, or name the scheme."
         )
-
-
-def _reader(
-    picture: Picture, settings: Settings, decode: bool, original: PictureLike | None
-) -> grid.Detector | grid.Decoder:
-    scheme = form_of(settings.scheme, hiding=decode)
-    host = None if original is None else pictures.shrunk(as_picture(original), settings.fit)
-    if host and host.size != picture.size:
-        sizes = ["{} × {}".format(*each.size) for each in (picture, host)]
-        raise PictureError(
-            f"The picture has {sizes[0]} pixels and the original {sizes[1]}, but {scheme.name} "
-            "needs them pixel for pixel."
-        )
-    return (grid.Decoder if scheme.hides_data else grid.Detector)(picture, scheme, settings, host)
 
 
 def checked_settings(settings: object) -> Settings:

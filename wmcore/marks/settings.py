@@ -16,7 +16,7 @@ from wmcore.hosts import (
     coefficient_count,
 )
 from wmcore.pictures import Picture, format_named, luminance, privacy
-from wmcore.schemes import DETECTION, HIDING, Scheme
+from wmcore.schemes import DETECTION, HIDING, Scheme, registry
 
 ROBUST = "robust"
 SCHEME_NAMES = (ROBUST, *(DETECTION | HIDING))
@@ -66,8 +66,8 @@ class Settings:
     The strength is the preset `strength`, unless one of `psnr`, `dwr` and `amplitude` is given.
     `positions` are zigzag positions in the domain "dct"; `ring` is the inner and outer radius in
     "dft" and "full-dct", in cycles a pixel; `level` is that of "dwt"; `parameters` are the scheme's
-    own. None means the scheme's default.
-    Of these, the robust scheme takes only `strength` and `psnr`.
+    own. None means the scheme's default. A `template` lets the mark be found after cropping,
+    scaling and rotation. Of these, the robust scheme takes only `strength` and `psnr`.
 
     The rest are the choices of an export. `fit` shrinks the picture to that long side before it is
     marked, and `keep_white` spares its large areas of pure white. `format` is that of a copy whose
@@ -94,15 +94,18 @@ class Settings:
     keep_dates: bool = False
     level: int | None = None
     sidecars: bool = False
+    template: bool = False
 
     def __post_init__(self) -> None:
-        scheme = look_up("scheme", {name: name for name in SCHEME_NAMES}, self.scheme)
+        scheme = look_up(
+            "scheme", {name: name for name in (ROBUST, *registry.names())}, self.scheme
+        )
         object.__setattr__(self, "scheme", scheme)
         declared = (_DOMAIN, _MASK, LEVEL, STRENGTH, METADATA, FIT, QUALITY)
         checked = {p.name: p.check(getattr(self, p.name)) for p in declared}
         if self.format is not None:
             checked["format"] = format_named(self.format).suffixes[0][1:]
-        for name in ("keep_white", "keep_dates", "sidecars"):
+        for name in ("keep_white", "keep_dates", "sidecars", "template"):
             if not isinstance(getattr(self, name), bool):
                 raise SettingsError(f"{name} must be true or false.")
         checked |= {p.name: p.check(getattr(self, p.name)) for p in MEASURES}
@@ -134,6 +137,7 @@ class Settings:
         """
         values = {each.name: getattr(self, each.name) for each in fields(self)}
         values["parameters"] = dict(self.parameters) or None
+        values["template"] = self.template or None
         return {
             name: list(value) if isinstance(value, tuple) else value
             for name, value in values.items()
@@ -164,16 +168,16 @@ class Settings:
 
 def forms(name: str) -> list[Scheme]:
     """A scheme's detection form, its data-hiding form, or both. The robust scheme has neither."""
-    return [table[name] for table in (DETECTION, HIDING) if name in table]
+    return registry.forms(name)
 
 
 def form_of(name: str, *, hiding: bool) -> Scheme:
     """The form to use. A scheme that only hides data does so without being asked."""
-    if hiding and name not in HIDING:
+    if hiding and name not in registry.table(hiding=True):
         raise SettingsError(
             f"{name} carries no message: choose {ROBUST}, or one of {', '.join(HIDING)}."
         )
-    return HIDING[name] if hiding or name not in DETECTION else DETECTION[name]
+    return forms(name)[-1 if hiding else 0]
 
 
 def mask_of(settings: Settings, scheme: Scheme) -> str:

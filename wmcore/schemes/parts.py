@@ -31,6 +31,8 @@ class Target:
     amplitude: float | None
     mask: Array | None
     noise_power: float
+    # Whether a lattice is shifted at random, so that the host lies evenly between its centroids.
+    keyed_dither: bool = False
 
     @property
     def magnitudes(self) -> bool:
@@ -94,6 +96,10 @@ class Part:
     def automatic(self, name: str, target: Target, chosen: Mapping[str, Value]) -> Value:
         """The value of a parameter left at None; `chosen` holds those declared before it."""
         raise NotImplementedError(name)
+
+    def measures(self, target: Target) -> Mapping[str, Value]:
+        """What else it needs to know of the host, which the user cannot set."""
+        return {}
 
 
 class Reach(Enum):

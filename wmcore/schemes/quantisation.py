@@ -30,10 +30,10 @@ class SpreadTransform(Projecting):
         return nearest_centroid(projection, step, bit * self._dither * step)
 
     def mean_square_move(self, target: Target, tuning: Tuning) -> float:
-        return _gaussian_error(target.projection_variance, tuning.amplitude, self._dither)
+        return _gaussian_error(_projection_variance(target), tuning.amplitude, self._dither)
 
     def amplitude_for(self, distortion: float, target: Target, tuning: Tuning) -> float:
-        variance = target.projection_variance
+        variance = _projection_variance(target)
         return _step_for(
             distortion / mask_cost(target),
             lambda step: _gaussian_error(variance, step, self._dither),
@@ -82,6 +82,10 @@ def _step_for(error: float, error_at: Callable[[float], float]) -> float:
     return falling_root(lambda step: error - error_at(step), smallest, 8 * smallest, tolerance=1e-9)
 
 
+def _projection_variance(target: Target) -> float:
+    return math.inf if target.keyed_dither else target.projection_variance
+
+
 def _gaussian_error(variance: float, step: float, dither: float) -> float:
     """The mean square distance from a centred Gaussian to its nearest centroid (6.31)."""
     sigma = max(math.sqrt(variance), 1e-9 * step)
@@ -99,6 +103,8 @@ def _gaussian_error(variance: float, step: float, dither: float) -> float:
 
 def _host_error(target: Target) -> Callable[[float], float]:
     """The mean square distance from the host to the lattices of both bits, by their step."""
+    if target.keyed_dither:
+        return lambda step: step**2 / 12
     nodes = [band.nodes(_HOST_NODES) for band in target.bands]
     values, weights = (np.concatenate(column) for column in zip(*nodes, strict=True))
 

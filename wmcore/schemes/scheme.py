@@ -63,6 +63,7 @@ class Scheme:
         parameters: Mapping[str, object] | None = None,
         mask: Array | None = None,
         noise_power: float = 0.0,
+        keyed_dither: bool = False,
     ) -> "Tuned":
         """Fit the scheme to a host (or one for each band) and vectors of `length` coefficients.
 
@@ -70,7 +71,7 @@ class Scheme:
         `amplitude`. `noise_power` is the attack to expect, for the few choices that depend on it.
         """
         bands = (host,) if isinstance(host, Host) else tuple(host)
-        target = Target(bands, length, distortion, amplitude, mask, noise_power)
+        target = Target(bands, length, distortion, amplitude, mask, noise_power, keyed_dither)
         _check(target)
         self.require_suited(magnitudes=target.magnitudes, masked=mask is not None)
         given = resolve(self.name, self.parameters, parameters or {})
@@ -158,6 +159,7 @@ def _complete(
 ) -> dict[str, Value]:
     values: dict[str, Value] = {}
     for part in parts:
+        values |= part.measures(target)
         for name in (parameter.name for parameter in part.parameters):
             value = given[name]
             values[name] = part.automatic(name, target, values) if value is None else value

@@ -5,6 +5,7 @@ from .journal import Journal
 from .marking_plan import Recording, plan_marking
 from .plan import Plan, plan_checking, plan_tracing, run
 from .processes import adopt_environment, warm_up
+from .surveying import survey
 from .tasks import Outcome
 from .watching import watch
 
@@ -22,6 +23,7 @@ __all__ = [
     "plan_marking",
     "plan_tracing",
     "run",
+    "survey",
     "warm_up",
     "watch",
 ]

@@ -18,8 +18,16 @@ def bench(
     folder: Annotated[str, typer.Argument(metavar="FOLDER", help="The pictures to mark.")],
     schemes: Annotated[
         list[str] | None,
-        Option("--scheme", metavar="NAME", help="One of ours; robust if nothing is named."),
+        Option(
+            "--scheme",
+            metavar="NAME",
+            help="One of ours, or yours as FILE.py:Name; robust if nothing is named.",
+        ),
     ] = None,
+    template: Annotated[
+        bool,
+        Option("--template", help="Give the schemes a template; NAME+template does so for one."),
+    ] = False,
     markers: Annotated[
         list[str] | None,
         Option(
@@ -33,11 +41,17 @@ def bench(
         Option(
             "--attack",
             metavar="CHAIN",
-            help='Such as "resize:scale=0.5 jpeg:quality=70"; by default eight everyday edits.',
+            help='Such as "resize:scale=0.5 jpeg:quality=70", or FILE.py:function; by default '
+            "eight everyday edits.",
         ),
     ] = None,
-    report: Annotated[
-        Path | None, Option("--output", "-o", metavar="REPORT.html", help="Write a report.")
+    psnr: Annotated[
+        list[float] | None,
+        Option("--psnr", metavar="DB", help="Scale every mark to this; repeat it for a curve."),
+    ] = None,
+    reports: Annotated[
+        list[Path] | None,
+        Option("--output", "-o", metavar="FILE", help="Write a report: .html, .csv or .svg."),
     ] = None,
     seed: Annotated[int, Option(metavar="S", help="The same seed gives the same result.")] = 0,
     keys: Annotated[
@@ -58,16 +72,31 @@ def bench(
 ) -> None:
     """Compare watermarks, ours and your own, on a folder of pictures under attacks.
 
-    --scheme, --marker and --attack may be repeated.
+    --scheme, --marker, --attack, --psnr and --output may be repeated.
     """
     from wmcore import base
-    from wmcore.analysis.bench import DETECTION_HEADINGS, BenchResult, detection_cells
+    from wmcore.analysis.bench import (
+        DETECTION_HEADINGS,
+        WITH_TEMPLATE,
+        BenchResult,
+        detection_cells,
+    )
+    from wmcore.marks import ROBUST
     from wmstudio import batch
+    from wmstudio.views import benches
 
-    if report is not None:
-        if report.suffix.lower() not in (".html", ".htm"):
-            raise SettingsError(f"Cannot write {report}: its name must end in .html.")
+    for report in reports or ():
+        benches.require_kind(report)
         base.require_writable(report, overwrite=overwrite)
+    if template:
+        if not {each.strip().lower() for each in schemes or ()} - {ROBUST}:
+            raise SettingsError("--template needs a --scheme other than robust.")
+        schemes = [
+            each
+            if each.strip().lower() == ROBUST
+            else each.removesuffix(WITH_TEMPLATE) + WITH_TEMPLATE
+            for each in schemes or ()
+        ]
     with contextlib.redirect_stdout(sys.stderr):
         plan = batch.plan_benching(
             folder,
@@ -77,6 +106,7 @@ def bench(
             seed=seed,
             keys=keys,
             tries=tries,
+            psnr=psnr or (),
         )
     done, cancel = [], threading.Event()
     with batches.cancelled_by_signals(cancel), batches.progress_bar(len(plan)) as advance:
@@ -101,8 +131,8 @@ def bench(
             detection_cells(row) + more for row, more in zip(result.rows, quality, strict=True)
         ]
         output.print_table((*DETECTION_HEADINGS, "PSNR", "SSIM"), cells)
-    if report is not None:
-        base.write_bytes(report, result.to_html().encode(), overwrite=overwrite)
+    for report in dict.fromkeys(reports or ()):
+        benches.write(result, report, overwrite=overwrite)
         output.note(f"Wrote {report}.")
     if not any(row.pictures for row in result.rows):
         raise SettingsError("Nothing could be measured; the warnings say why.")

@@ -87,6 +87,7 @@ def embed(
     positions: options.Positions = None,
     ring: options.Ring = None,
     level: options.Level = None,
+    with_template: options.Template = False,
     parameters: options.Parameters = None,
     recipe: options.Recipe = None,
     new_recipe: Annotated[
@@ -204,6 +205,7 @@ def embed(
         domain=domain,
         mask=mask,
         level=level,
+        template=with_template or None,
         strength=strength,
         psnr=psnr,
         dwr=dwr,

@@ -1,7 +1,7 @@
 """`wmstudio figure`."""
 
 import os
-from dataclasses import replace
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -35,6 +35,19 @@ def figure(
             help="Your picture in place of the figure's first; repeat it for the next panels.",
         ),
     ] = None,
+    own_contrast: Annotated[
+        bool,
+        Option(
+            "--own-contrast", help="Do not scale the stand-in pictures to the dissertation's σ."
+        ),
+    ] = False,
+    schemes: Annotated[
+        list[str] | None,
+        Option("--scheme", metavar="NAME", help="A further curve: one of ours, or FILE.py:Name."),
+    ] = None,
+    run_code: Annotated[
+        bool, Option("--run-code", help="Run the schemes' files that a saved experiment names.")
+    ] = False,
     trials: Annotated[
         int | None, Option(help="Trials for each curve, in place of the experiment's own.")
     ] = None,
@@ -58,22 +71,23 @@ def figure(
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the output.")] = False,
 ) -> None:
     """Compute one of the dissertation's figures, or a saved experiment."""
-    from wmcore import analysis, base
+    from wmcore import base
     from wmcore import pictures as files
-    from wmstudio.views import Figure, Sheet, figures, gallery, lab_edits
+    from wmcore.analysis.figures import adapted, computed, gallery
+    from wmstudio.views import Sheet, figures
 
     suffix, own = figures.require_kind(target), pictures or []
-    experiment = gallery.load(name)
+    experiment = gallery.load(name, run_code=run_code or _may_run)
     changes: dict[str, Any] = parse_pairs(settings or [])
     for flag, value in (("trials", trials), ("seed", seed)):
         if value is not None and changes.setdefault(flag, value) != value:
             raise SettingsError(f"Give --{flag} or --set {flag}, not both.")
-    panels = [lab_edits.with_overruling(panel, changes) for panel in experiment.panels]
+    experiment = adapted(experiment, changes, own, schemes or (), own_contrast)
+    panels = experiment.panels
     for unused in changes.keys() - {
         p.name for e in panels for c in e.curves for p in e.parameters(c)
     }:
         output.warn(f"{unused} has no effect on this figure.")
-    experiment = gallery.with_pictures(replace(experiment, panels=panels), own)
     sheet = Sheet.of(suffix, len(panels), size, font_size, bare)
     base.require_writable(target, overwrite=overwrite)
     for path in own:
@@ -83,22 +97,26 @@ def figure(
     _warn_of_unused(experiment, len(own))
     if suffix != ".csv":
         _start_qt()
-    hosts = gallery.Pictures(experiment.pictures)
-    snapshots = [analysis.finish(panel, hosts) for panel in experiment.panels]
-    for note in dict.fromkeys(note for snapshot in snapshots for note in snapshot.notes):
+    result = computed(experiment)
+    for note in dict.fromkeys(note for snapshot in result.snapshots for note in snapshot.notes):
         output.warn(note)
-    result = Figure(experiment, snapshots, experiment.pictures)
+    used = [host for panel in panels for host in gallery.used_by(panel, experiment.pictures)]
+    if scaled := [gallery.caption(host) for host in dict.fromkeys(used) if host.sigma]:
+        output.note(f"On {'; '.join(scaled)}. --own-contrast leaves them as they are.")
     if suffix == ".csv":
-        figures.write_table(
-            analysis.to_csv(snapshots), result.record(), target, overwrite=overwrite
-        )
+        figures.write_table(result.to_csv(), figures.record(result), target, overwrite=overwrite)
     else:
         gui.export_figure(result, sheet, target, overwrite=overwrite)
     output.say(str(target))
 
 
+def _may_run(file: Path) -> bool:
+    question = f"The experiment names the program {output.printable(str(file))}. Run it?"
+    return bool(sys.stdin and sys.stdin.isatty() and typer.confirm(question, err=True))
+
+
 def _warn_of_unused(experiment: "Experiment", given: int) -> None:
-    from wmstudio.views import gallery
+    from wmcore.analysis.figures import gallery
 
     hosts = experiment.pictures
     used = {host for panel in experiment.panels for host in gallery.used_by(panel, hosts)}

@@ -51,7 +51,7 @@ def attacks(as_json: AsJson = False) -> None:
 
 def figures() -> None:
     """List the presets that `figure` can draw."""
-    from wmstudio.views import gallery
+    from wmcore.analysis.figures import gallery
 
     for preset in gallery.presets():
         output.say(f"{preset.number:<13}{preset.title}")

@@ -64,6 +64,12 @@ Ring = Annotated[
 Level = Annotated[
     int | None, Option("--level", metavar="N", help="The level in dwt; 2 by default.")
 ]
+Template = Annotated[
+    bool,
+    Option(
+        "--template", help="With a layer that undoes crops, scaling and rotation for the scheme."
+    ),
+]
 Strength = Annotated[
     str | None,
     Option("--strength", metavar="NAME", help="subtle, balanced (the default) or strong."),

@@ -17,7 +17,10 @@ _USUAL_SHAPES = {"ggd": 1.0, "weibull": 1.5}
 # Rounding decides an exact rate below this.
 _SMALLEST_EXACT = 1e-15
 
-Scheme = Annotated[str, typer.Option(metavar="NAME", help="`wmstudio schemes` lists them.")]
+Scheme = Annotated[
+    str,
+    typer.Option(metavar="NAME", help="One of `wmstudio schemes`, or your own as FILE.py:Name."),
+]
 Host = Annotated[
     str,
     typer.Option(
@@ -160,7 +163,8 @@ def _gathered(
     from wmcore.pictures import read
 
     settings = settings | {name: value for name, value in flags.items() if value is not None}
-    settings |= fields.checked(parse_pairs(others or []))
+    settings = fields.with_scheme_loaded(settings)
+    settings |= fields.checked(fields.with_scheme_loaded(parse_pairs(others or [])))
     pixels = end_to_end or bool(attacks) or settings["scheme"] == ROBUST
     name = host.partition(":")[0].strip()
     if name not in _HOSTS:

@@ -128,6 +128,8 @@ class Window(QMainWindow):
                 self.show_page("Attack").chain.show_steps(steps)
                 return
             title = "Lab"
+        elif paths[0].suffix.lower() == ".py":
+            title = "Lab"
         elif any(map(finds.is_document, paths)):
             title = "Check"
         elif title not in ("Check", "Lab") and (len(paths) > 1 or paths[0].is_dir()):
@@ -240,6 +242,8 @@ class Window(QMainWindow):
             ),
             Command(lab, "&Gallery of figures…", on("Lab", "show_gallery"), "Ctrl+G"),
             Command(lab, "&Bench…", on("Lab", "show_bench")),
+            Command(lab, "S&urvey…", on("Lab", "show_survey")),
+            Command(lab, "&Load your own scheme…", on("Lab", "choose_scheme")),
             Command(lab, "&New experiment", on("Lab", "start_afresh"), "Ctrl+N"),
             Command(lab, "&Open experiment…", on("Lab", "open"), "Ctrl+Shift+O"),
             Command(lab, "&Save experiment…", on("Lab", "save")),

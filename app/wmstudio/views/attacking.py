@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from wmcore.analysis.bench import Subject, stress
+from wmcore.analysis.plots import Drawing
 from wmcore.attacks import ATTACKS, PRESETS, Step, chain_of
 from wmcore.base import WatermarkError
 from wmcore.marks import Detection
 from wmstudio.views import stress_plots, wording
-from wmstudio.views.drawing import Drawing
 
 
 @dataclass(eq=False)

@@ -2,16 +2,13 @@
 
 import json
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from wmcore.analysis import Experiment, HostPicture, Snapshot
-from wmcore.base import Parameter, SettingsError, sha256_of, version, write_bytes
-from wmstudio import resources
-from wmstudio.views import gallery, lab_plots
-from wmstudio.views.drawing import Drawing
+from wmcore.analysis import Figure, HostPicture
+from wmcore.analysis.figures import gallery
+from wmcore.base import Parameter, SettingsError, resources, sha256_of, version, write_bytes
 
 KINDS = {
     ".pdf": "PDF for a paper",
@@ -60,44 +57,26 @@ class Sheet:
         return cls(float(width), float(height) if height else None, font_size or _PAPER_FONT, bare)
 
 
-@dataclass(frozen=True)
-class Figure:
-    """An experiment's panels with their results, and the pictures that `picture` counted."""
-
-    experiment: Experiment
-    snapshots: Sequence[Snapshot]
-    hosts: Sequence[HostPicture]
-
-    def drawings(self) -> list[Drawing]:
-        drawings = []
-        for panel, snapshot in zip(self.experiment.panels, self.snapshots, strict=True):
-            drawing = lab_plots.panel_drawing(panel, snapshot)
-            names = ", ".join(host.name for host in gallery.used_by(panel, self.hosts))
-            seeds = ", ".join(map(str, sorted({panel.values(c)["seed"] for c in panel.curves})))
-            parts = [drawing.footnote, names and f"on {names}"]
-            parts += [f"{snapshot.trials:,} trials in all, seed {seeds}"] * bool(snapshot.trials)
-            drawings.append(replace(drawing, footnote="; ".join(filter(None, parts))))
-        return drawings
-
-    def record(self) -> str:
-        """JSON with the version, and every setting, seed, count of trials and picture."""
-        panels = [
-            {
-                "title": panel.title,
-                "quantity": panel.quantity,
-                "sweep": vars(panel.sweep) if panel.sweep else None,
-                "trials": snapshot.trials,
-                "complete": snapshot.done,
-                "pictures": [_identified(host) for host in gallery.used_by(panel, self.hosts)],
-                "curves": [
-                    {"label": panel.label(curve)}
-                    | {p.name: panel.values(curve)[p.name] for p in panel.parameters(curve)}
-                    for curve in panel.curves
-                ],
-            }
-            for panel, snapshot in zip(self.experiment.panels, self.snapshots, strict=True)
-        ]
-        return record_of({"title": self.experiment.title, "panels": panels})
+def record(figure: Figure) -> str:
+    """JSON with the version, and every setting, seed, count of trials and picture."""
+    experiment = figure.experiment
+    panels = [
+        {
+            "title": panel.title,
+            "quantity": panel.quantity,
+            "sweep": vars(panel.sweep) if panel.sweep else None,
+            "trials": snapshot.trials,
+            "complete": snapshot.done,
+            "pictures": [_identified(host) for host in gallery.used_by(panel, experiment.pictures)],
+            "curves": [
+                {"label": panel.label(curve)}
+                | {p.name: panel.values(curve)[p.name] for p in panel.parameters(curve)}
+                for curve in panel.curves
+            ],
+        }
+        for panel, snapshot in zip(experiment.panels, figure.snapshots, strict=True)
+    ]
+    return record_of({"title": experiment.title, "panels": panels})
 
 
 def require_kind(path: Path) -> str:
@@ -120,4 +99,9 @@ def _identified(host: HostPicture) -> dict[str, Any]:
     """By name and hash. A folder's name is nobody's business who gets the figure."""
     path = host.path(resources.samples_by_name())
     digest = sha256_of(path) if path.is_file() else None
-    return {"name": host.name, "sha256": digest, "sigma": host.sigma}
+    return {
+        "name": host.name,
+        "sha256": digest,
+        "sigma": host.sigma,
+        "contrast": gallery.contrast_of(host),
+    }

@@ -1,17 +1,17 @@
 """The edits that the Lab's forms make to a panel, and the fields that they show."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from wmcore.analysis import Curve, Experiment, Panel, Sweep
-from wmcore.analysis.bench import Subject
+from wmcore.analysis.bench import Subject, settings_named
 from wmcore.analysis.experiments import FIELDS, QUANTITIES, fields, marking_settings
 from wmcore.attacks import Step
-from wmcore.base import Parameter, SettingsError
+from wmcore.base import Parameter
 from wmcore.marks import ROBUST
-from wmcore.schemes import DETECTION, HIDING
+from wmcore.schemes import DETECTION, HIDING, registry
 
 _FIRST = (
     "Additive spread spectrum adds a keyed pattern to 1,000 coefficients and correlates. "
@@ -53,7 +53,8 @@ def attack_experiment(subject: Subject, rival: str, steps: Sequence[Step]) -> Ex
     shared = {name: own.pop(name) for name in ("host", "chain")}
     curves = [Curve(own, subject.scheme)]
     if rival and rival != subject.scheme:
-        curves.append(Curve({"scheme": rival, "psnr": subject.rival_psnr}))
+        values = marking_settings(replace(settings_named(rival), psnr=subject.rival_psnr))
+        curves.append(Curve({n: values[n] for n in ("scheme", "psnr", "template") if n in values}))
     return Experiment([Panel(curves, shared)], "Your mark under attack")
 
 
@@ -101,30 +102,6 @@ def without_panel(experiment: Experiment, index: int) -> Experiment:
     return replace(experiment, panels=[*experiment.panels[:index], *experiment.panels[index + 1 :]])
 
 
-def with_overruling(panel: Panel, changes: Mapping[str, Any]) -> Panel:
-    """With these values for every curve, whatever it had. A sweep of one of them is refused."""
-    panel, changes = panel.with_settings(**changes), fields.checked(changes)
-    # A strength in one measure also overrules one in another.
-    if (
-        panel.sweep
-        and fields.layered({panel.sweep.name: ...}, changes).get(panel.sweep.name) != ...
-    ):
-        raise SettingsError(f"This figure sweeps {panel.sweep.name}, so that cannot be set.")
-    for index, curve in enumerate(panel.curves):
-        kept = fields.layered(curve.settings, changes).keys() - changes.keys()
-        known = FIELDS | fields.scheme_parameters(
-            changes.get("scheme") or panel.values(curve)["scheme"]
-        )
-        own = {
-            name: value for name, value in curve.settings.items() if name in kept and name in known
-        }
-        if own != curve.settings:
-            panel = replace(
-                panel, curves=[*panel.curves[:index], Curve(own), *panel.curves[index + 1 :]]
-            )
-    return panel
-
-
 def left_behind(before: Panel, after: Panel) -> str:
     """What a new host or domain has changed besides itself, in a sentence; or nothing."""
 
@@ -148,7 +125,8 @@ def schemes_of(panel: Panel) -> set[str]:
 def with_quantity(panel: Panel, quantity: str) -> Panel:
     """Without the curves whose scheme lacks the form that the quantity is about."""
     sweep = (panel.sweep or usual_sweep(panel, "dwr")) if QUANTITIES[quantity].swept else None
-    table = set(HIDING) if QUANTITIES[quantity].hides else {*DETECTION, ROBUST}
+    table = {*registry.table(hiding=QUANTITIES[quantity].hides)}
+    table |= set() if QUANTITIES[quantity].hides else {ROBUST}
     suited = [curve for curve in panel.curves if panel.values(curve)["scheme"] in table]
     return replace(panel, quantity=quantity, sweep=sweep, curves=suited or panel.curves)
 

@@ -23,7 +23,10 @@ class SchemeFacts:
     def survives(self) -> str:
         if self.name == ROBUST:
             return "Survives cropping, scaling, rotation, screenshots and recompression."
-        return "Tied to the pixel grid: any crop, resize or rotation loses it."
+        return (
+            "Tied to the pixel grid: any crop, resize or rotation loses it, unless it has a "
+            "template."
+        )
 
 
 def describe(name: str) -> SchemeFacts:
@@ -60,6 +63,7 @@ def switched(settings: Settings, scheme: str, domain: str) -> Settings:
         domain=domain,
         mask=settings.mask if facts.masks and domain == "dct" else None,
         **{DOMAINS[domain]: getattr(settings, DOMAINS[domain])},
+        template=settings.template,
         dwr=settings.dwr,
         # An amplitude means something else to each scheme.
         amplitude=settings.amplitude if scheme == settings.scheme else None,

@@ -7,11 +7,11 @@ import numpy as np
 
 from wmcore.analysis import Axis
 from wmcore.analysis.bench import Growth, Histogram, KeyTrials
+from wmcore.analysis.plots import Band, Drawing, Line, Style, inks_for
 from wmcore.attacks import Step
 from wmcore.base import Array, Parameter
 from wmcore.marks import Detection
 from wmstudio.views import wording
-from wmstudio.views.drawing import Band, Drawing, Line, Style, inks_for
 
 _THRESHOLD = Style("text", "dashed")
 _VERDICTS = {

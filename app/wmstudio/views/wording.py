@@ -9,6 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
+from wmcore.analysis.plots import power_of_ten
 from wmcore.base import Failure, Parameter
 from wmcore.library import Copy
 from wmcore.marks import ROBUST, Detection, Settings, Sighting, Unchecked
@@ -29,7 +30,7 @@ _STATUSES = {
     "failed": "failed",
 }
 _NOT_FOUND = "The picture is unmarked, has another key or scheme, or was edited too heavily."
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 _SMALLEST_SHOWN, _USUAL_BOUND = 1e-99, 1e-6
 _MOST_UNCHECKED = 4
 _LARGE_NUMBERS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
@@ -39,10 +40,6 @@ _CHANGES = (
     (36, "Moderate change"),
     (-math.inf, "Strong change"),
 )
-
-
-def power_of_ten(exponent: int) -> str:
-    return "10" + str(exponent).translate(_SUPERSCRIPTS)
 
 
 def probability(value: float) -> str:

@@ -1,3 +1,4 @@
+import csv
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +43,23 @@ class Dying(Noise):
             os._exit(3)
         return super().embed(pixels, seed)
 
+class Unkeyed(Noise):
+    def embed(self, pixels, seed):
+        return super().embed(pixels, 0)
+
+    def score(self, pixels, seed):
+        return super().score(pixels, 0)
+
+class Bits(Noise):
+    def bits(self, seed):
+        return [0, 1, 1, 0]
+
+    def read(self, pixels, seed):
+        return [-1, 1, 1, 1]
+
+def wipe(pixels, seed):
+    return np.zeros_like(pixels[:50])
+
 class Floats(Noise):
     def embed(self, pixels, seed):
         return pixels / 255
@@ -67,7 +85,9 @@ def test_only_what_is_named_runs_and_none_is_always_an_attack(bench):
     loose, strict, unknown = found["Noise", "none"]["detection"]
     assert (loose["rate"], strict["rate"], unknown["rate"]) == (1, 1, None)
     assert loose["interval"][0] == pytest.approx(stats.binomtest(12, 12).proportion_ci().low)
-    assert found["Blind", "none"]["detection"][0]["rate"] == 0
+    assert [found[name, "none"]["independent"] for name in ("Noise", "Blind")] == [108, 3]
+    assert [found[name, "none"]["auc_wrong_key"] for name in ("Noise", "Blind")] == [1, 0.5]
+    assert found["Blind", "none"]["detection"][0]["rate"] is None
 
 
 def test_one_seed_gives_one_result_on_any_number_of_cores(bench):
@@ -96,6 +116,10 @@ def test_a_failure_costs_only_its_picture(bench, name):
         ("--marker mine.py:Other", "no class Other"),
         ("--marker mine.py:pattern", "must be a class"),
         ("--marker mine.py:Floats", "must return uint8"),
+        ("--attack mine.py:erase", "no function erase"),
+        ("--attack mine.py:np", "must be a function"),
+        ("--template", "other than robust"),
+        ("--psnr 5", "from 20 to 70"),
         ("--attack jpg", "no attack"),
         ("-o report.pdf", ".html"),
     ],
@@ -118,3 +142,35 @@ def test_python_takes_a_class_and_the_auc_is_mann_and_whitneys(bench):
     pairs = row.marked_scores.size * row.unmarked_scores.size
     assert row.auc == stats.mannwhitneyu(row.marked_scores, row.unmarked_scores).statistic / pairs
     assert row.auc == pytest.approx(np.trapezoid(*row.roc()[::-1]))
+
+
+def test_a_marker_that_ignores_its_seed_supports_no_rate_and_fails_against_wrong_keys(bench):
+    (row,) = bench("--marker mine.py:Unkeyed --attack none").rows
+    assert (row["auc"], row["auc_wrong_key"], row["independent"]) == (1, 0.5, 3)
+    assert [each["rate"] for each in row["detection"]] == [None] * 3
+
+
+def test_bit_accuracy_of_theirs_and_ours(bench, wmstudio):
+    theirs = bench("--marker mine.py:Bits --marker mine.py:Noise --attack none").rows
+    assert [row["bit_accuracy"] for row in theirs] == [0.75, None]
+    schemes = "--scheme robust --scheme stdm --scheme ds-ass"
+    rows = wmstudio(f"bench a.png {schemes} --attack mine.py:wipe --keys 2 --tries 1 --json").rows
+    guessed = pytest.approx(0.5, abs=0.12)
+    assert [row["bit_accuracy"] for row in rows] == [1, guessed, 1, guessed, None, None]
+
+
+def test_marks_are_scaled_to_each_psnr_and_reported_as_curves(bench):
+    options = "--marker mine.py:Noise --scheme ass-cor --attack noise:sigma=30 --psnr 35 --psnr 58"
+    rows = bench(f"{options} -o a.html -o a.csv").rows
+    assert [row["psnr"] for row in rows] == pytest.approx(
+        [row["target_psnr"] for row in rows], abs=0.15
+    )
+    areas = {
+        (row["marker"], row["target_psnr"]): row["auc"] for row in rows if row["attack"] != "none"
+    }
+    assert areas["Noise", 35] == 1 > areas["Noise", 58]
+    assert "Survival against distortion" in Path("a.html").read_text(encoding="utf-8")
+    with Path("a.csv").open(encoding="utf-8") as file:
+        table = list(csv.DictReader(file))
+    assert [float(line["auc"]) for line in table] == [row["auc"] for row in rows]
+    assert (table[0]["rate_at_0.1"], table[0]["rate_at_0.001"]) == ("1.0", "")

@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -8,8 +9,8 @@ from scipy import stats
 
 import wmcore
 from wmcore.analysis.experiments.quantities import QUANTITIES
+from wmcore.analysis.figures import gallery
 from wmstudio.gui.widgets.inputs import Fold
-from wmstudio.views import gallery
 
 DOUBLE_SIDED = "Double-sided additive spread spectrum (ds-ass)"
 
@@ -195,7 +196,7 @@ def test_a_saved_experiment_keeps_its_own_pictures(user, lab, samples, photo, tm
     user.drop(path)
     lab.panels.setCurrentIndex(1)
     user.wait(lambda: lab.snapshot)
-    assert lab.counter.text().endswith("on camera.png")
+    assert lab.captions.counter.text().endswith("on camera.png")
 
 
 def test_the_bench_runs_from_the_lab(user, lab, photo, tmp_path):
@@ -220,3 +221,48 @@ def test_the_list_of_curves_grows_with_the_style_of_its_rows(user, lab):
     curves.setStyleSheet("QListView::item { padding: 12px; }")
     user.settle()
     assert curves.visualItemRect(curves.item(1)).bottom() <= curves.viewport().height()
+
+
+def test_an_own_scheme_gets_its_form_and_curve_and_reopening_asks_first(
+    user, lab, examples, tmp_path
+):
+    user.answer("choose_file", examples / "own_scheme.py")
+    user.command("Load your own scheme")
+    lab.editor.curves.setCurrentRow(2)
+    user.type(lab.editor.curve.fields["knee"].edit, "0.5")
+    user.settle()
+    assert {s.source for s in lab.snapshot.series if s.scheme == "Mine"} == {"exact", "simulated"}
+    user.answer("choose_target", path := tmp_path / "mine.toml")
+    lab.save()
+    user.command("New experiment")
+    asked = user.refuse_questions()
+    user.drop(path)
+    assert ("own_scheme.py is a program" in asked[0], len(lab.panel.curves)) == (True, 2)
+    user.answer("confirm", True)
+    user.drop(path)
+    assert lab.panel.curves[2].settings == {"scheme": "Mine", "knee": 0.5}
+
+
+def test_the_stand_ins_scaling_is_said_and_can_be_switched_off(user, lab):
+    experiment = gallery.load("6.11a")
+    lab.show_experiment(
+        replace(experiment, panels=[experiment.panels[0].with_settings(trials=200)])
+    )
+    user.settle()
+    assert lab.captions.scaling.isVisible()
+    assert "contrast cut to 44%" in lab.captions.scaling.text()
+    own, scaled = lab.pictures.menu().actions()[2:]
+    own.trigger()
+    user.settle()
+    assert not lab.captions.scaling.isVisible()
+    scaled.trigger()
+    assert lab.experiment.pictures == experiment.pictures
+
+
+def test_the_survey_plots_each_picture(user, lab, samples):
+    user.command("Survey")
+    user.drop(samples / "stand-ins")
+    user.settle()
+    first = lab.survey.charts[0].drawing.marks[0]
+    assert first.y == pytest.approx([1.40, 1.15, 1.05, 0.62], abs=0.02)
+    assert len(lab.survey.table.texts) == 4

@@ -1,10 +1,10 @@
 import numpy as np
 
 from wmcore.analysis import Curve, Panel
+from wmcore.analysis.figures import curve_styles
+from wmcore.analysis.plots import inks_for
 from wmcore.marks import SCHEME_NAMES
 from wmstudio.gui.plotting.scales import cut
-from wmstudio.views import curve_styles
-from wmstudio.views.drawing import inks_for
 
 
 def test_a_line_is_cut_where_it_crosses_the_edge():

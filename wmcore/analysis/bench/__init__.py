@@ -8,6 +8,7 @@ from wmcore.analysis.bench import inspection, stress
 from wmcore.analysis.bench.folder import EVERYDAY, plan_bench, run_bench
 from wmcore.analysis.bench.inspection import Histogram
 from wmcore.analysis.bench.jobs import Job, Measured
+from wmcore.analysis.bench.markers import WITH_TEMPLATE, settings_named
 from wmcore.analysis.bench.report import DETECTION_HEADINGS, detection_cells
 from wmcore.analysis.bench.results import BenchResult
 from wmcore.analysis.bench.rows import BenchRow
@@ -16,6 +17,7 @@ from wmcore.analysis.bench.stress import Growth, KeyTrials, Subject, is_intact
 __all__ = [
     "DETECTION_HEADINGS",
     "EVERYDAY",
+    "WITH_TEMPLATE",
     "BenchResult",
     "BenchRow",
     "Growth",
@@ -29,5 +31,6 @@ __all__ = [
     "is_intact",
     "plan_bench",
     "run_bench",
+    "settings_named",
     "stress",
 ]

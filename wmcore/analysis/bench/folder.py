@@ -1,20 +1,19 @@
 """Many markers on many pictures: the plan, and the run."""
 
 import math
-import re
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
+from wmcore.analysis.bench.edits import NO_ATTACK, AttackFunction, Chain, named_chain
 from wmcore.analysis.bench.jobs import Job
 from wmcore.analysis.bench.markers import entrants
 from wmcore.analysis.bench.results import BenchResult
-from wmcore.attacks import Step, chain_of
 from wmcore.base import Parameter, PathLike, SettingsError, cores
-from wmcore.marks import Settings
+from wmcore.marks import MEASURES, Settings
 from wmcore.pictures import SUFFIXES
 
-NO_ATTACK = "none"
 EVERYDAY = (
     "jpeg:quality=75",
     "jpeg:quality=40",
@@ -37,21 +36,30 @@ _PICTURES_WITH_EXAMPLES = 2
 def plan_bench(
     pictures: Iterable[PathLike],
     *,
-    schemes: Iterable[str | Settings] = (),
+    schemes: Iterable[str | type | Settings] = (),
     markers: Iterable[str | type] = (),
-    attacks: Iterable[str] | None = None,
+    attacks: Iterable[str | AttackFunction] | None = None,
     seed: int = 0,
     keys: int | None = None,
     tries: int | None = None,
+    psnr: float | Iterable[float] = (),
 ) -> list[Job]:
     paths, seed = [Path(each) for each in pictures], _SEED.check(seed)
     if not paths:
         raise SettingsError("The bench needs at least one picture.")
     named = EVERYDAY if attacks is None else _several(attacks)
-    chains = {" ".join(text.split()): _steps(text) for text in (NO_ATTACK, *named)}
+    chains: dict[str, Chain] = {}
+    for name, chain in map(named_chain, (NO_ATTACK, *named)):
+        if chains.setdefault(name, chain) != chain:
+            chains[f"{name} ({len(chains)})"] = chain
     count, asked = _KEYS.check(keys) or math.ceil(_USUAL_MARKED / len(paths)), _TRIES.check(tries)
     usual = math.ceil(_USUAL_UNMARKED / (count * len(paths)))
-    field = entrants(_several(schemes), _several(markers))
+    targets = sorted({MEASURES[0].check(each) for each in _several(psnr)}) or [None]
+    field = [
+        replace(entrant, psnr=target)
+        for entrant in entrants(_several(schemes), _several(markers))
+        for target in targets
+    ]
     return [
         Job(
             path,
@@ -71,22 +79,28 @@ def plan_bench(
 def run_bench(
     pictures: PathLike | Iterable[PathLike],
     *,
-    schemes: Iterable[str | Settings] = (),
+    schemes: Iterable[str | type | Settings] = (),
     markers: Iterable[str | type] = (),
-    attacks: Iterable[str] | None = None,
+    attacks: Iterable[str | AttackFunction] | None = None,
     seed: int = 0,
     keys: int | None = None,
     tries: int | None = None,
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
+    psnr: float | Iterable[float] = (),
 ) -> BenchResult:
     """Compare watermarks on a folder, or on a list of files.
 
-    A marker is a class, or "FILE.py:Class". It is built without arguments, and has the methods
-    `embed(pixels, seed)` and `score(pixels, seed)`. Each of `attacks` is a chain of steps, such as
-    "resize:scale=0.5 jpeg:quality=70". Each picture is marked with `keys` seeds, and for each of
-    them the unmarked picture is scored with `tries` seeds. Markers run on several threads; give
-    `threads=1` for one that shares state, such as NumPy's global generator.
+    A scheme is a name, which may end in "+template", or `Settings`, or an `OwnScheme` as a class or
+    as "FILE.py:Name". A marker is a class, or "FILE.py:Class". It is built without arguments, and
+    has the methods `embed(pixels, seed)` and `score(pixels, seed)`, and for bit accuracy
+    `bits(seed)` and `read(pixels, seed)`. Each of `attacks` is a chain of steps, such as
+    "resize:scale=0.5 jpeg:quality=70", or a function of the pixels and a seed, or
+    "FILE.py:function".
+
+    Each picture is marked with `keys` seeds, and for each of them the unmarked picture is scored
+    with `tries` seeds. With `psnr`, every mark is made at each of those PSNRs. Markers run on
+    several threads; give `threads=1` for one that shares state, such as NumPy's global generator.
     """
     jobs = plan_bench(
         _listed(Path(pictures)) if isinstance(pictures, str | Path) else pictures,  # type: ignore[arg-type]
@@ -96,6 +110,7 @@ def run_bench(
         seed=seed,
         keys=keys,
         tries=tries,
+        psnr=psnr,
     )
     pool, done = ThreadPoolExecutor(threads or cores()), []
     try:
@@ -122,12 +137,5 @@ def _listed(folder: Path) -> list[Path]:
     )
 
 
-def _several(given: Iterable) -> list:
-    return [given] if isinstance(given, str | type | Settings) else list(given)
-
-
-def _steps(text: str) -> tuple[Step, ...]:
-    if not text.strip():
-        raise SettingsError(f"An attack is empty: name one, or {NO_ATTACK}.")
-    specs = re.split(r"\s*(?:;|\+(?=\s*[A-Za-z]))\s*|\s+", text.strip())
-    return chain_of(spec for spec in specs if spec and spec.lower() != NO_ATTACK)
+def _several(given: object) -> list:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

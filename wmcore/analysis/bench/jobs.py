@@ -12,14 +12,18 @@ import numpy as np
 from PIL import Image
 
 from wmcore import pictures
-from wmcore.analysis.bench.markers import Entrant, Marker, described
-from wmcore.attacks import Step, apply_chain
-from wmcore.base import Array, WatermarkError, checkpoint
+from wmcore.analysis.bench.edits import Chain, attacked
+from wmcore.analysis.bench.markers import Entrant, GridMarker, Marker
+from wmcore.base import Array, WatermarkError, checkpoint, falling_root, user_code
 from wmcore.pictures import Picture
 
 _EXAMPLE_SIDE, _DIFFERENCE_GAIN = 256, 16
 # Seeds fit the narrowest generators that a marker may use.
 _SEEDS = 2**31 - 1
+# Wrong seeds with which each marked picture is scored, at most.
+_MOST_WRONG_SEEDS = 10
+# The factors by which a marker's change may be scaled to a PSNR.
+_FACTORS = (1e-3, 1e3)
 
 
 @dataclass
@@ -28,6 +32,8 @@ class Scores:
 
     marked: list[float] = field(default_factory=list)
     unmarked: list[float] = field(default_factory=list)
+    wrong_key: list[float] = field(default_factory=list)
+    bit_accuracies: list[float] = field(default_factory=list)
     seconds: list[float] = field(default_factory=list)
 
 
@@ -51,7 +57,7 @@ class Job:
     picture: Path
     number: int
     entrant: Entrant
-    attacks: Mapping[str, tuple[Step, ...]]
+    attacks: Mapping[str, Chain]
     seed: int
     keys: int
     tries: int
@@ -70,7 +76,7 @@ class Job:
                 self._try_key(marker, original, key, result)
         except (Exception, SystemExit) as error:
             checkpoint()
-            return self.failed(_cause(error))
+            return self.failed(user_code.described(error))
         return result
 
     def _try_key(self, marker: Marker, original: Picture, key: int, result: Measured) -> None:
@@ -78,7 +84,11 @@ class Job:
         draws = np.random.default_rng([self.seed, self.number, key])
         attack_seed, *seeds = draws.choice(_SEEDS, 1 + self.tries, replace=False).tolist()
         pixels = _timed(result.seconds, marker.embed, original.pixels.copy(), seeds[0])
+        wrong_seeds = draws.integers(_SEEDS, size=min(self.tries, _MOST_WRONG_SEEDS)).tolist()
         marked = _checked_picture(pixels, original)
+        if self.entrant.psnr is not None and not self.entrant.is_ours:
+            marked = _at_psnr(original, marked, self.entrant.psnr)
+        with_bits = _with_bits(marker, original, marked, seeds[0])
         result.psnr.append(pictures.psnr(original, marked))
         result.ssim.append(pictures.ssim(original, marked))
         shows = self.wants_examples and key == 0
@@ -87,25 +97,70 @@ class Job:
         for name, scores in list(result.scores.items()):
             checkpoint()
             try:
+                chain = self.attacks[name]
                 with_mark, without = (
-                    pictures.to_rgb8(
-                        apply_chain(each, self.attacks[name], np.random.default_rng(attack_seed))
-                    )
-                    for each in (marked, original)
+                    attacked(each, chain, attack_seed) for each in (marked, original)
                 )
                 score = _timed(scores.seconds, marker.score, with_mark.copy(), seeds[0])
                 scores.marked.append(_checked_score(score))
                 scores.unmarked += [_checked_score(marker.score(without.copy(), s)) for s in seeds]
+                scores.wrong_key += [
+                    _checked_score(marker.score(with_mark.copy(), s)) for s in wrong_seeds
+                ]
+                if with_bits:
+                    copy = (
+                        with_mark
+                        if with_bits is marked
+                        else attacked(with_bits, chain, attack_seed)
+                    )
+                    scores.bit_accuracies.append(_bit_accuracy(marker, copy.copy(), seeds[0]))
             except (Exception, SystemExit) as error:
                 del result.scores[name]
-                result.errors[name] = _cause(error)
+                result.errors[name] = user_code.described(error)
                 continue
             if shows and self.attacks[name]:
                 result.examples[name] = _thumbnail(with_mark)
 
 
-def _cause(error: BaseException) -> str:
-    return str(error) if isinstance(error, WatermarkError) else described(error)
+def _with_bits(marker: Marker, original: Picture, marked: Picture, seed: int) -> Picture | None:
+    """The picture from which bits are to be read, if the marker has any."""
+    if isinstance(marker, GridMarker):
+        pixels = marker.embed_bits(original.pixels, seed)
+        return None if pixels is None else Picture(pixels)
+    return (
+        marked if all(callable(getattr(marker, name, None)) for name in ("bits", "read")) else None
+    )
+
+
+def _bit_accuracy(marker: Any, pixels: Array, seed: int) -> float:
+    """A one is any value above a half, so that 0 and 1, ±1 and probabilities all do."""
+    sent, read = (
+        np.ravel(np.asarray(each, float)) for each in (marker.bits(seed), marker.read(pixels, seed))
+    )
+    if sent.size != read.size or not sent.size:
+        raise WatermarkError(
+            f"read must return as many bits as bits does: {sent.size}, not {read.size}."
+        )
+    return float(np.mean((sent > 0.5) == (read > 0.5)))
+
+
+def _at_psnr(original: Picture, marked: Picture, psnr: float) -> Picture:
+    """Rounded at random, or a change of one level would be all or nothing."""
+    change = marked.pixels.astype(np.float32) - original.pixels
+    if not change.any():
+        raise WatermarkError("embed changed nothing, so there is no mark to scale.")
+    lifted = (
+        original.pixels
+        + np.random.default_rng(0).random((*change.shape[:2], 1), np.float32) * 0.999
+    )
+
+    def scaled(factor: float) -> Picture:
+        return Picture((lifted + factor * change).clip(0, 255).astype(np.uint8))
+
+    factor = falling_root(
+        lambda f: pictures.psnr(original, scaled(f)) - psnr, *_FACTORS, tolerance=1e-3
+    )
+    return scaled(factor)
 
 
 def _timed(seconds: list[float], call: Callable[..., Any], *arguments: object) -> Any:

@@ -1,25 +1,27 @@
 """The watermarks on the bench: our schemes, and anyone's class with `embed` and `score`."""
 
-import hashlib
-import importlib.machinery
-import importlib.util
-import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from pathlib import Path
 from typing import Any, Protocol
 
 import numpy as np
 
 from wmcore import marks
-from wmcore.base import Array, SettingsError
-from wmcore.marks import ROBUST, Key, Settings
+from wmcore.base import Array, PictureError, SettingsError, user_code
+from wmcore.marks import ROBUST, Detection, Key, Settings
 from wmcore.pictures import Picture
+from wmcore.schemes import registry
+
+# After a scheme's name, it stands for that scheme with a template.
+WITH_TEMPLATE = "+template"
 
 
 class Marker(Protocol):
-    """A class that is built without arguments. Pixels are H × W × 3 arrays of uint8."""
+    """A class that is built without arguments. Pixels are H × W × 3 arrays of uint8.
+
+    One that carries bits also has `bits(seed)` and `read(pixels, seed)`.
+    """
 
     def embed(self, pixels: Array, seed: int) -> Array: ...
 
@@ -30,35 +32,66 @@ class Marker(Protocol):
 
 @dataclass(frozen=True)
 class Entrant:
-    """A marker as it can be sent to another process: a scheme, "FILE.py:Class" or a class."""
+    """A marker as it can be sent to another process: a scheme, "FILE.py:Class" or a class.
+
+    `own_scheme` is where a user's scheme is loaded from. `psnr` is what the mark is scaled to.
+    """
 
     name: str
     source: Settings | str | type
+    own_scheme: str | type | None = None
+    psnr: float | None = None
+
+    @property
+    def is_ours(self) -> bool:
+        return isinstance(self.source, Settings)
 
     @property
     def searches(self) -> bool:
         """Whether an unmarked picture takes far longer to score than a marked one."""
-        return isinstance(self.source, Settings) and self.source.scheme == ROBUST
+        source = self.source
+        return isinstance(source, Settings) and (source.scheme == ROBUST or source.template)
 
     def build(self) -> Marker:
-        if isinstance(self.source, Settings):
-            return _SchemeMarker(self.source)
-        return _instance(self.source)
+        if not isinstance(self.source, Settings):
+            return _instance(self.source)
+        changes: dict[str, Any] = {}
+        if self.own_scheme:
+            changes["scheme"] = registry.load(self.own_scheme)
+        if self.psnr is not None:
+            changes |= {"psnr": self.psnr, "dwr": None, "amplitude": None}
+        settings = replace(self.source, **changes)
+        return (_RobustMarker if settings.scheme == ROBUST else GridMarker)(settings)
 
 
-def entrants(schemes: Iterable[str | Settings], markers: Iterable[str | type]) -> list[Entrant]:
+def settings_named(scheme: str | type) -> Settings:
+    """From a name, a user's class or "FILE.py:Name". Text may end in `WITH_TEMPLATE`."""
+    bare = scheme.strip().removesuffix(WITH_TEMPLATE) if isinstance(scheme, str) else scheme
+    name = registry.load(bare) if registry.is_source(bare) else str(bare)
+    return Settings(scheme=name, template=isinstance(scheme, str) and bare != scheme.strip())
+
+
+def name_of(settings: Settings) -> str:
+    return settings.scheme + WITH_TEMPLATE * settings.template
+
+
+def entrants(
+    schemes: Iterable[str | type | Settings], markers: Iterable[str | type]
+) -> list[Entrant]:
     """Each under a name of its own. With none named, the robust mark."""
     found = []
     for scheme in dict.fromkeys(schemes):
-        settings = scheme if isinstance(scheme, Settings) else Settings(scheme=scheme)
+        settings = scheme if isinstance(scheme, Settings) else settings_named(scheme)
         domain = "" if settings.domain == "dct" else f" in {settings.domain}"
-        found.append(Entrant(settings.scheme + domain, settings))
+        found.append(
+            Entrant(name_of(settings) + domain, settings, registry.source_of(settings.scheme))
+        )
     for marker in dict.fromkeys(markers):
         if isinstance(marker, str):
             file, _, name = marker.rpartition(":")
             if not file or not name.isidentifier():
                 raise SettingsError(f"A marker is named as FILE.py:Class, and {marker} is not.")
-            marker = f"{Path(file).expanduser().absolute()}:{name}"
+            marker = user_code.anchored(marker)
         found.append(Entrant(_checked(marker).__name__, marker))
     names = [each.name for each in found]
     return [
@@ -69,28 +102,61 @@ def entrants(schemes: Iterable[str | Settings], markers: Iterable[str | type]) -
     ] or [Entrant(ROBUST, Settings())]
 
 
-def described(error: BaseException) -> str:
-    return " ".join(f"{type(error).__name__}: {error}".split())[:300].rstrip(":")
-
-
 class _SchemeMarker:
+    """Its bits are those of an id."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
 
-    def embed(self, pixels: Array, seed: int) -> Array:
-        marked = marks.embed(Picture(pixels), self._key(seed), settings=self._settings)
-        return marked.picture.pixels
+    def bits(self, seed: int) -> Array:
+        return np.random.default_rng([seed, 1]).integers(2, size=128, dtype=np.uint8)
+
+    def _with_id(self, pixels: Array, seed: int) -> Array:
+        id = np.packbits(self.bits(seed)).tobytes().hex()
+        return marks.embed(
+            Picture(pixels), _key(seed), id=id, settings=self._settings
+        ).picture.pixels
+
+    def _detect(self, pixels: Array, seed: int) -> Detection:
+        return marks.detect(Picture(pixels), _key(seed), settings=self._settings)
 
     def score(self, pixels: Array, seed: int) -> float:
-        return marks.detect(Picture(pixels), self._key(seed), settings=self._settings).score
+        return self._detect(pixels, seed).score
 
-    @staticmethod
-    def _key(seed: int) -> Key:
-        return Key.random(np.random.default_rng(seed))
+
+class _RobustMarker(_SchemeMarker):
+    def embed(self, pixels: Array, seed: int) -> Array:
+        return self._with_id(pixels, seed)
+
+    def read(self, pixels: Array, seed: int) -> Array:
+        """Its code gives all the bits or none, and zeros are then right by chance."""
+        found = self._detect(pixels, seed).id or "00" * 16
+        return np.unpackbits(np.frombuffer(bytes.fromhex(found), np.uint8))
+
+
+class GridMarker(_SchemeMarker):
+    """Its bits need the data-hiding form, and so a marked picture of their own."""
+
+    def embed(self, pixels: Array, seed: int) -> Array:
+        return marks.embed(Picture(pixels), _key(seed), settings=self._settings).picture.pixels
+
+    def embed_bits(self, pixels: Array, seed: int) -> Array | None:
+        """None if the scheme carries no bits, or the picture has no room for them."""
+        try:
+            return self._with_id(pixels, seed)
+        except (SettingsError, PictureError):
+            return None
+
+    def read(self, pixels: Array, seed: int) -> Array:
+        return marks.uncorrected_id(Picture(pixels), _key(seed), self._settings)
+
+
+def _key(seed: int) -> Key:
+    return Key.random(np.random.default_rng(seed))
 
 
 def _checked(marker: str | type) -> type:
-    kind = _loaded(marker) if isinstance(marker, str) else marker
+    kind = user_code.loaded(marker, "class") if isinstance(marker, str) else marker
     if not isinstance(kind, type):
         raise SettingsError(f"A marker must be a class, and {marker} is not one.")
     for method in ("embed", "score"):
@@ -107,32 +173,3 @@ def _instance(marker: str | type) -> Any:
 @lru_cache(maxsize=16)
 def _kept(kind: type) -> Any:
     return kind()
-
-
-def _loaded(spec: str) -> Any:
-    file, _, name = spec.rpartition(":")
-    try:
-        text = Path(file).read_bytes()
-    except OSError as error:
-        raise SettingsError(f"Cannot read {file}: {error.strerror}.") from None
-    module = _module(file, text)
-    if not hasattr(module, name):
-        raise SettingsError(f"{file} has no class {name}.")
-    return getattr(module, name)
-
-
-@lru_cache(maxsize=16)
-def _module(file: str, text: bytes) -> Any:
-    """Run as Python runs a script, so that it can import the files beside it."""
-    name = "_marker_" + hashlib.sha256(file.encode(errors="replace")).hexdigest()[:12]
-    module = importlib.util.module_from_spec(
-        importlib.machinery.ModuleSpec(name, None, origin=file)
-    )
-    module.__file__, sys.modules[name] = file, module
-    if (folder := str(Path(file).parent)) not in sys.path:
-        sys.path.append(folder)
-    try:
-        exec(compile(text, file, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        raise SettingsError(f"Cannot load {file}: {described(error)}.") from None
-    return module

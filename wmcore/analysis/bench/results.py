@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from wmcore.analysis.bench import drawings, report
 from wmcore.analysis.bench.jobs import Job, Measured
-from wmcore.analysis.bench.report import page_of
 from wmcore.analysis.bench.rows import BenchRow, row_of
+from wmcore.analysis.plots import to_svg
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,17 +20,31 @@ class BenchResult:
 
     @classmethod
     def of(cls, jobs: Sequence[Job], measured: Sequence[Measured]) -> "BenchResult":
-        by_marker: dict[str, list[tuple[Job, Measured]]] = {}
+        by_marker: dict[tuple[str, float | None], list[tuple[Job, Measured]]] = {}
         for job, result in zip(jobs, measured, strict=True):
-            by_marker.setdefault(job.entrant.name, []).append((job, result))
-        rows = [row_of(name, a, done) for name, done in by_marker.items() for a in jobs[0].attacks]
+            by_marker.setdefault((job.entrant.name, job.entrant.psnr), []).append((job, result))
+        rows = [
+            row_of(name, a, done) for (name, _), done in by_marker.items() for a in jobs[0].attacks
+        ]
         examples = {
-            name: next((result.examples for _, result in done if result.examples), {})
-            for name, done in by_marker.items()
+            drawings.label_of(name, psnr): next(
+                (result.examples for _, result in done if result.examples), {}
+            )
+            for (name, psnr), done in by_marker.items()
         }
         names = {job.number: job.picture.name for job in jobs}
         return cls(tuple(rows), tuple(names.values()), jobs[0].seed, examples)
 
     def to_html(self) -> str:
         """A page that needs no other file: tables, ROC curves and examples."""
-        return page_of(self.rows, self.pictures, self.seed, self.examples)
+        return report.page_of(self.rows, self.pictures, self.seed, self.examples)
+
+    def to_csv(self) -> str:
+        """A line for each row."""
+        return report.table_of(self.rows)
+
+    def to_svg(self) -> str:
+        """Survival against distortion, if there are several PSNRs, and the ROC curves."""
+        return to_svg([*drawings.survivals(self.rows), *drawings.rocs(self.rows)])
+
+    _repr_svg_ = to_svg

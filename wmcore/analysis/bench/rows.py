@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from wmcore.analysis.bench.independence import independent_scores
 from wmcore.analysis.bench.jobs import Job, Measured
 from wmcore.analysis.intervals import binomial
 from wmcore.base import Array
@@ -22,6 +23,10 @@ class BenchRow:
     `detection` has a table for each false-alarm rate: `p_false_alarm`, the `rate` of detection and
     its 95% `interval`. `errors` has a sentence for each of the `failures`, the pictures that are
     left out of this row. `psnr` and `ssim` are means before the attack, and times are medians.
+
+    The unmarked scores are worth `independent` ones, and a rate of p takes 1/p of those.
+    `auc_wrong_key` is like `auc`, against the marked picture under other seeds. `bit_accuracy` is
+    the mean share of right bits. `target_psnr` is what the mark was scaled to, if it was.
     """
 
     marker: str
@@ -37,6 +42,10 @@ class BenchRow:
     errors: list[str]
     marked_scores: Array = field(repr=False)
     unmarked_scores: Array = field(repr=False)
+    independent: int = 0
+    auc_wrong_key: float | None = None
+    bit_accuracy: float | None = None
+    target_psnr: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """With the number of scores in place of the scores."""
@@ -63,33 +72,49 @@ def row_of(marker: str, attack: str, done: Sequence[tuple[Job, Measured]]) -> Be
         values = [value for _, result in done for value in getattr(result, name)]
         return float(summary(values)) if values else None
 
-    auc = seconds = None
-    if scores:
-        ranks = sum(np.searchsorted(unmarked, marked, side) for side in ("left", "right"))  # type: ignore[call-overload]
-        auc = float(np.mean(ranks)) / 2 / unmarked.size
-        seconds = float(np.median([value for each in scores for value in each.seconds]))
+    wrong = np.sort([score for each in scores for score in each.wrong_key])
+    bits = [share for each in scores for share in each.bit_accuracies]
+    seconds = [value for each in scores for value in each.seconds]
+    independent = independent_scores([np.array(each.unmarked) for each in scores])
+    # If the seed changes nothing, a picture's further marks are the first one over again.
+    marks = len(scores) if independent == len(scores) else marked.size
     return BenchRow(
         marker,
         attack,
-        auc,
-        [_detection(rate, marked, unmarked) for rate in FALSE_ALARMS],
+        _auc(marked, unmarked),
+        [_detection(rate, marked, unmarked, independent, marks) for rate in FALSE_ALARMS],
         summed_up("psnr", np.mean),
         summed_up("ssim", np.mean),
         summed_up("seconds", np.median),
-        seconds,
+        float(np.median(seconds)) if seconds else None,
         len(scores),
         len(errors),
         errors,
         marked,
         unmarked,
+        independent,
+        _auc(marked, wrong),
+        float(np.mean(bits)) if bits else None,
+        done[0][0].entrant.psnr,
     )
 
 
-def _detection(p_false_alarm: float, marked: Array, unmarked: Array) -> dict[str, Any]:
+def _auc(marked: Array, others: Array) -> float | None:
+    """`others` are sorted."""
+    if not others.size:
+        return None
+    ranks = np.searchsorted(others, marked, "left") + np.searchsorted(others, marked, "right")
+    return float(np.mean(ranks)) / 2 / others.size
+
+
+def _detection(
+    p_false_alarm: float, marked: Array, unmarked: Array, independent: int, marks: int
+) -> dict[str, Any]:
     """At the lowest threshold that no more than this share of the sorted unmarked scores exceed."""
     allowed = math.floor(p_false_alarm * unmarked.size + 1e-9)
-    if not allowed:
+    if p_false_alarm * independent < 1 - 1e-9:
         return {"p_false_alarm": p_false_alarm, "rate": None, "interval": None}
     found = np.count_nonzero(marked > unmarked[-1 - allowed])
-    rate, low, high = (float(each) for each in binomial(np.array(found), marked.size))
+    rate = found / marked.size
+    _, low, high = map(float, binomial(np.array(round(rate * marks)), marks))
     return {"p_false_alarm": p_false_alarm, "rate": rate, "interval": [low, high]}

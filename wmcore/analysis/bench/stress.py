@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from wmcore import marks
+from wmcore.analysis.bench.markers import name_of, settings_named
 from wmcore.analysis.intervals import binomial
 from wmcore.attacks import Step, apply_chain
 from wmcore.base import Array, WatermarkError
@@ -69,7 +70,7 @@ class Subject:
 
     @property
     def scheme(self) -> str:
-        return self.marked.settings.scheme
+        return name_of(self.marked.settings)
 
     @property
     def decodes(self) -> bool:
@@ -84,9 +85,9 @@ class Subject:
         """Another scheme at its defaults and at the same PSNR, with the message if it can."""
         if scheme == self.scheme:
             return self
-        carries = scheme == ROBUST or forms(scheme)[-1].hides_data
+        settings = replace(settings_named(scheme), psnr=self.rival_psnr)
+        carries = scheme == ROBUST or forms(settings.scheme)[-1].hides_data
         payload = (self.message, self.id) if carries else (None, None)
-        settings = Settings(scheme=scheme, psnr=self.rival_psnr)
         return Subject.of(self.marked.original, self.key, settings, *payload)
 
     def attacked(self, steps: Sequence[Step]) -> Picture:
@@ -101,7 +102,9 @@ class Subject:
 
     def wrong_key_scores(self, attacked: Picture) -> Array:
         count = _scaled(attacked, _WRONG_KEYS_PIXELS, _FEWEST_WRONG_KEYS, _MOST_WRONG_KEYS)
-        if self.scheme != ROBUST and (self.decodes or forms(self.scheme)[0].hides_data):
+        if self.scheme != ROBUST and (
+            self.decodes or forms(self.marked.settings.scheme)[0].hides_data
+        ):
             count = _WRONG_KEYS_DECODED
         rng, settings = np.random.default_rng(0), self.marked.settings
         return marks.wrong_key_scores(

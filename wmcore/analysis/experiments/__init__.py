@@ -5,9 +5,9 @@ or to export.
 """
 
 from wmcore.analysis.experiments import fields
-from wmcore.analysis.experiments.experiment import MOST_PANELS, Experiment
+from wmcore.analysis.experiments.experiment import MOST_PANELS, Consent, Experiment
 from wmcore.analysis.experiments.export import to_csv
-from wmcore.analysis.experiments.fields import FIELDS, Values, marking_settings
+from wmcore.analysis.experiments.fields import FIELDS, Values, load_scheme, marking_settings
 from wmcore.analysis.experiments.host_picture import HostPicture
 from wmcore.analysis.experiments.panel import MOST_CURVES, SWEEP_COUNT, Curve, Panel, Sweep
 from wmcore.analysis.experiments.quantities import QUANTITIES
@@ -28,6 +28,7 @@ __all__ = [
     "SWEEP_COUNT",
     "Axis",
     "BitErrorRate",
+    "Consent",
     "Curve",
     "Densities",
     "Experiment",
@@ -41,6 +42,7 @@ __all__ = [
     "bit_error_rate",
     "fields",
     "finish",
+    "load_scheme",
     "marking_settings",
     "miss_rates",
     "run",

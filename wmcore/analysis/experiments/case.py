@@ -14,7 +14,7 @@ from wmcore.analysis.simulation import Mean, Model, PixelTrials, Rate, Scores, T
 from wmcore.analysis.theory import Hypotheses
 from wmcore.base import Array, SettingsError
 from wmcore.pictures import Picture
-from wmcore.schemes import DETECTION
+from wmcore.schemes import registry
 
 _USUAL_TRIALS, _USUAL_COEFFICIENTS, _USUAL_KEYS = 100_000, 1_000_000_000, 40
 # A fit takes some milliseconds, and a run can only stop between chunks.
@@ -126,7 +126,9 @@ def _subject(
             raise SettingsError("This experiment needs a picture: open one first.")
         picture = pictures[(values["picture"] - 1) % len(pictures)]
     if picture is None or values["host"] == "picture":
-        hiding = quantity.hides or not (quantity.detects or values["scheme"] in DETECTION)
+        hiding = quantity.hides or not (
+            quantity.detects or values["scheme"] in registry.table(hiding=False)
+        )
         return (searched_model_of if values["best"] else model_of)(values, picture, hiding=hiding)
     if not (quantity.detects or quantity.rate):
         raise SettingsError("End to end, only misses and bit errors can be measured.")

@@ -1,10 +1,10 @@
 """An experiment is data: one or more panels, and the TOML file that holds them."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from wmcore import base
 from wmcore.analysis.experiments import fields
@@ -18,11 +18,15 @@ from wmcore.analysis.experiments.panel import (
     checked_items,
     require_text,
 )
-from wmcore.base import SettingsError, look_up
+from wmcore.base import SettingsError, look_up, user_code
+from wmcore.schemes import registry
 
 MOST_PANELS = 12
-# Version 2 adds `pictures`, and some settings.
-_KIND, _VERSION = "experiment", 2
+# Whether the files of schemes may be run, or a function that asks about one of them.
+Consent: TypeAlias = bool | Callable[[Path], bool]
+# Version 2 adds `pictures`, and some settings. Version 3 adds schemes in files of their own and a
+# few settings, and is written only where one of those is used.
+_KIND, _VERSION = "experiment", 3
 _PANEL_KEYS = ("title", "quantity", "sweep", "settings", "curves")
 
 
@@ -42,9 +46,12 @@ class Experiment:
         require_text(title=self.title, description=self.description)
 
     @classmethod
-    def load(cls, path: base.PathLike) -> "Experiment":
+    def load(cls, path: base.PathLike, *, run_code: Consent = False) -> "Experiment":
+        """One that names a scheme as FILE.py:Name is refused unless `run_code` is true, or is a
+        function that returns true for that file."""
         document = base.read_document(path, _KIND, _VERSION)
         try:
+            _load_schemes(document, Path(path).parent, run_code)
             document = dict(
                 _table(
                     "An experiment", document, (*_PANEL_KEYS, "description", "panels", "pictures")
@@ -70,7 +77,13 @@ class Experiment:
         for entry in content.get("pictures", ()):
             if "file" in entry:
                 entry["file"] = _seen_from(Path(path).parent, Path(entry["file"]))
-        base.write_document(path, _KIND, _VERSION, content, overwrite=overwrite)
+        version = 2
+        for table in _tables_in(content["panels"]):
+            if table.keys() & {"dither", "template"} or table.get("watermark") == "gaussian":
+                version = 3
+            if source := registry.source_of(table.get("scheme", "")):
+                table["scheme"], version = _as_written(source, Path(path).parent), 3
+        base.write_document(path, _KIND, version, content, overwrite=overwrite)
 
     def to_dict(self) -> dict[str, Any]:
         """What `save` writes, as plain numbers, text, lists and tables."""
@@ -80,8 +93,39 @@ class Experiment:
         return content | {"panels": [_written_panel(panel) for panel in self.panels]}
 
 
+def _tables_in(entry: object) -> Iterator[dict[str, Any]]:
+    if isinstance(entry, dict):
+        yield entry
+        entry = list(entry.values())
+    for each in entry if isinstance(entry, list) else ():
+        yield from _tables_in(each)
+
+
+def _load_schemes(document: dict[str, Any], folder: Path, run_code: Consent) -> None:
+    """Put the name of each scheme in place of its file. None is run before all are allowed."""
+    tables = [each for each in _tables_in(document) if user_code.names_code(each.get("scheme"))]
+    specs = [user_code.anchored(table["scheme"], folder) for table in tables]
+    for file in dict.fromkeys(Path(spec.rpartition(":")[0]) for spec in specs):
+        if not (run_code(file) if callable(run_code) else run_code):
+            raise SettingsError(
+                f"It names the program {file}, which was not run: if you trust that file, allow "
+                "it, as with --run-code."
+            )
+    for table, spec in zip(tables, specs, strict=True):
+        table["scheme"] = fields.load_scheme(spec)
+
+
+def _as_written(source: str | type, folder: Path) -> str:
+    if isinstance(source, type):
+        raise SettingsError(
+            f"An experiment can name {source.__name__} only by its file: load it as FILE.py:Name."
+        )
+    file, _, name = source.rpartition(":")
+    return f"{_seen_from(folder, Path(file))}:{name}"
+
+
 def _seen_from(folder: Path, file: Path) -> str:
-    """A picture in the experiment's own folder stays with it when the folder is moved."""
+    """A file in the experiment's own folder stays with it when the folder is moved."""
     folder, file = Path(os.path.abspath(folder)), Path(os.path.abspath(file))  # noqa: PTH100
     return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
 

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable
 
 from wmcore.analysis.experiments.snapshot import Snapshot
+from wmcore.base import inert
 
 _HEADER = [
     "panel",
@@ -29,17 +30,10 @@ def to_csv(snapshots: Iterable[Snapshot]) -> str:
     writer.writerow(_HEADER)
     for number, snapshot in enumerate(snapshots, 1):
         for series in snapshot.series:
-            names = [_inert(snapshot.title or str(number)), _inert(series.label)]
+            names = [inert(snapshot.title or str(number)), inert(series.label)]
             names += [series.scheme, series.source, series.hypothesis]
             columns = (series.x, series.y, series.low, series.high, series.bound)
             for point in range(series.x.size):
                 x, *rest = ("" if each is None else f"{float(each[point]):.8g}" for each in columns)
                 writer.writerow([*names, snapshot.x.label, x, snapshot.y.label, *rest])
     return text.getvalue()
-
-
-def _inert(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula."""
-    return (
-        f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[0] in "\t\r" else text
-    )

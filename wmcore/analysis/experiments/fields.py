@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from wmcore.attacks import Step
 from wmcore.base import Parameter, SettingsError, TextParameter, look_up
 from wmcore.hosts import DOMAINS, MASKS
 from wmcore.marks import EXPORT, LEVEL, MEASURES, ROBUST, STRENGTH, Settings, forms
-from wmcore.schemes import DETECTION, HIDING
+from wmcore.schemes import DETECTION, HIDING, registry
 
 Values: TypeAlias = Mapping[str, Any]
 
@@ -74,10 +74,18 @@ _DECLARED = (
     Parameter(
         "watermark",
         "One balanced w for all hosts; fresh signs for each (§3.4); or fresh signs, free or "
-        "balanced, on one host (Appendix E)",
+        "balanced, on one host (Appendix E); or fresh Gaussian values (§2.1)",
         "fixed",
-        choices=("fixed", "random", "one-host", "one-host-balanced"),
+        choices=("fixed", "random", "one-host", "one-host-balanced", "gaussian"),
     ),
+    Parameter(
+        "dither",
+        "Where the lattices of qim, dc-qim and stdm lie: about zero, or shifted by the key "
+        "(§2.5.1)",
+        "symmetric",
+        choices=("symmetric", "keyed"),
+    ),
+    Parameter("template", "Whether a template undoes geometry (§9.2)", "no", choices=("no", "yes")),
     Parameter(
         "detection",
         "Whether the detector has the original (§1.3.1)",
@@ -112,8 +120,17 @@ _DECLARED = (
 FIELDS = {parameter.name: parameter for parameter in _DECLARED}
 
 _PICTURE_FIELDS = {"picture", "domain", "positions", "ring", "level", "mask", "psnr"}
-_PIXEL_FIELDS = {"strength", "message", "chain"}
-_COEFFICIENT_FIELDS = {"wnr", "noise", "noise_shape", "watermark", "fit", "best", "watson"}
+_PIXEL_FIELDS = {"strength", "message", "chain", "template"}
+_COEFFICIENT_FIELDS = {
+    "wnr",
+    "noise",
+    "noise_shape",
+    "watermark",
+    "dither",
+    "fit",
+    "best",
+    "watson",
+}
 _UNUSED = {
     "ggd": _PICTURE_FIELDS | _PIXEL_FIELDS | {"scale", "watson"},
     "weibull": _PICTURE_FIELDS | _PIXEL_FIELDS | {"sigma", "watson", "jpeg"},
@@ -125,13 +142,39 @@ _REFUSED = ("wnr", "watson", "best", "chain", "mask", "psnr", "jpeg")
 
 def declarations() -> Mapping[str, Parameter]:
     """`FIELDS` and the parameters of every scheme, which are automatic unless they are set."""
-    return _declarations((*(DETECTION | HIDING), ROBUST))
+    return _declarations(registry.changes())
 
 
-@cache
-def _declarations(names: tuple[str, ...]) -> Mapping[str, Parameter]:
+def load_scheme(source: str | type) -> str:
+    """Make an `OwnScheme` known, from its class or from "FILE.py:Name", which runs that file.
+
+    It returns the name by which settings can then choose it.
+    """
+    name = registry.load(source)
+    for taken in {parameter.name for parameter in forms(name)[0].parameters} & {*FIELDS, "label"}:
+        registry.unload(name)
+        raise SettingsError(f"{name} cannot have a parameter called {taken}: rename it.")
+    return name
+
+
+def scheme_named(scheme: str | type) -> str:
+    """For a scheme that the user names in person, and not in a file: its name, once it is
+    loaded."""
+    if registry.is_source(scheme):
+        return load_scheme(scheme)
+    return str(declarations()["scheme"].check(scheme))
+
+
+def with_scheme_loaded(values: Values) -> dict[str, Any]:
+    return {name: scheme_named(v) if name == "scheme" else v for name, v in values.items()}
+
+
+@lru_cache(maxsize=4)
+def _declarations(loaded: object) -> Mapping[str, Parameter]:
+    """`loaded` only keys the cache."""
     own: dict[str, Parameter] = {}
-    for scheme in (*DETECTION.values(), *HIDING.values()):
+    names = (*registry.names(), ROBUST)
+    for scheme in (form for name in names for form in forms(name)):
         for parameter in scheme.parameters:
             first = own.get(parameter.name, parameter)
             low, high = min(first.low, parameter.low), max(first.high, parameter.high)
@@ -188,7 +231,8 @@ def usable(values: Values) -> list[Parameter]:
         unused.add("noise_shape")
     if values["host"] == END_TO_END and values["noise"] not in (None, "gaussian"):
         unused.discard("noise")
-    return [parameter for name, parameter in FIELDS.items() if name not in unused]
+    declared = declarations()
+    return [declared[name] for name in FIELDS if name not in unused]
 
 
 def has_magnitudes(values: Values) -> bool:
@@ -216,6 +260,8 @@ def marking_settings(
     values = {name: value for name, value in settings.to_dict().items() if name not in EXPORT}
     for name in values.keys() & {"positions", "ring"}:
         values[name] = " ".join(map(str, values[name]))
+    if settings.template:
+        values["template"] = "yes"
     own = values.pop("parameters", {})
     chain = " ".join(map(str, steps))
     return checked(values | own | {"host": END_TO_END, "chain": chain, "message": message})

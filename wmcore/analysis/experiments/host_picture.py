@@ -6,12 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from wmcore.base import Parameter, SettingsError, look_up
-from wmcore.hosts import carrier_of
+from wmcore.base import Array, Parameter, SettingsError, look_up
+from wmcore.hosts import FIFTH_AC, carrier_of
 from wmcore.pictures import Picture, luminance, read
 
-# The coefficient on which the dissertation experiments.
-POSITION = 5
 _SIGMA = Parameter("sigma", "The fifth AC coefficient's standard deviation", None, 0.1, 1000)
 
 
@@ -45,8 +43,15 @@ class HostPicture:
         if self.sigma is None:
             return picture
         plane = luminance(picture)
-        host = carrier_of(plane, positions=[POSITION]).host
+        scaled = plane.mean() + (plane - plane.mean()) * self._factor(plane)
+        return Picture(np.rint(scaled.clip(0, 255)).astype(np.uint8)[..., None])
+
+    def contrast(self, samples: Mapping[str, Path]) -> float:
+        """The factor by which `read` scales its contrast."""
+        return 1.0 if self.sigma is None else self._factor(luminance(read(self.path(samples))))
+
+    def _factor(self, plane: Array) -> float:
+        host = carrier_of(plane, positions=[FIFTH_AC]).host
         if not host.any():
             raise SettingsError(f"{self.name} is too small or too flat to be given a sigma.")
-        scaled = plane.mean() + (plane - plane.mean()) * (self.sigma / host.std())
-        return Picture(np.rint(scaled.clip(0, 255)).astype(np.uint8)[..., None])
+        return float(self.sigma / host.std())

@@ -9,17 +9,18 @@ import numpy as np
 
 from wmcore.analysis.experiments import fields
 from wmcore.analysis.experiments.fields import Values
-from wmcore.analysis.experiments.host_picture import POSITION
 from wmcore.analysis.simulation import Channel, Held, Model, Noise, Permuted, PixelTrials, Synthetic
 from wmcore.analysis.theory import best_model
 from wmcore.attacks import Step, chain_of
 from wmcore.base import Array, SettingsError
-from wmcore.hosts import DOMAINS, GGD, Host, Weibull, block_dct, observe
+from wmcore.hosts import DOMAINS, FIFTH_AC, GGD, Host, Weibull, block_dct, observe
 from wmcore.marks import ROBUST, Settings, carrier_for, positions_of, require_private
 from wmcore.pictures import Picture, error_at
-from wmcore.schemes import DETECTION, HIDING, Scheme, Tuned
+from wmcore.schemes import Reach, Scheme, Tuned, registry
 
 _PILOT_COEFFICIENTS = 200_000
+# No Gaussian draw of a simulation reaches 7.
+_MOST_GAUSSIAN_FACTOR = 1 / 7
 
 _Coefficients: TypeAlias = tuple[Permuted, tuple[Host, ...]]
 _KNOWN: WeakKeyDictionary[Picture, dict[object, _Coefficients]] = WeakKeyDictionary()
@@ -41,6 +42,7 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
         mask = source.mask
     _check_length(values["length"], source)
     parameters, watermark = fields.given_parameters(values, scheme.parameters), values["watermark"]
+    has_lattice = scheme.rule.amplitude_symbol == "Δ"
 
     def tuned(strength: Values, noise_power: float = 0.0) -> Tuned:
         return scheme.tune(
@@ -49,6 +51,7 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
             parameters=parameters,
             mask=mask,
             noise_power=noise_power,
+            keyed_dither=has_lattice and values["dither"] == "keyed",
             **strength,
         )
 
@@ -56,7 +59,8 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
         distortion = strength.get("distortion") or tuned(strength).distortion
         channel = _channel_of(values, distortion, bands[0].magnitudes)
         embedder = tuned(strength, channel.noise.law.power if channel.noise else 0.0)
-        return Model(source, embedder, embedder, channel, watermark in ("random", "one-host"))
+        is_random, is_gaussian = watermark in ("random", "one-host"), watermark == "gaussian"
+        return Model(source, embedder, embedder, channel, is_random, gaussian_watermark=is_gaussian)
 
     power = sum(band.power for band in bands) / len(bands)
     model = model_at(_strength_of(values, power, picture))
@@ -66,6 +70,8 @@ def model_of(values: Values, picture: Picture | None, *, hiding: bool) -> Model:
         for _ in range(6):
             ratio = values["watson"] / _watson_distance(model, visible)
             model = model_at({"distortion": model.embedder.distortion * ratio**2})
+    if model.gaussian_watermark:
+        _require_suited_to_gaussian(model)
     if watermark.startswith("one-host"):
         drawn = source.draw(np.random.default_rng(values["seed"]), 1, model.length, np.float64)
         model = replace(model, source=Held(*drawn))
@@ -101,6 +107,9 @@ def pixel_trials_of(values: Values, picture: Picture, *, hiding: bool) -> PixelT
     own = fields.given_parameters(values, fields.scheme_parameters(values["scheme"]).values())
     given = {name: values[name] for name in names}
     given |= _chosen(values) | {"parameters": own}
+    given["template"] = values["template"] == "yes" and values["scheme"] != ROBUST
+    if given["template"] and hiding:
+        raise SettingsError("Bit errors are measured without a template: plot misses instead.")
     steps = list(chain_of((values["chain"] or "").split()))
     if values["noise_sigma"]:
         steps.append(Step("noise", {"sigma": values["noise_sigma"]}))
@@ -117,7 +126,7 @@ def pixel_trials_of(values: Values, picture: Picture, *, hiding: bool) -> PixelT
 
 
 def scheme_of(name: str, *, hiding: bool) -> Scheme:
-    table = HIDING if hiding else DETECTION
+    table = registry.table(hiding=hiding)
     if name in table:
         return table[name]
     if name == ROBUST:
@@ -138,6 +147,17 @@ def _refuse_unused(values: Values) -> None:
         raise SettingsError("Watson's model belongs to the DCT of 8×8 blocks: choose that domain.")
 
 
+def _require_suited_to_gaussian(model: Model) -> None:
+    rule, name = model.scheme.rule, model.scheme.name
+    if rule.amplitude_symbol == "Δ" and rule.reach is Reach.COEFFICIENT:
+        raise SettingsError(f"{name} picks a lattice by each sign of w, so w cannot be Gaussian.")
+    is_factor = model.embedder.target.magnitudes or model.scheme.statistic.needs_amplitude
+    if rule.multiplicative and is_factor and model.embedder.amplitude > _MOST_GAUSSIAN_FACTOR:
+        raise SettingsError(
+            f"With a Gaussian w, 1 + a·w would turn negative for {name}: choose a weaker mark."
+        )
+
+
 def _law_of(values: Values) -> GGD | Weibull:
     if values["host"] == "weibull":
         return Weibull(values["shape"], values["scale"])
@@ -156,7 +176,7 @@ def _selection(values: Values) -> Settings:
         values = {**values, "domain": "dct"}
     settings = Settings(scheme="mss", domain=values["domain"], **_chosen(values))
     is_open = settings.domain == "dct" and settings.positions is None
-    return replace(settings, positions=[POSITION]) if is_open else settings
+    return replace(settings, positions=[FIFTH_AC]) if is_open else settings
 
 
 def _coefficients(picture: Picture, values: Values, mask: str) -> _Coefficients:

@@ -93,6 +93,7 @@ def _finished(
     threads: int | None,
     progress: Progress | None,
 ) -> Case:
+    settings = fields.with_scheme_loaded(settings)
     curve = Curve({"host": "picture", **settings} if picture else settings)
     case = Case(Panel([curve]).values(curve), QUANTITIES[quantity], [picture] if picture else [])
     for _ in advance([case], lambda: False, threads):

@@ -4,21 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wmcore.analysis.plots import Axis
 from wmcore.base import Array
-
-
-@dataclass(frozen=True)
-class Axis:
-    """A label, a scale and the range worth showing."""
-
-    label: str
-    log: bool
-    low: float
-    high: float
-
-    def visible(self, values: Array) -> Array:
-        """Values that can be drawn: on a log scale, zeros move to just below the range."""
-        return np.maximum(values, self.low / 10) if self.log else values
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from wmcore.analysis.simulation.channel import Channel
 from wmcore.analysis.simulation.draws import Held, Permuted, Synthetic
 from wmcore.base import Array
 from wmcore.hosts import Host
-from wmcore.schemes import Scheme, Tuned
+from wmcore.schemes import Reach, Scheme, Tuned
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,7 @@ class Model:
     random_watermark: bool
     private: bool = False
     null_detector: Tuned | None = None
+    gaussian_watermark: bool = False
 
     @property
     def scheme(self) -> Scheme:
@@ -39,6 +40,19 @@ class Model:
     @property
     def length(self) -> int:
         return self.embedder.target.length
+
+    @property
+    def is_only_simulated(self) -> bool:
+        """Formulas and exact laws take w to be ±1, and a dither to be symmetric."""
+        return self.gaussian_watermark or self.embedder.target.keyed_dither
+
+    def dither(self, rng: np.random.Generator, host: Array, w: Array) -> Array | None:
+        """A keyed dither (§2.5.1) as a shift of the host, which both ends know and take away."""
+        if not self.embedder.target.keyed_dither:
+            return None
+        each_alone = self.scheme.rule.reach is Reach.COEFFICIENT
+        shares = rng.random(host.shape if each_alone else (len(host), 1))
+        return (self.embedder.amplitude * shares * w).astype(host.dtype)
 
     @cached_property
     def precision(self) -> type:
@@ -59,6 +73,11 @@ class Model:
     def draw(self, rng: np.random.Generator, rows: int) -> tuple[Array, Array, Array | None]:
         """Hosts, their watermark and their masks."""
         host, mask = self.source.draw(rng, rows, self.length, self.precision)
+        if self.gaussian_watermark:
+            # With a sum of zero (2.2) and a power of one, as the rules' distortions assume.
+            w = rng.standard_normal(host.shape).astype(host.dtype)
+            w -= w.mean(axis=-1, keepdims=True)
+            return host, w / w.std(axis=-1, keepdims=True), mask
         if isinstance(self.source, Held) and not self.random_watermark:
             bands = np.broadcast_to(self._balanced, host.shape).reshape(rows, len(self.bands), -1)
             return host, rng.permuted(bands, axis=-1).reshape(host.shape), mask

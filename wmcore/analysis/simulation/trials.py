@@ -50,13 +50,15 @@ def _keep_freed_memory() -> None:
 def statistics(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
     """The statistic without and with the mark, for the same host and noise."""
     host, w, mask = model.draw(rng, rows)
-    marked = model.embedder.embed(host, w, mask=mask)
+    marked, dither = _marked(model, rng, host, w, mask)
     original = host.copy() if model.private else None
     model.channel.pass_through(rng, host, marked)
     if original is not None:
         envelope = model.scheme.rule.envelope(original, mask, model.embedder.tuning)
         weights = w if envelope is None else w * envelope
         return tuple(model.detector.statistic(each - original, weights) for each in (host, marked))
+    if dither is not None:
+        host, marked = host - dither, marked - dither
     null = (model.null_detector or model.detector).statistic(host, w, mask=mask)
     return null, model.detector.statistic(marked, w, mask=mask)
 
@@ -64,15 +66,17 @@ def statistics(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
 def bit_errors(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
     host, w, mask = model.draw(rng, rows)
     bits = random_bits(rng, rows)
-    marked = model.embedder.embed(host, w, bits=bits, mask=mask)
+    marked, dither = _marked(model, rng, host, w, mask, bits)
     model.channel.pass_through(rng, marked)
-    return (model.detector.decode(marked, w, mask=mask) != bits,)
+    return (
+        model.detector.decode(marked if dither is None else marked - dither, w, mask=mask) != bits,
+    )
 
 
 def distortions(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
     """(2.3)."""
     host, w, mask = model.draw(rng, rows)
-    return (np.square(model.embedder.embed(host, w, mask=mask) - host).mean(axis=-1),)
+    return (np.square(_marked(model, rng, host, w, mask)[0] - host).mean(axis=-1),)
 
 
 def shapes(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
@@ -95,6 +99,20 @@ def fitting(measure: Callable[[Host], float], *, marked: bool) -> Trial:
         return (np.array([measure(each) for each in hosts]),)
 
     return trial
+
+
+def _marked(
+    model: Model,
+    rng: np.random.Generator,
+    host: Array,
+    w: Array,
+    mask: Array | None,
+    bits: Array | None = None,
+) -> tuple[Array, Array | None]:
+    """The marked host, and its keyed dither if it has one."""
+    if (dither := model.dither(rng, host, w)) is None:
+        return model.embedder.embed(host, w, bits=bits, mask=mask), None
+    return model.embedder.embed(host - dither, w, bits=bits, mask=mask) + dither, dither
 
 
 def random_bits(rng: np.random.Generator, size: int | tuple[int, ...]) -> Array:

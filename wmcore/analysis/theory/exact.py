@@ -21,7 +21,7 @@ def exact_of(model: Model) -> Hypotheses | None:
 
     A picture's permuted coefficients are not independent, so they have no exact law.
     """
-    if model.private or model.null_detector:
+    if model.private or model.null_detector or model.is_only_simulated:
         return None
     if not isinstance(model.source, Synthetic) or not _has_separate_terms(model.detector):
         return None

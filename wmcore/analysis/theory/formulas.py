@@ -30,7 +30,7 @@ def theory_of(model: Model) -> Hypotheses | None:
         formula = _private
     elif isinstance(model.source, Held):
         formula = _one_host
-    covered = formula and not model.channel.steps and not model.null_detector
+    covered = not (model.channel.steps or model.null_detector or model.is_only_simulated)
     laws = formula(model) if formula and covered else None
     if laws is None:
         return None

@@ -6,7 +6,7 @@ with "blind/", and are part of the stored format.
 
 from wmcore.marks.grid.embedding import embed
 from wmcore.marks.grid.frame import LONGEST
-from wmcore.marks.grid.hiding import Decoder, capacity
-from wmcore.marks.grid.presence import Detector
+from wmcore.marks.grid.hiding import capacity
+from wmcore.marks.grid.reading import Reading
 
-__all__ = ["LONGEST", "Decoder", "Detector", "capacity", "embed"]
+__all__ = ["LONGEST", "Reading", "capacity", "embed"]

@@ -11,6 +11,7 @@ from wmcore.marks.grid.presence import Marker
 from wmcore.marks.grid.site import Site
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
+from wmcore.marks.robust import template
 from wmcore.marks.settings import Settings
 from wmcore.pictures import Picture, add_luminance, psnr
 from wmcore.schemes import Scheme, Tuned
@@ -23,6 +24,8 @@ _RAISES_DB = (2, 4, 6, 9, 12)
 _HOST_SHARES = (0.25, 0.8)
 # Below this mean square, in grey levels, plain rounding would erase most of the change.
 _DITHERED_POWER = 0.3
+# Of a PSNR that is asked for, a template takes half the error. Larger leaves more to the mark.
+_TEMPLATE_DB = 3.0
 
 
 def embed(
@@ -34,6 +37,10 @@ def embed(
     reads_back: Callable[[Picture], bool],
 ) -> tuple[Picture, tuple[str, ...]]:
     """The marked picture and any warnings. A preset grows until the mark can be read back."""
+    original = picture
+    if settings.template:
+        share = settings.psnr and settings.psnr + _TEMPLATE_DB
+        picture = template.added(picture, key, strength=settings.strength, psnr=share)
     site = Site.of(picture, scheme, settings)
     writer = Hider(site, key, payload) if scheme.hides_data else Marker(site, key)
     if scheme.rule.multiplicative and not site.power:
@@ -43,7 +50,7 @@ def embed(
                 detail="choose an additive scheme",
             )
         )
-    canvas = _Canvas(picture, site, writer)
+    canvas = _Canvas(picture, site, writer, original if settings.psnr else picture)
     if settings.dwr is not None or settings.amplitude is not None:
         return canvas.paint(site.tune_as_stated(writer.length)), ()
     if settings.psnr is not None:
@@ -61,14 +68,19 @@ def embed(
         if reads_back(stronger):
             return stronger, (
                 f"The mark was made stronger than {settings.strength}, to a PSNR of "
-                f"{psnr(picture, stronger):.0f} dB, so that it can be read from this picture.",
+                f"{psnr(original, stronger):.0f} dB, so that it can be read from this picture.",
             )
     return first, ()
 
 
 class _Canvas:
-    def __init__(self, picture: Picture, site: Site, writer: Marker | Hider) -> None:
+    """The PSNR is measured against `reference`."""
+
+    def __init__(
+        self, picture: Picture, site: Site, writer: Marker | Hider, reference: Picture
+    ) -> None:
         self._picture, self._site, self._writer = picture, site, writer
+        self._reference = reference
         self._is_searched = step_is_searched(site.scheme, site.settings)
 
     def paint(self, tuned: Tuned) -> Picture:
@@ -86,13 +98,14 @@ class _Canvas:
         The distortion of the coefficients never exceeds `ceiling`.
         """
         tolerance = 20 * math.log10(STEPS[1]) if self._is_searched else _PSNR_TOLERANCE
-        asked = aim = target + _PSNR_TOLERANCE / 2
+        aim = target + _PSNR_TOLERANCE / 2
+        asked = aim if self._reference is self._picture else aim + _TEMPLATE_DB
         too_strong, too_weak = -math.inf, math.inf
         best: Picture | None = None
         for _ in range(_ROUNDS):
             distortion = min(self._site.distortion_for(asked), ceiling)
             marked = self.paint(self._site.tune(self._writer.length, distortion=distortion))
-            measured = psnr(self._picture, marked)
+            measured = psnr(self._reference, marked)
             if measured < target:
                 too_strong = asked
             else:

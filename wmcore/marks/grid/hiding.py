@@ -140,6 +140,12 @@ class Decoder:
             id=None if payload is None else payload.id,
         )
 
+    def uncorrected(self, key: Key, size: int) -> Array:
+        """Zeros and ones. A picture that is too small for `size` bytes gives zeros."""
+        readings = [each for each in self._readings(key) if len(each[1]) == frame.bit_count(size)]
+        soft = max(readings, key=lambda each: each[0])[1] if readings else np.zeros(8 + 8 * size)
+        return (soft[8 : 8 + 8 * size] > 0).astype(np.uint8)
+
     def _readings(self, key: Key) -> Iterator[tuple[float, Array]]:
         """For each hypothesis worth trying: its score, and how far each bit leans to one."""
         for size in self._sizes:

@@ -82,7 +82,9 @@ class Site:
         """The distortion of each coefficient that gives this PSNR, rounding and clipping aside."""
         return error_at(psnr) / self.carrier.pixel_share
 
-    def tune(self, length: int, **strength: float) -> Tuned:
+    def tune(
+        self, length: int, *, distortion: float | None = None, amplitude: float | None = None
+    ) -> Tuned:
         """For vectors of `length`, with a `distortion` or an `amplitude`."""
         return self.scheme.tune(
             self.bands,
@@ -90,7 +92,8 @@ class Site:
             parameters=self.settings.parameters,
             mask=self.mask,
             noise_power=_FILE_NOISE_POWER,
-            **strength,
+            distortion=distortion,
+            amplitude=amplitude,
         )
 
     def tune_as_stated(self, length: int) -> Tuned:

@@ -1,9 +1,11 @@
 """The robust mark: a message that survives cropping, scaling, rotation, screenshots and cameras.
 
 `format` is what every release must read, `embed` adds the mark, `sync` finds where it lies, and
-`read` judges and decodes it. docs/architecture.md follows one photo through them.
+`read` judges and decodes it. docs/architecture.md follows one photo through them. `template` lends
+all this to the grid marks.
 """
 
+from wmcore.marks.robust import template
 from wmcore.marks.robust.embed.embedder import (
     STRENGTHS,
     applied,
@@ -41,5 +43,6 @@ __all__ = [
     "locate",
     "plan_layers",
     "reads_in_place",
+    "template",
     "wrong_key_scores",
 ]

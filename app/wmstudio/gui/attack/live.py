@@ -6,6 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from wmcore.analysis.bench import Growth
+from wmcore.analysis.plots import Drawing
 from wmcore.attacks import Step
 from wmcore.marks import Detection
 from wmstudio.gui.jobs import Lane
@@ -15,7 +16,7 @@ from wmstudio.gui.widgets.basics import ElidedLabel, button
 from wmstudio.gui.widgets.layouts import column, frame, row, scrolling
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
-from wmstudio.views import Contenders, Drawing, Scene, attacking, growth_drawing, scenes, wording
+from wmstudio.views import Contenders, Scene, attacking, growth_drawing, scenes, wording
 
 # The slow plots wait this long after a slider's last move, and leave the cores to the verdict.
 _PAUSE_MS = 150

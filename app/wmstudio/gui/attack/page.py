@@ -8,6 +8,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
 from wmcore import pictures
+from wmcore.analysis.plots import drawing
 from wmcore.attacks import Step
 from wmcore.base import WatermarkError, write_bytes
 from wmstudio.documents import load_chain, save_chain, write_rows
@@ -25,8 +26,8 @@ from wmstudio.gui.widgets.empty_state import EmptyState
 from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row, section, side_panel
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.gui.widgets.scheme_form import scheme_titles
-from wmstudio.views import Contenders, Sheet, attack_experiment, drawing, figures
+from wmstudio.gui.widgets.scheme_form import rival_titles
+from wmstudio.views import Contenders, Sheet, attack_experiment, figures
 
 
 class AttackPage(Page):
@@ -35,7 +36,7 @@ class AttackPage(Page):
         self._contenders: Contenders | None = None
         self._saving = Lane(self, lossless=True)
         self.chain, self.notice = ChainEditor([Step("jpeg")]), Notice()
-        self.rival = Choice("Compare with", {"": "No other scheme"} | scheme_titles())
+        self.rival = Choice("Compare with", {"": "No other scheme"} | rival_titles())
         self.study = button(
             "Study this in the Lab",
             self._study,

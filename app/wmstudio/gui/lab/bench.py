@@ -7,13 +7,14 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPlainTextEdit, QProgressBar, QWidget
 
-from wmcore import base
+from wmcore.analysis import OwnScheme
 from wmcore.analysis.bench import DETECTION_HEADINGS, EVERYDAY, BenchResult, detection_cells
-from wmcore.base import WatermarkError
+from wmcore.base import WatermarkError, user_code
 from wmcore.marks import ROBUST
 from wmstudio import batch
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
+from wmstudio.gui.lab import own_schemes
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import LineEdit, PathEdit
@@ -21,14 +22,24 @@ from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import SchemeList
 from wmstudio.gui.widgets.table import Cell, Table
+from wmstudio.views import benches
 
 _ABOUT = (
     "Each watermark marks every picture. Marked and unmarked pictures then meet the same attacks. "
-    "Your own watermark is a Python class with embed(pixels, seed) and score(pixels, seed); "
-    "its file is run as a program, so name only one that you trust. A dash means that there are "
-    "too few unmarked scores for that false-alarm rate."
+    "Your own marker, scheme or attack is named as FILE.py:Name; its file is run as a program, so "
+    "name only one that you trust. A dash means that there are too few independent scores for that "
+    "false-alarm rate."
 )
-_WIDEST = ("robust in full-dct", "", "0.000", *["100% (100–100)"] * 3, "1,000, 1,000", "0")
+_WIDEST = (
+    "ds-ass+template at 40 dB",
+    "",
+    "0.000",
+    "0.000",
+    *["100% (100–100)"] * 3,
+    "100.0%",
+    "1,000, 1,000",
+    "0",
+)
 
 
 class BenchView(QWidget):
@@ -41,7 +52,9 @@ class BenchView(QWidget):
         self.is_saved = True
         self.folder = PathEdit("Pictures", "A folder of pictures")
         self.marker = LineEdit(placeholderText="FILE.py:Class, several parted by ; (optional)")
-        self.marker.setAccessibleName("Your markers")
+        self.marker.setAccessibleName("Your markers and schemes")
+        self.psnr = LineEdit(placeholderText="Such as 38 42 46; by default each mark's own")
+        self.psnr.setAccessibleName("PSNRs to scale the marks to")
         self.schemes = SchemeList((ROBUST,))
         self.attacks = QPlainTextEdit("\n".join(EVERYDAY), tabChangesFocus=True)
         self.attacks.setAccessibleName("Attacks, a chain a line")
@@ -52,7 +65,10 @@ class BenchView(QWidget):
         self.save_button = button("Save the report…", self.save)
         sources = column(
             section("Pictures", row(self.folder, button("Choose…", self._choose_folder))),
-            section("Your markers", row(self.marker, button("Choose…", self._choose_marker))),
+            section(
+                "Your markers and schemes", row(self.marker, button("Choose…", self._choose_marker))
+            ),
+            section("PSNR, dB", self.psnr),
             None,
         )
         form = row(
@@ -62,7 +78,7 @@ class BenchView(QWidget):
         )
         form.setStretch(0, 1)
         for box in (self.schemes, self.attacks):
-            box.setFixedHeight(7 * self.fontMetrics().height())
+            box.setFixedHeight(10 * self.fontMetrics().height())
         footer = row(None, button("Back", self.dismissed.emit), self.save_button, self.run_button)
         heading = (label("Bench", "title"), label(_ABOUT, "hint", wrap=True))
         self.setLayout(
@@ -77,15 +93,15 @@ class BenchView(QWidget):
         if self.result is None:
             self.notice.fail("There is no report yet: run the bench first.")
         elif path := dialogs.choose_target(
-            self, "Save the report", Path("bench.html"), {".html": "Web page"}
+            self, "Save the report", Path("bench.html"), benches.KINDS
         ):
             try:
-                base.write_bytes(path, self.result.to_html().encode(), overwrite=True)
+                benches.write(self.result, path, overwrite=True)
             except WatermarkError as error:
                 self.notice.fail(str(error))
                 return
             self.is_saved = True
-            self.notice.say(f"Saved {path.name}, with the ROC curves and examples.", "good")
+            self.notice.say(f"Saved {path.name}.", "good")
 
     def _run_or_stop(self) -> None:
         if self.lane.busy:
@@ -95,13 +111,16 @@ class BenchView(QWidget):
             self.notice.fail("Choose a folder of pictures first.")
             return
         schemes, attacks = self.schemes.ticked, self.attacks.toPlainText().split("\n")
-        markers = [each.strip().replace('"', "") for each in self.marker.text().split(";")]
+        own = [each.strip().replace('"', "") for each in self.marker.text().split(";")]
+        psnrs = self.psnr.text().replace(",", " ").split()
 
         def work(cancel: threading.Event) -> Iterator[tuple[int, int] | BenchResult]:
+            yours = [each for each in own if _is_scheme(each)]
             jobs = batch.plan_benching(
                 folder,
-                schemes=schemes,
-                markers=filter(None, markers),
+                schemes=[*schemes, *yours],
+                markers=[each for each in own if each and each not in yours],
+                psnr=psnrs,
                 attacks=filter(str.strip, attacks),
             )
             done = []
@@ -137,6 +156,14 @@ class BenchView(QWidget):
             self.folder.setText(str(folder))
 
     def _choose_marker(self) -> None:
-        path = dialogs.choose_file(self, "Choose a marker", "Python files (*.py)")
-        if path and (name := dialogs.ask_text(self, "The name of its class:")):
-            self.marker.setText("; ".join(filter(None, (self.marker.text(), f"{path}:{name}"))))
+        path = dialogs.choose_file(self, "Choose a marker or a scheme", "Python files (*.py)")
+        try:
+            if path and (spec := own_schemes.chosen_class(self, path)):
+                self.marker.setText("; ".join(filter(None, (self.marker.text(), spec))))
+        except WatermarkError as error:
+            self.notice.fail(str(error))
+
+
+def _is_scheme(spec: str) -> bool:
+    kind = user_code.names_code(spec) and user_code.loaded(user_code.anchored(spec), "class")
+    return isinstance(kind, type) and issubclass(kind, OwnScheme)

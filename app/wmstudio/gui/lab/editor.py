@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from wmcore.analysis import Panel, Sweep
 from wmcore.analysis.experiments import MOST_CURVES, QUANTITIES, SWEEP_COUNT, fields
+from wmcore.analysis.figures import curve_styles
 from wmcore.base import Parameter, TextParameter, WatermarkError
 from wmstudio.gui.plotting.pens import colour_of
 from wmstudio.gui.theme import LARGE, SMALL, Theme
@@ -17,7 +18,7 @@ from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.inputs import Choice, Fold, fill_menu, menu_button
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.parameter_form import ParameterForm, title_of
-from wmstudio.views import curve_styles, lab_edits
+from wmstudio.views import lab_edits
 
 _SPACING = Parameter(
     "spacing", "How the values are spread", "even", choices=("even", "logarithmic")

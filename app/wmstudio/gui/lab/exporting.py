@@ -9,12 +9,14 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from wmcore import analysis
 from wmcore.analysis import Experiment, HostPicture, Snapshot
+from wmcore.analysis.experiments import fields
+from wmcore.analysis.figures import Figure
 from wmcore.base import Parameter
 from wmcore.pictures import Picture
 from wmstudio.gui.plotting.export import export_figure
 from wmstudio.gui.widgets.layouts import column
 from wmstudio.gui.widgets.parameter_form import ParameterForm
-from wmstudio.views import Figure, Sheet, figures
+from wmstudio.views import Sheet, figures
 
 _FIELDS = (
     Parameter("panels", "Which panels to export", "this one", choices=("this one", "all")),
@@ -57,4 +59,9 @@ def export_panels(
         if snapshot is None or cancel.is_set():
             return
         snapshots.append(snapshot)
-    export_figure(Figure(experiment, snapshots, hosts), sheet, path, overwrite=True)
+    export_figure(
+        Figure(replace(experiment, pictures=hosts[: fields.MOST_PICTURES]), snapshots),
+        sheet,
+        path,
+        overwrite=True,
+    )

@@ -3,10 +3,11 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
+from wmcore.analysis.figures import Preset, gallery
 from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import column, row
-from wmstudio.views import Preset, gallery, schemes_of
+from wmstudio.views import schemes_of
 
 _CREDIT = "Figures of Jidong Zhong, Watermark Embedding and Detection (2007), computed afresh."
 

@@ -7,30 +7,34 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QProgressBar, QStackedWidget, QTabBar
+from PySide6.QtWidgets import QStackedWidget
 
 from wmcore import analysis
 from wmcore.analysis import Experiment, HostPicture, Panel, Snapshot
+from wmcore.analysis.figures import gallery
 from wmcore.base import WatermarkError
 from wmcore.pictures import Picture
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
+from wmstudio.gui.lab import own_schemes
 from wmstudio.gui.lab.bench import BenchView
+from wmstudio.gui.lab.captions import Captions
 from wmstudio.gui.lab.document import Document
 from wmstudio.gui.lab.editor import PanelEditor
 from wmstudio.gui.lab.exporting import ExportForm, export_panels
 from wmstudio.gui.lab.gallery import Gallery
 from wmstudio.gui.lab.outline import OutlineEditor
 from wmstudio.gui.lab.plots import LabPlots
+from wmstudio.gui.lab.survey import SurveyView
 from wmstudio.gui.page import Page
 from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
-from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
+from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.inputs import Fold, menu_button
 from wmstudio.gui.widgets.layouts import column, frame, row, scrolling, side_panel
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.views import figures, gallery, lab_edits
+from wmstudio.views import figures, lab_edits
 
 
 class LabPage(Page):
@@ -40,45 +44,50 @@ class LabPage(Page):
         self.snapshot: Snapshot | None = None
         self.lane, self._listing, self.exporting = Lane(self), Lane(self), Lane(self)
         self._needs_run = True
-        self.title, self.description = ElidedLabel("figure"), label(role="hint", wrap=True)
-        self.panels = QTabBar(expanding=False)
-        self.panels.setAccessibleName("Panels")
+        captions = self.captions = Captions()
+        self.panels = captions.panels
         self.plots, self.gallery = LabPlots(studio.theme), Gallery()
         self.editor, self.notice = PanelEditor(studio.theme, self.panel), Notice()
-        self.counter, self._progress = ElidedLabel("hint"), QProgressBar(textVisible=False)
         self.run_button = button("Stop", self._run_or_stop)
         self.gallery_button = button("Gallery of figures…", self.show_gallery, "primary")
-        self.bench, self.outline, self.export_form = (
-            BenchView(studio.theme),
-            OutlineEditor(),
-            ExportForm(),
-        )
+        self.bench, self.survey = BenchView(studio.theme), SurveyView(studio.theme)
+        self.outline, self.export_form = OutlineEditor(), ExportForm()
         self.pictures = menu_button(
             "Pictures",
             {
                 "Choose your own…": self.choose_pictures,
                 "The open picture, then the samples": partial(self._use_pictures, ()),
+                "Stand-ins with their own contrast": partial(self._set_contrast, own=True),
+                "Stand-ins with the dissertation's σ": partial(self._set_contrast, own=False),
             },
         )
-        bench = button("Bench…", self.show_bench, tip="Compare watermarks on a folder of pictures.")
-        heading = row(self.title, self.pictures, bench, self.gallery_button, grow=self.title)
-        status = row(self.counter, self._progress, self.run_button, grow=self.counter)
-        self._progress.setFixedWidth(200)
+        self.tools = menu_button(
+            "Tools",
+            {
+                "Load your own scheme…": self.choose_scheme,
+                "Bench: compare watermarks…": self.show_bench,
+                "Survey: which domain suits…": self.show_survey,
+            },
+        )
+        heading = row(
+            captions.title, self.pictures, self.tools, self.gallery_button, grow=captions.title
+        )
+        status = row(captions.counter, captions.progress, self.run_button, grow=captions.counter)
         self._work = frame(
             column(
                 heading,
-                self.description,
+                captions.description,
                 self.panels,
                 plots := scrolling(self.plots),
+                captions.scaling,
                 self.notice,
                 status,
                 grow=plots,
             )
         )
         self._stack = QStackedWidget()
-        self._stack.addWidget(self._work)
-        self._stack.addWidget(self.gallery)
-        self._stack.addWidget(self.bench)
+        for view in (self._work, self.gallery, self.bench, self.survey):
+            self._stack.addWidget(view)
         files = row(
             button("Open…", self.open, tip="Open a saved experiment."),
             button("Save…", self.save, tip="Save this experiment (Ctrl+S)."),
@@ -138,6 +147,15 @@ class LabPage(Page):
         self._stack.setCurrentWidget(self.bench)
         self.bench.setFocus()
 
+    def show_survey(self) -> None:
+        self._stack.setCurrentWidget(self.survey)
+        self.survey.setFocus()
+
+    def choose_scheme(self) -> None:
+        title = "Choose a scheme; its file will be run"
+        if path := dialogs.choose_file(self, title, "Python files (*.py)"):
+            self._load_scheme(path)
+
     def choose_pictures(self) -> None:
         if paths := dialogs.choose_files(
             self, "Choose the experiment's pictures", dialogs.PICTURES
@@ -149,6 +167,13 @@ class LabPage(Page):
         self._use_pictures(())
 
     def receive(self, paths: Sequence[Path]) -> None:
+        if paths[0].suffix.lower() == ".py":
+            if own_schemes.may_run(self, paths[0]):
+                self._load_scheme(paths[0])
+            return
+        if paths[0].is_dir() and self._stack.currentWidget() is self.survey:
+            self.survey.run(paths[0])
+            return
         if paths[0].is_dir():
             self.bench.folder.setText(str(paths[0]))
             self.show_bench()
@@ -159,7 +184,8 @@ class LabPage(Page):
                 self._use_pictures(paths)
             return
         try:
-            self.show_experiment(Experiment.load(paths[0]), paths[0])
+            consent = partial(own_schemes.may_run, self)
+            self.show_experiment(Experiment.load(paths[0], run_code=consent), paths[0])
         except WatermarkError as error:
             self.complain(str(error))
 
@@ -212,8 +238,8 @@ class LabPage(Page):
 
     def stop(self) -> None:
         shown = self._stack.currentWidget()
-        if shown is self.bench and self.bench.lane.busy:
-            self.bench.lane.stop()
+        if isinstance(shown, BenchView | SurveyView) and shown.lane.busy:
+            shown.lane.stop()
         elif shown is not self._work:
             self._stack.setCurrentWidget(self._work)
         elif self.exporting.busy:
@@ -248,11 +274,24 @@ class LabPage(Page):
         if paths and not gallery.picture_numbers(self.panel):
             self.notice.say("To see them at work, set the host to picture or end-to-end.")
 
+    def _set_contrast(self, *, own: bool) -> None:
+        self._change(gallery.with_contrast(self.experiment, own=own), self.panels.currentIndex())
+
+    def _load_scheme(self, file: Path) -> None:
+        try:
+            if spec := own_schemes.chosen_class(self, file):
+                self._edit(own_schemes.with_scheme(self.panel, spec))
+                # Its file may have changed, although the experiment has not.
+                self._present(self.panels.currentIndex())
+        except WatermarkError as error:
+            self.complain(str(error))
+
     def _connect(self) -> None:
         self._stack.currentChanged.connect(
-            lambda: self._side.setVisible(self._stack.currentWidget() is not self.bench)
+            lambda: self._side.setVisible(self._stack.currentWidget() in (self._work, self.gallery))
         )
-        self.bench.dismissed.connect(lambda: self._stack.setCurrentWidget(self._work))
+        for view in (self.bench, self.survey):
+            view.dismissed.connect(lambda: self._stack.setCurrentWidget(self._work))
         self.outline.edited.connect(self._change)
         self.panels.currentChanged.connect(self._show_panel)
         self.editor.edited.connect(self._edit)
@@ -276,20 +315,8 @@ class LabPage(Page):
         self._show_panel()
 
     def _show_titles(self, index: int) -> None:
-        experiment = self.experiment
         self._stack.setCurrentWidget(self._work)
-        self.title.setText(experiment.title or "Experiment")
-        self.title.setToolTip(tooltip(experiment.title))
-        self.description.setText(experiment.description)
-        self.description.setVisible(bool(experiment.description))
-        self.panels.blockSignals(True)
-        while self.panels.count():
-            self.panels.removeTab(0)
-        for number, panel in enumerate(experiment.panels, 1):
-            self.panels.addTab(panel.title.replace("&", "&&") or f"Panel {number}")
-        self.panels.setCurrentIndex(index)
-        self.panels.blockSignals(False)
-        self.panels.setVisible(len(experiment.panels) > 1)
+        self.captions.show_titles(self.experiment, index)
 
     def _edit(self, panel: Panel) -> None:
         index = self.panels.currentIndex()
@@ -317,8 +344,7 @@ class LabPage(Page):
         panel, pictures = self.panel, self._pictures()
         self.snapshot, self._needs_run = None, not self.isVisible()
         self.notice.clear()
-        self.counter.setText("")
-        self._progress.reset()
+        self.captions.clear_progress()
         self.plots.wait(panel, "Computing…")
         self.plots.choose_curve(self.editor.chosen_curve)
 
@@ -339,8 +365,4 @@ class LabPage(Page):
             self.notice.say("\n".join(snapshot.notes[:3]), "warning")
         self.snapshot = snapshot
         self.plots.present(panel, snapshot)
-        trials, planned = snapshot.trials, snapshot.planned
-        text = f"{trials:,} of {planned:,} trials in all" if planned else "No simulation"
-        names = [host.name for host in gallery.used_by(panel, self._hosts)]
-        self.counter.setText(", on ".join(filter(None, (text, ", ".join(names)))))
-        self._progress.setValue(100 * trials // max(planned, 1))
+        self.captions.show_progress(snapshot, gallery.used_by(panel, self._hosts))

@@ -6,11 +6,13 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QWidget
 
 from wmcore.analysis import Densities, Panel, Snapshot
+from wmcore.analysis.figures import curve_inks, panel_drawing
+from wmcore.analysis.plots import Drawing
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.widgets.basics import label, tooltip
 from wmstudio.gui.widgets.layouts import row
-from wmstudio.views import Drawing, lab_plots, wording
+from wmstudio.views import lab_plots, wording
 
 _REST_MS = 20
 _KEY_STEPS = {Qt.Key.Key_Left: -0.01, Qt.Key.Key_Right: 0.01}
@@ -63,7 +65,7 @@ class LabPlots(QWidget):
         self._draw_densities()
 
     def present(self, panel: Panel, snapshot: Snapshot) -> None:
-        self._result, self._main = (panel, snapshot), lab_plots.panel_drawing(panel, snapshot)
+        self._result, self._main = (panel, snapshot), panel_drawing(panel, snapshot)
         self._draw()
 
     def choose_curve(self, curve: int) -> None:
@@ -136,7 +138,7 @@ class LabPlots(QWidget):
 
     def _ink_of(self, chosen: Densities) -> int:
         assert self._result is not None
-        return lab_plots.curve_inks(self._result[0])[chosen.curve]
+        return curve_inks(self._result[0])[chosen.curve]
 
     def _recolour(self) -> None:
         self.threshold.setPen(self._theme.colours.text, width=2)

@@ -18,13 +18,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from wmcore.analysis.plots import Band, Drawing, Line, Style, cut, ends, placed, value_at, within
 from wmstudio.gui.plotting.legend import Legend
 from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
-from wmstudio.gui.plotting.scales import Scale, cut, ends, placed, value_at, within
+from wmstudio.gui.plotting.scales import Scale
 from wmstudio.gui.theme import MEDIUM, SMALL, Colours, Theme
 from wmstudio.gui.widgets.basics import ElidedLabel
 from wmstudio.gui.widgets.layouts import column
-from wmstudio.views import Band, Drawing, Line, Style
 
 _SNAP_PIXELS, _AXIS_ROOM = 24, 56
 _GRID_OPACITY = 36

@@ -9,19 +9,20 @@ from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSize, QSizeF
 from PySide6.QtGui import QFontDatabase, QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
-from wmcore import analysis, base
+from wmcore import base
+from wmcore.analysis.figures import Figure, drawings_of
+from wmcore.analysis.plots import Drawing
 from wmcore.library import FONT
 from wmstudio.gui.plotting.paper import UNITS_AN_INCH, Paper
-from wmstudio.views import Drawing, Figure, Sheet, figures
+from wmstudio.views import Sheet, figures
 
 # Dots an inch: what journals ask of line art, and less for a sheet that is meant for a screen.
 _PRINT_DOTS, _SCREEN_DOTS, _WIDEST_PRINT_MM = 600, 200, 200
 
 
 def export_figure(figure: Figure, sheet: Sheet, path: Path, *, overwrite: bool) -> None:
-    table = analysis.to_csv(figure.snapshots)
-    title, record = figure.experiment.title, figure.record()
-    export(title, figure.drawings(), table, record, sheet, path, overwrite=overwrite)
+    title, record = figure.experiment.title, figures.record(figure)
+    export(title, drawings_of(figure), figure.to_csv(), record, sheet, path, overwrite=overwrite)
 
 
 def export(

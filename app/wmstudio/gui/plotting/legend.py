@@ -7,9 +7,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from wmcore.analysis.plots import Style
 from wmstudio.gui.plotting.pens import pen_of, symbol_of
 from wmstudio.gui.theme import LARGE, LIGHT, SMALL, Colours
-from wmstudio.views import Style
 
 _SAMPLE = 22
 

@@ -13,17 +13,30 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF, QTransform
 
 from wmcore.analysis import Axis
+from wmcore.analysis.plots import (
+    Band,
+    Drawing,
+    Line,
+    Style,
+    cut,
+    ends,
+    placed,
+    tick_texts,
+    ticks,
+    within,
+)
 from wmcore.base import Array, SettingsError
 from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
-from wmstudio.gui.plotting.scales import cut, ends, placed, tick_texts, ticks, within
 from wmstudio.gui.theme import LIGHT
-from wmstudio.views import Band, Drawing, Line, Sheet, Style
+from wmstudio.views import Sheet
 
 UNITS_AN_INCH = 720
 _UNITS_A_MM = UNITS_AN_INCH / 25.4
 _PLOT_ASPECT = 0.72
 # In heights of the font: the narrowest panel that gets a neighbour, and the smallest plot.
 _NARROWEST_PANEL, _SMALLEST_PLOT = 20, 4
+# Plots are made lower, down to so many heights of the font, to fit a page of so many millimetres.
+_LOWEST_USUAL_PLOT, _PAGE_MM = 8, 230
 _SUBSCRIPT = re.compile(r"(?<=\b\w)_(\w)\b")
 
 
@@ -45,22 +58,34 @@ class Paper:
         self._notes = [
             [] if sheet.bare else self._wrapped(each.footnote, room) for each in drawings
         ]
-        self._legends = [list(self._flowed(each.legend, room)) for each in drawings]
+        rows = math.ceil(len(drawings) / self._across)
+        last = (rows - 1) * self._across
+        # A legend that the last row has too is given only there.
+        legends = [
+            () if index < last and each.legend == drawings[last].legend else each.legend
+            for index, each in enumerate(drawings)
+        ]
+        self._legends = [list(self._flowed(legend, room)) for legend in legends]
         self._above = self._line * max(map(len, self._titles)) + 0.7 * em
-        self._below = self._line * max(
+        lines = [
             2.5 + (legend[-1][1] + 1 if legend else 0) + len(note) + 0.4
             for legend, note in zip(self._legends, self._notes, strict=True)
-        )
+        ]
+        self._below = [
+            self._line * max(lines[first : first + self._across])
+            for first in range(0, len(lines), self._across)
+        ]
         self._top = self._margin + self._line * len(self._heading) * 1.15
-        rows = math.ceil(len(drawings) / self._across)
-        self._plot = min(_PLOT_ASPECT * (self._cell - 5 * em), 34 * em)
-        if sheet.height:
-            self._plot = (sheet.height * _UNITS_A_MM - self._top) / rows - self._above - self._below
+        text = self._top + rows * self._above + sum(self._below)
+        self._plot = ((sheet.height or _PAGE_MM) * _UNITS_A_MM - text) / rows
+        if not sheet.height:
+            usual = min(_PLOT_ASPECT * (self._cell - 5 * em), 34 * em)
+            self._plot = min(usual, max(self._plot, _LOWEST_USUAL_PLOT * em))
         if min(self._plot, self._cell - 7 * em) < _SMALLEST_PLOT * em:
             raise SettingsError(
                 "The plots have no room beside their text: choose a larger size or a smaller font."
             )
-        self.height = self._top + rows * (self._above + self._plot + self._below)
+        self.height = text + rows * self._plot
 
     def paint(self, painter: QPainter) -> None:
         painter.setRenderHints(QPainter.RenderHint.Antialiasing)
@@ -69,8 +94,8 @@ class Paper:
         self._lines(self._heading, self.width / 2, self._margin, 0.5)
         for index in range(len(self._drawings)):
             row, column = divmod(index, self._across)
-            height = self._above + self._plot + self._below
-            self._panel(index, column * self._cell, self._top + row * height)
+            top = self._top + row * (self._above + self._plot) + sum(self._below[:row])
+            self._panel(index, column * self._cell, top)
 
     def _panel(self, index: int, left: float, top: float) -> None:
         drawing, em, line = self._drawings[index], self._em, self._line

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QWidget
 
+from wmcore.analysis.bench import WITH_TEMPLATE
 from wmcore.base import Parameter
 from wmcore.hosts import DOMAINS
 from wmcore.marks import (
@@ -17,6 +18,7 @@ from wmcore.marks import (
     positions_of,
     ring_of,
 )
+from wmcore.schemes import DETECTION, Decision
 from wmstudio.gui.state.requester import Requester
 from wmstudio.gui.widgets.basics import button, label, tooltip
 from wmstudio.gui.widgets.inputs import Choice
@@ -26,11 +28,18 @@ from wmstudio.gui.widgets.pickers import RingPicker, ZigzagGrid
 from wmstudio.views import describe, switched
 
 _DOMAIN_HELP = "The DCT of 8×8 blocks, the whole picture's DFT or DCT, or wavelets"
+_TEMPLATE_HELP = "A further layer, by which the reader undoes crops, scaling and rotation."
 _PICKED = {"positions": "Coefficients of each block", "ring": "Ring, in cycles a pixel"}
 
 
 def scheme_titles() -> dict[str, str]:
     return {name: f"{name} · {describe(name).title}" for name in SCHEME_NAMES}
+
+
+def rival_titles() -> dict[str, str]:
+    """Every scheme, and the double-sided ones once more with a template."""
+    names = [name for name, each in DETECTION.items() if each.decision is Decision.DOUBLE_SIDED]
+    return scheme_titles() | {name + WITH_TEMPLATE: f"{name} · with a template" for name in names}
 
 
 def advanced_title(settings: Settings) -> str:
@@ -44,10 +53,10 @@ class SchemeList(QListWidget):
     def __init__(self, ticked: Sequence[str]) -> None:
         super().__init__()
         self.setAccessibleName("Schemes to compare")
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 18))
-        for name in SCHEME_NAMES:
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 24))
+        for name in rival_titles():
             item = QListWidgetItem(name, self)
-            item.setToolTip(tooltip(describe(name).summary))
+            item.setToolTip(tooltip(describe(name.removesuffix(WITH_TEMPLATE)).summary))
             item.setCheckState(Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked)
 
     @property
@@ -64,12 +73,15 @@ class SchemeForm(QWidget):
         self.summary = label(role="hint", wrap=True)
         self.form, self.grid, self.ring = ParameterForm(), ZigzagGrid(), RingPicker()
         self._picked = label(role="hint")
+        self.template = QCheckBox("With a template")
+        self.template.setToolTip(tooltip(_TEMPLATE_HELP))
         reset = button("Reset to the defaults", self._reset, "quiet")
         pickers = row(None, self.grid, self.ring, None)
         self.setLayout(
             column(
                 row(label("Scheme"), self.scheme, grow=self.scheme),
                 self.summary,
+                self.template,
                 self.form,
                 self._picked,
                 pickers,
@@ -77,6 +89,7 @@ class SchemeForm(QWidget):
             )
         )
         self.scheme.currentIndexChanged.connect(lambda: self._switch(self._settings.domain))
+        self.template.clicked.connect(lambda ticked: owner.change_settings(template=ticked))
         self.form.changed.connect(self._read_form)
         self.grid.changed.connect(lambda: owner.change_settings(positions=self.grid.positions))
         self.ring.changed.connect(lambda: owner.change_settings(ring=self.ring.ring))
@@ -124,6 +137,8 @@ class SchemeForm(QWidget):
         declared = [each for each in choices if each.choices] + [LEVEL] * (chooser == "level")
         declared += [*(MEASURES[:1] if is_robust else MEASURES), *facts.parameters]
         self.form.present(declared, settings.to_dict() | dict(settings.parameters))
+        self.template.setChecked(settings.template)
+        self.template.setVisible(not is_robust)
         self.grid.show_positions(positions_of(settings))
         self.ring.show_ring(ring_of(settings))
         self.grid.setVisible(chooser == "positions")

@@ -54,9 +54,9 @@ def detect(
 
 
 def locate(
-    picture: Picture, key: Key, *, p_false_alarm: float, quick: bool
+    picture: Picture, key: Key, *, p_false_alarm: float, quick: bool, most: int = _MOST_SEARCHES
 ) -> tuple[Detection, list[LocatedMark]]:
-    """The verdict, and the geometry of each mark that was read."""
+    """The verdict, and the geometry of each mark that was read, up to `most`."""
     if not 0 < p_false_alarm < 1:
         raise SettingsError("The false-alarm probability must lie between 0 and 1.")
     views, threshold = Views(picture), bound.threshold(p_false_alarm)
@@ -72,7 +72,7 @@ def locate(
         return nothing, []
     if best.frame is None:
         return replace(nothing, verdict="damaged", undone=_undone(best, None, key, picture)), []
-    located, is_cut_short = _all_marks(views, key, best, quick)
+    located, is_cut_short = _all_marks(views, key, best, 1 if quick else most)
     marks = tuple(each.sighting for each in located)
     first = marks[0]
     read = replace(
@@ -116,18 +116,18 @@ def _best_try(views: Views, key: Key, threshold: float, quick: bool) -> TryResul
 
 
 def _all_marks(
-    views: Views, key: Key, result: TryResult, quick: bool
+    views: Views, key: Key, result: TryResult, most: int
 ) -> tuple[list[LocatedMark], bool]:
     """The first message and any others, the strongest first; and whether there may be more.
 
     A wrong key gets here only after a false alarm, so these searches cost the bound nothing.
     """
     located = [_located(views, key, result)]
-    while not quick and len(located) < _MOST_SEARCHES:
+    while len(located) < most:
         if located[-1].region.unexplained < _ROOM_FOR_ANOTHER:
             break
         views = views.without(located[-1].region.taken)
-        result = _best_try(views, key, 0, quick)
+        result = _best_try(views, key, 0, quick=False)
         if result.frame is None:
             break
         located.append(_located(views, key, result))

@@ -8,12 +8,12 @@ from pathlib import Path
 from string import ascii_lowercase
 from typing import Any
 
-from wmcore.analysis import Experiment, HostPicture, Panel
-from wmcore.analysis.experiments import fields
-from wmcore.base import SettingsError
+from wmcore.analysis.experiments import Consent, Experiment, HostPicture, Panel, fields
+from wmcore.base import PathLike, SettingsError, resources
 from wmcore.pictures import Picture
-from wmstudio import resources
 
+# Each stand-in, and the σ that the text gives for the picture whose place it takes.
+STAND_IN_SIGMAS = {"raccoon": 19.74, "gravel": 16.04, "ihc": 24.32, "grass": 32.12}
 _NUMBER = re.compile(r"(\d+\.\d+|E(?=-))(-[a-z]+)?[a-z]?")
 
 
@@ -36,10 +36,10 @@ def presets() -> tuple[Preset, ...]:
     return tuple(_preset(path) for path in _files().values())
 
 
-def load(name: str | Path) -> Experiment:
+def load(name: PathLike, *, run_code: Consent = False) -> Experiment:
     """A preset ("6.2"), one of its panels ("6.2a"), or else a saved experiment's file."""
-    if isinstance(name, Path) or not _NUMBER.fullmatch(name):
-        return Experiment.load(name)
+    if not isinstance(name, str) or not _NUMBER.fullmatch(name):
+        return Experiment.load(name, run_code=run_code)
     files = _files()
     if name in files:
         return _preset(files[name]).experiment
@@ -77,6 +77,27 @@ def with_pictures(experiment: Experiment, own: Sequence[Path]) -> Experiment:
     return replace(experiment, panels=panels, pictures=hosts)
 
 
+def with_contrast(experiment: Experiment, *, own: bool) -> Experiment:
+    """With the pictures as they are, or with the stand-ins scaled to the dissertation's σ."""
+    sigmas = {} if own else STAND_IN_SIGMAS
+    hosts = [replace(host, sigma=sigmas.get(host.sample or "")) for host in experiment.pictures]
+    return replace(experiment, pictures=hosts)
+
+
+def caption(host: HostPicture) -> str:
+    """Its name, and what was done to it."""
+    if host.sigma is None:
+        return host.name
+    contrast = contrast_of(host)
+    verb = "cut" if contrast < 1 else "raised"
+    return f"{host.name} with its contrast {verb} to {contrast:.0%}, for σ = {host.sigma:g}"
+
+
+@lru_cache(maxsize=64)
+def contrast_of(host: HostPicture) -> float:
+    return host.contrast(resources.samples_by_name())
+
+
 def picture_numbers(panel: Panel) -> list[int]:
     """Which of the pictures the panel's curves use."""
     values = map(panel.values, panel.curves)
@@ -105,6 +126,8 @@ class Pictures(Sequence[Picture]):
 
 @lru_cache(maxsize=12)
 def _sample(host: HostPicture) -> Picture:
+    # Worked out here, so that a caption need not read the picture on the window's thread.
+    contrast_of(host)
     return host.read(resources.samples_by_name())
 
 
@@ -120,4 +143,6 @@ def _files() -> dict[str, Path]:
     def order(path: Path) -> tuple[list[int], str]:
         return [int(part) for part in re.findall(r"\d+", path.stem)] or [99], path.stem
 
-    return {path.stem: path for path in sorted(resources.FIGURES.glob("*.toml"), key=order)}
+    return {
+        path.stem: path for path in sorted((resources.FOLDER / "figures").glob("*.toml"), key=order)
+    }

@@ -9,8 +9,8 @@ import pytest
 from wmcore.analysis import Experiment, finish
 from wmcore.analysis.experiments import QUANTITIES, fields
 from wmcore.analysis.experiments.case import Case
+from wmcore.analysis.figures import gallery
 from wmcore.base.errors import WatermarkError
-from wmstudio.views import gallery
 
 FIGURES = {3: 15, 4: 10, 5: 7, 6: 13, 7: 6, 8: 12}
 # These two show marked pictures.

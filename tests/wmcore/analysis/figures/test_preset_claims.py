@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from wmcore.analysis import finish
+from wmcore.analysis.figures import gallery
 from wmcore.hosts import GGD, carrier_of
 from wmcore.pictures import luminance
-from wmstudio.views import gallery
 
 TRIALS = 3000
 FOUR = "abcd"

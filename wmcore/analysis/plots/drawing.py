@@ -1,4 +1,4 @@
-"""A plot as plain data: axes, marks and a legend. The window and `figure` both paint it."""
+"""A plot as plain data: axes, marks and a legend."""
 
 import csv
 import io
@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from itertools import cycle
 from typing import Literal
 
-from wmcore.analysis import Axis
+import numpy as np
+
 from wmcore.base import Array
 
 Stroke = Literal["solid", "dashed", "dotted", "thin", "none"]
@@ -18,7 +19,28 @@ _OWN_INKS = (
     *("robust", "ds-ass", "mss", "ass-cor", "ds-mss", "stdm", "emss", "ass-opt", "ds-bmss", "qim"),
     *("cauchy", "ds-cauchy", "ds-ass-hir", "bmss", "mss-lrt", "mss-opn", "iss", "dc-qim"),
 )
+# Each ink's colour on white, from the colour-blind-safe palettes of Okabe and Ito and of Paul Tol.
+COLOURS = (  # noqa: SIM905
+    "0072b2 d55e00 009e73 332288 cc79a7 e69f00 882255 56b4e9 999933 "
+    "555555 44aa99 aa4499 117733 cc6677 8c510a 7570b3 004488 bb5566"
+).split()
+# How far a further curve of one scheme moves towards white, or below zero towards black.
+SHADES = (0, -0.45, 0.35, -0.25, 0.18, -0.62)
 _CSV_HEADER = ["plot", "line", "x_label", "x", "y_label", "y"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A label, a scale and the range worth showing."""
+
+    label: str
+    log: bool
+    low: float
+    high: float
+
+    def visible(self, values: Array) -> Array:
+        """Values that can be drawn: on a log scale, zeros move to just below the range."""
+        return np.maximum(values, self.low / 10) if self.log else values
 
 
 @dataclass(frozen=True)

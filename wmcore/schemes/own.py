@@ -1,0 +1,203 @@
+"""A scheme that a user writes as one small class, and its way into a `Scheme`."""
+
+import copy
+import inspect
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wmcore.base import Array, Parameter, SettingsError, falling_root, user_code
+from wmcore.schemes.decisions import Decision
+from wmcore.schemes.parts import Bit, Reach, Rule, Statistic, Target, Tuning, Value
+from wmcore.schemes.scheme import Scheme
+
+_DECISIONS = {each.value: each for each in (Decision.ONE_SIDED, Decision.DOUBLE_SIDED)}
+# Coefficients on which a rule's distortion is measured. Larger is more exact, and slower.
+_PILOT_COEFFICIENTS = 200_000
+# How far the measured distortion may be from the wanted one, as a share of it.
+_DISTORTION_TOLERANCE = 0.02
+
+
+class OwnScheme:
+    """Derive from this, and write `embed` and `terms`. The docstring's first line is its title.
+
+    Arrays have the shape (..., N): one vector of N coefficients, or a batch of them. `w` is ±1.
+    While either method runs, `self` has each of the `parameters` under its name, and also:
+
+    - `amplitude`, which is set so that the mark has the distortion that was asked for;
+    - `host_sigma` and `host_shape`: the host's root mean square and fitted shape, as numbers or,
+      where the coefficients come from several bands, as arrays along the last axis;
+    - `mask`: each coefficient's Watson mask, or 1.
+
+    `decision` is "one-sided" if large means of the terms speak for the mark, or "double-sided" if
+    those of either sign do. A one-sided scheme also carries bits: it embeds −w for a zero.
+    Set `takes_mask` if it uses the mask, and `multiplicative` if it keeps DFT magnitudes positive
+    for an amplitude below 1. Set `elementwise` if it marks each coefficient without regard to the
+    others, and it gets an exact curve as well.
+    """
+
+    parameters: tuple[Parameter, ...] = ()
+    decision: str = "one-sided"
+    takes_mask: bool = False
+    multiplicative: bool = False
+    elementwise: bool = False
+
+    amplitude: float
+    host_sigma: Array | float
+    host_shape: Array | float
+    mask: Array | float
+
+    def embed(self, host: Array, w: Array) -> Array:
+        """The marked coefficients, as a new array."""
+        raise NotImplementedError
+
+    def terms(self, received: Array, w: Array) -> Array:
+        """One term for each coefficient, which may use only that one's w. L is their mean."""
+        raise NotImplementedError
+
+
+def forms_from(kind: object, name: str) -> list[Scheme]:
+    """Its detection form and, if it is one-sided, its data-hiding form."""
+    author = _Author(_checked(kind))
+    title, _, summary = inspect.cleandoc(vars(kind).get("__doc__") or name).partition("\n")
+    decision = _DECISIONS[author.own.decision]
+    words = (title.rstrip("."), " ".join(summary.split()), "")
+    detection = Scheme(name, *words, _OwnRule(author), _OwnStatistic(author), decision)
+    hiding = replace(detection, statistic=_OwnDecoder(author), hides_data=True)
+    return [detection, hiding] if decision is Decision.ONE_SIDED else [detection]
+
+
+def _checked(kind: Any) -> OwnScheme:
+    name = getattr(kind, "__name__", repr(kind)[:40])
+    if not (isinstance(kind, type) and issubclass(kind, OwnScheme)):
+        raise SettingsError(
+            f"A scheme is a class that derives from wmcore.analysis.OwnScheme, and {name} is not."
+        )
+    for method in ("embed", "terms"):
+        if getattr(kind, method) is getattr(OwnScheme, method):
+            raise SettingsError(f"The scheme {name} lacks the method {method}.")
+    if not isinstance(kind.decision, str) or kind.decision not in _DECISIONS:
+        raise SettingsError(f"The decision of {name} must be {' or '.join(_DECISIONS)}.")
+    declared = kind.parameters
+    if not isinstance(declared, tuple | list) or not all(
+        isinstance(each, Parameter) and each.default is not None for each in declared
+    ):
+        raise SettingsError(
+            f"The parameters of {name} must be a list of Parameter, each with a default."
+        )
+    for each in declared:
+        if each.name in OwnScheme.__annotations__ or hasattr(OwnScheme, each.name):
+            raise SettingsError(f"{name} cannot have a parameter called {each.name}: rename it.")
+    try:
+        return kind()
+    except Exception as error:
+        raise SettingsError(f"Cannot make {name}: {user_code.described(error)}.") from None
+
+
+class _Author:
+    """Calls the user's methods, each time on a copy of their object, so that threads can share
+    it."""
+
+    def __init__(self, own: OwnScheme) -> None:
+        self.own = own
+
+    def call(
+        self, method: str, values: Array, w: Array, mask: Array | None, tuning: Tuning
+    ) -> Array:
+        own, place = copy.copy(self.own), f"{type(self.own).__name__}.{method}"
+        known = {name: tuning.along(name, values) for name in tuning.values}
+        vars(own).update(known, amplitude=tuning.amplitude, mask=1.0 if mask is None else mask)
+        # Both are read-only views, so the user's code cannot spoil the next trial.
+        shape = np.broadcast_shapes(values.shape, w.shape)
+        try:
+            result = np.asarray(
+                getattr(own, method)(np.broadcast_to(values, shape), np.broadcast_to(w, shape)),
+                values.dtype,
+            )
+        except (Exception, SystemExit) as error:
+            raise SettingsError(
+                f"{place} failed with {user_code.described(error).rstrip('.')}."
+            ) from None
+        if result.shape != shape:
+            raise SettingsError(
+                f"{place} must return an array of shape {shape}, not {result.shape}."
+            )
+        if not np.isfinite(result).all():
+            raise SettingsError(f"{place} returned a value that is not a finite number.")
+        return result if result.flags.writeable else result.copy()
+
+
+class _OwnRule(Rule):
+    """Its distortion is measured on hosts, since there is no formula for it."""
+
+    def __init__(self, author: _Author) -> None:
+        own, self._author = author.own, author
+        self.parameters, self.takes_mask = tuple(own.parameters), own.takes_mask
+        self.multiplicative = own.multiplicative
+        self.picks_side = own.decision == Decision.DOUBLE_SIDED.value
+        self.reach = Reach.COEFFICIENT if own.elementwise else Reach.VECTOR
+
+    def measures(self, target: Target) -> Mapping[str, Value]:
+        sigma = target.each(lambda band: math.sqrt(band.power))
+        return {"host_sigma": sigma, "host_shape": target.each(lambda band: band.shape)}
+
+    def embed(self, host: Array, w: Array, bit: Bit, mask: Array | None, tuning: Tuning) -> Array:
+        return self._author.call("embed", host, bit * w, mask, tuning)
+
+    def distortion(self, target: Target, tuning: Tuning) -> float:
+        return self._measured(_pilot(target), tuning)
+
+    def amplitude_for(self, distortion: float, target: Target, tuning: Tuning) -> float:
+        pilot = _pilot(target)
+
+        def shortfall(amplitude: float) -> float:
+            return 1 - self._measured(pilot, replace(tuning, amplitude=amplitude)) / distortion
+
+        # Most rules' distortion grows as the amplitude squared, and one step lands on it.
+        guess = 0.1 / math.sqrt(max(1 - shortfall(0.1), 1e-12))
+        if abs(shortfall(guess)) < 1e-4:
+            return guess
+        amplitude = falling_root(shortfall, 1e-6, 1 if self.multiplicative else 1e6, tolerance=1e-4)
+        if abs(shortfall(amplitude)) > _DISTORTION_TOLERANCE:
+            name = type(self._author.own).__name__
+            raise SettingsError(f"No amplitude gives {name} this strength: choose another one.")
+        return amplitude
+
+    def _measured(self, pilot: tuple[Array, Array, Array | None], tuning: Tuning) -> float:
+        host, w, mask = pilot
+        return float(np.mean(np.square(self.embed(host, w, 1, mask, tuning) - host)))
+
+
+def _pilot(target: Target) -> tuple[Array, Array, Array | None]:
+    """Hosts that follow each band's quantiles, in an order that is always the same."""
+    rng, rows = np.random.default_rng(0), max(_PILOT_COEFFICIENTS // target.length, 1)
+    count = rows * target.length // len(target.bands)
+
+    def drawn(values: Array, weights: Array) -> Array:
+        order = np.argsort(values)
+        places = np.searchsorted(
+            np.cumsum(weights[order]), (np.arange(count) + 0.5) / count * weights.sum()
+        )
+        return rng.permutation(values[order][places]).reshape(rows, -1)
+
+    host = np.hstack([drawn(*band.nodes(16_384)) for band in target.bands]).astype(float)
+    mask = None if target.mask is None else rng.choice(target.mask.ravel(), host.shape)
+    return host, np.resize([1.0, -1.0], target.length), mask
+
+
+class _OwnStatistic(Statistic):
+    needs_amplitude = True
+
+    def __init__(self, author: _Author) -> None:
+        self._author, self.needs_mask = author, author.own.takes_mask
+
+    def terms(self, received: Array, w: Array, mask: Array | None, tuning: Tuning) -> Array:
+        return self._author.call("terms", received, w, mask, tuning)
+
+
+class _OwnDecoder(_OwnStatistic):
+    def terms(self, received: Array, w: Array, mask: Array | None, tuning: Tuning) -> Array:
+        return super().terms(received, w, mask, tuning) - super().terms(received, -w, mask, tuning)
