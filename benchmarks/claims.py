@@ -384,7 +384,7 @@ def geometry(pictures):
 
     def found(picture, scheme, steps):
         """With a mark so faint that the host matters. The share of four keys that reach 1e-3."""
-        faint, count = Settings(scheme=scheme, template=True, mask="none", dwr=37), 0
+        faint, count = Settings(scheme=scheme, template=True, mask="none", dwr=40), 0
         for key in keys[:4]:
             copy = wmcore.attack(wmcore.embed(picture, key, settings=faint).picture, *steps)
             count += wmcore.detect(copy, key, settings=faint, p_false_alarm=1e-3).detected

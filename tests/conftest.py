@@ -148,7 +148,7 @@ def own_schemes():
     """A scheme that one test loads is unknown to the next."""
     yield
     if registry := sys.modules.get("wmcore.schemes.registry"):
-        for name, _ in registry.changes():
+        for name in filter(registry.source_of, registry.names()):
             registry.unload(name)
 
 

@@ -58,7 +58,7 @@ def source_of(name: str) -> str | type | None:
 
 def changes() -> tuple[object, ...]:
     """It differs whenever a scheme has been loaded, changed or unloaded."""
-    return tuple((name, each.kind) for name, each in _LOADED.items())
+    return names(), tuple(each.kind for each in _LOADED.values())
 
 
 def names() -> tuple[str, ...]:

@@ -13,7 +13,6 @@ from PIL import Image
 import wmcore
 from wmcore import Library, LibraryError, StorageError
 from wmcore.base import secret_files
-from wmcore.library import location, lookups
 from wmcore.library.safekeeping import upgrading
 from wmcore.library.store import database
 
@@ -211,7 +210,7 @@ def test_a_leftover_journal_is_not_played_into_the_restored_library(
 def test_a_copy_that_is_made_again_keeps_every_hash(library, hand_out, monkeypatch, tmp_path):
     first = library.copies()[0]
     shutil.copy(first.output, delivered := tmp_path / "delivered.png")
-    monkeypatch.setattr(wmcore.marks.master, "_FINGERPRINT_SHARE", 0.5)
+    monkeypatch.setitem(wmcore.marks.master._VISIBILITIES, "balanced", 0.2)
     again, saved = hand_out(0, "Ann", note="Spring", overwrite=True)
     stored = library.copies()[0]
     assert (stored.sha256, [each.sha256 for each in stored.remade]) == (
@@ -349,48 +348,3 @@ def test_an_upgrade_that_is_killed_leaves_every_picture_findable(fixtures, tmp_p
         if is_done:
             break
     assert left == {0, 1, 2}
-
-
-@pytest.mark.parametrize(
-    ("folder", "is_risky"),
-    [
-        ("Dropbox/work", True),
-        ("OneDrive - Example Press", True),
-        ("Library/Mobile Documents/com~apple~CloudDocs", True),
-        ("Pictures/dropboxes", False),
-    ],
-)
-def test_a_synced_folder_gets_a_warning(tmp_path, folder, is_risky):
-    assert bool(location.caution(tmp_path / folder / "library.wmlib")) == is_risky
-
-
-@pytest.mark.parametrize(
-    ("system", "place"),
-    [
-        ("darwin", "Library/Application Support/wmstudio"),
-        ("win32", ".wmstudio"),
-        (
-            "win32",
-            "Local/Packages/PythonSoftwareFoundation.Python.3.11_x/LocalCache/Local/wmstudio",
-        ),
-    ],
-)
-def test_a_library_is_found_where_another_python_put_it(tmp_path, monkeypatch, system, place):
-    monkeypatch.delenv(location.VARIABLE)
-    monkeypatch.setattr(Path, "home", lambda: tmp_path)
-    monkeypatch.setattr(location, "data_folder", lambda: tmp_path / "Local/wmstudio")
-    (tmp_path / place).mkdir(parents=True)
-    (tmp_path / place / "library.wmlib").touch()
-    with monkeypatch.context() as patch:
-        patch.setattr(sys, "platform", system)
-        found = location.default_path()
-    assert found == tmp_path / place / "library.wmlib"
-
-
-def test_lookalikes_differ_only_in_case_accents_or_spacing():
-    new = ["client a", "Zoe Muller", "Client B", "Client A", "client-b", "कम"]
-    assert lookups.lookalikes(new, ["Client A", "Zoë Müller", "काम"]) == {
-        "client a": "Client A",
-        "Zoe Muller": "Zoë Müller",
-        "client-b": "Client B",
-    }

@@ -2,9 +2,8 @@ import numpy as np
 
 from wmcore.analysis import Curve, Panel
 from wmcore.analysis.figures import curve_styles
-from wmcore.analysis.plots import inks_for
+from wmcore.analysis.plots import cut, inks_for
 from wmcore.marks import SCHEME_NAMES
-from wmstudio.gui.plotting.scales import cut
 
 
 def test_a_line_is_cut_where_it_crosses_the_edge():

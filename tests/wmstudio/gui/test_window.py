@@ -108,7 +108,7 @@ def test_tab_runs_down_a_form_that_was_rebuilt(user, photo):
     for _ in range(4):
         user.qtbot.keyClick(user.window.focusWidget(), Qt.Key.Key_Tab)
         visited.append(user.window.focusWidget().accessibleName().partition(":")[0])
-    assert visited == ["Domain", "PSNR", "DWR", "Amplitude"]
+    assert visited == ["With a template", "Domain", "PSNR", "DWR"]
 
 
 def test_the_size_limit_can_be_changed(user, tmp_path):

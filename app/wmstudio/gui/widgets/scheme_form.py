@@ -74,6 +74,7 @@ class SchemeForm(QWidget):
         self.form, self.grid, self.ring = ParameterForm(), ZigzagGrid(), RingPicker()
         self._picked = label(role="hint")
         self.template = QCheckBox("With a template")
+        self.template.setAccessibleName(self.template.text())
         self.template.setToolTip(tooltip(_TEMPLATE_HELP))
         reset = button("Reset to the defaults", self._reset, "quiet")
         pickers = row(None, self.grid, self.ring, None)

@@ -8,7 +8,9 @@ from scipy import stats
 
 import wmcore
 from wmcore import Picture, Settings
-from wmcore.marks.grid import Decoder, Detector, evidence
+from wmcore.marks.grid import evidence
+from wmcore.marks.grid.hiding import Decoder
+from wmcore.marks.grid.presence import Detector
 from wmcore.marks.keys import Key
 from wmcore.schemes import DETECTION, HIDING
 

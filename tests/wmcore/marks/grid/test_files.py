@@ -142,8 +142,10 @@ def test_impossible_requests_are_refused_with_the_reason(photo):
             wmcore.embed(picture, KEY, **options)
 
 
-def test_a_mark_too_weak_to_read_is_not_saved(photo, tmp_path):
-    marked = wmcore.embed(photo, KEY, settings=Settings(scheme="ds-ass", dwr=70))
+def test_a_mark_too_weak_to_read_even_beside_the_original_is_not_saved(photo, tmp_path):
+    marked = wmcore.embed(
+        photo, KEY, settings=Settings(scheme="ds-ass", mask="none", amplitude=1e-4)
+    )
     with pytest.raises(VerificationError):
         wmcore.save(marked, tmp_path / "out.png")
     assert not list(tmp_path.iterdir())
