@@ -184,8 +184,9 @@ def mask_of(settings: Settings, scheme: Scheme) -> str:
     """The chosen mask, or the one that suits the scheme."""
     if settings.mask is not None or not scheme.suits_masks or settings.domain != "dct":
         return settings.mask or "none"
-    # Contrast masking crowds the mark onto a few large coefficients, too few for every bit.
-    return "luminance" if scheme.hides_data else "contrast"
+    # Contrast masking crowds the mark onto a few large coefficients, too few for every bit, and
+    # where any detector but the correlator hardly listens (§8.6). A user's is seldom that one.
+    return "luminance" if scheme.hides_data or registry.source_of(scheme.name) else "contrast"
 
 
 def positions_of(settings: Settings) -> Sequence[int]:

@@ -15,8 +15,12 @@ _MOST_NAMED = 5
 def backups(status: LibraryStatus, *, keys_are_safe: bool) -> str:
     last = f" The last was on {date(status.last_backup)}." if status.last_backup else ""
     if count := status.not_backed_up:
-        return f"{copies(count)} {'is' if count == 1 else 'are'} in no backup.{last}"
-    return f"Everything is in a backup.{last}" if keys_are_safe else f"A key is in no backup.{last}"
+        return f"{copies(count)} {'is' if count == 1 else 'are'} not backed up yet.{last}"
+    return (
+        f"Everything is in a backup.{last}"
+        if keys_are_safe
+        else f"One of your keys is not backed up yet.{last}"
+    )
 
 
 def merged(keys: int, pictures: int, records: int) -> str:

@@ -122,7 +122,7 @@ def test_a_backup_is_offered_until_one_has_every_copy(user, photo, tmp_path):
     user.settle()
     assert (wmcore.Library(backup).key(), safety.backup.isVisible()) == ("key", False)
     hand_out("Ada")
-    assert "1 copy is in no backup" in safety.line.text()
+    assert "1 copy is not backed up yet" in safety.line.text()
     user.answer("choose_folder", tmp_path / "stick")
     user.click(safety.backup)
     user.settle()
