@@ -197,5 +197,6 @@ def _why_unreadable(marked: Marked, path: PathLike, format: Format) -> Failure:
     if marked.reads_back(marked.picture):
         cause = f"the mark does not survive {format.name}, so save as PNG or make it stronger"
     else:
-        cause = "the mark cannot be read back, so make it stronger or use a larger picture"
+        what = "the mark or its template" if marked.settings.template else "the mark"
+        cause = f"{what} cannot be read back, so make it stronger or use a larger picture"
     return Failure(cause, "Did not write", path)

@@ -3,7 +3,7 @@
 import copy
 import inspect
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +17,8 @@ from wmcore.schemes.scheme import Scheme
 _DECISIONS = {each.value: each for each in (Decision.ONE_SIDED, Decision.DOUBLE_SIDED)}
 # Coefficients on which a rule's distortion is measured. Larger is more exact, and slower.
 _PILOT_COEFFICIENTS = 200_000
+# A rule that looks at the whole vector also gets this many vectors, within so many coefficients.
+_PILOT_VECTORS, _MOST_COEFFICIENTS = 200, 4_000_000
 # How far the measured distortion may be from the wanted one, as a share of it.
 _DISTORTION_TOLERANCE = 0.02
 
@@ -59,9 +61,12 @@ class OwnScheme:
         raise NotImplementedError
 
 
-def forms_from(kind: object, name: str) -> list[Scheme]:
-    """Its detection form and, if it is one-sided, its data-hiding form."""
-    author = _Author(_checked(kind))
+def forms_from(kind: object, name: str, taken: Collection[str]) -> list[Scheme]:
+    """Its detection form and, if it is one-sided, its data-hiding form.
+
+    No parameter may have a name that is `taken`.
+    """
+    author = _Author(_checked(kind, taken))
     title, _, summary = inspect.cleandoc(vars(kind).get("__doc__") or name).partition("\n")
     decision = _DECISIONS[author.own.decision]
     words = (title.rstrip("."), " ".join(summary.split()), "")
@@ -70,7 +75,7 @@ def forms_from(kind: object, name: str) -> list[Scheme]:
     return [detection, hiding] if decision is Decision.ONE_SIDED else [detection]
 
 
-def _checked(kind: Any) -> OwnScheme:
+def _checked(kind: Any, taken: Collection[str]) -> OwnScheme:
     name = getattr(kind, "__name__", repr(kind)[:40])
     if not (isinstance(kind, type) and issubclass(kind, OwnScheme)):
         raise SettingsError(
@@ -83,13 +88,14 @@ def _checked(kind: Any) -> OwnScheme:
         raise SettingsError(f"The decision of {name} must be {' or '.join(_DECISIONS)}.")
     declared = kind.parameters
     if not isinstance(declared, tuple | list) or not all(
-        isinstance(each, Parameter) and each.default is not None for each in declared
+        isinstance(each, Parameter) and each.default is not None and not each.choices
+        for each in declared
     ):
         raise SettingsError(
-            f"The parameters of {name} must be a list of Parameter, each with a default."
+            f"The parameters of {name} must be a list of Parameter, each a number with a default."
         )
     for each in declared:
-        if each.name in OwnScheme.__annotations__ or hasattr(OwnScheme, each.name):
+        if each.name in (*taken, *OwnScheme.__annotations__) or hasattr(OwnScheme, each.name):
             raise SettingsError(f"{name} cannot have a parameter called {each.name}: rename it.")
     try:
         return kind()
@@ -148,10 +154,10 @@ class _OwnRule(Rule):
         return self._author.call("embed", host, bit * w, mask, tuning)
 
     def distortion(self, target: Target, tuning: Tuning) -> float:
-        return self._measured(_pilot(target), tuning)
+        return self._measured(_pilot(target, self.reach), tuning)
 
     def amplitude_for(self, distortion: float, target: Target, tuning: Tuning) -> float:
-        pilot = _pilot(target)
+        pilot = _pilot(target, self.reach)
 
         def shortfall(amplitude: float) -> float:
             return 1 - self._measured(pilot, replace(tuning, amplitude=amplitude)) / distortion
@@ -171,9 +177,11 @@ class _OwnRule(Rule):
         return float(np.mean(np.square(self.embed(host, w, 1, mask, tuning) - host)))
 
 
-def _pilot(target: Target) -> tuple[Array, Array, Array | None]:
+def _pilot(target: Target, reach: Reach) -> tuple[Array, Array, Array | None]:
     """Hosts that follow each band's quantiles, in an order that is always the same."""
     rng, rows = np.random.default_rng(0), max(_PILOT_COEFFICIENTS // target.length, 1)
+    if reach is Reach.VECTOR:
+        rows = max(rows, min(_PILOT_VECTORS, _MOST_COEFFICIENTS // target.length))
     count = rows * target.length // len(target.bands)
 
     def drawn(values: Array, weights: Array) -> Array:

@@ -3,10 +3,11 @@
 Only `load` runs a file. A name in a recipe, an experiment or a library can therefore never do so.
 """
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from itertools import count
 
-from wmcore.base import spelt, user_code
+from wmcore.base import SettingsError, spelt, user_code
 from wmcore.schemes.catalogue import DETECTION, HIDING
 from wmcore.schemes.own import forms_from
 from wmcore.schemes.scheme import Scheme
@@ -25,20 +26,28 @@ class _Loaded:
 _LOADED: dict[str, _Loaded] = {}
 
 
-def load(source: str | type) -> str:
+def load(source: str | type, taken: Collection[str] = ()) -> str:
     """From a class or "FILE.py:Name". It returns the name under which the scheme is now known.
 
-    A file that has changed, or a notebook's class that is defined anew, keeps its name.
+    A file that has changed, or a notebook's class that is defined anew, keeps its name, unless its
+    parameters are now others: curves may still be set to the old ones. None may be named as in
+    `taken`.
     """
+    if not is_source(source):
+        raise SettingsError(
+            f"A scheme is loaded from its class or as FILE.py:Name, and {str(source)[:80]} is "
+            "neither."
+        )
     source = user_code.anchored(source) if isinstance(source, str) else source
     kind = user_code.loaded(source, "class") if isinstance(source, str) else source
-    name = next((n for n, each in _LOADED.items() if _place(each.source) == _place(source)), None)
-    if name is None:
-        own = source.rpartition(":")[2] if isinstance(source, str) else source.__name__
-        candidates = (own if number == 1 else f"{own} ({number})" for number in count(1))
-        name = next(each for each in candidates if not spelt(each, (*names(), *_RESERVED)))
-    if name not in _LOADED or _LOADED[name].kind is not kind:
-        _LOADED[name] = _Loaded(source, kind, forms_from(kind, name))
+    own = source.rpartition(":")[2] if isinstance(source, str) else source.__name__
+    made = forms_from(kind, own, taken)
+    known = (
+        n for n, e in _LOADED.items() if _identity(e.source, e.forms) == _identity(source, made)
+    )
+    candidates = (own if number == 1 else f"{own} ({number})" for number in count(1))
+    name = next(known, "") or next(n for n in candidates if not spelt(n, (*names(), *_RESERVED)))
+    _LOADED[name] = _Loaded(source, kind, [replace(form, name=name) for form in made])
     return name
 
 
@@ -80,5 +89,6 @@ def table(*, hiding: bool) -> dict[str, Scheme]:
     return (HIDING if hiding else DETECTION) | own
 
 
-def _place(source: str | type) -> object:
-    return source if isinstance(source, str) else (source.__module__, source.__qualname__)
+def _identity(source: str | type, made: list[Scheme]) -> object:
+    place = source if isinstance(source, str) else (source.__module__, source.__qualname__)
+    return place, [parameter.name for parameter in made[0].parameters]

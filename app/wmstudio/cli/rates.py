@@ -158,14 +158,18 @@ def _gathered(
     attacks: Sequence[str] | None,
     others: Sequence[str] | None,
 ) -> dict[str, Any]:
+    from wmcore.analysis.bench import WITH_TEMPLATE
     from wmcore.analysis.experiments import fields
     from wmcore.marks import ROBUST
     from wmcore.pictures import read
 
     settings = settings | {name: value for name, value in flags.items() if value is not None}
+    if settings["scheme"].endswith(WITH_TEMPLATE):
+        settings |= {"scheme": settings["scheme"].removesuffix(WITH_TEMPLATE), "template": "yes"}
     settings = fields.with_scheme_loaded(settings)
     settings |= fields.checked(fields.with_scheme_loaded(parse_pairs(others or [])))
-    pixels = end_to_end or bool(attacks) or settings["scheme"] == ROBUST
+    is_templated = settings.get("template") == "yes"
+    pixels = end_to_end or bool(attacks) or is_templated or settings["scheme"] == ROBUST
     name = host.partition(":")[0].strip()
     if name not in _HOSTS:
         if not os.path.lexists(host) and "=" in host:

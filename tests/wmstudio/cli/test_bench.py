@@ -6,7 +6,9 @@ import pytest
 from PIL import Image
 from scipy import stats
 
+from wmcore import Picture
 from wmcore.analysis import run_bench
+from wmcore.analysis.bench.edits import attacked, named_chain
 
 MARKERS = """
 import os
@@ -56,6 +58,10 @@ class Bits(Noise):
 
     def read(self, pixels, seed):
         return [-1, 1, 1, 1]
+
+class GivingUp(Bits):
+    def read(self, pixels, seed):
+        raise ValueError("no sync")
 
 def wipe(pixels, seed):
     return np.zeros_like(pixels[:50])
@@ -151,8 +157,10 @@ def test_a_marker_that_ignores_its_seed_supports_no_rate_and_fails_against_wrong
 
 
 def test_bit_accuracy_of_theirs_and_ours(bench, wmstudio):
-    theirs = bench("--marker mine.py:Bits --marker mine.py:Noise --attack none").rows
-    assert [row["bit_accuracy"] for row in theirs] == [0.75, None]
+    theirs = bench(
+        "--marker mine.py:Bits --marker mine.py:Noise --marker mine.py:GivingUp --attack none"
+    ).rows
+    assert [(row["bit_accuracy"], row["auc"]) for row in theirs] == [(0.75, 1), (None, 1), (0.5, 1)]
     schemes = "--scheme robust --scheme stdm --scheme ds-ass"
     rows = wmstudio(f"bench a.png {schemes} --attack mine.py:wipe --keys 2 --tries 1 --json").rows
     guessed = pytest.approx(0.5, abs=0.12)
@@ -174,3 +182,12 @@ def test_marks_are_scaled_to_each_psnr_and_reported_as_curves(bench):
         table = list(csv.DictReader(file))
     assert [float(line["auc"]) for line in table] == [row["auc"] for row in rows]
     assert (table[0]["rate_at_0.1"], table[0]["rate_at_0.001"]) == ("1.0", "")
+
+
+def test_an_own_attack_may_lie_in_a_folder_with_spaces_and_be_one_step_of_a_chain(bench):
+    Path("my + work").mkdir()
+    Path("my + work/a.py").write_text(MARKERS)
+    _, chain = named_chain("flip my + work/a.py:wipe + negative")
+    assert np.all(
+        attacked(Picture(np.full((80, 60, 3), 9, np.uint8)), chain, 0) == np.full((50, 60, 3), 255)
+    )

@@ -1,9 +1,9 @@
 """The bench's attacks: chains of our steps and of the user's own functions."""
 
+import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
@@ -13,6 +13,7 @@ from wmcore.base import Array, SettingsError, WatermarkError, user_code
 from wmcore.pictures import Picture, to_rgb8
 
 NO_ATTACK = "none"
+_GAP = re.compile(r"\s*\+(?=\s*[A-Za-z])\s*|\s+")
 # It takes pixels and a seed.
 AttackFunction: TypeAlias = Callable[[Array, int], Array]
 
@@ -47,19 +48,27 @@ def named_chain(attack: str | AttackFunction) -> tuple[str, Chain]:
         return getattr(attack, "__name__", type(attack).__name__), (own,)
     if not (text := attack.strip()):
         raise SettingsError(f"An attack is empty: name one, or {NO_ATTACK}.")
-    # A file's path may hold spaces.
-    is_one_file = (
-        user_code.names_code(text) and Path(text.rpartition(":")[0]).expanduser().is_file()
-    )
-    specs = [text] if is_one_file else re.split(r"\s*(?:;|\+(?=\s*[A-Za-z]))\s*|\s+", text)
     steps: list[Step | OwnAttack] = []
-    for spec in specs:
+    for spec in (spec for part in text.split(";") for spec in _specs_in(part.strip())):
         if user_code.names_code(spec):
             (own := OwnAttack(user_code.anchored(spec))).function()
             steps.append(own)
         elif spec and spec.lower() != NO_ATTACK:
             steps += chain_of([spec])
     return " ".join(text.split()), tuple(steps)
+
+
+def _specs_in(text: str) -> list[str]:
+    """Steps are parted by spaces or plus signs, which the path of a file may hold too."""
+    for end in re.finditer(r"\.py:\w+", text):
+        for start in (0, *(gap.end() for gap in _GAP.finditer(text, 0, end.start()))):
+            if os.path.isfile(os.path.expanduser(text[start : end.start() + 3])):  # noqa: PTH111, PTH113
+                return [
+                    *_GAP.split(text[:start]),
+                    text[start : end.end()],
+                    *_specs_in(text[end.end() :]),
+                ]
+    return _GAP.split(text)
 
 
 def attacked(picture: Picture, chain: Chain, seed: int) -> Array:

@@ -14,6 +14,8 @@ from wmcore.base import Array
 # The chance that independent scores look as alike within pictures as is taken for dependence.
 # Larger withholds more rates that were sound.
 _SIGNIFICANCE = 1e-3
+# Scores that all lie within this share of one another are one score, and its rounding errors.
+_JITTER = 1e-5
 
 
 def independent_scores(by_picture: Sequence[Array]) -> int:
@@ -23,7 +25,10 @@ def independent_scores(by_picture: Sequence[Array]) -> int:
 def _without_repeats(by_picture: Sequence[Array]) -> int:
     """A score that takes few values, such as a count of bits, repeats by chance, and is known by
     its doing so between pictures too."""
-    distinct = [np.unique(each) for each in by_picture]
+    distinct = [
+        each[:1] if np.allclose(each, each[0], rtol=_JITTER, atol=0) else np.unique(each)
+        for each in by_picture
+    ]
     varying = [each for each in distinct if each.size > 1]
     is_discrete = len(varying) > 1 and np.unique(np.concatenate(varying)).size < sum(
         map(len, varying)

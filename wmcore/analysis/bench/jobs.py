@@ -133,15 +133,21 @@ def _with_bits(marker: Marker, original: Picture, marked: Picture, seed: int) ->
 
 
 def _bit_accuracy(marker: Any, pixels: Array, seed: int) -> float:
-    """A one is any value above a half, so that 0 and 1, ±1 and probabilities all do."""
-    sent, read = (
-        np.ravel(np.asarray(each, float)) for each in (marker.bits(seed), marker.read(pixels, seed))
-    )
+    """A one is any value above a half, so that 0 and 1, ±1 and probabilities all do.
+
+    A bit that is not read counts as a guess. A decoder that gives up must not lose its scores.
+    """
+    sent = np.ravel(np.asarray(marker.bits(seed), float))
+    try:
+        found = marker.read(pixels, seed)
+    except Exception:
+        found = None
+    read = np.full(sent.size, np.nan) if found is None else np.ravel(np.asarray(found, float))
     if sent.size != read.size or not sent.size:
         raise WatermarkError(
             f"read must return as many bits as bits does: {sent.size}, not {read.size}."
         )
-    return float(np.mean((sent > 0.5) == (read > 0.5)))
+    return float(np.mean(np.where(np.isnan(read), 0.5, (sent > 0.5) == (read > 0.5))))
 
 
 def _at_psnr(original: Picture, marked: Picture, psnr: float) -> Picture:

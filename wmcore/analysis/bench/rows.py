@@ -110,10 +110,14 @@ def _auc(marked: Array, others: Array) -> float | None:
 def _detection(
     p_false_alarm: float, marked: Array, unmarked: Array, independent: int, marks: int
 ) -> dict[str, Any]:
-    """At the lowest threshold that no more than this share of the sorted unmarked scores exceed."""
-    allowed = math.floor(p_false_alarm * unmarked.size + 1e-9)
+    """At the lowest threshold that a new unmarked score exceeds with at most this chance.
+
+    The kth highest of n scores is exceeded with a chance of k / (n + 1). `unmarked` is sorted.
+    """
     if p_false_alarm * independent < 1 - 1e-9:
         return {"p_false_alarm": p_false_alarm, "rate": None, "interval": None}
+    rank = math.floor(p_false_alarm * (independent + 1) + 1e-9)
+    allowed = (rank - 1) * unmarked.size // independent
     found = np.count_nonzero(marked > unmarked[-1 - allowed])
     rate = found / marked.size
     _, low, high = map(float, binomial(np.array(round(rate * marks)), marks))

@@ -150,11 +150,7 @@ def load_scheme(source: str | type) -> str:
 
     It returns the name by which settings can then choose it.
     """
-    name = registry.load(source)
-    for taken in {parameter.name for parameter in forms(name)[0].parameters} & {*FIELDS, "label"}:
-        registry.unload(name)
-        raise SettingsError(f"{name} cannot have a parameter called {taken}: rename it.")
-    return name
+    return registry.load(source, taken=(*FIELDS, "label"))
 
 
 def scheme_named(scheme: str | type) -> str:
@@ -178,7 +174,8 @@ def _declarations(loaded: object) -> Mapping[str, Parameter]:
         for parameter in scheme.parameters:
             first = own.get(parameter.name, parameter)
             low, high = min(first.low, parameter.low), max(first.high, parameter.high)
-            own[parameter.name] = replace(first, default=None, low=low, high=high)
+            whole = first.whole and parameter.whole
+            own[parameter.name] = replace(first, default=None, low=low, high=high, whole=whole)
     return own | FIELDS | {"scheme": replace(FIELDS["scheme"], choices=names)}
 
 
@@ -240,6 +237,8 @@ def has_magnitudes(values: Values) -> bool:
 
 
 def scheme_parameters(name: str) -> dict[str, Parameter]:
+    if registry.source_of(name):
+        return {p.name: replace(p, default=None) for p in forms(name)[0].parameters}
     declared = declarations()
     return {p.name: declared[p.name] for scheme in forms(name) for p in scheme.parameters}
 

@@ -32,7 +32,10 @@ class Figure:
         }
 
     def to_csv(self) -> str:
-        return to_csv(self.snapshots)
+        """If a picture's contrast was scaled, a last column says so."""
+        hosts = (gallery.used_by(each, self.experiment.pictures) for each in self.experiment.panels)
+        notes = ["; ".join(gallery.caption(host) for host in own if host.sigma) for own in hosts]
+        return to_csv(self.snapshots, notes=notes if any(notes) else ())
 
     def to_svg(self) -> str:
         return to_svg(drawings_of(self), self.experiment.title)

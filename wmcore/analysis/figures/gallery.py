@@ -1,5 +1,6 @@
 """The dissertation's figures, as experiments that can be run and edited."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -38,6 +39,8 @@ def presets() -> tuple[Preset, ...]:
 
 def load(name: PathLike, *, run_code: Consent = False) -> Experiment:
     """A preset ("6.2"), one of its panels ("6.2a"), or else a saved experiment's file."""
+    if not isinstance(name, str | os.PathLike):
+        raise SettingsError('A figure is named by text, such as "8.10".')
     if not isinstance(name, str) or not _NUMBER.fullmatch(name):
         return Experiment.load(name, run_code=run_code)
     files = _files()

@@ -3,16 +3,19 @@
 They follow from a scheme's own rule and statistic, so a new scheme gets them for nothing.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from wmcore.analysis.simulation import Model, Synthetic
 from wmcore.analysis.theory.laws import Hypotheses, Law, Smooth, Tabulated, moved
 from wmcore.analysis.theory.sums import Terms, law_of_mean
 from wmcore.analysis.theory.terms import terms_of
-from wmcore.base import Array
+from wmcore.base import Array, SettingsError
 from wmcore.schemes import Correlator, Reach, Tuned
 
 _NODES = 32_768
+_PROBED = 1000
 _LARGEST_LUMP = 0.005
 
 
@@ -45,11 +48,27 @@ def projection_goal(embedder: Tuned, projections: Array, bit: int) -> Array:
 
 def _has_separate_terms(detector: Tuned) -> bool:
     """A statistic that normalises by the whole vector, for one, is no sum of independent terms."""
-    received = np.sqrt(detector.target.power) * np.array([0.3, 0.9, 1.4, 2.2])
-    w = np.array([1.0, -1.0, -1.0, 1.0])
-    alone = detector.terms(received[:, None], w[:, None])
-    error = np.abs(detector.statistic(received, w) - alone.mean())
-    return bool(error <= 1e-9 * np.abs(alone).max())
+    received, w = _probe(detector)
+    mean = detector.terms(received, w).mean()
+    is_their_mean = np.isclose(detector.statistic(received, w), mean, rtol=1e-9, atol=0)
+    return bool(is_their_mean) and _takes_each_alone(detector.terms, received, w)
+
+
+def _probe(tuned: Tuned) -> tuple[Array, Array]:
+    """Coefficients with heavy tails, and signs."""
+    rng = np.random.default_rng(0)
+    values = np.sqrt(tuned.target.power) * rng.standard_t(3, _PROBED)
+    return np.abs(values) if tuned.target.magnitudes else values, rng.choice([-1.0, 1.0], _PROBED)
+
+
+def _takes_each_alone(function: Callable[[Array, Array], Array], values: Array, w: Array) -> bool:
+    try:
+        with np.errstate(all="ignore"):
+            alone = function(values[:, None], w[:, None])[:, 0]
+    except SettingsError:
+        # A user's scheme may well fail on a vector of one.
+        return False
+    return np.allclose(function(values, w), alone, rtol=1e-9, atol=0)
 
 
 def _is_lumpy(law: Law) -> bool:
@@ -60,7 +79,8 @@ def _is_lumpy(law: Law) -> bool:
 def _marked(model: Model, bit: int) -> Law | None:
     reach, noise = model.scheme.rule.reach, model.channel.noise
     if reach is Reach.COEFFICIENT:
-        return law_of_mean(terms_of(model, bit, fine=True))
+        is_so = _takes_each_alone(model.embedder.embed, *_probe(model.embedder))
+        return law_of_mean(terms_of(model, bit, fine=True)) if is_so else None
     linear = isinstance(model.scheme.statistic, Correlator) and not model.channel.steps
     if reach is not Reach.PROJECTION or not linear:
         return None

@@ -15,7 +15,7 @@ from wmcore.analysis.theory.laws import Gaussian, Hypotheses, Law, moved
 from wmcore.analysis.theory.sums import gaussian_of_mean
 from wmcore.analysis.theory.terms import terms_of
 from wmcore.hosts import Host
-from wmcore.schemes import Reach
+from wmcore.schemes import Reach, registry
 
 # The laws under H0 and H1.
 Laws: TypeAlias = tuple[Gaussian, Law] | None
@@ -24,6 +24,8 @@ _SHIFTING = ("ass-cor", "ass-opt", "cauchy", "ds-ass", "ds-cauchy")
 
 
 def theory_of(model: Model) -> Hypotheses | None:
+    if registry.source_of(model.scheme.name):
+        return None
     table = _HIDING if model.scheme.hides_data else _DETECTION
     formula = table.get(model.scheme.name)
     if model.private:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from wmcore.analysis.bench.independence import independent_scores
+from wmcore.analysis.bench.rows import _detection
 
 RNG = np.random.default_rng(0)
 OWN = RNG.normal(size=(10, 1))
@@ -17,9 +18,19 @@ OWN = RNG.normal(size=(10, 1))
         (np.ones((10, 20)), 10),
         (OWN + RNG.normal(0, 1e-6, (10, 20)), 10),
         (np.tile(RNG.normal(size=(10, 2)), 10), 20),
-        (np.ones((1, 50)), 1),
+        (RNG.normal(1, 1e-9, (1, 50)), 1),
     ],
     ids=["free", "scaled", "counts", "no seed", "constant", "jitter", "two seeds", "one picture"],
 )
 def test_what_scores_are_worth(scores, worth):
     assert independent_scores(list(scores)) == worth
+
+
+@pytest.mark.parametrize(("rate", "count"), [(0.01, 100), (0.1, 12), (0.1, 59)])
+def test_a_marker_that_guesses_is_found_no_more_often_than_the_rate_says(rate, count):
+    rng = np.random.default_rng(1)
+    found = [
+        _detection(rate, rng.normal(size=50), np.sort(rng.normal(size=count)), count, 50)["rate"]
+        for _ in range(1000)
+    ]
+    assert 0.7 * rate < np.mean(found) < 1.1 * rate

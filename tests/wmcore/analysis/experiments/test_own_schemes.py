@@ -139,6 +139,7 @@ def test_a_figure_on_pictures_shows_itself_and_owns_up_to_the_scaling():
     ]
     assert ["contrast cut to" in " ".join(text.split()) for text in texts] == [True, False]
     assert "ds-cauchy" in texts[0]
+    assert ["contrast cut to" in each.to_csv() for each in (scaled, own)] == [True, False]
     (x, first), (_, second) = (each.arrays()["ass-cor", "simulated"] for each in (scaled, own))
     assert x.shape == first.shape
     assert not np.allclose(first, second)
@@ -192,3 +193,39 @@ def test_a_keyed_dither_costs_a_twelfth_of_the_step_squared_whatever_the_host(sc
     assert line.y == pytest.approx([3], rel=0.03)
     rate = analysis.bit_error_rate(scheme=scheme, dither="keyed", length=100, trials=2000)
     assert (rate.p_error_simulated, rate.p_error_theory) == (0, None)
+
+
+@pytest.mark.parametrize(
+    "members",
+    [
+        {"terms": lambda self, y, w: np.where(abs(y) < 2 * y.std(-1, keepdims=True), y, 0) * w},
+        {"terms": lambda self, y, w: y * w / y.std(-1, keepdims=True)},
+        {"terms": lambda self, y, w: (y * w).mean(-1, keepdims=True) + 0 * w},
+        {"embed": Sided.embed},
+    ],
+    ids=["limited", "normalised", "one term", "not elementwise"],
+)
+def test_what_looks_at_the_whole_vector_gets_no_exact_law(members):
+    (point,) = miss_rates([0.1], scheme=type("Whole", (Plain,), members), dwr=28, trials=2000)
+    assert point.p_miss_exact is None
+    assert point.p_miss_simulated == pytest.approx(0.51, abs=0.1)
+
+
+def test_a_scheme_with_other_parameters_leaves_the_old_one_usable():
+    def loaded(parameter):
+        return analysis.load_scheme(type("Again", (Plain,), {"parameters": [parameter]}))
+
+    whole, part, renamed = map(
+        loaded,
+        [
+            Parameter("k", "", 2, 1, 50, whole=True),
+            Parameter("k", "", 0.5, 0, 1),
+            Parameter("j", "", 1, whole=True),
+        ],
+    )
+    assert (whole, part, renamed) == ("Again", "Again", "Again (2)")
+    with pytest.raises(SettingsError, match="called shape"):
+        loaded(Parameter("shape", "", 1))
+    analysis.load_scheme(type("Other", (Plain,), {"parameters": [Parameter("j", "", 0.5)]}))
+    assert miss_rates([0.1], scheme="Other", j=0.3, show="exact")[0].p_miss_exact < 0.1
+    assert miss_rates([0.1], scheme=part, k=0.3, show="exact")[0].p_miss_exact < 0.1
