@@ -70,6 +70,16 @@ def test_the_lock_file_pins_every_dependency_and_names_no_host():
         assert all(version in wanted.specifier for version in versions), line
 
 
+def test_the_product_uses_no_part_of_scipy_that_the_bundle_leaves_out():
+    used = {
+        part
+        for path in SOURCES.values()
+        for each in re.findall(r"scipy\.(\w+)|from scipy import ([\w, ]+)", path.read_text("utf-8"))
+        for part in re.findall(r"\w+", "".join(each))
+    }
+    assert used == {"fft", "optimize", "special"}
+
+
 def test_no_folder_outgrows_a_glance():
     modules = Counter(path.parent for path in SOURCES.values() if path.stem != "__init__")
     assert [each for each, count in modules.items() if count > 16 and each.name != "formats"] == []

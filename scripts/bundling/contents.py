@@ -95,18 +95,30 @@ def needed(binaries: Entries) -> Entries:
 
 
 def stripped(binaries: Entries, work: Path) -> Entries:
-    """Python's own without their debugging symbols. Stripping would break the wheels' libraries."""
+    """Without their symbols. Stripping would break a library that a wheel's maker has patched."""
     if sys.platform != "linux" or not shutil.which("strip"):
         return binaries
 
-    def smaller(source: str) -> str:
-        if "site-packages" in source or "python" not in source:
-            return source
-        copy = work / Path(source).name
-        subprocess.run(["strip", "--strip-debug", "-o", copy, source], check=True)
+    def is_unpatched(source: str, kind: str) -> bool:
+        if "site-packages" not in source:
+            return "python" in source
+        return kind == "EXTENSION" and b"PATH)" not in subprocess.check_output(
+            ["readelf", "-d", source]
+        )
+
+    def smaller(place: str, source: str) -> str:
+        (copy := work / "stripped" / place).parent.mkdir(parents=True, exist_ok=True)
+        subprocess.run(["strip", "--strip-unneeded", "-o", copy, source], check=True)
         return str(copy)
 
-    return [(place, smaller(source), kind) for place, source, kind in binaries]
+    return [
+        (
+            place,
+            smaller(place, source) if kind != "SYMLINK" and is_unpatched(source, kind) else source,
+            kind,
+        )
+        for place, source, kind in binaries
+    ]
 
 
 def needed_data(datas: Entries, binaries: Entries) -> Entries:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -36,6 +37,16 @@ def run(program: Path) -> None:
         command("attack copies/Bo/photo.jpg -o leak.jpg crop:area=0.6 jpeg:quality=70")
         (trace,) = command("trace leak.jpg --evidence evidence.pdf --json")
         expect([copy["recipient"] for copy in trace["copies"]] == ["Bo"], "tracing failed")
+        command("trace leak.jpg --case case.zip")
+        command("verify case.zip")
+        (folder / "names.vcf").write_text("BEGIN:VCARD\nVERSION:3.0\nFN:Cy\nEND:VCARD\n")
+        command("embed photos/photo.jpg -o copies --to-file names.vcf")
+        command("survey photos/photo.png")
+        shutil.copy(ROOT / "docs" / "examples" / "own_scheme.py", folder)
+        (row,) = command(
+            "bench copies --scheme own_scheme.py:Mine --attack none --keys 1 --tries 3 --json"
+        )
+        expect(row["auc"] == 1, "the bench failed")
         command("figure 9.2-domainsb -o figure.pdf --trials 500")
         command("figure 6.2a -o figure.png --trials 500")
         expect(wmcore.read(folder / "figure.png").pixels.std() > 10, "the figure is blank")

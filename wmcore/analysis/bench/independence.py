@@ -45,13 +45,17 @@ def _effective(by_picture: Sequence[Array]) -> int:
     count, pictures = int(sizes.sum()), len(sizes)
     if pictures < 2 or count == pictures:
         return count
-    ranks = np.split(scipy.stats.rankdata(np.concatenate(by_picture)), np.cumsum(sizes)[:-1])
+    ordered = np.sort(np.concatenate(by_picture))
+    ranks = [
+        (ordered.searchsorted(each) + ordered.searchsorted(each, "right") + 1) / 2
+        for each in by_picture
+    ]
     means = np.array([each.mean() for each in ranks])
     between = sizes @ np.square(means - (count + 1) / 2) / (pictures - 1)
     within = sum(np.square(each - each.mean()).sum() for each in ranks) / (count - pictures)
     if not within:
         return pictures
-    if scipy.stats.f.sf(between / within, pictures - 1, count - pictures) > _SIGNIFICANCE:
+    if scipy.special.fdtrc(pictures - 1, count - pictures, between / within) > _SIGNIFICANCE:
         return count
     each = count / pictures
     correlation = (between - within) / (between + (each - 1) * within)
