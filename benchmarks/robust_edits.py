@@ -192,11 +192,11 @@ def attacked(image, step, rng):
     return Image.fromarray(copy.pixels)
 
 
-def photographed(thing):
-    """Tilted up to 35°, filling 0.6 to 1.4 of the frame, and turned by any right angle."""
+def photographed(thing, fills=(0.6, 1.4)):
+    """Tilted up to 35°, filling such a share of the frame, and turned by any right angle."""
 
     def edit(image, rng):
-        step = f"{thing}-photo:tilt={rng.uniform(0, 35):.1f},fill={rng.uniform(0.6, 1.4):.2f}"
+        step = f"{thing}-photo:tilt={rng.uniform(0, 35):.1f},fill={rng.uniform(*fills):.2f}"
         return attacked(image, step, rng).rotate(90 * int(rng.integers(4)), expand=True)
 
     return edit
@@ -287,6 +287,15 @@ BEYOND = {
 
 CAMERA = {f"photo of a {thing}": photographed(thing) for thing in ("screen", "print")}
 
+AWKWARD = {
+    "a screen that fills 0.5 to 0.65 of the frame": photographed("screen", (0.5, 0.65)),
+    "a screen or a print, then 1,400 pixels long and WebP 75": then(
+        one_of(*CAMERA.values()),
+        plain(ImageOps.contain, (1400, 1400), LANCZOS),
+        codec("WEBP", quality=75),
+    ),
+}
+
 WARPS = {
     name: then(plain(lambda image: scaled(image, min(1080 / max(image.size), 1))), edit, jpeg(85))
     for name, edit in {
@@ -302,6 +311,7 @@ FAMILIES = {
     "web": WEB_COPIES,
     "beyond": BEYOND,
     "camera": CAMERA,
+    "awkward": AWKWARD,
     "warps": WARPS,
 }
 
