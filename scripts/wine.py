@@ -4,7 +4,8 @@
     python scripts/wine.py run [WMSTUDIO ARGUMENTS]
     python scripts/wine.py bundle DIST
 
-It needs Debian's wine and wine64, and micromamba, and sets itself up in .venv-wine.
+It needs Debian's wine, wine64 and gcc-mingw-w64-x86-64, and micromamba, and sets itself up in
+.venv-wine.
 """
 
 import hashlib
@@ -26,6 +27,14 @@ OLDER = {"pyside6-essentials": "6.8.*", "shiboken6": "6.8.*", "typer": "0.16.*",
 # pip judges a package's conditions for Linux, so what only Windows needs is named here.
 TOOLS = ["colorama", "pefile", "pywin32-ctypes", "pyinstaller"]
 TOOLS += ["pytest", "pytest-qt", "pytest-xdist", "hypothesis", "threadpoolctl"]
+# Wine 8 lacks the library from which programs in Rust, such as cryptography, take random bytes.
+COMPILER = "x86_64-w64-mingw32-gcc"
+RANDOM_BYTES = b"""
+unsigned char SystemFunction036(void *, unsigned long);
+__declspec(dllexport) int ProcessPrng(void *to, __SIZE_TYPE__ n) {
+    return SystemFunction036(to, n);
+}
+"""
 # Asking Wine for the machine's details aborts.
 START_UP = "import sys; sys.modules['_wmi'] = None\n"
 # So does asking it for the desktop's colours.
@@ -62,7 +71,7 @@ def wine(*command: str | Path, folder: Path | None = None) -> int:
 
 
 def prepare() -> None:
-    for program in ("wine", "micromamba"):
+    for program in ("wine", "micromamba", COMPILER):
         if not shutil.which(program):
             sys.exit(f"This needs {program} on the PATH.")
     project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
@@ -93,6 +102,8 @@ def prepare() -> None:
     # A bundle looks for the C library where Windows keeps it.
     system = HOME / "prefix" / "drive_c" / "windows" / "system32"
     shutil.copy(PYTHON / "ucrtbase.dll", system)
+    build = [COMPILER, "-shared", "-xc", "-", "-o", system / "bcryptprimitives.dll", "-ladvapi32"]
+    subprocess.run(build, input=RANDOM_BYTES, check=True)
     stamp.write_text(state)
 
 

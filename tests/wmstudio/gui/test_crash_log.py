@@ -21,7 +21,7 @@ with crash_log.recording(pathlib.Path(sys.argv[1])) as has_crashed:
 
 def run(log, fate):
     command = [sys.executable, "-c", _RUN, log, fate]
-    return subprocess.run(command, capture_output=True, text=True, cwd=log.anchor).stdout.strip()
+    return subprocess.run(command, capture_output=True, text=True, cwd=log.anchor).stdout.split()[0]
 
 
 def test_a_crash_is_logged_and_announced_once(tmp_path):
