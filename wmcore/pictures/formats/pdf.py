@@ -51,16 +51,13 @@ def join(stills: Iterable[Still], source: bytes, metadata: str | None = None) ->
     with _opened(io.BytesIO(source)) as pdf:
         if pdf.is_encrypted:
             raise UnreadableError("the PDF is encrypted, so save it without its protection first")
-        objects = [
-            each for each in pdf.objects if isinstance(each, pikepdf.Dictionary | pikepdf.Stream)
-        ]
-        if any(_is_signature(each) or _is_signature(each.get("/V")) for each in objects):
+        if any(_is_signature(each) or _is_signature(each.get("/V")) for each in _holders(pdf)):
             raise UnreadableError("the PDF is signed, and marking it would break the signature")
         for (_, image), still in zip(list(_images(pdf)), stills, strict=True):
             if still.data and still.picture:
                 pdf_images.put(image, still.data, still.picture)
         _remove_credentials(pdf)
-        for each in objects:
+        for each in _holders(pdf):
             _clean(each, metadata)
         if metadata == "none" and "/Info" in pdf.trailer:
             del pdf.trailer["/Info"]
@@ -71,10 +68,7 @@ def join(stills: Iterable[Still], source: bytes, metadata: str | None = None) ->
 def losses(source: bytes, marked: Container[str]) -> list[str]:
     """What `join` leaves out, or leaves unmarked beside the pictures with these labels."""
     with _opened(io.BytesIO(source)) as pdf:
-        holders = [
-            each for each in pdf.objects if isinstance(each, pikepdf.Dictionary | pikepdf.Stream)
-        ]
-        parts = {_UNMARKED[name] for each in holders for name in _UNMARKED if name in each}
+        parts = {_UNMARKED[name] for each in _holders(pdf) for name in _UNMARKED if name in each}
         parts |= {xmp.CREDENTIALS} if _remove_credentials(pdf) else set()
         notes = [f"Not kept: {part}." for part in sorted(parts)]
         if bare := _pages_without(pdf, marked):
@@ -93,6 +87,11 @@ def _opened(file: BinaryIO) -> Iterator[pikepdf.Pdf]:
         ) from None
     with pdf:
         yield pdf
+
+
+def _holders(pdf: pikepdf.Pdf) -> list[Any]:
+    """The objects that have keys. Ask anew after a deletion, which turns an object into null."""
+    return [each for each in pdf.objects if isinstance(each, pikepdf.Dictionary | pikepdf.Stream)]
 
 
 def _images(pdf: pikepdf.Pdf) -> Iterator[tuple[str, Any]]:
@@ -141,9 +140,7 @@ def _remove_credentials(pdf: pikepdf.Pdf) -> bool:
     for name in [name for name, file in pdf.attachments.items() if is_ours(file.obj)]:
         del pdf.attachments[name]
         found = True
-    for holder in (
-        each for each in pdf.objects if isinstance(each, pikepdf.Dictionary | pikepdf.Stream)
-    ):
+    for holder in _holders(pdf):
         for key in {"/AF", "/Annots"} & set(holder.keys()):
             listed = list(holder[key]) if isinstance(holder[key], pikepdf.Array) else [holder[key]]
             files = (e.get("/FS", e) if isinstance(e, pikepdf.Dictionary) else e for e in listed)
