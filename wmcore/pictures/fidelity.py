@@ -60,8 +60,8 @@ def _spread_rows(count: int) -> list[int]:
 
 def _mean_similarity(a: Array, b: Array, side: int) -> float:
     # With s = a + b and d = a - b, four local means do the work of five.
-    s = np.add(a, b, dtype=np.float32) - np.float32(255)
-    d = np.subtract(a, b, dtype=np.float32)
+    s = cv2.addWeighted(a, 1, b, 1, -255, dtype=cv2.CV_32F)
+    d = cv2.subtract(a, b, dtype=cv2.CV_32F)
     mean_s, mean_d = _window_means(s, side), _window_means(d, side)
     unbias = side**2 / max(side**2 - 1, 1)
     spread_s = unbias * (_window_means(s * s, side) - mean_s**2) + 2 * _SPREAD_CONSTANT
@@ -75,10 +75,11 @@ def _window_means(values: Array, side: int) -> Array:
     """The mean of each window that lies wholly inside."""
     height, width = values.shape[:2]
     if height == side:
-        row = np.full(side, 1 / side, np.float32) @ values.reshape(side, -1)
-        values = row.reshape(1, *values.shape[1:])
-    means = cv2.blur(values, (side, min(side, len(values))), anchor=(0, 0))
-    return means[: height - side + 1, : width - side + 1]
+        # One row of windows needs no filter, which would cost many times as much.
+        row = np.full(side, 1 / side**2, np.float32) @ values.reshape(side, -1)
+        columns = row.reshape(width, -1)
+        return sum(columns[left : left + width - side + 1] for left in range(side))
+    return cv2.blur(values, (side, side), anchor=(0, 0))[: height - side + 1, : width - side + 1]
 
 
 def _comparable(a: Picture, b: Picture, rows: slice) -> tuple[Array, Array]:

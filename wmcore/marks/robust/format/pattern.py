@@ -19,7 +19,7 @@ SINUSOID_COUNT = 336
 # Cycles a tile. Lower frequencies would drown in the picture's own shapes.
 _LOWEST_RADIUS = 5
 # Pixels. A larger plane is copied from one tile, and not summed. This is no part of the format.
-_LARGEST_SUMMED = 1_000_000
+_LARGEST_SUMMED = 200_000
 # Pixels along the side of that tile. Larger is more exact, and slower.
 _FINE_TILE = 384
 
@@ -40,12 +40,20 @@ def draw(values: Array, placement: Array, size: tuple[int, int]) -> Array:
     to_tile = np.linalg.inv(placement)[:2]
     if size[0] * size[1] > _LARGEST_SUMMED:
         # Copying from one finely drawn tile is many times quicker, and within 1%.
-        tile = draw(values, np.diag([_FINE_TILE, _FINE_TILE, 1]), (_FINE_TILE, _FINE_TILE))
-        return _repeated(tile, to_tile, size)
+        return _repeated(_fine_tile(values), to_tile, size)
     across, down, start = (FREQUENCIES @ to_tile).T
     rows = waves(np.arange(size[1])[:, None] * down + start) * values.astype(np.complex64)
     columns = waves(-np.arange(size[0])[:, None] * across)
     return rows.view(np.float32) @ columns.view(np.float32).T
+
+
+def _fine_tile(values: Array) -> Array:
+    """One upright tile. The sinusoids share few frequencies along each axis, so it costs little."""
+    top = int(FREQUENCIES.max())
+    spectrum = np.zeros((2 * top + 1, top + 1), np.complex64)
+    spectrum[FREQUENCIES[:, 1] + top, FREQUENCIES[:, 0]] = values
+    basis = waves(np.outer(np.arange(_FINE_TILE), np.arange(-top, top + 1)) / _FINE_TILE)
+    return (basis @ spectrum).view(np.float32) @ basis[:, top:].conj().view(np.float32).T
 
 
 def _repeated(tile: Array, to_tile: Array, size: tuple[int, int]) -> Array:
