@@ -37,6 +37,12 @@ def test_version_1_opens_whole_and_traces_its_copies(library, fixtures):
         assert copy.sha256 == hashlib.sha256(path.read_bytes()).hexdigest()
 
 
+@pytest.mark.parametrize(("name", "released"), [("recipient.jpg", 53.81), ("nobody.jpg", 53.39)])
+def test_version_1_scores_as_high_as_in_release_1_1(library, fixtures, name, released):
+    [named] = library.trace(fixtures / "library/v1" / name).copies
+    assert named.score > 0.99 * released
+
+
 @pytest.mark.parametrize("format", [1, 2])
 def test_a_second_writer_of_the_fingerprint_follows_the_manual(format):
     stream = hashlib.shake_256(b"k" * 32 + b"fingerprint/%d/00ff" % format).digest(600)

@@ -109,9 +109,9 @@ def test_near_twins_are_told_apart(tmp_path, samples):
 def test_innocents_pass_loose_thresholds_no_more_often_than_the_bound_says(copies, samples):
     plane = fingerprint.plane_of(read(samples / "coffee.png"))
     leak = fingerprint.plane_of(attack(copies[0], "jpeg:quality=40"))
-    evidence = fingerprint.evidence_in(plane, leak, np.ones_like(plane), 1)
+    evidence = fingerprint.evidence_in(plane, leak, np.ones_like(plane))
     responses = fingerprint.responses(
-        evidence, (fingerprint.signs_of(Key(b"k" * 32), str(n)) for n in range(1500))
+        evidence, plane, 1, (fingerprint.signs_of(Key(b"k" * 32), str(n)) for n in range(1500))
     )
     assert stats.kstest([each.whole for each in responses], "norm").pvalue > 0.01
     scores = np.array([each.score for each in responses])

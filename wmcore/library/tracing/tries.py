@@ -112,9 +112,8 @@ def lined_up(
 def scores(match: Match, copies: Iterable[fingerprint.Signs]) -> list[float]:
     plane, own, signs = match.original.plane, match.alignment, list(copies)
     cell = match.original.size[0] / plane.shape[1]
-    found = fingerprint.responses(
-        fingerprint.evidence_in(plane, own.suspect, own.seen, cell), signs
-    )
+    evidence = fingerprint.evidence_in(plane, own.suspect, own.seen)
+    found = fingerprint.responses(evidence, plane, cell, signs)
     size = fingerprint.fine_size(match.original.size, geometry.size_of(plane))
     banded = [number for number, each in enumerate(signs) if each.format > 1]
     is_wanted = banded and max(each.whole for each in found) < _PLAIN_SCORE

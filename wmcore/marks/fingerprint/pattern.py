@@ -36,6 +36,9 @@ _FINE_FROM = 1.8
 _TEXTURE = 0.25
 # The reader subtracts the original, so detail hides the fingerprint without drowning it.
 _BOOST = Boost(12, reach=1.5)
+# The mask with which release 1.1.0 drew format 1: its texture, boost and share in the shadows. A
+# fingerprint reads best when it is weighted as it was drawn.
+_FIRST_MASK = (0.35, Boost(0), 0.6)
 # The fine band's amplitude, as a share of the picture's own detail. Larger survives more
 # compression, and adds grain.
 _FINE_SHARE = 0.26
@@ -98,9 +101,10 @@ def drawn(signs: Signs, shape: tuple[int, ...]) -> Array:
     return pattern / pattern.std()
 
 
-def amplitude(plane: Array, cell: float) -> Array:
+def amplitude(plane: Array, cell: float, format: int = FORMAT) -> Array:
     """How much of the pattern each cell gets, up to a factor."""
-    return Mask(plane, cell, _TEXTURE, _BOOST, shadows=1).amplitude(1.0)
+    texture, boost, shadows = _FIRST_MASK if format == 1 else (_TEXTURE, _BOOST, 1)
+    return Mask(plane, cell, texture, boost, shadows).amplitude(1.0)
 
 
 def fine_size(size: Size, cells: Size) -> Size | None:

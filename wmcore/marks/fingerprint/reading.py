@@ -43,7 +43,7 @@ _FINE_FLOOR = 3.0
 _BLOCKS = 6
 
 
-def evidence_in(original: Array, suspect: Array, seen: Array, cell: float) -> Array:
+def evidence_in(original: Array, suspect: Array, seen: Array) -> Array:
     """For each cell, evidence of the pattern there. `seen` is 1 on the suspect."""
     expected, gain = _toned(original, suspect, seen)
     difference = (suspect - expected) * seen
@@ -62,7 +62,7 @@ def evidence_in(original: Array, suspect: Array, seen: Array, cell: float) -> Ar
         share = 1 / 4**number
         weighted = _weighted(host - host_band, difference - band, inside, _LEAST_NOISE * share)
         total = cv2.pyrUp(total, dstsize=size) + weighted * share
-    evidence = total * pattern.amplitude(original, cell) * np.float32(gain)
+    evidence = total * np.float32(gain)
     stages.show("evidence of the pattern", evidence, signed=True)
     return evidence
 
@@ -86,12 +86,15 @@ class Response:
         return math.sqrt(max(0, *(max(z, 0) ** 2 + 2 * math.log(share) for z, share in tests)))
 
 
-def responses(evidence: Array, copies: Iterable[pattern.Signs]) -> list[Response]:
+def responses(
+    evidence: Array, original: Array, cell: float, copies: Iterable[pattern.Signs]
+) -> list[Response]:
     """Parts are tested too, since a copy that gave a patchwork one strip is lost in the whole."""
 
     @cache
     def of_each_sign(format: int) -> tuple[Array, Array]:
-        values = _normalised(pattern.filtered(evidence, format))
+        weighted = evidence * pattern.amplitude(original, cell, format)
+        values = _normalised(pattern.filtered(weighted, format))
         return values, np.sqrt(_summed_by_part(values * values)) + 1e-9
 
     found = []
