@@ -1,6 +1,7 @@
 """How closely one picture resembles another, both as seen on white."""
 
 import math
+from functools import reduce
 
 import cv2
 import numpy as np
@@ -78,7 +79,7 @@ def _window_means(values: Array, side: int) -> Array:
         # One row of windows needs no filter, which would cost many times as much.
         row = np.full(side, 1 / side**2, np.float32) @ values.reshape(side, -1)
         columns = row.reshape(width, -1)
-        return sum(columns[left : left + width - side + 1] for left in range(side))
+        return reduce(np.add, (columns[left : left + width - side + 1] for left in range(side)))
     return cv2.blur(values, (side, side), anchor=(0, 0))[: height - side + 1, : width - side + 1]
 
 

@@ -16,6 +16,8 @@ _QUALITIES = (100, 98, 96, 93, 90, 85, 75, 60, 40, 20)
 _PREVIEW_SIDE = 320
 # Its JPEG quality.
 _PREVIEW_QUALITY = 80
+# The factor up to which a picture is shrunk without averaging. Larger shows jagged edges.
+_SLIGHT_REDUCTION = 1.5
 
 
 def digest_of(size: tuple[int, int], plane: Array) -> bytes:
@@ -38,14 +40,17 @@ def preview_of(picture: Picture) -> bytes:
 
 
 def shrunk(pixels: Array, longest: int) -> Array:
-    return geometry.resized(pixels, geometry.within(geometry.size_of(pixels), longest))
+    """For the eye. Averaging is slow, and a slight reduction needs none."""
+    size = geometry.within(geometry.size_of(pixels), longest)
+    if longest < max(pixels.shape[:2]) < _SLIGHT_REDUCTION * longest:
+        return cv2.resize(pixels, size)
+    return geometry.resized(pixels, size)
 
 
 def jpeg(pixels: Array, quality: int) -> bytes:
     options = [cv2.IMWRITE_JPEG_QUALITY, quality, cv2.IMWRITE_JPEG_OPTIMIZE, 1]
-    return cv2.imencode(".jpg", pixels if pixels.ndim == 2 else pixels[..., ::-1], options)[
-        1
-    ].tobytes()
+    samples = cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR) if pixels.shape[2:] == (3,) else pixels
+    return cv2.imencode(".jpg", samples, options)[1].tobytes()
 
 
 def decoded(data: bytes, *, colour: bool = False) -> Array:

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from wmcore.base import Array
-from wmcore.library.matching import alignment, index, keypoints
+from wmcore.library.matching import alignment, index
 from wmcore.library.matching.keypoints import Keypoints
 from wmcore.library.records import Copy, PassedOn
 from wmcore.library.store import descent, queries
@@ -98,7 +98,7 @@ class Lineage:
     def _relatives_of(self, picture: int) -> list[tuple[Original, Array]]:
         if (original := self._shelf.original(picture)) is None:
             return []
-        found = keypoints.keypoints_of(original.plane, index.INDEXED_KEYPOINTS)
+        found = original.best_keypoints(index.INDEXED_KEYPOINTS)
         relatives = self._voted_for(original.plane, found, picture)
         return [each for each, _ in zip(relatives, range(_LOOKS_AT_TRACE), strict=False)]
 
