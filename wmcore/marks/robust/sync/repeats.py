@@ -172,12 +172,20 @@ def _upright(correlation: Array, embedded: Array) -> tuple[float, Array]:
 
 def _turned(correlation: Array, embedded: Array) -> tuple[float, Array]:
     """The `embedded` lattice at its best angle and scale."""
-    sides = (_TURNS.reshape(-1, 1) * (embedded[0] + 1j * embedded[1])).astype(np.complex64)
-    bases = sides.view(np.float32).reshape(-1, 2, 2)
-    nearest = _heights(correlation, bases, _POINTS[_IS_NEAREST]).sum(axis=1)
+    bases, (x, y) = _turns_of(tuple(embedded.ravel()))
+    nearest = cv2.remap(correlation, x, y, cv2.INTER_LINEAR).sum(axis=0)
     bases = bases[np.argpartition(-nearest, 300)[:300]]
     scores = _scores(correlation, bases)
     return float(scores.max()) + _TURNED_BONUS, bases[scores.argmax()]
+
+
+@lru_cache(maxsize=4)
+def _turns_of(embedded: tuple[float, ...]) -> tuple[Array, tuple[Array, Array]]:
+    """Each turned lattice, and where its nearest points lie. Every window asks for the same."""
+    across, down = np.reshape(embedded, (2, 2))
+    sides = (_TURNS.reshape(-1, 1) * (across + 1j * down)).astype(np.complex64)
+    bases = sides.view(np.float32).reshape(-1, 2, 2)
+    return bases, _places(bases, _POINTS[_IS_NEAREST], _LONGEST_LAG)
 
 
 def _any_shape(correlation: Array, shapes: _Shapes, count: int) -> list[tuple[float, Array]]:
@@ -294,13 +302,15 @@ def _pairs(count: int) -> tuple[Array, ...]:
     return np.triu_indices(count, 1)
 
 
-def _heights(correlation: Array, bases: Array, points: Array = _POINTS) -> Array:
-    x, y = (points @ bases[..., axis].T + np.float32(len(correlation) // 2) for axis in (0, 1))
-    return cv2.remap(correlation, x, y, cv2.INTER_LINEAR).T
+def _places(bases: Array, points: Array, middle: int) -> tuple[Array, Array]:
+    """The x and the y of each lattice's points in an autocorrelation, one row for each point."""
+    x, y = (points @ bases[..., axis].T + np.float32(middle) for axis in (0, 1))
+    return x, y
 
 
 def _scores(correlation: Array, bases: Array) -> Array:
-    heights = _heights(correlation, bases)
+    x, y = _places(bases, _POINTS, len(correlation) // 2)
+    heights = cv2.remap(correlation, x, y, cv2.INTER_LINEAR).T
     # The mark raises all points alike; what repeats in a picture raises a few very high.
     # Far points may be smeared, or beyond the longest lag, so the near ones can vouch alone.
     near = np.sort(heights[:, _IS_NEAREST], axis=1)[:, :2].mean(axis=1)

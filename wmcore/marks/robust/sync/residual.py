@@ -32,10 +32,10 @@ def residual(plane: Array, floor: float = FLOORS[0], step: float = 1.0) -> Array
     hop, floor = round(_HOP_CELLS / step), floor / step**2
     height, width = plane.shape
     detail = plane - cv2.GaussianBlur(plane, (7, 7), 1 / step)
-    padded = np.pad(detail, [(hop, hop + -height % hop), (hop, hop + -width % hop)])
+    padded = cv2.copyMakeBorder(detail, hop, hop + -height % hop, hop, hop + -width % hop, 0)
     rows, columns = padded.shape[0] // hop, padded.shape[1] // hop
     # A window is four blocks, at fixed offsets in this list. One that wraps sees only padding.
-    blocks = padded.reshape(rows, hop, columns, hop).swapaxes(1, 2).reshape(-1, hop**2)
+    blocks = _swapped(padded.reshape(rows, hop, columns, hop)).reshape(-1, hop**2)
     offsets, count = (0, 1, columns, columns + 1), len(blocks) - columns - 1
     analysis, pooling, synthesis = _transforms(hop)
     result = np.zeros_like(blocks)
@@ -48,8 +48,14 @@ def residual(plane: Array, floor: float = FLOORS[0], step: float = 1.0) -> Array
         spectra /= power
         for part, waves in zip(quarters, synthesis, strict=True):
             result[part] += spectra @ waves
-    joined = result.reshape(rows, columns, hop, hop).swapaxes(1, 2).reshape(padded.shape)
+    joined = _swapped(result.reshape(rows, columns, hop, hop)).reshape(padded.shape)
     return joined[hop : hop + height, hop : hop + width]
+
+
+def _swapped(values: Array) -> Array:
+    """With the middle two of four axes swapped. Short rows are copied quicker as single items."""
+    items = values.view(f"V{values.strides[2]}")
+    return np.ascontiguousarray(items.swapaxes(1, 2)).view(values.dtype)
 
 
 @cache

@@ -76,7 +76,7 @@ class _Effort:
     upright camera is tried. At each of `tilted_levels` a grid of tilts is tried, at any angle:
     their sines lie `tilt_step` apart and go up to `most_tilt`, and the window has `window_share` of
     its usual sides. Of each kind of lattice, so many `weak` ones are tried although they are not
-    convincing.
+    convincing, and of those without perspective `weak_flat`.
     """
 
     outlines: int = 0
@@ -86,12 +86,15 @@ class _Effort:
     most_tilt: float = 0.6
     window_share: float = 1.0
     weak: int = 0
+    weak_flat: int = 1
 
 
 # For a picture with no sign of a camera.
 _USUAL = _Effort(outlines=2, tilted_levels=(-0.3,))
 # The same for a large one, whose mark has suffered little, and shows in a small window.
-_LARGE = _Effort(outlines=4, tilted_levels=(0,), tilt_step=0.22, most_tilt=0.45, window_share=0.6)
+_LARGE = _Effort(
+    outlines=4, tilted_levels=(0,), tilt_step=0.22, most_tilt=0.45, window_share=0.6, weak_flat=0
+)
 # For a second mark, beside one that has been read.
 _FURTHER = _Effort(outlines=4)
 # For one that a chat app may have robbed of such a sign.
@@ -183,7 +186,7 @@ class Search:
             grid = (effort.tilt_step, effort.most_tilt, effort.window_share)
             found = straightening.by_tilts(views, level, *grid)
             yield from _convincing(found, tilted, _CONVINCING_TILTED)
-        yield from _best(self._weak, 1)
+        yield from _best(self._weak, effort.weak_flat)
         yield from _best(tilted, effort.weak if effort is _RASTER else 0)
 
     @cached_property

@@ -64,7 +64,8 @@ def by_edges(views: Views, levels: list[float], outlines: list[Array]) -> Iterat
         box = np.array([(0, 0), (width, 0), (width, height), (0, height)], np.float32) - 0.5
         to_picture = cv2.getPerspectiveTransform(box, corners.astype(np.float32))
         matrix = geometry.resizing(size, plane_size) @ to_picture
-        window = geometry.warped(views.residual(plane_size), matrix, (width, height))
+        part, corner = views.residual_around(plane_size, geometry.mapped(matrix, box))
+        window = geometry.warped(part, geometry.shifting(-corner) @ matrix, (width, height))
         yield Framed(plane_size, matrix, window)
 
 

@@ -36,6 +36,8 @@ _OVERSAMPLING = 3.0
 # The residual's noise floor for photographs of screens and prints, in squared 8-bit steps. It is
 # low because a sensor's noise keeps a codec from wiping flat areas. Larger trusts those less.
 _CAMERA_FLOOR = 2.0
+# Cells around a part of a plane that its residual depends on.
+_MARGIN = 16
 # Pixels along the largest picture that a chat app sends. Larger gives more pictures a long search.
 _LARGEST_SENT_ON = 2600
 
@@ -77,6 +79,18 @@ class Views:
             stages.show(f"residual {size[0]}x{size[1]}, floor {floor:g}", made, signed=True)
         whole = self._residuals[size, floor, step]
         return whole if self.unclaimed is None else whole * cv2.resize(self.unclaimed, size)
+
+    def residual_around(self, size: Size, points: Array) -> tuple[Array, Array]:
+        """A part of `residual` that holds these points, and the place of its top left corner.
+
+        A large picture seldom needs the rest of its finer planes, so that is not computed.
+        """
+        is_at_hand = (size, FLOORS[0], 1.0) in self._residuals
+        if is_at_hand or not self.is_large or self.descreened or self.unclaimed is not None:
+            return self.residual(size), np.zeros(2)
+        low = (points.min(axis=0) - _MARGIN).clip(0, np.subtract(size, 1)).astype(int)
+        high = (points.max(axis=0) + _MARGIN).clip(low + 1, size).astype(int)
+        return residual(self.plane(size)[low[1] : high[1], low[0] : high[0]]), low
 
     @property
     def is_large(self) -> bool:
