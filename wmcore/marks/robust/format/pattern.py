@@ -40,20 +40,22 @@ def draw(values: Array, placement: Array, size: tuple[int, int]) -> Array:
     to_tile = np.linalg.inv(placement)[:2]
     if size[0] * size[1] > _LARGEST_SUMMED:
         # Copying from one finely drawn tile is many times quicker, and within 1%.
-        return _repeated(_fine_tile(values), to_tile, size)
+        [tile] = at_every_shift(values[None], FREQUENCIES, _FINE_TILE)
+        return _repeated(tile, to_tile, size)
     across, down, start = (FREQUENCIES @ to_tile).T
     rows = waves(np.arange(size[1])[:, None] * down + start) * values.astype(np.complex64)
     columns = waves(-np.arange(size[0])[:, None] * across)
     return rows.view(np.float32) @ columns.view(np.float32).T
 
 
-def _fine_tile(values: Array) -> Array:
-    """One upright tile. The sinusoids share few frequencies along each axis, so it costs little."""
+def at_every_shift(products: Array, frequencies: Array, side: int) -> Array:
+    """Σ Re(product · exp(2πi · frequency · shift)) for each row, at side × side shifts."""
     top = int(FREQUENCIES.max())
-    spectrum = np.zeros((2 * top + 1, top + 1), np.complex64)
-    spectrum[FREQUENCIES[:, 1] + top, FREQUENCIES[:, 0]] = values
-    basis = waves(np.outer(np.arange(_FINE_TILE), np.arange(-top, top + 1)) / _FINE_TILE)
-    return (basis @ spectrum).view(np.float32) @ basis[:, top:].conj().view(np.float32).T
+    spectrum = np.zeros((len(products), 2 * top + 1, top + 1), np.complex64)
+    spectrum[:, frequencies[:, 1] + top, frequencies[:, 0]] = products
+    basis = waves(np.outer(np.arange(side), np.arange(-top, top + 1)) / side)
+    down = (basis @ spectrum).reshape(-1, top + 1).view(np.float32)
+    return (down @ basis[:, top:].conj().copy().view(np.float32).T).reshape(-1, side, side)
 
 
 def _repeated(tile: Array, to_tile: Array, size: tuple[int, int]) -> Array:

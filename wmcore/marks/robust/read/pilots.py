@@ -7,9 +7,9 @@ import numpy as np
 
 from wmcore.base import Array
 from wmcore.marks.robust.format.keyed import IS_PILOT
-from wmcore.marks.robust.format.pattern import FREQUENCIES
+from wmcore.marks.robust.format.pattern import FREQUENCIES, at_every_shift
 from wmcore.marks.robust.sync.search import SYMMETRIES
-from wmcore.marks.robust.sync.tiles import Tiles, at_every_shift
+from wmcore.marks.robust.sync.tiles import Tiles
 from wmcore.pictures import geometry
 
 # Shifts that are tried along each side of a tile. Larger loses less between two of them, and the

@@ -13,7 +13,7 @@ import numpy as np
 
 from wmcore.base import Array, checkpoint
 from wmcore.marks.robust.format.keyed import IS_PILOT
-from wmcore.marks.robust.format.pattern import FREQUENCIES, RADII, TILE_CELLS, waves
+from wmcore.marks.robust.format.pattern import FREQUENCIES, RADII, TILE_CELLS, at_every_shift, waves
 from wmcore.marks.robust.read import beliefs
 from wmcore.marks.robust.read.mesh import Mesh
 from wmcore.marks.robust.sync import tiles
@@ -128,7 +128,7 @@ def _by_quarters(views: Views, mesh: Mesh, pilots: Array, expected: beliefs.Expe
     products = (
         _whitened(tiles.spectra_of(quarters)[:, IS_PILOT]) * pilots.conj() / len(pilots) ** 0.5
     )
-    responses = tiles.at_every_shift(products, FREQUENCIES[IS_PILOT], _SHIFTS)
+    responses = at_every_shift(products, FREQUENCIES[IS_PILOT], _SHIFTS)
     shifts, sureness = beliefs.likeliest_shifts(
         responses.reshape(2 * rows, 2 * columns, _SHIFTS, _SHIFTS), expected
     )
@@ -188,7 +188,7 @@ class _Follower:
         """To the likeliest shifts, however far they are."""
         products = self._spectra * self._expected.view(np.complex64).conj()
         products /= np.linalg.norm(self._expected, axis=1, keepdims=True)
-        responses = tiles.at_every_shift(products, FREQUENCIES, _SHIFTS)
+        responses = at_every_shift(products, FREQUENCIES, _SHIFTS)
         shifts, sureness = beliefs.likeliest_shifts(
             responses.reshape(*self._mesh.shape, _SHIFTS, _SHIFTS), beliefs.OF_TILES
         )

@@ -116,16 +116,6 @@ def spectra_of(samples: Array) -> Array:
     return np.ascontiguousarray(both[:, FREQUENCIES[:, 1] + top, FREQUENCIES[:, 0]])
 
 
-def at_every_shift(products: Array, frequencies: Array, side: int) -> Array:
-    """Σ Re(product · exp(2πi · frequency · shift)) for each row, at side × side shifts."""
-    top = int(FREQUENCIES.max())
-    spectrum = np.zeros((len(products), 2 * top + 1, top + 1), np.complex64)
-    spectrum[:, frequencies[:, 1] + top, frequencies[:, 0]] = products
-    basis = waves(np.outer(np.arange(side), np.arange(-top, top + 1)) / side)
-    down = (basis @ spectrum).reshape(-1, top + 1).view(np.float32)
-    return (down @ basis[:, top:].conj().copy().view(np.float32).T).reshape(-1, side, side)
-
-
 def _refined(tiles: Tiles, reaches: tuple[float, ...]) -> Tiles:
     if len(tiles.centres) < 4:
         return tiles
