@@ -98,7 +98,7 @@ class Lineage:
     def _relatives_of(self, picture: int) -> list[tuple[Original, Array]]:
         if (original := self._shelf.original(picture)) is None:
             return []
-        found = original.best_keypoints(index.INDEXED_KEYPOINTS)
+        found = original.keypoints.first(index.INDEXED_KEYPOINTS)
         relatives = self._voted_for(original.plane, found, picture)
         return [each for each, _ in zip(relatives, range(_LOOKS_AT_TRACE), strict=False)]
 

@@ -38,12 +38,6 @@ class Original:
     def keypoints(self) -> Keypoints:
         return keypoints.keypoints_of(self.plane, MOST_KEYPOINTS)
 
-    def best_keypoints(self, count: int) -> Keypoints:
-        """They are the first of `keypoints`, if those have been found already."""
-        if "keypoints" in vars(self):
-            return self.keypoints.first(count)
-        return keypoints.keypoints_of(self.plane, count)
-
 
 class Shelf:
     def __init__(self, library: Path) -> None:
