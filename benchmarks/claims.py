@@ -9,6 +9,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+from robust_common import print_table
 from scipy import optimize, stats
 
 import wmcore
@@ -23,10 +24,11 @@ ATTACKS = {"none": {}, "noise σ 5": {"noise_sigma": 5}, "JPEG 50": {"jpeg": 50}
 
 
 def table(header, rows):
-    print(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    for row in rows:
-        cells = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
-        print(f"| {' | '.join(cells)} |", flush=True)
+    def shown(row):
+        return [f"{cell:.3g}" if isinstance(cell, float) else cell for cell in row]
+
+    print()
+    print_table(header, [shown(row) for row in rows])
 
 
 def misses(source, rates, **settings):

@@ -102,23 +102,17 @@ def stripped(binaries: Entries, work: Path) -> Entries:
     def is_unpatched(source: str, kind: str) -> bool:
         if "site-packages" not in source:
             return "python" in source
-        return kind == "EXTENSION" and b"PATH)" not in subprocess.check_output(
-            ["readelf", "-d", source]
-        )
+        dynamic_section = ["readelf", "-d", source]
+        return kind == "EXTENSION" and b"PATH)" not in subprocess.check_output(dynamic_section)
 
-    def smaller(place: str, source: str) -> str:
+    def smaller(place: str, source: str, kind: str) -> str:
+        if kind == "SYMLINK" or not is_unpatched(source, kind):
+            return source
         (copy := work / "stripped" / place).parent.mkdir(parents=True, exist_ok=True)
         subprocess.run(["strip", "--strip-unneeded", "-o", copy, source], check=True)
         return str(copy)
 
-    return [
-        (
-            place,
-            smaller(place, source) if kind != "SYMLINK" and is_unpatched(source, kind) else source,
-            kind,
-        )
-        for place, source, kind in binaries
-    ]
+    return [(place, smaller(place, source, kind), kind) for place, source, kind in binaries]
 
 
 def needed_data(datas: Entries, binaries: Entries) -> Entries:

@@ -45,6 +45,7 @@ def _effective(by_picture: Sequence[Array]) -> int:
     count, pictures = int(sizes.sum()), len(sizes)
     if pictures < 2 or count == pictures:
         return count
+    # Mean ranks for ties. SciPy has them, but in a part that the bundle has no room for.
     ordered = np.sort(np.concatenate(by_picture))
     ranks = [
         (ordered.searchsorted(each) + ordered.searchsorted(each, "right") + 1) / 2
