@@ -7,6 +7,7 @@ from .base import (
     VerificationError,
     WatermarkError,
 )
+from .files import Saved, detect_file, embed_file, save
 from .library import (
     Change,
     Client,
@@ -32,17 +33,13 @@ from .library import (
 from .marks import (
     Detection,
     Marked,
-    Saved,
     Settings,
     Sighting,
     Unchecked,
     capacity,
     detect,
-    detect_file,
     embed,
-    embed_file,
     generate_key,
-    save,
 )
 from .pictures import Picture, read, write
 

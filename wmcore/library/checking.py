@@ -12,15 +12,16 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from wmcore import finds, marks, pictures
+from wmcore import files, finds, marks, pictures
 from wmcore.base import Failure, PathLike, PictureError, sha256_of
+from wmcore.files import documents, parts
 from wmcore.finds import Find, Member
 from wmcore.library import tracing
 from wmcore.library.matching.panels import Box
 from wmcore.library.records import Finding, Named, Trace, storable
 from wmcore.library.report.exhibits import Exhibitor
 from wmcore.library.tracing import Lineage, Shelf, Suspect
-from wmcore.marks import Budget, Detection, Settings, Unchecked, documents, parts
+from wmcore.marks import Budget, Detection, Settings, Unchecked
 from wmcore.pictures import Album, Picture, PictureLike
 
 _Found = tuple[list[Finding], list[Unchecked]]
@@ -109,7 +110,7 @@ class Checker:
             if isinstance(file, Picture):
                 found = look(file, p_false_alarm=budget.share)
             else:
-                found = marks.detect_in(
+                found = files.detect_in(
                     file,
                     budget.share,
                     look=look,
@@ -125,7 +126,7 @@ class Checker:
 def read(file: PathLike | bytes, max_megapixels: float) -> Suspect:
     """A large JPEG is decoded finely only if it is laid out as a page, with small pictures."""
     reduced = partial(pictures.read_reduced, file, max_megapixels=max_megapixels, colour=True)
-    suspect = Suspect(reduced(marks.DETECTION_PIXELS))
+    suspect = Suspect(reduced(files.DETECTION_PIXELS))
     if suspect.picture.metadata.origin.reduction > 1 and len(suspect.panels) > 2:
         return Suspect(reduced(tracing.MOST_PIXELS // 2))
     return suspect

@@ -21,13 +21,14 @@ from wmcore.base import (
     require_writable,
     sha256_of,
 )
+from wmcore.files import Saved, Source, resuming
 from wmcore.library.matching import index, keypoints, reduction
 from wmcore.library.records import Copy, now, storable
 from wmcore.library.store import database, descent, postings, queries
 from wmcore.library.store.portable import Rows
 from wmcore.library.store.queries import ReducedOriginal
 from wmcore.library.tracing import Lineage, Shelf, ancestors_in
-from wmcore.marks import Marked, Master, Saved, Settings, Source, fingerprint, resuming
+from wmcore.marks import Marked, Master, Settings, fingerprint
 from wmcore.pictures import MAX_MEGAPIXELS, Picture
 
 

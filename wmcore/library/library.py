@@ -8,6 +8,7 @@ from pathlib import Path
 
 from wmcore import marks
 from wmcore.base import PathLike, SettingsError, StorageError, is_same_file, write_bytes
+from wmcore.files import Saved
 from wmcore.library.copying import Copier, Order, require_text
 from wmcore.library.records import (
     Client,
@@ -29,7 +30,7 @@ from wmcore.library.safekeeping.status import status_of
 from wmcore.library.safekeeping.upgrading import Progress
 from wmcore.library.store import clients, database, queries, upkeep
 from wmcore.library.store.portable import Rows
-from wmcore.marks import Key, Saved, Settings, generate_key
+from wmcore.marks import Key, Settings, generate_key
 from wmcore.pictures import MAX_MEGAPIXELS, PictureLike
 
 # Pictures of an older library that are indexed anew without being asked: about a minute's work.

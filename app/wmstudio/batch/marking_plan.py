@@ -13,7 +13,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from wmcore import base, finds, marks, pictures
+from wmcore import base, files, finds, marks, pictures
 from wmcore.base import Failure, PathLike, SettingsError, StorageError
 from wmcore.library import Library, lookups, require_text
 from wmcore.marks import Key, Settings
@@ -79,16 +79,16 @@ def plan_marking(
     pictures.require_quality(quality)
     require_limit(max_megapixels)
     if sign is not None:
-        marks.Signer(sign)
+        files.Signer(sign)
     recipients = list(dict.fromkeys(recording.recipients)) if recording else []
     for recipient in [*recipients, None] if recording else ():
         require_text(recipient, recording.note if recording else "")
     folder = _output_folder(names, output, several=bool(recipients))
     if folder is None:
-        marks.require_format(output, settings)
+        files.require_format(output, settings)
     listing = inputs.find(names, avoid=folder)
     make, secret = _maker(key, recording, output)
-    look = partial(marks.detect_file, key=secret, settings=settings, quick=True)
+    look = partial(files.detect_file, key=secret, settings=settings, quick=True)
     library = recording.library if recording else None
     earlier = earlier_output.among(listing.found, library, lambda path: look(path).detected)
     listing.found = [each for each in listing.found if each.path not in earlier]
@@ -167,7 +167,7 @@ def _maker(
 def _names_of_copies(found: list[inputs.Input], format: str | None) -> list[Path]:
     """Where a new extension would give two files one name, the old one stays before it."""
     suffixes = [
-        None if each.failure else marks.suffix_for_copies(each.path, format) for each in found
+        None if each.failure else files.suffix_for_copies(each.path, format) for each in found
     ]
     taken = {
         str(each.relative).casefold() for each, new in zip(found, suffixes, strict=True) if not new
@@ -185,7 +185,7 @@ def _names_of_copies(found: list[inputs.Input], format: str | None) -> list[Path
 def _single_target(source: Path, output: Path) -> Path:
     """An output that is named like a source which we only read gets another extension."""
     is_alike = source.suffix.lower() == output.suffix.lower()
-    suffix = marks.suffix_for_copies(source, None) if is_alike else None
+    suffix = files.suffix_for_copies(source, None) if is_alike else None
     return output.with_suffix(suffix) if suffix else output
 
 

@@ -7,20 +7,11 @@ from typing import TYPE_CHECKING, Literal
 
 import cv2
 
-from wmcore import finds, marks
+from wmcore import files, finds, marks
 from wmcore.base import Failure, SettingsError, WatermarkError, reachable
+from wmcore.files import Saved, Source, resuming
 from wmcore.library import Trace
-from wmcore.marks import (
-    ROBUST,
-    Detection,
-    Key,
-    Payload,
-    Saved,
-    Settings,
-    Source,
-    Unchecked,
-    resuming,
-)
+from wmcore.marks import ROBUST, Detection, Key, Payload, Settings, Unchecked
 from wmcore.pictures import read_header
 
 if TYPE_CHECKING:
@@ -123,7 +114,7 @@ class Checking(Task):
     original: Path | None = None
 
     def perform(self) -> Outcome:
-        found = marks.detect_file(
+        found = files.detect_file(
             self.address or self.input,
             self.key,
             settings=self.settings,
@@ -163,7 +154,7 @@ class Marking(Task):
                 return replace(outcome, scheme=self.settings.scheme)
             if not self.overwrite:
                 raise resuming.taken(self.output, difference)
-        saved = marks.embed_file(
+        saved = files.embed_file(
             self.input,
             self.output,
             self.key,

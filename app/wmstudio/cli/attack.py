@@ -27,8 +27,8 @@ def attack(
     """Edit a picture as others might, to see what its mark survives."""
     import wmcore
     from wmcore.attacks import chain_of
-    from wmcore.marks import require_other_file
-    from wmstudio.documents import load_chain
+    from wmcore.files import require_other_file
+    from wmstudio.storage import load_chain
 
     steps = [
         str(step)

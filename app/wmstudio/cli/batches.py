@@ -66,8 +66,8 @@ def carry_out(
     afterwards: Callable[[], None] | None = None,
 ) -> None:
     """`finish` follows a complete batch, and `afterwards` an interrupted one too."""
-    from wmstudio import batch, documents
-    from wmstudio.views import tally, wording
+    from wmstudio import batch, storage
+    from wmstudio.presenters import tally, wording
 
     if plan.earlier_output:
         output.warn(wording.left_out(plan.earlier_output))
@@ -89,7 +89,7 @@ def carry_out(
     if plan.ignored or not (alone or as_json):
         output.note(tally(statuses, len(plan), plan.ignored))
     if report_path is not None:
-        documents.write_report(
+        storage.write_report(
             outcomes, report_path, overwrite=replace_report, passed_over=plan.passed_over
         )
     if len(outcomes) < len(plan):
@@ -131,10 +131,10 @@ def watch(
 def _tell(
     outcome: "Outcome", describe: Callable[["Outcome"], str | list[str]], as_json: bool
 ) -> None:
-    from wmstudio import documents
+    from wmstudio import storage
 
     if as_json:
-        output.print_json(documents.record(outcome))
+        output.print_json(storage.record(outcome))
     elif outcome.error is None:
         lines = describe(outcome)
         for line in [lines] if isinstance(lines, str) else lines:
@@ -160,7 +160,7 @@ def _require_header(path: Path, max_megapixels: float, as_json: bool) -> None:
 
 
 def _remark_on(outcome: "Outcome", as_json: bool) -> None:
-    from wmstudio.views import wording
+    from wmstudio.presenters import wording
 
     if as_json and outcome.detection and (remark := wording.out_of_reach(outcome.detection)):
         output.warn(f"{outcome.source}: {remark}")

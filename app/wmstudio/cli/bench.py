@@ -83,7 +83,7 @@ def bench(
     )
     from wmcore.marks import ROBUST
     from wmstudio import batch
-    from wmstudio.views import benches
+    from wmstudio.presenters import benches
 
     for report in reports or ():
         benches.require_kind(report)

@@ -61,7 +61,7 @@ def detect(
     )
     secret = options.key_from(key, key_file)
     from wmstudio.batch import Journal, plan_checking
-    from wmstudio.documents import require_report_path
+    from wmstudio.storage import require_report_path
 
     settings = options.settings_from(
         recipe,
@@ -107,7 +107,7 @@ def detect(
 
 
 def _describe(outcome: "Outcome") -> str:
-    from wmstudio.views import explanation, headline, wording
+    from wmstudio.presenters import explanation, headline, wording
 
     found = outcome.detection
     assert found is not None

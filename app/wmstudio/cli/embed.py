@@ -193,7 +193,7 @@ def embed(
     own_key = not records or (key_name is None and options.has_key(key, key_file))
     secret = options.key_from(key, key_file) if own_key else None
     from wmstudio.batch import plan_marking
-    from wmstudio.documents import holds, presets, require_report_path, save_recipe
+    from wmstudio.storage import holds, presets, require_report_path, save_recipe
 
     settings = options.settings_from(
         recipe,
@@ -273,7 +273,7 @@ def _recording(
 ) -> "Recording":
     from wmcore.library import Library
     from wmstudio.batch import Recording
-    from wmstudio.documents import read_recipients
+    from wmstudio.storage import read_recipients
 
     listed, warnings = ([], []) if to_file is None else read_recipients(to_file)
     for warning in warnings:
@@ -284,7 +284,7 @@ def _recording(
 def _prepare(recording: "Recording") -> None:
     """Upgrade an older library in sight, and warn of what the user may not mean."""
     from wmcore.library import location
-    from wmstudio.views import safekeeping
+    from wmstudio.presenters import safekeeping
 
     library = recording.library
     if caution := location.caution(library.path):
@@ -298,7 +298,7 @@ def _prepare(recording: "Recording") -> None:
 
 
 def _describe(outcome: "Outcome") -> str:
-    from wmstudio.views import decibels
+    from wmstudio.presenters import decibels
 
     saved, route = outcome.saved, f"{outcome.input} -> {outcome.output}"
     if saved is None:

@@ -74,7 +74,7 @@ def figure(
     from wmcore import base
     from wmcore import pictures as files
     from wmcore.analysis.figures import adapted, computed, gallery
-    from wmstudio.views import Sheet, figures
+    from wmstudio.presenters import Sheet, figures
 
     suffix, own = figures.require_kind(target), pictures or []
     experiment = gallery.load(name, run_code=run_code or _may_run)

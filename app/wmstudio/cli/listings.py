@@ -18,7 +18,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object a li
 def schemes(as_json: AsJson = False) -> None:
     """List the schemes and their parameters."""
     from wmcore.marks import SCHEME_NAMES
-    from wmstudio.views import describe
+    from wmstudio.presenters import describe
 
     for scheme in map(describe, SCHEME_NAMES):
         if as_json:
@@ -65,7 +65,7 @@ def keygen(
 ) -> None:
     """Make a strong random key. Keep it: a lost key cannot be recovered."""
     from wmcore.marks import generate_key
-    from wmstudio.documents import write_key_file
+    from wmstudio.storage import write_key_file
 
     if target is None:
         output.say(generate_key())
@@ -95,11 +95,11 @@ def presets(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
 ) -> None:
     """List the presets of `embed --preset`."""
-    from wmstudio import documents
-    from wmstudio.views import wording
+    from wmstudio import storage
+    from wmstudio.presenters import wording
 
-    for name in documents.presets.names():
-        settings = documents.presets.load(name)
+    for name in storage.presets.names():
+        settings = storage.presets.load(name)
         if as_json:
             output.print_json({"name": name, "settings": settings.to_dict()})
         else:

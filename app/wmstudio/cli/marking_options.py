@@ -130,7 +130,7 @@ def has_key(text: str | None, file: str | None) -> bool:
 
 
 def key_from(text: str | None, file: str | None) -> str:
-    from wmstudio.documents import read_key_file
+    from wmstudio.storage import read_key_file
 
     if text is not None and file is not None:
         raise SettingsError("Give --key or --key-file, not both.")
@@ -160,7 +160,7 @@ def settings_from(
     """The recipe or the preset, overruled by the options that were given."""
     from wmcore.base import parse_pairs
     from wmcore.marks import Settings
-    from wmstudio.documents import load_recipe, presets
+    from wmstudio.storage import load_recipe, presets
 
     if recipe is not None and preset is not None:
         raise SettingsError("Give --recipe or --preset, not both.")

@@ -16,7 +16,7 @@ def survey(
     """Fit each picture's coefficients, and tell which domain suits a multiplicative mark."""
     from wmcore.analysis.survey import Shapes, means
     from wmstudio import batch
-    from wmstudio.views import surveys
+    from wmstudio.presenters import surveys
 
     fitted, failures = {}, 0
     for path, found in batch.survey(folder, max_megapixels):

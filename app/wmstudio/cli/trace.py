@@ -72,7 +72,7 @@ def trace(
     from wmcore.base import require_writable
     from wmcore.library import Library
     from wmstudio.batch import plan_tracing
-    from wmstudio.documents import require_report_path
+    from wmstudio.storage import require_report_path
 
     settings = options.settings_from(
         recipe,
@@ -136,7 +136,7 @@ def trace(
 
 
 def _describe(outcome: "Outcome") -> list[str]:
-    from wmstudio.views import verdicts
+    from wmstudio.presenters import verdicts
 
     assert outcome.trace is not None
     first, *others = verdicts.in_full(outcome.trace)

@@ -28,7 +28,7 @@ def verify(
     The exit code is 0 if all that it claims holds, 1 if not, and 2 if it cannot be read.
     """
     from wmcore import library
-    from wmstudio.views import verdicts
+    from wmstudio.presenters import verdicts
 
     try:
         result = library.verify(case, trust=trust, max_megapixels=max_megapixels)

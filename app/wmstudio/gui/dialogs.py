@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel, QLineEdit, QMessageBox, QWidget
 
+from wmcore.files import require_other_file
 from wmcore.finds import DOCUMENT_SUFFIXES
-from wmcore.marks import require_other_file
 from wmcore.pictures import SUFFIXES
 from wmstudio.gui.disposal import dispose_of
 

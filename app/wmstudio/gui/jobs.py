@@ -19,7 +19,7 @@ from typing import Any, ClassVar
 from PySide6.QtCore import QObject, Qt, QThread, Signal
 
 from wmcore.base import Failure, WatermarkError, cancellable
-from wmstudio.views import in_the_window
+from wmstudio.presenters import in_the_window
 
 # Returns a result, or is a generator of results. It should stop soon after the event is set.
 Work = Callable[[threading.Event], Any]

@@ -20,7 +20,6 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabBar
 
 from wmcore import finds
 from wmcore.base import WatermarkError, version
-from wmstudio.documents import load_chain, load_recipe, save_recipe
 from wmstudio.gui import crash_log, dialogs, transfer
 from wmstudio.gui.commands import Command, Menus
 from wmstudio.gui.focus import move_focus
@@ -36,6 +35,7 @@ from wmstudio.gui.widgets.inputs import fill_menu
 from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.resources import ICONS
+from wmstudio.storage import load_chain, load_recipe, save_recipe
 
 PAGES = {
     "Mark": "Hide a mark in a picture or a folder",

@@ -15,7 +15,7 @@ from wmcore.base import Failure
 from wmstudio.batch import plan_checking, plan_marking, pool, run
 from wmstudio.batch.journal import Journal
 from wmstudio.batch.tasks import Marking, Outcome
-from wmstudio.documents.report import write_report
+from wmstudio.storage.report import write_report
 
 KEY = "batch"
 NAMES = ["2.jpg", "10.PNG", "照片/é 1.JPG"]

@@ -10,7 +10,7 @@ import pytest
 
 import wmcore
 from wmstudio.cli import main
-from wmstudio.documents.key_file import read_key_file
+from wmstudio.storage.key_file import read_key_file
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 import wmcore
-from wmstudio.documents import load_recipe
+from wmstudio.storage import load_recipe
 
 KEY = "abcde-fghjk-mnpqr-stuvw"
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 import wmcore
 from wmcore.marks.settings import SCHEME_NAMES
 from wmstudio.gui import dialogs
-from wmstudio.views import scenes
+from wmstudio.presenters import scenes
 
 
 def test_every_scheme_can_be_chosen_and_marks(user, photo):

@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 
 import wmcore
 from wmcore.attacks import Step
-from wmstudio.documents import load_chain
+from wmstudio.storage import load_chain
 
 GPS = 34853
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from wmcore import marks
+from wmcore import files, marks
 from wmcore.analysis.bench.markers import name_of, settings_named
 from wmcore.analysis.intervals import binomial
 from wmcore.attacks import Step, apply_chain
@@ -66,7 +66,7 @@ class Subject:
             id = marked.payload.id
         else:
             marked = marks.embed(picture, key, message=message, id=id, settings=settings)
-        return cls(marks.as_saved(marked), key, message, id)
+        return cls(files.as_saved(marked), key, message, id)
 
     @property
     def scheme(self) -> str:

@@ -17,7 +17,7 @@ def status(
     context: typer.Context, library: options.LibraryFile = None, as_json: Json = False
 ) -> None:
     """Say where the library is, what it holds, and what no backup has."""
-    from wmstudio.views import safekeeping, wording
+    from wmstudio.presenters import safekeeping, wording
 
     records = opened(context, library)
     state = records.status()
@@ -85,7 +85,7 @@ def restore(
 ) -> None:
     """Bring the library back from a backup. Newer records stay, and a damaged one is set aside."""
     from wmcore.library import Library
-    from wmstudio.views import safekeeping
+    from wmstudio.presenters import safekeeping
 
     records = Library(library or context.obj)
     result = records.restore(source, upgrade_notes())
@@ -105,7 +105,7 @@ def merge(
 ) -> None:
     """Add what another library has. Nothing is replaced, and the other stays as it is."""
     from wmcore.library import Library
-    from wmstudio.views import safekeeping
+    from wmstudio.presenters import safekeeping
 
     records = Library(library or context.obj)
     output.say(safekeeping.merged(*records.merge(file, upgrade_notes())))

@@ -35,7 +35,7 @@ def back_up(library: "Library") -> None:
 
 def upgrade_notes() -> Callable[[int, int], None]:
     """Progress on standard error, now and then."""
-    from wmstudio.views import safekeeping
+    from wmstudio.presenters import safekeeping
 
     last = -float("inf")
 

@@ -25,7 +25,7 @@ def list_copies(
     as_json: Json = False,
 ) -> None:
     """List the recorded copies."""
-    from wmstudio.views import wording
+    from wmstudio.presenters import wording
 
     for copy in opened(context, library).copies():
         values = asdict(copy)
@@ -67,8 +67,8 @@ def keys(
 ) -> None:
     """List the keys' names, add a key, or export one. No secret is printed."""
     from wmcore.library import Library
-    from wmstudio.documents import write_key_file
-    from wmstudio.views import wording
+    from wmstudio.presenters import wording
+    from wmstudio.storage import write_key_file
 
     is_given = key is not None or key_file is not None
     if add is not None:
@@ -103,7 +103,7 @@ def rename(
     library: options.LibraryFile = None,
 ) -> None:
     """Rename a recipient, or merge one into another."""
-    from wmstudio.views import wording
+    from wmstudio.presenters import wording
 
     records = opened(context, library)
     is_merged = to != recipient and bool(records.copies(recipient=to))
@@ -129,7 +129,7 @@ def forget(
     library: options.LibraryFile = None,
 ) -> None:
     """Remove records for good, after asking. Those copies can then never be traced. Keys stay."""
-    from wmstudio.views import safekeeping
+    from wmstudio.presenters import safekeeping
 
     if [what, copy, recipient, picture].count(None) != 3:
         raise SettingsError(

@@ -48,7 +48,7 @@ def stamp(
     as_json: Json = False,
 ) -> None:
     """Get one timestamp for all the records that have none. Only one hash is sent."""
-    from wmstudio.views import safekeeping
+    from wmstudio.presenters import safekeeping
 
     records = opened(context, library)
     if authority is None and not records.status().authority:

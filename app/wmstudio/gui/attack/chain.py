@@ -9,13 +9,13 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
 from wmcore.attacks import ATTACKS, PRESETS, Step, chain_of
-from wmstudio.documents import MOST_STEPS
 from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.theme import MEDIUM, SMALL
 from wmstudio.gui.widgets.basics import button, label, restyle
 from wmstudio.gui.widgets.inputs import menu_button
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.parameter_form import ParameterForm
+from wmstudio.storage import MOST_STEPS
 
 
 class StepCard(QFrame):

@@ -16,7 +16,7 @@ from wmstudio.gui.widgets.basics import ElidedLabel, button
 from wmstudio.gui.widgets.layouts import column, frame, row, scrolling
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
-from wmstudio.views import Contenders, Scene, attacking, growth_drawing, scenes, wording
+from wmstudio.presenters import Contenders, Scene, attacking, growth_drawing, scenes, wording
 
 # The slow plots wait this long after a slider's last move, and leave the cores to the verdict.
 _PAUSE_MS = 150

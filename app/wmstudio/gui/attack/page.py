@@ -11,7 +11,6 @@ from wmcore import pictures
 from wmcore.analysis.plots import drawing
 from wmcore.attacks import Step
 from wmcore.base import WatermarkError, write_bytes
-from wmstudio.documents import load_chain, save_chain, write_rows
 from wmstudio.gui import dialogs
 from wmstudio.gui.attack.chain import ChainEditor
 from wmstudio.gui.attack.live import LiveView
@@ -27,7 +26,8 @@ from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row, section, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import rival_titles
-from wmstudio.views import Contenders, Sheet, attack_experiment, figures
+from wmstudio.presenters import Contenders, Sheet, attack_experiment, figures
+from wmstudio.storage import load_chain, save_chain, write_rows
 
 
 class AttackPage(Page):

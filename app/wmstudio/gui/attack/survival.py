@@ -13,7 +13,7 @@ from wmstudio.gui.widgets.basics import label
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.scheme_form import SchemeList
 from wmstudio.gui.widgets.table import Cell, Table
-from wmstudio.views import attacking, wording
+from wmstudio.presenters import attacking, wording
 
 _CHOSEN_AT_FIRST = (ROBUST, "ds-ass", "ds-mss")
 _INVITATION = "Tick the schemes to compare, then Run all."

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from wmcore import library, marks
+from wmcore import files, library
 from wmcore.library import Finding, Library, Verification
 from wmstudio.batch import Outcome
 from wmstudio.gui import dialogs
@@ -15,7 +15,7 @@ from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import row, section
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.views import verdicts
+from wmstudio.presenters import verdicts
 
 _ROOTS = "Certificates (*.pem *.crt *.cer);;All files (*)"
 
@@ -105,7 +105,7 @@ class EvidencePanel(QWidget):
             return
 
         def write(records: Library) -> tuple[str, ...]:
-            marks.require_other_file(outcome.input, path)
+            files.require_other_file(outcome.input, path)
             export = records.write_case if suffix == ".zip" else records.write_evidence
             return export([trace], path, overwrite=True, about=about, found_at=found_at) or ()
 

@@ -12,7 +12,7 @@ from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.picture_view import PictureView
-from wmstudio.views import Scene, scenes, verdicts, wording
+from wmstudio.presenters import Scene, scenes, verdicts, wording
 
 # It decodes the picture in which a finding lies, or else the file's first.
 PartLoader = Callable[[Finding | None], Picture]

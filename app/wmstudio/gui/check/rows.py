@@ -3,7 +3,7 @@
 from wmcore.marks import ROBUST
 from wmstudio.batch import Outcome
 from wmstudio.gui.widgets.table import Cell
-from wmstudio.views import verdicts, wording
+from wmstudio.presenters import verdicts, wording
 
 COLUMNS = {
     "Verdict": "Message damaged",

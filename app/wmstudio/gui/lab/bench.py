@@ -22,7 +22,7 @@ from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import SchemeList
 from wmstudio.gui.widgets.table import Cell, Table
-from wmstudio.views import benches
+from wmstudio.presenters import benches
 
 _ABOUT = (
     "Each watermark marks every picture. Marked and unmarked pictures then meet the same attacks. "

@@ -18,7 +18,7 @@ from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.inputs import Choice, Fold, fill_menu, menu_button
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.parameter_form import ParameterForm, title_of
-from wmstudio.views import lab_edits
+from wmstudio.presenters import lab_edits
 
 _SPACING = Parameter(
     "spacing", "How the values are spread", "even", choices=("even", "logarithmic")

@@ -16,7 +16,7 @@ from wmcore.pictures import Picture
 from wmstudio.gui.plotting.export import export_figure
 from wmstudio.gui.widgets.layouts import column
 from wmstudio.gui.widgets.parameter_form import ParameterForm
-from wmstudio.views import Sheet, figures
+from wmstudio.presenters import Sheet, figures
 
 _FIELDS = (
     Parameter("panels", "Which panels to export", "this one", choices=("this one", "all")),

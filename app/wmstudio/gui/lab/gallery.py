@@ -7,7 +7,7 @@ from wmcore.analysis.figures import Preset, gallery
 from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import column, row
-from wmstudio.views import schemes_of
+from wmstudio.presenters import schemes_of
 
 _CREDIT = "Figures of Jidong Zhong, Watermark Embedding and Detection (2007), computed afresh."
 

@@ -12,7 +12,7 @@ from wmstudio.gui.theme import SMALL
 from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.parameter_form import ParameterForm
-from wmstudio.views import lab_edits
+from wmstudio.presenters import lab_edits
 
 _TEXTS = (
     TextParameter("title", "The experiment's title", None),

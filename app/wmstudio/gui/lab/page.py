@@ -34,7 +34,7 @@ from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.inputs import Fold, menu_button
 from wmstudio.gui.widgets.layouts import column, frame, row, scrolling, side_panel
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.views import figures, lab_edits
+from wmstudio.presenters import figures, lab_edits
 
 
 class LabPage(Page):

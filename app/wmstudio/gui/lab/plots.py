@@ -12,7 +12,7 @@ from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.widgets.basics import label, tooltip
 from wmstudio.gui.widgets.layouts import row
-from wmstudio.views import lab_plots, wording
+from wmstudio.presenters import lab_plots, wording
 
 _REST_MS = 20
 _KEY_STEPS = {Qt.Key.Key_Left: -0.01, Qt.Key.Key_Right: 0.01}

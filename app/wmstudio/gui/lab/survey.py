@@ -18,7 +18,7 @@ from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.table import Cell, Table
-from wmstudio.views import in_the_window, surveys
+from wmstudio.presenters import in_the_window, surveys
 
 _ABOUT = "Fits each picture's coefficients, to tell where a multiplicative mark does best. "
 _WIDEST = ("", "c, 8×8 DCT", "c, full DCT", "δ, DFT", "full-dct, 0.00")

@@ -7,9 +7,8 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget
 
 from wmcore.base import WatermarkError
+from wmcore.files import require_other_file
 from wmcore.library import Copy, Forgotten, Library, forgetting
-from wmcore.marks import require_other_file
-from wmstudio.documents import write_deliveries
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.library.shelves import Shelves
@@ -25,7 +24,8 @@ from wmstudio.gui.widgets.key_field import KeyField
 from wmstudio.gui.widgets.layouts import column, frame, row, section, side_panel
 from wmstudio.gui.widgets.notice import Notice, Tone
 from wmstudio.gui.widgets.table import Cell, Table
-from wmstudio.views import safekeeping, wording
+from wmstudio.presenters import safekeeping, wording
+from wmstudio.storage import write_deliveries
 
 _COLUMNS = {
     "Recipient": "A client with a long name",

@@ -14,7 +14,7 @@ from wmstudio.gui.widgets.basics import label
 from wmstudio.gui.widgets.inputs import LineEdit, Segments
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.table import Cell, Table
-from wmstudio.views import wording
+from wmstudio.presenters import wording
 
 _KINDS = {"picture": "Pictures", "client": "Clients", "job": "Jobs"}
 _COLUMNS = {

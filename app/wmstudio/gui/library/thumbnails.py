@@ -12,7 +12,7 @@ from wmcore.library import Library, RecordedPicture
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.widgets.basics import tooltip
 from wmstudio.gui.widgets.table import Index
-from wmstudio.views import wording
+from wmstudio.presenters import wording
 
 _ICON = QSize(128, 96)
 _MOST_KEPT = 600

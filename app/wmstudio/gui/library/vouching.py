@@ -8,7 +8,7 @@ from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import row, section
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.views import safekeeping, wording
+from wmstudio.presenters import safekeeping, wording
 
 _WHICH = (
     "The address of a timestamp authority (RFC 3161).\nIt is sent one hash, which tells it "

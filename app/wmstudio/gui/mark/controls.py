@@ -7,7 +7,7 @@ from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.widgets.basics import label, restyle, tooltip
 from wmstudio.gui.widgets.inputs import LineEdit, Segments
 from wmstudio.gui.widgets.layouts import section
-from wmstudio.views import describe, wording
+from wmstudio.presenters import describe, wording
 
 _STRENGTH_TIPS = {
     "subtle": "The least change, and the least to spare.",

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from wmcore.base import Parameter, WatermarkError
 from wmcore.marks import FIT, METADATA, QUALITY, Settings
-from wmstudio.documents import presets
 from wmstudio.gui import dialogs
 from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import SMALL
@@ -16,7 +15,8 @@ from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import Choice, Fold
 from wmstudio.gui.widgets.layouts import column, section
 from wmstudio.gui.widgets.parameter_form import ParameterForm
-from wmstudio.views import wording
+from wmstudio.presenters import wording
+from wmstudio.storage import presets
 
 _FORMATS = tuple(suffix[1:] for suffix in dialogs.PICTURE_KINDS)
 _TITLES = {"client": "For a client", "web": "For the web", "print": "For print"}

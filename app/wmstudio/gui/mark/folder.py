@@ -19,7 +19,7 @@ from wmstudio.gui.widgets.inputs import Choice, Fold, PathEdit
 from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.parameter_form import form_label, form_layout
 from wmstudio.gui.widgets.table import Cell
-from wmstudio.views import suggested_target, wording
+from wmstudio.presenters import suggested_target, wording
 
 _COLUMNS = {
     "Result": "Already marked",

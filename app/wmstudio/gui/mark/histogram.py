@@ -9,7 +9,7 @@ from wmstudio.gui.jobs import Lane
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.widgets.layouts import column
-from wmstudio.views import histogram_drawing
+from wmstudio.presenters import histogram_drawing
 
 
 class HistogramView(QWidget):

@@ -6,7 +6,7 @@ from PySide6.QtCore import QMimeData, QStringListModel, Qt
 from PySide6.QtGui import QKeyEvent, QTextCursor
 from PySide6.QtWidgets import QCompleter, QPlainTextEdit
 
-from wmstudio.documents import typed_recipients
+from wmstudio.storage import typed_recipients
 
 _CHOOSING_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab, Qt.Key.Key_Escape)
 

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
 from wmcore import marks
 from wmcore.base import WatermarkError
-from wmcore.marks import ROBUST, Marked, Saved
+from wmcore.files import Saved
+from wmcore.marks import ROBUST, Marked
 from wmcore.pictures import format_named, privacy, suffix_for
 from wmstudio import resources
 from wmstudio.gui import dialogs
@@ -30,7 +31,7 @@ from wmstudio.gui.widgets.key_field import KeyField
 from wmstudio.gui.widgets.layouts import column, row, side_panel
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.scheme_form import SchemeForm, advanced_title
-from wmstudio.views import Saving, wording
+from wmstudio.presenters import Saving, wording
 
 _TELLS_PLACE = (
     "This picture records where it was taken, and so will its copy, unless you change Metadata."

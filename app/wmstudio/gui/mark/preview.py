@@ -18,7 +18,7 @@ from wmstudio.gui.widgets.colour_bar import ColourBar
 from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.picture_view import PictureView
-from wmstudio.views import scenes, wording
+from wmstudio.presenters import scenes, wording
 
 _FIGURES = {
     "PSNR": "Peak signal-to-noise ratio. Above 40 dB, a change is rarely seen.",

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from wmcore.base import WatermarkError
 from wmcore.library import lookups
 from wmstudio.batch import Recording
-from wmstudio.documents import read_recipients
 from wmstudio.gui import dialogs
 from wmstudio.gui.mark.names import NamesEdit
 from wmstudio.gui.state.studio import Studio
@@ -15,7 +14,8 @@ from wmstudio.gui.widgets.basics import button, tooltip
 from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import column, section
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.views import safekeeping
+from wmstudio.presenters import safekeeping
+from wmstudio.storage import read_recipients
 
 
 class RecipientsField(QWidget):

@@ -14,7 +14,7 @@ from wmcore.analysis.figures import Figure, drawings_of
 from wmcore.analysis.plots import Drawing
 from wmcore.library import FONT
 from wmstudio.gui.plotting.paper import UNITS_AN_INCH, Paper
-from wmstudio.views import Sheet, figures
+from wmstudio.presenters import Sheet, figures
 
 # Dots an inch: what journals ask of line art, and less for a sheet that is meant for a screen.
 _PRINT_DOTS, _SCREEN_DOTS, _WIDEST_PRINT_MM = 600, 200, 200

@@ -28,7 +28,7 @@ from wmcore.analysis.plots import (
 from wmcore.base import Array, SettingsError
 from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
 from wmstudio.gui.theme import LIGHT
-from wmstudio.views import Sheet
+from wmstudio.presenters import Sheet
 
 UNITS_AN_INCH = 720
 _UNITS_A_MM = UNITS_AN_INCH / 25.4

@@ -12,7 +12,7 @@ from wmcore.base import Failure, StorageError
 from wmcore.library import Library, LibraryError, LibraryStatus, StoredKey
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.state.preferences import Preferences
-from wmstudio.views import safekeeping
+from wmstudio.presenters import safekeeping
 
 _LOST = {
     "missing": "Your library is not at {path}. If its drive is away, connect it and try again.",

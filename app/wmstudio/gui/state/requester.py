@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from wmstudio.gui.state.preferences import Preferences
-from wmstudio.views import Request
+from wmstudio.presenters import Request
 
 
 class Requester(QObject):

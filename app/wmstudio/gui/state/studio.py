@@ -15,7 +15,7 @@ from wmstudio.gui.state.preferences import Preferences
 from wmstudio.gui.state.requester import Requester
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.transfer import Loader
-from wmstudio.views import scenes
+from wmstudio.presenters import scenes
 
 # A large picture is marked in full only once the user pauses; until then a draft stands in.
 _PAUSE_MS = 400

@@ -14,7 +14,6 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 from wmcore.base import WatermarkError
 from wmstudio import batch
 from wmstudio.batch import Outcome, Plan
-from wmstudio.documents import write_report
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane, Work
 from wmstudio.gui.theme import Theme
@@ -23,7 +22,8 @@ from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.results_table import ResultsTable
 from wmstudio.gui.widgets.table import Cell
-from wmstudio.views import wording
+from wmstudio.presenters import wording
+from wmstudio.storage import write_report
 
 # Starting worker processes takes longer than this many files do.
 _FILES_IN_THREAD = 1

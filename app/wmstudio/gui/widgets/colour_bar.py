@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from wmstudio.gui.widgets.basics import ElidedLabel, label
 from wmstudio.gui.widgets.layouts import row
-from wmstudio.views import Scale
+from wmstudio.presenters import Scale
 
 
 class ColourBar(QWidget):

@@ -24,7 +24,7 @@ from wmstudio.gui import transfer
 from wmstudio.gui.theme import LARGE, SMALL
 from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.layouts import Part, column, frame, row
-from wmstudio.views import typed_path
+from wmstudio.presenters import typed_path
 
 
 class Choice(QComboBox):

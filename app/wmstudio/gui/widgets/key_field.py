@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QWidget
 
 from wmcore.base import WatermarkError
 from wmcore.marks import Key
-from wmstudio.documents import read_key_file, write_key_file
 from wmstudio.gui import dialogs
 from wmstudio.gui.state.library_state import LibraryState
 from wmstudio.gui.theme import SMALL
@@ -15,6 +14,7 @@ from wmstudio.gui.widgets.basics import label, restyle
 from wmstudio.gui.widgets.inputs import Choice, menu_button
 from wmstudio.gui.widgets.layouts import column, frame, row, section
 from wmstudio.gui.widgets.safety_field import SafetyField
+from wmstudio.storage import read_key_file, write_key_file
 
 _KEY_FILES = "Key files (*.key *.txt);;All files (*)"
 

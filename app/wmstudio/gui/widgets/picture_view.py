@@ -20,7 +20,7 @@ from PySide6.QtWidgets import QWidget
 
 from wmcore.base import Array
 from wmstudio.gui.theme import LARGE, MEDIUM, SMALL
-from wmstudio.views import Outline, Scene
+from wmstudio.presenters import Outline, Scene
 
 _LARGEST_ZOOM = 32.0
 _GRIP = 12

@@ -14,7 +14,7 @@ from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import menu_button
 from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.views import safekeeping
+from wmstudio.presenters import safekeeping
 
 
 class SafetyField(QWidget):

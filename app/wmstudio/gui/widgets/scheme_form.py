@@ -25,7 +25,7 @@ from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.parameter_form import ParameterForm
 from wmstudio.gui.widgets.pickers import RingPicker, ZigzagGrid
-from wmstudio.views import describe, switched
+from wmstudio.presenters import describe, switched
 
 _DOMAIN_HELP = "The DCT of 8×8 blocks, the whole picture's DFT or DCT, or wavelets"
 _TEMPLATE_HELP = "A further layer, by which the reader undoes crops, scaling and rotation."

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from wmcore import pictures
+from wmcore import marks, pictures
 from wmcore.base import (
     Failure,
     PathLike,
@@ -19,10 +19,10 @@ from wmcore.base import (
     sha256_of,
     write_bytes,
 )
-from wmcore.marks import albums, encoding, marking
-from wmcore.marks.encoding import Encoded, Saved
-from wmcore.marks.settings import Settings
-from wmcore.marks.signing import Signer
+from wmcore.files import albums, encoding
+from wmcore.files.encoding import Encoded, Saved
+from wmcore.files.signing import Signer
+from wmcore.marks import Settings
 from wmcore.pictures import Album, Format, Picture, formats, sidecar, xmp
 
 
@@ -99,7 +99,7 @@ class Source:
                 )
             else:
                 result = encoding.encoded(
-                    marking.noting_earlier(mark(self.picture)), output, format, quality
+                    marks.noting_earlier(mark(self.picture)), output, format, quality
                 )
             if self.signer:
                 data, more = self.signer.signed(

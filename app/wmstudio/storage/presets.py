@@ -6,7 +6,7 @@ from pathlib import Path
 
 from wmcore.base import SettingsError, data_folder, is_device_name
 from wmcore.marks import Settings
-from wmstudio.documents.recipe import load_recipe, save_recipe
+from wmstudio.storage.recipe import load_recipe, save_recipe
 
 BUILT_IN = {
     "client": Settings(),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from wmcore import finds, pictures
+from wmcore import finds, marks, pictures
 from wmcore.base import (
     Failure,
     PathLike,
@@ -13,14 +13,11 @@ from wmcore.base import (
     require_writable,
     write_bytes,
 )
+from wmcore.files import documents, encoding, parts
+from wmcore.files.encoding import Saved
+from wmcore.files.source import Source
 from wmcore.finds import Find
-from wmcore.marks import documents, encoding, marking, parts
-from wmcore.marks.detection import Detection
-from wmcore.marks.encoding import Saved
-from wmcore.marks.keys import Key
-from wmcore.marks.marking import Marked
-from wmcore.marks.settings import ROBUST, Settings
-from wmcore.marks.source import Source
+from wmcore.marks import ROBUST, Detection, Key, Marked, Settings
 from wmcore.pictures import MAX_MEGAPIXELS, Album, read_reduced
 
 # The robust search looks at about 0.4 megapixels, and at finer levels for a picture within a page.
@@ -69,13 +66,13 @@ def embed_file(
     or page is marked, if the output's format can hold them. `sign` is a PEM file of certificates
     and their key, with which the copy gets Content Credentials.
     """
-    settings = marking.checked_settings(settings)
+    settings = marks.checked_settings(settings)
     file = Source(source, settings, max_megapixels, sign)
     target = file.target(output)
     pictures.require_quality(quality)
     require_writable(target, overwrite=overwrite)
-    marking.checked_payload(settings, message, id)
-    mark = partial(marking.embed, key=Key.of(key), message=message, id=id, settings=settings)
+    marks.checked_payload(settings, message, id)
+    mark = partial(marks.embed, key=Key.of(key), message=message, id=id, settings=settings)
     return file.write(file.encoded(target, mark, quality), overwrite=overwrite)
 
 
@@ -95,9 +92,9 @@ def detect_file(
     For the robust scheme a large JPEG is decoded only as finely as needed.
     """
     host = None if original is None else pictures.read(original, max_megapixels=max_megapixels)
-    look = partial(marking.detect, key=key, settings=settings, decode=decode, original=host)
+    look = partial(marks.detect, key=key, settings=settings, decode=decode, original=host)
     is_robust = getattr(settings, "scheme", ROBUST) == ROBUST
-    p_false_alarm = marking.P_FALSE_ALARM.check(p_false_alarm)
+    p_false_alarm = marks.P_FALSE_ALARM.check(p_false_alarm)
     check = partial(
         detect_in, look=look, is_robust=is_robust, quick=quick, max_megapixels=max_megapixels
     )

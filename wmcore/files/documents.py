@@ -6,10 +6,9 @@ from typing import Generic, TypeVar
 
 from wmcore import pictures
 from wmcore.base import Failure, PictureError, checkpoint
+from wmcore.files import parts
 from wmcore.finds import Find, Member
-from wmcore.marks import parts
-from wmcore.marks.budget import Budget
-from wmcore.marks.detection import Detection, Unchecked
+from wmcore.marks import Budget, Detection, Unchecked
 
 # Pixels along the shorter side of an icon, in which there is nothing to find.
 _ICON_SIDE = 32

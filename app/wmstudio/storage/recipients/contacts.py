@@ -6,7 +6,7 @@ from email import errors, header, utils
 from typing import Any
 
 from wmcore.base import StorageError
-from wmstudio.documents.recipients.entries import Entry, tidied
+from wmstudio.storage.recipients.entries import Entry, tidied
 
 _ADDRESS = r"[^\s<>@,;\"]+@[^\s<>@,;\"]+"
 _FIELD = re.compile(r"(?im)^\s*(to|cc|bcc|an|à|a|para|aan|till?|do|komu|kopie|cci)\s?:\s*")

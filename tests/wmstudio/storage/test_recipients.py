@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 from wmcore import StorageError
-from wmstudio.documents import read_recipients, typed_recipients
+from wmstudio.storage import read_recipients, typed_recipients
 
 NAMES = ["Zoë Müller", "Smith, John", "Åse"]
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from wmcore.analysis.bench import Subject
 from wmcore.marks import EXPORT, ROBUST, Settings
 from wmcore.pictures import Picture
-from wmstudio.views.schemes import describe
+from wmstudio.presenters.schemes import describe
 
 
 @dataclass(frozen=True)

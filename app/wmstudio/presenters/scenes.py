@@ -15,7 +15,7 @@ from wmcore.hosts import watson
 from wmcore.library import Finding, Trace, with_original
 from wmcore.marks import Settings, positions_of
 from wmcore.pictures import Picture, to_rgb8
-from wmstudio.views.wording import carried
+from wmstudio.presenters.wording import carried
 
 _SMALLEST_LEVEL = 400
 _DRAFT_PIXELS = 1_000_000

@@ -8,7 +8,7 @@ import numpy as np
 
 from wmcore import pictures
 from wmcore.base import AlreadyExistsError, Failure, PathLike, PictureError, open_to_read
-from wmcore.marks.settings import EXPORT
+from wmcore.marks import EXPORT
 from wmcore.pictures import privacy
 
 

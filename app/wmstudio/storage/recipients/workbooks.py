@@ -5,8 +5,8 @@ import warnings
 import zipfile
 
 from wmcore.base import StorageError
-from wmstudio.documents.recipients import tables
-from wmstudio.documents.recipients.entries import Entry, tidied
+from wmstudio.storage.recipients import tables
+from wmstudio.storage.recipients.entries import Entry, tidied
 
 # Bytes that a workbook may swell to.
 _LARGEST_UNPACKED = 256 << 20

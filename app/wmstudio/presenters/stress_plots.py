@@ -11,7 +11,7 @@ from wmcore.analysis.plots import Band, Drawing, Line, Style, inks_for
 from wmcore.attacks import Step
 from wmcore.base import Array, Parameter
 from wmcore.marks import Detection
-from wmstudio.views import wording
+from wmstudio.presenters import wording
 
 _THRESHOLD = Style("text", "dashed")
 _VERDICTS = {

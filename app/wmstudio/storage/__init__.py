@@ -1,11 +1,11 @@
 """The files that users keep beside their pictures: key files, recipes, lists, chains, reports."""
 
-from wmstudio.documents import presets
-from wmstudio.documents.chain import MOST_STEPS, load_chain, save_chain
-from wmstudio.documents.key_file import read_key_file, write_key_file
-from wmstudio.documents.recipe import holds, load_recipe, save_recipe
-from wmstudio.documents.recipients import read_recipients, typed_recipients
-from wmstudio.documents.report import (
+from wmstudio.storage import presets
+from wmstudio.storage.chain import MOST_STEPS, load_chain, save_chain
+from wmstudio.storage.key_file import read_key_file, write_key_file
+from wmstudio.storage.recipe import holds, load_recipe, save_recipe
+from wmstudio.storage.recipients import read_recipients, typed_recipients
+from wmstudio.storage.report import (
     record,
     require_report_path,
     write_deliveries,

@@ -7,8 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from wmcore.base import Array, PictureError, checkpoint
-from wmcore.marks.budget import Budget
-from wmcore.marks.detection import Detection, Unchecked
+from wmcore.marks import Budget, Detection, Unchecked
 from wmcore.pictures import Album, Picture, luminance
 
 # An animation is edited as a whole, so a few of its frames stand for all in a long search.

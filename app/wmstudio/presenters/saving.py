@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from wmcore import marks
+from wmcore import files, marks
+from wmcore.files import Saved
 from wmcore.library import Copier, Order
-from wmcore.marks import EXPORT, Marked, Saved
+from wmcore.marks import EXPORT, Marked
 from wmcore.pictures import Picture, sidecar
 from wmstudio.batch import Recording, folders_for
-from wmstudio.views.request import Request
+from wmstudio.presenters.request import Request
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,14 @@ class Saving:
         """A file that exists is one that the user has given up."""
         request, source = self.request, self.source
         for kept in filter(None, (source, self.recording.library.path if self.recording else None)):
-            marks.require_other_file(kept, path)
+            files.require_other_file(kept, path)
         exports = request.settings.to_dict().keys() & EXPORT
         if self.recording:
             yield from self._hand_out({None: path}, path.parent, resume=False)
         elif source and (
             exports or self.picture.metadata.origin.has_more or sidecar.beside(source)
         ):
-            yield marks.embed_file(
+            yield files.embed_file(
                 source,
                 path,
                 request.key,
@@ -53,7 +54,7 @@ class Saving:
                 id=request.id,
                 settings=request.settings,
             )
-            yield marks.save(marked, path, overwrite=True)
+            yield files.save(marked, path, overwrite=True)
 
     def to_recipients(self, parent: Path, name: str) -> Iterator[Saved]:
         """Whoever has this picture's copy there already keeps it."""

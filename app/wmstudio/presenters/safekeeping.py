@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from wmcore.library import Copy, Forgotten, LibraryStatus, Restored, Stamped
-from wmstudio.views.wording import copies, counted, date, recipient
+from wmstudio.presenters.wording import copies, counted, date, recipient
 
 AT_RISK = (
     "If the library is lost, your marks can never be read or traced. If it is stolen, the thief "

@@ -5,8 +5,8 @@ import io
 import re
 
 from wmcore.base import StorageError
-from wmstudio.documents.recipients import contacts, headings
-from wmstudio.documents.recipients.entries import Entry, tidied
+from wmstudio.storage.recipients import contacts, headings
+from wmstudio.storage.recipients.entries import Entry, tidied
 
 _SEPARATORS = "\t;,|"
 # How many lines a title above the header may have: in a table, and in a single column.

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wmcore import Settings, WatermarkError
-from wmstudio.documents.key_file import read_key_file, write_key_file
-from wmstudio.documents.recipe import load_recipe, save_recipe
+from wmstudio.storage.key_file import read_key_file, write_key_file
+from wmstudio.storage.recipe import load_recipe, save_recipe
 
 KEY = 'Zoë\'s "key" 照片'
 RECIPES = {

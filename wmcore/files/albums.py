@@ -17,9 +17,8 @@ from wmcore.base import (
     VerificationError,
     checkpoint,
 )
-from wmcore.marks.encoding import Encoded, Saved, encoded
-from wmcore.marks.marking import Marked
-from wmcore.marks.settings import Settings
+from wmcore.files.encoding import Encoded, Saved, encoded
+from wmcore.marks import Marked, Settings
 from wmcore.pictures import Album, Format, Part, Picture, Still, formats, privacy
 
 Marker = Callable[[Picture], Marked]

@@ -8,7 +8,7 @@ from wmcore.analysis.plots import Drawing
 from wmcore.attacks import ATTACKS, PRESETS, Step, chain_of
 from wmcore.base import WatermarkError
 from wmcore.marks import Detection
-from wmstudio.views import stress_plots, wording
+from wmstudio.presenters import stress_plots, wording
 
 
 @dataclass(eq=False)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from wmstudio.views import suggested_target, typed_path, wording
+from wmstudio.presenters import suggested_target, typed_path, wording
 
 NAMES = {"million": 1e6, "billion": 1e9, "trillion": 1e12}
 

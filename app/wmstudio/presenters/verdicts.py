@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from wmcore.library import Finding, Named, Trace, Verification
-from wmstudio.views import wording
+from wmstudio.presenters import wording
 
 _MOST_DESCRIBED = 3
 _SHORT = {

@@ -11,7 +11,7 @@ import numpy as np
 
 from wmcore import pictures
 from wmcore.base import Failure, PathLike, PictureError, VerificationError
-from wmcore.marks.marking import Marked
+from wmcore.marks import Marked
 from wmcore.pictures import Change, Format, Picture, fitted, formats, privacy
 
 # The share of the mark that a lossy file must keep, since one that only just reads back would not

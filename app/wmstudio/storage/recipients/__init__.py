@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from wmcore import base
 from wmcore.base import Failure, PathLike, StorageError
-from wmstudio.documents.recipients import contacts, tables, workbooks
-from wmstudio.documents.recipients.entries import Entry
+from wmstudio.storage.recipients import contacts, tables, workbooks
+from wmstudio.storage.recipients.entries import Entry
 
 _LIMIT = 16 << 20
 # Address books keep a photo in each card.

@@ -1,0 +1,28 @@
+"""Marking and checking files: a source and its copies, albums, documents, resuming and signing.
+
+What is reported here is measured on the bytes that are written.
+"""
+
+from wmcore.files import documents, parts, resuming
+from wmcore.files.encoding import Saved, as_saved
+from wmcore.files.operations import DETECTION_PIXELS, detect_file, detect_in, embed_file, save
+from wmcore.files.signing import Signer
+from wmcore.files.source import Source, require_format, require_other_file, suffix_for_copies
+
+__all__ = [
+    "DETECTION_PIXELS",
+    "Saved",
+    "Signer",
+    "Source",
+    "as_saved",
+    "detect_file",
+    "detect_in",
+    "documents",
+    "embed_file",
+    "parts",
+    "require_format",
+    "require_other_file",
+    "resuming",
+    "save",
+    "suffix_for_copies",
+]
