@@ -15,6 +15,7 @@ from .parameters import (
 )
 from .roots import falling_root
 from .secret_files import write_secret
+from .spreadsheets import csv_text
 from .storage import (
     AlreadyExistsError,
     PathLike,
@@ -29,7 +30,7 @@ from .storage import (
     staged,
     write_bytes,
 )
-from .texts import inert, parse_document, read_document, read_text, write_document
+from .texts import parse_document, read_document, read_text, write_document
 from .windows import is_device_name, reachable
 
 __all__ = [
@@ -48,10 +49,10 @@ __all__ = [
     "cause_of",
     "checkpoint",
     "cores",
+    "csv_text",
     "data_folder",
     "falling_root",
     "format_spec",
-    "inert",
     "is_device_name",
     "is_same_file",
     "look_up",

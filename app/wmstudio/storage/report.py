@@ -1,10 +1,7 @@
 """Outcomes as JSON objects, and a batch's report as JSON or CSV."""
 
-import csv
-import io
 import json
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
@@ -31,9 +28,6 @@ _TRACING = (
     "p_false_alarm",
 )
 _OF_FINDINGS = ("finding", "identical", "made_from", "passed_on_to", "unchecked")
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
-# Where the list separator is a semicolon, a spreadsheet starts a new cell after one.
-_FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@＝＋－＠])""")
 
 
 def record(outcome: Outcome) -> dict[str, Any]:
@@ -126,9 +120,9 @@ def write_report(
 
 
 def write_rows(rows: Iterable[Iterable[object]], path: PathLike) -> None:
-    """Any table, for a spreadsheet, over a file that the user has given up."""
-    csv.writer(text := io.StringIO()).writerows([map(_cell, row) for row in rows])
-    base.write_bytes(path, text.getvalue().encode("utf-8-sig", "replace"), overwrite=True)
+    """Write any table as CSV, replacing the file if it exists."""
+    text = base.csv_text(map(_cell, row) for row in rows)
+    base.write_bytes(path, text.encode("utf-8-sig"), overwrite=True)
 
 
 def write_deliveries(copies: Iterable[Copy], path: PathLike) -> None:
@@ -159,11 +153,9 @@ def _table(outcomes: list[Outcome], others: list[dict[str, str]]) -> str:
         columns = ("input", "status", *_MARKING, "error", *recorded)
     elif any(outcome.trace for outcome in outcomes):
         columns = ("input", "status", *_TRACING, "error", *_OF_FINDINGS)
-    writer = csv.writer(text := io.StringIO())
-    writer.writerow(columns)
-    for values in (*(row for outcome in outcomes for row in _rows(outcome)), *others):
-        writer.writerow(_cell(values.get(column)) for column in columns)
-    return text.getvalue()
+    records = [*(row for outcome in outcomes for row in _rows(outcome)), *others]
+    rows = ([_cell(values.get(column)) for column in columns] for values in records)
+    return base.csv_text([columns, *rows])
 
 
 def _rows(outcome: Outcome) -> list[dict[str, Any]]:
@@ -194,9 +186,4 @@ def _rows(outcome: Outcome) -> list[dict[str, Any]]:
 def _cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, list):
-        value = " ".join(value)
-    if not isinstance(value, str):
-        return value
-    plain = _CONTROLS.sub(lambda match: match[0].encode("unicode_escape").decode(), value)
-    return _FORMULA_START.sub(r"\1'", plain)
+    return " ".join(value) if isinstance(value, list) else value

@@ -2,8 +2,6 @@
 escaped."""
 
 import base64
-import csv
-import io
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
@@ -12,7 +10,7 @@ from typing import Any
 from wmcore.analysis.bench import drawings
 from wmcore.analysis.bench.rows import FALSE_ALARMS, BenchRow
 from wmcore.analysis.plots import to_svg
-from wmcore.base import inert, version
+from wmcore.base import csv_text, version
 
 # For each marker, small picture files by their titles.
 Examples = Mapping[str, Mapping[str, bytes]]
@@ -94,11 +92,9 @@ def table_of(rows: Sequence[BenchRow]) -> str:
             values = (entry["rate"], *(entry["interval"] or (None, None)))
             for name, value in zip(("rate", "low", "high"), values, strict=True):
                 line[f"{name}_at_{entry['p_false_alarm']:g}"] = value
-        lines.append({n: inert(v) if isinstance(v, str) else v for n, v in line.items()})
-    writer = csv.DictWriter(text := io.StringIO(), list(lines[0]))
-    writer.writeheader()
-    writer.writerows(lines)
-    return text.getvalue()
+        lines.append(line)
+    header = list(lines[0])
+    return csv_text([header, *(map(line.get, header) for line in lines)])
 
 
 def _label(row: BenchRow) -> str:

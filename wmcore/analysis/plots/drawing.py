@@ -1,7 +1,5 @@
 """A plot as plain data: axes, marks and a legend."""
 
-import csv
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle
@@ -9,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from wmcore.base import Array
+from wmcore.base import Array, csv_text
 
 Stroke = Literal["solid", "dashed", "dotted", "thin", "none"]
 # A place in the palette, or the colour of text.
@@ -102,5 +100,4 @@ def to_csv(drawings: Sequence[Drawing]) -> str:
         if isinstance(line, Line) and line.name
         for x, y in zip(line.x, line.y, strict=True)
     ]
-    csv.writer(text := io.StringIO()).writerows([_CSV_HEADER, *rows])
-    return text.getvalue()
+    return csv_text([_CSV_HEADER, *rows])
