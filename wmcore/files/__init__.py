@@ -7,13 +7,13 @@ from wmcore.files import documents, parts, resuming
 from wmcore.files.encoding import Saved, as_saved
 from wmcore.files.operations import DETECTION_PIXELS, detect_file, detect_in, embed_file, save
 from wmcore.files.signing import Signer
-from wmcore.files.source import Source, require_format, require_other_file, suffix_for_copies
+from wmcore.files.source import SourceFile, require_format, require_other_file, suffix_for_copies
 
 __all__ = [
     "DETECTION_PIXELS",
     "Saved",
     "Signer",
-    "Source",
+    "SourceFile",
     "as_saved",
     "detect_file",
     "detect_in",

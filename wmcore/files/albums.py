@@ -18,7 +18,7 @@ from wmcore.base import (
     checkpoint,
 )
 from wmcore.files.encoding import Encoded, Saved, encoded
-from wmcore.marks import Marked, Settings
+from wmcore.marks import Marked, Settings, blind_check_of
 from wmcore.pictures import Album, Format, Part, Picture, Still, formats, privacy
 
 Marker = Callable[[Picture], Marked]
@@ -88,7 +88,7 @@ class AlbumEncoder:
                 self._unmarked[_cause_in(error)].append(part.label)
                 yield self._as_it_was(part, picture, format)
                 continue
-            self._checks[part.label] = marked._expectation.is_met
+            self._checks[part.label] = blind_check_of(marked)
             for note in result.saved.warnings:
                 self._notes[note].append(part.label)
             yield Still(part, result.data, result.picture, result.quality)

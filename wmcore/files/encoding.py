@@ -11,7 +11,7 @@ import numpy as np
 
 from wmcore import pictures
 from wmcore.base import Failure, PathLike, PictureError, VerificationError
-from wmcore.marks import Marked
+from wmcore.marks import Marked, change_of
 from wmcore.pictures import Change, Format, Picture, fitted, formats, privacy
 
 # The share of the mark that a lossy file must keep, since one that only just reads back would not
@@ -68,7 +68,7 @@ def encoded(marked: Marked, path: PathLike, format: Format, quality: int | None)
         warnings.append(f"Quality {quality} would erase the mark, so it was {raised}.")
     elif quality is not None and not format.qualities:
         warnings.append(f"{format.name} has no quality to set.")
-    if marked._is_private:
+    if marked.needs_original:
         warnings.append(
             "The mark is so faint that it is found only beside the original: keep that."
         )
@@ -116,7 +116,7 @@ def _smallest_readable(
     marked: Marked, ready: Picture, format: Format, quality: int | None, path: PathLike
 ) -> tuple[bytes, Picture, int | None]:
     """The file's bytes, the picture that they decode to, and their quality."""
-    change = Change(marked.original, marked.picture, marked._dithered_change)
+    change = change_of(marked)
     attempts = list(_attempts(ready, format, quality, change))
     for number, (candidate, level) in enumerate(attempts, 1):
         if marked.settings.keep_white and format is formats.JPEG:

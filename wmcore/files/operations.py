@@ -15,7 +15,7 @@ from wmcore.base import (
 )
 from wmcore.files import documents, encoding, parts
 from wmcore.files.encoding import Saved
-from wmcore.files.source import Source
+from wmcore.files.source import SourceFile
 from wmcore.finds import Find
 from wmcore.marks import ROBUST, Detection, Key, Marked, Settings
 from wmcore.pictures import MAX_MEGAPIXELS, Album, read_reduced
@@ -67,7 +67,7 @@ def embed_file(
     and their key, with which the copy gets Content Credentials.
     """
     settings = marks.checked_settings(settings)
-    file = Source(source, settings, max_megapixels, sign)
+    file = SourceFile(source, settings, max_megapixels, sign)
     target = file.target(output)
     pictures.require_quality(quality)
     require_writable(target, overwrite=overwrite)

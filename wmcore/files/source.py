@@ -26,7 +26,7 @@ from wmcore.marks import Settings
 from wmcore.pictures import Album, Format, Picture, formats, sidecar, xmp
 
 
-class Source:
+class SourceFile:
     """It is decoded once, however many copies are made of it. A picture may stand in for a file."""
 
     def __init__(

@@ -21,7 +21,7 @@ from wmcore.base import (
     require_writable,
     sha256_of,
 )
-from wmcore.files import Saved, Source, resuming
+from wmcore.files import Saved, SourceFile, resuming
 from wmcore.library.matching import index, keypoints, reduction
 from wmcore.library.records import Copy, now, storable
 from wmcore.library.store import database, descent, postings, queries
@@ -120,7 +120,7 @@ class _Original:
         source = order.source
         self._library, self._settings = library, order.settings
         self._picture = source if isinstance(source, Picture) else None
-        self.file = Source(source, order.settings, order.max_megapixels, order.sign)
+        self.file = SourceFile(source, order.settings, order.max_megapixels, order.sign)
         self._name = "Pasted picture" if self._picture else storable(Path(self.file.path).name)
         self._master: tuple[Picture, Master, bytes] | None = None
         self._examined: set[bytes] = set()
@@ -225,7 +225,9 @@ class _Original:
                 return _News(None, descent.ancestors_of(rows, number), is_examined=False)
         self._examined.add(digest)
         found = keypoints.keypoints_of(master.plane, index.INDEXED_KEYPOINTS)
-        carried = marked._earlier.id if marked._earlier else None
+        # Only a robust mark carries a copy's id.
+        earlier = marked.earlier if self._settings.scheme == marks.ROBUST else None
+        carried = earlier.id if earlier else None
         ancestors, is_complete = ancestors_in(
             Shelf(self._library), master.plane, found, number, master.picture, self._sha256, carried
         )

@@ -1,5 +1,6 @@
 """Marking and reading pictures in memory, with any scheme."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -14,13 +15,15 @@ from wmcore.marks.detection import Detection
 from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
 from wmcore.marks.settings import MEASURES, ROBUST, Settings, form_of, forms
-from wmcore.pictures import Picture, PictureLike, as_picture
+from wmcore.pictures import Change, Picture, PictureLike, as_picture
 
 P_FALSE_ALARM = Parameter(
     "The false-alarm probability", "The chance of a false alarm to accept", 1e-6, 1e-100, 0.5
 )
 # A saved file must read back this surely: as surely as a reader asks for by default.
 _READ_BACK_FALSE_ALARM = 1e-6
+# The chance of warning wrongly that a picture is marked already.
+_EARLIER_FALSE_ALARM = 1e-9
 
 
 @dataclass(frozen=True)
@@ -61,8 +64,7 @@ class Marked:
     warnings: tuple[str, ...]
     _expectation: _Expectation = field(repr=False)
     _dithered_change: Array | None = field(default=None, repr=False)
-    # What this key had put there before.
-    _earlier: Detection | None = field(default=None, repr=False)
+    _earlier_robust_mark: Detection | None = field(default=None, repr=False)
 
     @property
     def payload(self) -> Payload:
@@ -76,12 +78,29 @@ class Marked:
     def ssim(self) -> float:
         return pictures.ssim(self.original, self.picture)
 
+    @cached_property
+    def earlier(self) -> Detection | None:
+        """This key's mark of the same scheme, if the original already had one.
+
+        The robust mark finds it while embedding. For a grid mark, asking costs as much as reading.
+        """
+        if self.settings.scheme == ROBUST:
+            return self._earlier_robust_mark
+        found = detect(
+            self.original,
+            self._expectation.key,
+            settings=self.settings,
+            decode=self._expectation.carries_message,
+            p_false_alarm=_EARLIER_FALSE_ALARM,
+        )
+        return found if found.detected else None
+
     def reads_back(self, picture: Picture) -> bool:
         """Whether an unmoved copy, such as the saved file, still gives this mark and message."""
-        return self._expectation.is_met(picture, self.original if self._is_private else None)
+        return self._expectation.is_met(picture, self.original if self.needs_original else None)
 
     @cached_property
-    def _is_private(self) -> bool:
+    def needs_original(self) -> bool:
         """Whether the mark was asked to be so faint that only the original shows it (§1.3.1)."""
         settings, expected = self.settings, self._expectation
         is_stated = any(getattr(settings, each.name) is not None for each in MEASURES)
@@ -124,7 +143,10 @@ def with_robust_mark(
     settings: Settings,
     grain: Array | None = None,
 ) -> Marked:
-    """`grain` is a further change, on a finer plane, which a codec is allowed to drop."""
+    """Apply a planned robust mark.
+
+    `grain` is a further change, on a finer plane, which a codec is allowed to drop.
+    """
     final, grain = robust.final_change(canvas.markable, plan, change, settings.psnr, grain)
     marked = canvas.restored(robust.applied(canvas.markable, final, grain))
     warnings = _about_earlier(plan.earlier, replaced=plan.erasure is not None)
@@ -144,39 +166,41 @@ def with_grid_mark(
     return Marked(canvas.original, canvas.restored(marked), settings, warnings, expectation)
 
 
+def change_of(marked: Marked) -> Change:
+    """Return what marking added, which a codec must keep."""
+    return Change(marked.original, marked.picture, marked._dithered_change)
+
+
+def blind_check_of(marked: Marked) -> Callable[[Picture], bool]:
+    """Return a test for the mark in an unmoved copy, which keeps no pixels in memory."""
+    return marked._expectation.is_met
+
+
 def noting_earlier(marked: Marked) -> Marked:
-    """A grid mark with a warning if the key's was there already. Looking costs as much as
-    reading."""
-    expected = marked._expectation
+    """Add a warning if the original already had this key's grid mark.
+
+    A robust mark has that warning from the start.
+    """
     if marked.settings.scheme == ROBUST:
         return marked
-    found = detect(
-        marked.original,
-        expected.key,
-        settings=marked.settings,
-        decode=expected.carries_message,
-        p_false_alarm=1e-9,
-    )
-    earlier = found if found.detected else None
-    warnings = (*marked.warnings, *_about_earlier(earlier, replaced=False))
-    return replace(marked, warnings=warnings, _earlier=earlier)
+    warnings = (*marked.warnings, *_about_earlier(marked.earlier, replaced=False))
+    return replace(marked, warnings=warnings)
 
 
 def _about_earlier(earlier: Detection | None, *, replaced: bool) -> tuple[str, ...]:
     if earlier is None:
         return ()
-    says = (
-        f" “{earlier.message}”"
-        if earlier.message
-        else f" with the id {earlier.id}"
-        if earlier.id
-        else ""
-    )
-    fate = (
-        "the new one replaces it" if replaced else "the new one lies on top, so mark the original"
-    )
-    if replaced and earlier.id:
+    says = ""
+    if earlier.message:
+        says = f" “{earlier.message}”"
+    elif earlier.id:
+        says = f" with the id {earlier.id}"
+    if not replaced:
+        fate = "the new one lies on top, so mark the original"
+    elif earlier.id:
         fate = "the new one takes its place, but if this is a recorded copy, its fingerprint stays"
+    else:
+        fate = "the new one replaces it"
     return (f"The picture already has this key's mark{says}; {fate}.",)
 
 
@@ -224,7 +248,7 @@ def wrong_key_scores(
     decode: bool = False,
     original: Picture | None = None,
 ) -> Array:
-    """The `Detection.score` that each of `count` other keys gets on this picture."""
+    """Return the `Detection.score` that each of `count` other keys gets on this picture."""
     picture, settings = as_picture(picture), checked_settings(settings)
     if settings.scheme == ROBUST:
         return robust.wrong_key_scores(picture, Key.of(key), count, rng)
@@ -233,13 +257,13 @@ def wrong_key_scores(
 
 
 def uncorrected_id(picture: Picture, key: Key, settings: Settings) -> Array:
-    """The 128 bits of an id as a grid mark's decoder reads them, right or wrong."""
+    """Return the 128 bits of an id as a grid mark's decoder reads them, right or wrong."""
     reading = grid.Reading(picture, form_of(settings.scheme, hiding=True), settings)
     return reading.uncorrected(key, size=16)
 
 
 def capacity(picture: PictureLike, settings: Settings | None = None) -> int:
-    """The longest message that this scheme puts into this picture, in bytes of UTF-8."""
+    """Return the longest message that this scheme puts into this picture, in bytes of UTF-8."""
     picture, settings = as_picture(picture), checked_settings(settings)
     if settings.scheme == ROBUST:
         return robust.CAPACITY

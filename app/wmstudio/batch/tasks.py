@@ -9,7 +9,7 @@ import cv2
 
 from wmcore import files, finds, marks
 from wmcore.base import Failure, SettingsError, WatermarkError, reachable
-from wmcore.files import Saved, Source, resuming
+from wmcore.files import Saved, SourceFile, resuming
 from wmcore.library import Trace
 from wmcore.marks import ROBUST, Detection, Key, Payload, Settings, Unchecked
 from wmcore.pictures import read_header
@@ -178,7 +178,7 @@ class Marking(Task):
 
     def _difference(self) -> str:
         """With no record to ask, the copy is made again in memory and compared with the output."""
-        file = Source(self.input, self.settings, self.max_megapixels, self.sign)
+        file = SourceFile(self.input, self.settings, self.max_megapixels, self.sign)
         mark = partial(
             marks.embed, key=self.key, message=self.message, id=self.id, settings=self.settings
         )

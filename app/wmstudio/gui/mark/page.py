@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QStackedWidget
 
-from wmcore import marks
 from wmcore.base import WatermarkError
 from wmcore.files import Saved
 from wmcore.marks import ROBUST, Marked
@@ -195,7 +194,7 @@ class MarkPage(Page):
         return not request.drops_text or dialogs.confirm(self, question, "Save without it")
 
     def _may_mark_again(self, marked: Marked) -> bool:
-        earlier = marks.noting_earlier(marked)._earlier
+        earlier = marked.earlier
         if earlier is None:
             return True
         says = f" “{wording.carried(earlier)}”" if earlier.message else ""
