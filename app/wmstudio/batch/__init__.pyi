@@ -1,6 +1,5 @@
-from .benching import measure, plan_benching
+from .benching import measure
 from .folders import folders_for
-from .inputs import pictures_among
 from .journal import Journal
 from .marking_plan import Recording, plan_marking
 from .plan import Plan, plan_checking, plan_tracing, run
@@ -17,8 +16,6 @@ __all__ = [
     "adopt_environment",
     "folders_for",
     "measure",
-    "pictures_among",
-    "plan_benching",
     "plan_checking",
     "plan_marking",
     "plan_tracing",

@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from wmcore.base import WatermarkError, checkpoint, sha256_of
+from wmcore.files import Input
 from wmcore.library import Library, lookups
-from wmstudio.batch.inputs import Input
 
 
 def among(

@@ -15,10 +15,11 @@ from typing import Any
 
 from wmcore import base, files, finds, marks, pictures
 from wmcore.base import Failure, PathLike, SettingsError, StorageError
+from wmcore.files import inputs
 from wmcore.library import Library, lookups, require_text
 from wmcore.marks import Key, Settings
 from wmcore.pictures import MAX_MEGAPIXELS, SUFFIXES, require_limit
-from wmstudio.batch import earlier_output, folders, inputs, messages
+from wmstudio.batch import earlier_output, folders, messages
 from wmstudio.batch.library_tasks import Copying
 from wmstudio.batch.plan import Plan
 from wmstudio.batch.tasks import Marking, Outcome, Task

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from wmcore import base, marks
 from wmcore.base import PathLike
+from wmcore.files import inputs
 from wmcore.library import Library, require_sound
 from wmcore.marks import ROBUST, Key, Settings, form_of
 from wmcore.pictures import MAX_MEGAPIXELS, read_header, require_limit
-from wmstudio.batch import inputs, pool
+from wmstudio.batch import pool
 from wmstudio.batch.library_tasks import Tracing, forget_prepared
 from wmstudio.batch.tasks import Checking, Marking, Outcome, Task, attempt
 

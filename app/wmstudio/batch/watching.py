@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wmcore.base import Failure, PathLike, SettingsError, WatermarkError, is_same_file, open_to_read
-from wmstudio.batch import inputs
+from wmcore.files import inputs
 from wmstudio.batch.plan import Plan, run
 from wmstudio.batch.tasks import Marking, Outcome, Task
 

@@ -80,6 +80,7 @@ def bench(
         WITH_TEMPLATE,
         BenchResult,
         detection_cells,
+        plan_bench,
     )
     from wmcore.marks import ROBUST
     from wmstudio import batch
@@ -98,7 +99,7 @@ def bench(
             for each in schemes or ()
         ]
     with contextlib.redirect_stdout(sys.stderr):
-        plan = batch.plan_benching(
+        plan = plan_bench(
             folder,
             schemes=schemes or (),
             markers=markers or (),

@@ -150,6 +150,18 @@ def test_python_takes_a_class_and_the_auc_is_mann_and_whitneys(bench):
     assert row.auc == pytest.approx(np.trapezoid(*row.roc()[::-1]))
 
 
+def test_python_and_the_command_list_and_seed_alike(bench):
+    Path("set/@eaDir").mkdir()
+    for name in ("10.png", "9.png", "no extension", "@eaDir/thumbnail.png"):
+        Image.new("RGB", (64, 64), (len(name) * 9, 90, 200)).save(f"set/{name}", "PNG")
+    (printed,) = bench("--marker mine.py:Guessing --attack none --seed 5").rows
+    before = np.random.get_state()[1].copy()  # noqa: NPY002
+    (row,) = run_bench("set", markers=["mine.py:Guessing"], attacks=[], seed=5, threads=1).rows
+    assert (np.random.get_state()[1] == before).all()  # noqa: NPY002
+    assert (printed["auc"], printed["psnr"]) == (row.auc, row.to_dict()["psnr"])
+    assert row.marked_scores.size == 6 * 2
+
+
 def test_a_marker_that_ignores_its_seed_supports_no_rate_and_fails_against_wrong_keys(bench):
     (row,) = bench("--marker mine.py:Unkeyed --attack none").rows
     assert (row["auc"], row["auc_wrong_key"], row["independent"]) == (1, 0.5, 3)

@@ -5,7 +5,7 @@
 """
 
 from wmcore.analysis.bench import inspection, stress
-from wmcore.analysis.bench.folder import EVERYDAY, plan_bench, run_bench
+from wmcore.analysis.bench.folder import EVERYDAY, measure_seeded, plan_bench, run_bench
 from wmcore.analysis.bench.inspection import Histogram
 from wmcore.analysis.bench.jobs import Job, Measured
 from wmcore.analysis.bench.markers import WITH_TEMPLATE, settings_named
@@ -29,6 +29,7 @@ __all__ = [
     "detection_cells",
     "inspection",
     "is_intact",
+    "measure_seeded",
     "plan_bench",
     "run_bench",
     "settings_named",

@@ -1,18 +1,23 @@
 """Many markers on many pictures: the plan, and the run."""
 
+import contextlib
 import math
-from collections.abc import Callable, Iterable
+import os
+import random
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from wmcore.analysis.bench.edits import NO_ATTACK, AttackFunction, Chain, named_chain
-from wmcore.analysis.bench.jobs import Job
+from wmcore.analysis.bench.jobs import Job, Measured
 from wmcore.analysis.bench.markers import entrants
 from wmcore.analysis.bench.results import BenchResult
 from wmcore.base import Parameter, PathLike, SettingsError, cores
+from wmcore.files import inputs
 from wmcore.marks import MEASURES, Settings
-from wmcore.pictures import SUFFIXES
 
 EVERYDAY = (
     "jpeg:quality=75",
@@ -34,7 +39,7 @@ _PICTURES_WITH_EXAMPLES = 2
 
 
 def plan_bench(
-    pictures: Iterable[PathLike],
+    pictures: PathLike | Iterable[PathLike],
     *,
     schemes: Iterable[str | type | Settings] = (),
     markers: Iterable[str | type] = (),
@@ -42,8 +47,11 @@ def plan_bench(
     seed: int = 0,
     keys: int | None = None,
     tries: int | None = None,
-    psnr: float | Iterable[float] = (),
+    psnr: float | Iterable[float | str] = (),
 ) -> list[Job]:
+    """Return a job for each marker on each picture of a folder or a list. See `run_bench`."""
+    if isinstance(pictures, str | os.PathLike):
+        pictures = inputs.pictures_in(pictures)
     paths, seed = [Path(each) for each in pictures], _SEED.check(seed)
     if not paths:
         raise SettingsError("The bench needs at least one picture.")
@@ -103,7 +111,7 @@ def run_bench(
     several threads; give `threads=1` for one that shares state, such as NumPy's global generator.
     """
     jobs = plan_bench(
-        _listed(Path(pictures)) if isinstance(pictures, str | Path) else pictures,  # type: ignore[arg-type]
+        pictures,
         schemes=schemes,
         markers=markers,
         attacks=attacks,
@@ -113,28 +121,34 @@ def run_bench(
         psnr=psnr,
     )
     pool, done = ThreadPoolExecutor(threads or cores()), []
-    try:
-        for measured in pool.map(Job.measure, jobs):
-            done.append(measured)
-            if progress:
-                progress(len(done), len(jobs))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    with _keeping_global_generators():
+        try:
+            for measured in pool.map(measure_seeded, jobs):
+                done.append(measured)
+                if progress:
+                    progress(len(done), len(jobs))
+        finally:
+            pool.shutdown(cancel_futures=True)
     return BenchResult.of(jobs, done)
 
 
-def _listed(folder: Path) -> list[Path]:
-    if not folder.is_dir():
-        if not folder.is_file():
-            raise SettingsError(f"There is no folder {folder}.")
-        return [folder]
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.suffix.lower() in SUFFIXES
-        and path.is_file()
-        and not any(part.startswith(".") for part in path.relative_to(folder).parts)
-    )
+def measure_seeded(job: Job) -> Measured:
+    """Measure one job after seeding the global generators, from which a marker may draw."""
+    seed = (job.seed + job.number) % 2**32
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    return job.measure()
+
+
+@contextlib.contextmanager
+def _keeping_global_generators() -> Iterator[None]:
+    """Give the caller's program its own random sequences back afterwards."""
+    pythons, numpys = random.getstate(), np.random.get_state()  # noqa: NPY002
+    try:
+        yield
+    finally:
+        random.setstate(pythons)
+        np.random.set_state(numpys)  # noqa: NPY002
 
 
 def _several(given: object) -> list:

@@ -8,7 +8,13 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPlainTextEdit, QProgressBar, QWidget
 
 from wmcore.analysis import OwnScheme
-from wmcore.analysis.bench import DETECTION_HEADINGS, EVERYDAY, BenchResult, detection_cells
+from wmcore.analysis.bench import (
+    DETECTION_HEADINGS,
+    EVERYDAY,
+    BenchResult,
+    detection_cells,
+    plan_bench,
+)
 from wmcore.base import WatermarkError, user_code
 from wmcore.marks import ROBUST
 from wmstudio import batch
@@ -116,12 +122,12 @@ class BenchView(QWidget):
 
         def work(cancel: threading.Event) -> Iterator[tuple[int, int] | BenchResult]:
             yours = [each for each in own if _is_scheme(each)]
-            jobs = batch.plan_benching(
+            jobs = plan_bench(
                 folder,
                 schemes=[*schemes, *yours],
                 markers=[each for each in own if each and each not in yours],
                 psnr=psnrs,
-                attacks=filter(str.strip, attacks),
+                attacks=[each for each in attacks if each.strip()],
             )
             done = []
             for measured in batch.measure(jobs, cancel, None):

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem
 
 from wmcore import pictures
 from wmcore.base import Array, WatermarkError
-from wmstudio import batch
+from wmcore.files import inputs
 from wmstudio.gui.jobs import Lane
 
 _ICON = QSize(128, 96)
@@ -37,7 +37,7 @@ class ContactSheet(QListWidget):
 
     def show_inputs(self, names: Sequence[Path], avoid: Path | None, max_megapixels: float) -> None:
         def work(_: object) -> Iterator[int | tuple[Path, Array]]:
-            paths = batch.pictures_among(names, avoid)
+            paths = inputs.pictures_among(names, avoid)
             yield len(paths)
             for path in paths[:_MOST_SHOWN]:
                 with contextlib.suppress(WatermarkError):

@@ -15,6 +15,7 @@ from wmcore.base import (
     Failure,
     PathLike,
     PictureError,
+    SettingsError,
     WatermarkError,
     cause_of,
     is_same_file,
@@ -36,8 +37,9 @@ _SYSTEM_FOLDERS = re.compile(
 
 
 class Input(NamedTuple):
-    """`relative` is its path within the `root` that was named. With a `failure` it is a folder.
+    """A file to work on, or with a `failure` a folder that gave none.
 
+    `relative` is its path within the `root` that was named.
     If it has an `address`, its path only stands for that in lists.
     """
 
@@ -50,7 +52,7 @@ class Input(NamedTuple):
 
 @dataclass
 class Inputs:
-    """`ignored` are the files in the folders that are not pictures, and a system's own folders."""
+    """The result of a search. `ignored` are other files, and a system's own folders."""
 
     found: list[Input] = field(default_factory=list)
     ignored: list[Path] = field(default_factory=list)
@@ -59,7 +61,7 @@ class Inputs:
 def find(
     names: Iterable[PathLike], *, avoid: Path | None = None, documents: bool = False
 ) -> Inputs:
-    """Named files and addresses as they are; the pictures of named folders in natural order.
+    """List named files and addresses as they are, and named folders' pictures in natural order.
 
     The folder to `avoid` is not searched. With `documents`, a folder's documents count too.
     """
@@ -80,7 +82,21 @@ def find(
     return inputs
 
 
+def pictures_in(folder: PathLike) -> list[Path]:
+    """List the pictures of a folder for a study, in natural order. A file stands for itself.
+
+    A subfolder that cannot be read is listed too, so that it is reported among the failures.
+    """
+    found = find([folder]).found
+    if len(found) == 1 and found[0].failure:
+        raise SettingsError(found[0].failure)
+    if not os.path.lexists(reachable(found[0].path)):
+        raise SettingsError(f"There is no folder {folder}.")
+    return [each.path for each in found]
+
+
 def pictures_among(names: Iterable[PathLike], avoid: Path | None) -> list[Path]:
+    """List the named pictures that exist, and those in the named folders."""
     return [
         each.path
         for each in find(names, avoid=avoid).found
@@ -89,7 +105,7 @@ def pictures_among(names: Iterable[PathLike], avoid: Path | None) -> list[Path]:
 
 
 def expanded(names: Iterable[PathLike], *, documents: bool = False) -> list[PathLike]:
-    """With the wildcards that the shell left alone, as on Windows. A literal name comes first."""
+    """Expand the wildcards that the shell left alone, as on Windows. A literal name wins."""
     result: list[PathLike] = []
     for name in names:
         text = os.fspath(name)
@@ -110,7 +126,7 @@ def is_folder(path: PathLike) -> bool:
 
 
 def identity(path: Path) -> tuple[int, int] | None:
-    """The same for every name of one file."""
+    """Return the device and the number of a file, which are the same for all its names."""
     try:
         status = reachable(path).stat()
     except (OSError, ValueError):
@@ -147,7 +163,7 @@ def _search(root: Path, avoid: Path | None, wanted: Callable[[Path], bool], inpu
 
 
 def _natural_order(path: Path) -> tuple[list[str | int], str]:
-    """So that 2.jpg comes before 10.jpg, as in a file manager."""
+    """Return a sort key that puts 2.jpg before 10.jpg, as a file manager does."""
     parts = re.split(r"([0-9]+)", path.name.casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)], path.name
 
@@ -161,7 +177,7 @@ def _is_wanted(path: Path, documents: bool) -> bool:
 
 
 def _holds_a_picture(document: Path) -> bool:
-    """One that is all text is passed over, as such a PDF is. One that is broken is reported."""
+    """Tell whether a document has pictures. A broken one counts, so that it is reported."""
     try:
         return reachable(document).is_file() and any(True for _ in finds.Find(document))
     except (WatermarkError, OSError):
@@ -169,7 +185,7 @@ def _holds_a_picture(document: Path) -> bool:
 
 
 def _is_picture(path: Path) -> bool:
-    """By its name, so that a broken picture is reported, or else by its content."""
+    """Tell a picture by its name, so that a broken one is reported, or else by its content."""
     suffix = path.suffix.lower()
     if path.name.startswith(".wmstudio-") or suffix in _RAW_SUFFIXES.split():
         return False
