@@ -9,9 +9,9 @@ from typing import Literal
 class Failure:
     """What went wrong, in parts. Code looks at the parts, and only users at the sentence.
 
-    The sentence is "`lead` `path`: `cause`: `detail`.", less what is empty. `cause` holds for a
-    whole kind of input, and `detail` has this one's own figures. `kind` names a cause that some
-    caller treats apart. With `megapixels` as the limit of size, it would not have failed.
+    The sentence is "`lead` `path`: `cause`: `detail`; `advice`.", less what is empty. `cause` holds
+    for a whole kind of input, and `detail` has this one's own figures. `kind` names a cause that
+    some caller treats apart. With `megapixels` as the limit of size, it would not have failed.
     """
 
     cause: str
@@ -20,6 +20,7 @@ class Failure:
     detail: str = ""
     kind: Literal["name taken", "no picture", "missing", "damaged", "other"] = "other"
     megapixels: int | None = None
+    advice: str = ""
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
@@ -39,7 +40,8 @@ class Failure:
     def sentence(self, limit_setting: str = "--max-megapixels") -> str:
         start = f"{self.lead} {self.path}".strip()
         remedy = f" ({limit_setting} {self.megapixels} allows it)" if self.megapixels else ""
-        return ": ".join(filter(None, (start, self.cause, self.detail))) + f"{remedy}."
+        end = "; ".join(filter(None, (self.detail, self.advice)))
+        return ": ".join(filter(None, (start, self.cause, end))) + f"{remedy}."
 
     def __str__(self) -> str:
         return self.sentence()

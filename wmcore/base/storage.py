@@ -236,4 +236,4 @@ def _rename_unless_taken(temporary: Path, target: Path) -> None:
 
 def _already_exists(path: PathLike) -> AlreadyExistsError:
     advice = "choose another name, or overwrite it"
-    return AlreadyExistsError(Failure(f"{path} already exists", detail=advice, kind="name taken"))
+    return AlreadyExistsError(Failure(f"{path} already exists", advice=advice, kind="name taken"))

@@ -16,7 +16,10 @@ def taken(output: PathLike, difference: str) -> AlreadyExistsError:
     cause = f"{output} already exists, and is not what is asked for now"
     return AlreadyExistsError(
         Failure(
-            cause, detail=f"{difference}; choose another name, or overwrite it", kind="name taken"
+            cause,
+            detail=difference,
+            advice="choose another name, or overwrite it",
+            kind="name taken",
         )
     )
 

@@ -73,7 +73,8 @@ class Signer:
             ):
                 return signed, []
             # A parent without credentials gives only its name, so the copy can stand in for it.
-            return self._sign(data, kind, title, (data, kind), [])[0], [_LEFT_OUT] * bool(manifests)
+            signed = self._sign(data, kind, title, (data, kind), [])[0]
+            return signed, [_LEFT_OUT] if manifests else []
         except self._c2pa.C2paError as error:
             cause = (
                 f"a {format.name} cannot be signed"
@@ -102,7 +103,8 @@ class Signer:
                 tells = metadata == "none" or (
                     metadata != "keep" and _PLACE.search(json.dumps(each).encode())
                 )
-                names += [each["label"]] * bool(tells and not _ESSENTIAL.match(each["label"]))
+                if tells and not _ESSENTIAL.match(each["label"]):
+                    names.append(each["label"])
             redactions += [
                 f"self#jumbf=/c2pa/{label}/c2pa.assertions/{name}" for name in dict.fromkeys(names)
             ]

@@ -26,6 +26,7 @@ from wmcore.library.records import (
     Verification,
     VerifiedCopy,
 )
+from wmcore.library.report import odds
 from wmcore.library.report.exhibits import with_original
 from wmcore.library.report.fonts import FONT
 from wmcore.library.safekeeping import forgetting, location
@@ -59,6 +60,7 @@ __all__ = [
     "is_case",
     "location",
     "lookups",
+    "odds",
     "require_sound",
     "require_text",
     "suspects",

@@ -303,7 +303,7 @@ class Library:
     def forget(self, copies: Iterable[Copy]) -> Forgotten:
         """Remove these records, and the pictures of which no other copy is recorded, so that no
         byte of them stays in the file or the backup folder. They can never be traced. Keys stay."""
-        return forgetting.forget(self.path, [copy.id for copy in copies], undoable=False)
+        return forgetting.forget(self.path, [copy.id for copy in copies], undoable=False)[0]
 
     def _back_up(self) -> tuple[str, ...]:
         """A backup that fails is a warning, since the change itself stands."""

@@ -29,10 +29,10 @@ def merged(keys: int, pictures: int, records: int) -> str:
 
 def restored(result: Restored) -> str:
     added = merged(result.keys, result.pictures, result.copies).replace("Added", "Restored")
-    saved = f" {copies(result.salvaged)} of these came from it." * bool(result.salvaged)
-    return added + f" The damaged library is kept as {result.set_aside}.{saved}" * bool(
-        result.set_aside
-    )
+    saved = f" {copies(result.salvaged)} of these came from it." if result.salvaged else ""
+    if result.set_aside:
+        return f"{added} The damaged library is kept as {result.set_aside}.{saved}"
+    return added
 
 
 def forgetting(chosen: Sequence[Copy]) -> str:
@@ -50,8 +50,10 @@ def forgetting(chosen: Sequence[Copy]) -> str:
 
 
 def forgot(result: Forgotten) -> str:
-    folder = f", here and in the backup folder {result.backup_folder}" * bool(result.backup_folder)
-    others = " Other backups still hold them." * result.in_backup_files
+    folder = (
+        f", here and in the backup folder {result.backup_folder}" if result.backup_folder else ""
+    )
+    others = " Other backups still hold them." if result.in_backup_files else ""
     return f"Forgot {copies(result.copies)}{folder}.{others}"
 
 
@@ -74,4 +76,4 @@ def upgrading(done: int, total: int) -> str:
 
 def _listed(names: Sequence[str]) -> str:
     more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")

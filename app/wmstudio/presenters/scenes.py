@@ -83,10 +83,9 @@ def outlined(picture: Picture, trace: Trace | None, chosen: int = 0) -> tuple[Sc
     ]
     outlines += [Outline("", each.region, "change") for each in finding.changes or ()]
     scene = replace(scene, outlines=tuple(outlines))
-    if not finding._exhibits or not finding._exhibits.placement:
-        return scene, None
     found = next((p for p in scene.levels if p.size <= 3 * _FLICK_PIXELS), scene.levels[-1])
-    laid_over = with_original(found, finding._exhibits, finding.region)
+    if (laid_over := with_original(found, finding)) is None:
+        return scene, None
     return scene, replace(scene, levels=_levels(laid_over))
 
 

@@ -43,14 +43,14 @@ def tone(finding: Finding | None) -> Literal["good", "warning", "plain"]:
         return "plain"
     if finding.verdict == "marked" and finding.detection:
         return wording.tone(finding.detection)
-    is_clear = finding.copies and not any(each.passed_on_to for each in finding.copies)
+    is_clear = finding.copies and not _was_passed_on(finding)
     return "good" if is_clear else "warning"
 
 
 def headline(finding: Finding | None) -> str:
     if finding and finding.verdict == "traced":
         which = "the copy" if len(finding.copies) == 1 else "a mix of the copies"
-        later = ", or one made from it" * any(each.passed_on_to for each in finding.copies)
+        later = ", or one made from it" if _was_passed_on(finding) else ""
         return f"Traced to {which} for {', '.join(_recipients(finding.copies))}{later}"
     if finding and finding.verdict == "marked" and finding.detection:
         return wording.headline(finding.detection)
@@ -71,7 +71,7 @@ def tally(trace: Trace) -> str:
 def whose(finding: Finding) -> str:
     """The recipients, or else what the mark says."""
     if finding.copies:
-        later = " or later" * any(each.passed_on_to for each in finding.copies)
+        later = " or later" if _was_passed_on(finding) else ""
         return " + ".join(_recipients(finding.copies)) + later
     return wording.carried(finding.detection) if finding.detection else ""
 
@@ -99,12 +99,16 @@ def of_case(result: Verification) -> list[str]:
     return lines
 
 
+def _was_passed_on(finding: Finding) -> bool:
+    return any(each.passed_on_to for each in finding.copies)
+
+
 def _recipients(copies: Iterable[Named]) -> list[str]:
     return list(dict.fromkeys(wording.recipient(each.copy) for each in copies))
 
 
 def _sentences(finding: Finding) -> Iterator[str]:
-    found, where = finding.detection, f" in {finding.part}" * bool(finding.part)
+    found, where = finding.detection, f" in {finding.part}" if finding.part else ""
     if finding.verdict == "marked" and found:
         yield f"The key “{finding.key}” finds it, and no record confirms it."
         yield wording.explanation(found)
@@ -115,7 +119,7 @@ def _sentences(finding: Finding) -> Iterator[str]:
         yield "The rest differs, so it cannot be called your picture."
     else:
         shows = "shows" if finding.copies else "looks the same as"
-        undone = f", {finding.undone}" * bool(finding.undone)
+        undone = f", {finding.undone}" if finding.undone else ""
         yield f"It {shows} {finding.original}{where}{undone}."
         if not finding.copies and not found:
             yield "Without a mark, another shot from the very same spot cannot be ruled out."
@@ -131,7 +135,7 @@ def _sentences(finding: Finding) -> Iterator[str]:
 
 def _about_copy(named: Named, *, is_alone: bool) -> Iterator[str]:
     copy = "The copy" if is_alone else f"The copy for {wording.recipient(named.copy)}"
-    source = ", from an earlier copy" * bool(named.made_from)
+    source = ", from an earlier copy" if named.made_from else ""
     yield f"{copy} was made on {wording.date(named.copy.made)}{source}."
     yield wording.how_sure(named.p_false_alarm)
     if named.passed_on_to:

@@ -11,7 +11,7 @@ from typing import Literal
 
 from wmcore.analysis.plots import power_of_ten
 from wmcore.base import Failure, Parameter
-from wmcore.library import Copy
+from wmcore.library import Copy, odds
 from wmcore.marks import ROBUST, Detection, Settings, Sighting, Unchecked
 
 VERDICTS = {
@@ -31,9 +31,8 @@ _STATUSES = {
 }
 _NOT_FOUND = "The picture is unmarked, has another key or scheme, or was edited too heavily."
 
-_SMALLEST_SHOWN, _USUAL_BOUND = 1e-99, 1e-6
+_USUAL_BOUND = 1e-6
 _MOST_UNCHECKED = 4
-_LARGE_NUMBERS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 _CHANGES = (
     (46, "Very slight change"),
     (41, "Slight change"),
@@ -43,13 +42,8 @@ _CHANGES = (
 
 
 def probability(value: float) -> str:
-    """Two digits, such as 0.25 or 3.1×10⁻⁹."""
-    if value < _SMALLEST_SHOWN:
-        return f"under {power_of_ten(-99)}"
-    if value >= 0.001:
-        return f"{value:.2g}"
-    digits, exponent = f"{value:.1e}".split("e")
-    return ("" if digits == "1.0" else f"{digits}×") + power_of_ten(int(exponent))
+    """Write a rate that was measured or predicted. A bound goes through `odds` instead."""
+    return odds.two_digits(value)
 
 
 def decibels(value: float) -> str:
@@ -100,7 +94,7 @@ def in_the_window(failure: Failure) -> str:
 def cause(failure: Failure, path: Path) -> str:
     """For where the file's name stands beside it, and need not be said again."""
     if failure.kind == "name taken":
-        why = f" ({failure.detail.rpartition(';')[0]})" * (";" in failure.detail)
+        why = f" ({failure.detail})" if failure.detail else ""
         return f"Another file has its copy's name{why}: tick Replace, or save to another folder."
     is_named = Path(failure.path) == path
     text = in_the_window(replace(failure, lead="", path="") if is_named else failure)
@@ -124,7 +118,7 @@ def explanation(detection: Detection, if_not_found: str = _NOT_FOUND) -> str:
         sentences.append(f"It is in {detection.part}{more}.")
     others = {carried(each): each.part for each in reversed(detection.marks)}
     if named := [
-        f"“{text}”" + f" in {part}" * bool(part)
+        f"“{text}” in {part}" if part else f"“{text}”"
         for text, part in others.items()
         if text != carried(detection)
     ]:
@@ -136,7 +130,7 @@ def out_of_reach(detection: Detection) -> str:
     """For evidence that would do by the usual standard, but not by the one that was asked for."""
     if detection.detected or detection.p_false_alarm > _USUAL_BOUND:
         return ""
-    reached = probability(detection.p_false_alarm)
+    reached = odds.in_figures(detection.p_false_alarm)
     return (
         f"The bound that was asked for cannot be reached: the evidence for a mark gives {reached}."
     )
@@ -145,15 +139,16 @@ def out_of_reach(detection: Detection) -> str:
 def not_checked(unchecked: Sequence[Unchecked]) -> str:
     """A sentence for each of the first few."""
     sentences = [
-        f"Not checked in full{f' ({each.part})' * bool(each.part)}: {each.reason}."
+        f"Not checked in full{f' ({each.part})' if each.part else ''}: {each.reason}."
         for each in unchecked[:_MOST_UNCHECKED]
     ]
-    more = len(unchecked) - _MOST_UNCHECKED
-    return " ".join(sentences) + f" The report lists {more:,} more." * (more > 0)
+    if (more := len(unchecked) - _MOST_UNCHECKED) > 0:
+        sentences.append(f"The report lists {more:,} more.")
+    return " ".join(sentences)
 
 
 def left_out(earlier_output: Sequence[Path]) -> str:
-    more = f" and {len(earlier_output) - 1:,} more" * (len(earlier_output) > 1)
+    more = f" and {len(earlier_output) - 1:,} more" if len(earlier_output) > 1 else ""
     return f"Left out as an earlier batch's output: {earlier_output[0]}{more}."
 
 
@@ -200,16 +195,6 @@ def sureness(chance: float) -> str:
     )
 
 
-def odds(chance: float) -> str:
-    """A bound in words, never smaller than it is: "at most one in 3 million"."""
-    if chance < 1e-12:
-        return "less than one in a trillion"
-    cases = 1 / chance
-    unit, name = next(((u, f" {n}") for u, n in _LARGE_NUMBERS if cases >= u), (1, ""))
-    digits = str(int(cases / unit * (1 + 1e-9)))
-    return f"at most one in {int(digits[0].ljust(len(digits), '0')):,}{name}"
-
-
 def change_in_words(psnr: float) -> str:
     """How much a mark has changed the picture."""
     return next(words for least, words in _CHANGES if psnr >= least)
@@ -229,8 +214,7 @@ def room_for(text: str, limit: int) -> tuple[str, bool]:
 
 
 def how_sure(chance: float) -> str:
-    figure = f"{odds(chance)} ({probability(chance)})"
-    return f"{sureness(chance)}: the chance of a false alarm is {figure}."
+    return f"{sureness(chance)}: the chance of a false alarm is {odds.stated(chance)}."
 
 
 def tally(statuses: Sequence[str], total: int, ignored: int) -> str:

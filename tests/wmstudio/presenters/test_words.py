@@ -2,19 +2,8 @@ import os
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from wmstudio.presenters import suggested_target, typed_path, wording
-
-NAMES = {"million": 1e6, "billion": 1e9, "trillion": 1e12}
-
-
-@given(st.floats(1e-12, 0.5))
-def test_odds_never_promise_more_than_the_bound(chance):
-    number, *name = wording.odds(chance).removeprefix("at most one in ").split()
-    cases = int(number.replace(",", "")) * (NAMES[name[0]] if name else 1)
-    assert 0.49 < cases * chance < 1 + 1e-6
 
 
 @pytest.mark.parametrize(

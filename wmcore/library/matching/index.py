@@ -113,9 +113,10 @@ class Poll:
             chosen = slice(None) if among is None else among[hits[0]]
             for picture, count in _agreeing(asking, *(each[chosen] for each in hits)).items():
                 votes[picture] = max(votes.get(picture, 0), count)
-        _, pictures, _, weights = self._frames
-        for picture, weight in zip(pictures.tolist(), weights.tolist(), strict=True):
-            votes[picture] = votes.get(picture, 0) + _FRAME_VOTES * weight * frame
+        if frame:
+            _, pictures, _, weights = self._frames
+            for picture, weight in zip(pictures.tolist(), weights.tolist(), strict=True):
+                votes[picture] = votes.get(picture, 0) + _FRAME_VOTES * weight
         ranked = sorted(votes.items(), key=lambda item: -item[1])
         return {picture: count for picture, count in ranked if count >= _FEWEST_VOTES}
 

@@ -55,7 +55,9 @@ def leftovers(lined_up: Alignment, *, fills_suspect: bool) -> Leftovers:
         return Leftovers(0, 0)
     ours, theirs = (_power(plane, 1.5, 6) for plane in planes)
     noise = min(float(np.quantile(theirs[blocks.seen], 0.1)), _MOST_NOISE)
-    has_detail = np.maximum(theirs, ours * fills_suspect) > max(_ABOVE_NOISE * noise, _BLANK)
+    has_detail = (np.maximum(theirs, ours) if fills_suspect else theirs) > max(
+        _ABOVE_NOISE * noise, _BLANK
+    )
     tells = blocks.agrees | (np.isfinite(blocks.correlation) & has_detail)
     down, across = (np.linspace(-0.5, 0.5, side) / _MIDDLE_REACH for side in tells.shape)
     weights = np.exp(-(down[:, None] ** 2 + across**2) / 2)

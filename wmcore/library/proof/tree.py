@@ -25,7 +25,8 @@ def grown(leaves: Sequence[str]) -> tuple[str, list[str]]:
     """
     level, levels = list(leaves), []
     for _ in range(DEPTH):
-        level += [secrets.token_hex(32)] * (len(level) % 2)
+        if len(level) % 2:
+            level.append(secrets.token_hex(32))
         swaps = [secrets.randbits(1) for _ in level[::2]]
         levels.append((level, swaps))
         level = [

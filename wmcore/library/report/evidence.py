@@ -11,12 +11,8 @@ from reportlab.lib.pagesizes import A4
 from wmcore.library.records import Named, now
 from wmcore.library.report import plates, statements
 from wmcore.library.report.selection import Dossier, Item, Vouching
-from wmcore.library.report.typesetting import GREY, font, paragraphs, spelled_out
+from wmcore.library.report.typesetting import GREY, MARGIN, WIDTH, font, paragraphs, spelled_out
 
-# Points around the page.
-_MARGIN = 56
-# Points within the margins and the frame's own padding.
-_WIDTH = A4[0] - 2 * _MARGIN - 12
 # Parts that are listed as not checked.
 _MOST_UNCHECKED = 12
 
@@ -39,7 +35,7 @@ def _laid_out(dossier: Dossier, in_case: bool, written: str, pages: int) -> tupl
     story += _section("What the chance means", statements.MEANING, statements.SEEDS)
     story += _section("How to check this", statements.HOW_TO_CHECK[in_case])
     story += _section("What this report does not prove", *(f"• {e}" for e in statements.LIMITS))
-    margins = {f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")}
+    margins = {f"{side}Margin": MARGIN for side in ("left", "right", "top", "bottom")}
     document = platypus.SimpleDocTemplate(
         buffer := io.BytesIO(),
         pagesize=A4,
@@ -56,8 +52,8 @@ def _laid_out(dossier: Dossier, in_case: bool, written: str, pages: int) -> tupl
 def _footer(written: str, pages: int, canvas: Any, document: Any) -> None:
     canvas.setFont(font(), 7.5)
     canvas.setFillColor(GREY)
-    canvas.drawString(_MARGIN + 6, _MARGIN / 2, f"Written with Watermark Studio on {written}")
-    canvas.drawRightString(_MARGIN + 6 + _WIDTH, _MARGIN / 2, f"Page {document.page} of {pages}")
+    canvas.drawString(MARGIN + 6, MARGIN / 2, f"Written with Watermark Studio on {written}")
+    canvas.drawRightString(MARGIN + 6 + WIDTH, MARGIN / 2, f"Page {document.page} of {pages}")
 
 
 def _about(dossier: Dossier, item: Item) -> Iterator[Any]:
@@ -66,7 +62,7 @@ def _about(dossier: Dossier, item: Item) -> Iterator[Any]:
         yield from paragraphs(sentence, 10.5, spaceAfter=4)
     yield platypus.Spacer(1, 6)
     yield from (
-        plates.table_of(finding, _WIDTH, alone=dossier.selection.shows_others(trace))
+        plates.table_of(finding, WIDTH, alone=dossier.selection.shows_others(trace))
         if finding
         else ()
     )
@@ -82,7 +78,7 @@ def _about(dossier: Dossier, item: Item) -> Iterator[Any]:
             ("Its mark says", discreet(mark.message or mark.id or "") if mark else None),
             (
                 "Chance of a match by luck",
-                statements.exact_chance(mark.p_false_alarm) if mark else None,
+                statements.chance(mark.p_false_alarm) if mark else None,
             ),
         )
     skipped = [": ".join(filter(None, (each.part, each.reason))) for each in trace.unchecked]
@@ -108,7 +104,7 @@ def _record(dossier: Dossier, named: Named) -> Iterator[Any]:
             spelled_out(copy.recipient or ""),
         ),
         ("Their name when the record was stamped", vouching.recipient if is_renamed else None),
-        ("Chance of a match by luck", statements.exact_chance(named.p_false_alarm)),
+        ("Chance of a match by luck", statements.chance(named.p_false_alarm)),
         ("Passed on", statements.PASSED_ON * bool(named.passed_on_to)),
         ("Made from", "An earlier copy, which had come back to the owner." * bool(named.made_from)),
         (

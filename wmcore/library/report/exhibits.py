@@ -7,7 +7,7 @@ import numpy as np
 
 from wmcore.base import Array
 from wmcore.library.matching import reduction
-from wmcore.library.records import Exhibits, Region
+from wmcore.library.records import Exhibits, Finding, Region
 from wmcore.pictures import Picture, geometry, to_rgb8
 
 # Pixels along the exhibit of a found picture. Larger prints a small inset more sharply, and makes
@@ -40,8 +40,14 @@ class Exhibitor:
         )
 
 
-def with_original(found: Array, exhibits: Exhibits, region: Region) -> Array:
-    """The found picture's RGB pixels, at any size, with the original laid over the region."""
+def with_original(found: Array, finding: Finding) -> Array | None:
+    """Lay a finding's original over its region of the found picture's RGB pixels, at any size.
+
+    None if the finding shows no original.
+    """
+    exhibits, region = finding._exhibits, finding.region
+    if exhibits is None or not exhibits.placement:
+        return None
     size, original = geometry.size_of(found), reduction.decoded(exhibits.original, colour=True)
     to_found = geometry.resizing(exhibits.size, size)
     matrix = to_found @ np.reshape(exhibits.placement, (3, 3))

@@ -95,7 +95,7 @@ def _items(trace: Trace, about: str | None) -> list[Item]:
         copies = tuple(each for each in kept if about in (None, each.copy.recipient))
         if copies or (about is None and not finding.copies):
             items.append(Item(trace, finding, copies))
-    return items or [Item(trace, None, ())] * (about is None)
+    return [Item(trace, None, ())] if about is None and not items else items
 
 
 def _pattern(name: str) -> str:

@@ -1,9 +1,9 @@
 """The sentences of the evidence, for a reader who knows nothing of watermarks."""
 
-import math
 from datetime import datetime
 
 from wmcore.library.records import Finding, Named
+from wmcore.library.report import odds
 from wmcore.library.report.selection import Dossier, Item, Vouching
 
 METHOD = (
@@ -86,23 +86,20 @@ _MONTHS = [
     "November",
     "December",
 ]
-_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-# A chance with more zeros than this is stated as if it had no more.
-_MOST_ZEROS = 99
 
 
 def summary(dossier: Dossier, item: Item) -> list[str]:
     """Who claims it, what was found, whose copy that is, and by when that was on record."""
     discreet, trace, finding = dossier.selection.discreet, item.trace, item.finding
-    contact = f" ({dossier.contact})" * bool(dossier.contact)
-    claimant = f"{dossier.owner or 'The owner of the records, who has given no name'}{contact}"
+    contact = f" ({dossier.contact})" if dossier.contact else ""
+    claimant = f"{dossier.owner or 'the owner of the records, who has given no name'}{contact}"
     address = dossier.selection.discreet_address(trace.address)
     places = [f" at {each}" for each in dict.fromkeys((dossier.found_at, address)) if each]
     when = f" on {moment(trace.fetched)}" if trace.fetched else ""
     found = f"“{discreet(trace.suspect)}”" if trace.suspect else "picture"
     where = f"was found{' and'.join(places)}{when}" if places else "was examined"
     original = discreet(finding.original or "") if finding else ""
-    first = f"{claimant}{',' * (not dossier.owner)} makes this statement."
+    first = f"This statement is made by {claimant}."
     if not finding or not item.copies:
         verdict = _WITHOUT_A_NAME[finding.verdict if finding else "nothing"]
         return [
@@ -138,16 +135,8 @@ def changes(finding: Finding) -> str:
 
 
 def chance(probability: float) -> str:
-    """Never smaller than it is."""
-    zeros = _zeros(probability)
-    if zeros < 1:
-        return f"at most {probability:.0%}"
-    return "less than one in a trillion" if zeros >= 12 else f"less than one in {10**zeros:,}"
-
-
-def exact_chance(probability: float) -> str:
-    figure = f" (below 10⁻{str(_zeros(probability)).translate(_SUPERSCRIPTS)})"
-    return chance(probability).capitalize() + figure * (_zeros(probability) >= 12)
+    """State a bound as a fact of its own."""
+    return odds.stated(probability).capitalize()
 
 
 def moment(stamp: str) -> str:
@@ -165,10 +154,10 @@ def _whose(item: Item, finding: Finding) -> str:
     mixed = f", mixed with {'another' if others == 1 else f'{others} others'}" * bool(others)
     mixed = mixed or ", which were mixed" * (len(item.copies) > 1)
     later = ", or from a later copy of that" * any(each.passed_on_to for each in item.copies)
-    odds = chance(max(each.p_false_alarm for each in item.copies))
+    luck = odds.in_words(max(each.p_false_alarm for each in item.copies))
     return (
         f"It stems from {' and '.join(map(made, item.copies))}{mixed}{later}; the chance of such "
-        f"a match by luck is {odds}."
+        f"a match by luck is {luck}."
     )
 
 
@@ -179,7 +168,3 @@ def _on_record(vouching: Vouching | None) -> str:
             f"“{vouching.authority}” shows."
         )
     return "The record has no timestamp, so its date is the owner's word."
-
-
-def _zeros(probability: float) -> int:
-    return min(math.floor(-math.log10(probability)), _MOST_ZEROS)

@@ -7,37 +7,37 @@ from itertools import groupby
 from typing import Any
 from xml.sax.saxutils import escape
 
+from arabic_reshaper import ArabicReshaper
+from bidi.algorithm import get_base_level, get_display
+from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.utils import simpleSplit
 from reportlab.pdfbase import cidfonts, pdfmetrics, ttfonts
 from reportlab.platypus import Paragraph
 
 from wmcore.library.report.fonts import FONT
 
 GREY = "#555555"
+# Points around the page.
+MARGIN = 56
+# Points within the margins and the frame's own padding.
+WIDTH = A4[0] - 2 * MARGIN - 12
 _FONT = "DejaVuSans"
 # Most PDF viewers supply these. Each comes with a code page that has the same characters.
 _EAST_ASIAN = {"HeiseiKakuGo-W5": "cp932", "STSong-Light": "gbk", "HYGothic-Medium": "euc_kr"}
-_LEFTWARD = r"[\u05d0-\u05f4\u0620-\u065f\u066e-\u06ef\u06fa-\u06ff\ufb1d-\ufdff\ufe70-\ufefc]"
-# From one such letter to the last, over digits, marks and punctuation; and any number after that.
-_LEFTWARD_RUN = re.compile(
-    rf"{_LEFTWARD}(?:[^\w“”()]*(?:{_LEFTWARD}|\d|\((?:{_LEFTWARD}|[\d ])+\)))*"
-)
-# Letters of Arabic's extensions that were given no joining form.
+# What the reshaper leaves of Arabic's extensions has no joining form, and cannot be drawn rightly.
 _UNJOINED = re.compile(r"[\u0620\u0622-\u063f\u0641-\u064a\u066e-\u06d5\u06fa-\u06ff]")
-_MIRRORED = str.maketrans("()[]<>«» ", ")(][><»«\u00a0")
-# Letters of a leftward run that fit on one line.
-_LONGEST_LEFTWARD_RUN = 60
 # Letters. Laying out one much longer takes seconds.
 _LONGEST_PARAGRAPH = 1500
 
 
 def paragraphs(text: str, size: float = 9.5, **options: Any) -> list[Any]:
-    """One for each line of the text. Very long ones come in parts, which are quicker to lay out."""
+    """Make one of each line of the text. Very long ones come in parts, which is quicker."""
     style = ParagraphStyle("", fontName=_glyphs()[0], fontSize=size, leading=1.35 * size, **options)
     lines = re.findall(
         rf"(?m)^$|.{{1,{_LONGEST_PARAGRAPH}}}(?: |$)|.{{{_LONGEST_PARAGRAPH}}}", text
     )
-    return [Paragraph(_markup(line) or "&nbsp;", style) for line in lines]
+    return [Paragraph(_markup(line, size) or "&nbsp;", style) for line in lines]
 
 
 def font() -> str:
@@ -53,33 +53,42 @@ def spelled_out(text: str) -> str | None:
     return spelled if (spelled := "".join(letters)) != text else None
 
 
-def _markup(line: str) -> str:
+def _markup(line: str, size: float) -> str:
     line = unicodedata.normalize("NFC", line).replace("\t", " ").rstrip("\r")
+    rows = _in_drawing_order(line, size) if any(map(_runs_leftwards, line)) else [line]
+    return "<br/>".join(map(_with_fonts, rows))
+
+
+def _in_drawing_order(text: str, size: float) -> list[str]:
+    """Break text with Hebrew or Arabic into rows, each in the order from left to right.
+
+    ReportLab can do this only with rlbidi, which the package index does not have.
+    """
+    text = " ".join(map(_shaped, text.split(" ")))
+    rows = simpleSplit(text, font(), size, WIDTH)
+    if get_base_level(text):
+        return [str(get_display(row, base_dir="R")) for row in rows]
+    # A quotation has a direction of its own, which must not draw the words around it along.
+    return ["".join(str(get_display(part)) for part in re.split("([“”])", row)) for row in rows]
+
+
+def _shaped(word: str) -> str:
+    """Join its Arabic letters. One that cannot be drawn, as with vowel marks, becomes numbers."""
+    shaped = _reshaper().reshape(word)
+    if all(map(_font_for, shaped)) and not _UNJOINED.search(shaped):
+        return shaped
+    return "".join(e if _font_for(e) and not _runs_leftwards(e) else _numbered(e) for e in word)
+
+
+def _with_fonts(row: str) -> str:
     parts = []
-    for face, letters in groupby(_LEFTWARD_RUN.sub(_as_drawn, line), _font_for):
+    for face, letters in groupby(row, _font_for):
         run = "".join(each if face else _numbered(each) for each in letters)
         parts.append(f'<font name="{face or _FONT}">{escape(run)}</font>')
         if face in _EAST_ASIAN:
             # A viewer that lacks the font leaves a gap, and says nothing.
             parts.append(f'<font size="6" color="{GREY}">{"".join(map(_numbered, run))}</font>')
     return "".join(parts)
-
-
-def _as_drawn(run: re.Match[str]) -> str:
-    """Hebrew or Arabic in the order in which the page draws it, which is from left to right.
-
-    It must not be broken across lines, and vowel marks cannot be placed. What this cannot draw
-    rightly is given as Unicode numbers.
-    """
-    from arabic_reshaper import ArabicReshaper
-
-    text = run[0]
-    shaped = ArabicReshaper({"delete_harakat": False}).reshape(text)
-    is_simple = all(_font_for(each) == _FONT for each in shaped) and not _UNJOINED.search(shaped)
-    if not is_simple or len(text) > _LONGEST_LEFTWARD_RUN:
-        return "".join(_numbered(each) if _runs_leftwards(each) else each for each in text)
-    pieces = re.findall(r"\d+(?:[.,:/]\d+)*|.", shaped)
-    return "".join(reversed(pieces)).translate(_MIRRORED)
 
 
 def _runs_leftwards(letter: str) -> bool:
@@ -93,13 +102,21 @@ def _numbered(letter: str) -> str:
 def _font_for(letter: str) -> str | None:
     if unicodedata.category(letter) in ("Cc", "Cf", "Cs", "Mn", "Mc", "Me") or ord(letter) > 0xFFFF:
         return None
-    if _runs_leftwards(letter) and not re.match(_LEFTWARD, letter):
+    # Other leftward scripts join their letters too, which only Arabic's reshaper could do.
+    if _runs_leftwards(letter) and not unicodedata.name(letter, "").startswith(
+        ("HEBREW", "ARABIC")
+    ):
         return None
     if ord(letter) in _glyphs()[1]:
         return _FONT
     return next(
         (_cid(name) for name, page in _EAST_ASIAN.items() if letter.encode(page, "ignore")), None
     )
+
+
+@cache
+def _reshaper() -> Any:
+    return ArabicReshaper({"delete_harakat": False})
 
 
 @cache

@@ -1,7 +1,7 @@
 """Removing records from the library and its backup folder, and saying what is true afterwards."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from wmcore.base import Failure, StorageError
@@ -24,11 +24,29 @@ class Forgotten:
     backup_folder: str | None
     in_backup_files: bool
     warnings: tuple[str, ...]
-    _held: Held | None = field(default=None, repr=False, compare=False)
-    _in_files: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
 
-def forget(library: Path, ids: Sequence[str], *, undoable: bool) -> Forgotten:
+@dataclass(frozen=True)
+class Undo:
+    """What brings forgotten records back: those `held`, of which some were `in_files`."""
+
+    library: Path
+    held: Held
+    in_files: tuple[str, ...]
+
+    def apply(self) -> None:
+        records = self.held.records()
+        with database.opened(self.library, write=True) as rows:
+            merging.take_in(rows, self.held)
+            whole = [each.id for each in records if not each.has_forgotten_descendants]
+            descent.note_remembered(rows, whole)
+            upkeep.note_changed(rows, [each.id for each in records])
+            upkeep.note_removed(rows, [upkeep.name_of(each.id) for each in records])
+            upkeep.note_in_file(rows, self.in_files)
+
+
+def forget(library: Path, ids: Sequence[str], *, undoable: bool) -> tuple[Forgotten, Undo | None]:
+    """Remove these copies' records. They can be brought back if asked, unless they are too many."""
     database.require_sound(library, write=True)
     upgrading.note_ancestors(library, ids)
     with database.opened(library, write=True) as rows:
@@ -56,22 +74,10 @@ def forget(library: Path, ids: Sequence[str], *, undoable: bool) -> Forgotten:
         folder = backing_up.folder_of(library)
     except StorageError as error:
         warnings.append(f"{error} Until then it may still hold them.")
-    return Forgotten(
+    forgotten = Forgotten(
         copies=len(ids),
         backup_folder=str(folder.path) if folder else None,
         in_backup_files=bool(in_files),
         warnings=tuple(warnings),
-        _held=held,
-        _in_files=in_files,
     )
-
-
-def undo(library: Path, forgotten: Forgotten) -> None:
-    assert forgotten._held
-    records = forgotten._held.records()
-    with database.opened(library, write=True) as rows:
-        merging.take_in(rows, forgotten._held)
-        descent.note_remembered(rows, [r.id for r in records if not r.has_forgotten_descendants])
-        upkeep.note_changed(rows, [each.id for each in records])
-        upkeep.note_removed(rows, [upkeep.name_of(each.id) for each in records])
-        upkeep.note_in_file(rows, forgotten._in_files)
+    return forgotten, Undo(library, held, in_files) if held else None

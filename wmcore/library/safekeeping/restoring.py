@@ -92,7 +92,7 @@ def _take(rows: Connection, source: Source) -> Restored:
     queries.note_backed_up(rows, [key.name for key in Rows(rows).keys() if key.secret in secrets])
     warnings: list[str] = []
     if isinstance(source, Folder) and (damaged := sorted(set(source.unreadable))):
-        more = f" and {len(damaged) - 1:,} more" * (len(damaged) > 1)
+        more = f" and {len(damaged) - 1:,} more" if len(damaged) > 1 else ""
         warnings.append(f"The backup's file {damaged[0]}{more} could not be read, and is left out.")
     ids = [record.id for record in source.records()]
     if keyless := sum(queries.copy_with_id(rows, id) is None for id in ids):
@@ -123,9 +123,8 @@ def _with_salvage(restored: Restored, rows: Connection, damaged: Path) -> Restor
         "backup may be missing."
     )
     is_whole = remains is not None and not remains.lost
-    return replace(
-        restored, salvaged=salvaged, warnings=(*restored.warnings, *[doubt] * (not is_whole))
-    )
+    warnings = restored.warnings if is_whole else (*restored.warnings, doubt)
+    return replace(restored, salvaged=salvaged, warnings=warnings)
 
 
 def _set_aside(library: Path) -> str:

@@ -19,7 +19,7 @@ def status_of(library: Path) -> LibraryStatus:
     with database.opened(library) as rows:
         keys, pictures, copies = queries.counts(rows)
         query = "SELECT 1 FROM copies WHERE id NOT IN (SELECT copy FROM shows) LIMIT 1"
-        pictureless = rows.execute(query).fetchone() is not None
+        pictureless = _PICTURELESS if rows.execute(query).fetchone() else None
         return LibraryStatus(
             path=str(library),
             keys=keys,
@@ -34,5 +34,5 @@ def status_of(library: Path) -> LibraryStatus:
             authority=upkeep.setting(rows, upkeep.AUTHORITY),
             owner=upkeep.setting(rows, upkeep.OWNER) or None,
             contact=upkeep.setting(rows, upkeep.CONTACT) or None,
-            warnings=tuple(filter(None, (*warnings, _PICTURELESS * pictureless))),
+            warnings=tuple(filter(None, (*warnings, pictureless))),
         )

@@ -52,7 +52,8 @@ def traced(
     ]
     ids = dict.fromkeys(mark.detection.id for mark in search.marks)
     reasons = [_MISSING.format(id=id) for id in ids if id and not shelf.ask(queries.knows_id, id)]
-    reasons += [_TOO_MANY] * (search.is_cut_short or len(findings) > MOST_FINDINGS)
+    if search.is_cut_short or len(findings) > MOST_FINDINGS:
+        reasons.append(_TOO_MANY)
     unchecked = [Unchecked(part="", reason=reason) for reason in reasons]
     unchecked += dict.fromkeys(each for mark in search.marks for each in mark.detection.unchecked)
     return ranked(findings)[:MOST_FINDINGS], unchecked

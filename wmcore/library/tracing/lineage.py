@@ -88,8 +88,10 @@ class Lineage:
             for number in sorted(self.pictures_made_from(copy, picture))
             for each in ask(queries.copies_of, number)
         )
-        forgotten = [PassedOn(copy=None, recipient=None)]
-        return (*dict.fromkeys(later), *forgotten * ask(descent.has_forgotten_descendants, copy))
+        known = tuple(dict.fromkeys(later))
+        if ask(descent.has_forgotten_descendants, copy):
+            return (*known, PassedOn(copy=None, recipient=None))
+        return known
 
     def _recorded_ancestors(self, copy: str) -> set[str]:
         shown = self._shelf.ask(queries.pictures_of, copy)

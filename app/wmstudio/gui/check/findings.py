@@ -74,8 +74,8 @@ class FindingsView(QWidget):
         trace, finding, load = self._trace, self.chosen, self._load
         number = max(self.list.currentRow(), 0)
         if trace:
-            lead = f"{number + 1}. " * (len(trace.findings) > 1)
-            text = f"{self._name}: " * bool(self._name) + verdicts.explanation(finding)
+            lead = f"{number + 1}. " if len(trace.findings) > 1 else ""
+            text = (f"{self._name}: " if self._name else "") + verdicts.explanation(finding)
             self.verdict.say(text, verdicts.tone(finding), lead + verdicts.headline(finding))
         self.changed.emit()
         if load is None:
@@ -95,7 +95,7 @@ class FindingsView(QWidget):
     def _show_scene(self) -> None:
         is_original = self.flick.isChecked()
         self.view.show_scene(self._scenes[is_original])
-        self.view.show_status("Your original" * is_original)
+        self.view.show_status("Your original" if is_original else "")
 
 
 def _entry(number: int, finding: Finding) -> str:

@@ -101,7 +101,7 @@ class CheckPage(Page):
     def unfinished(self) -> str:
         if self.results.lane.busy:
             return "Pictures are still being checked."
-        return "The results of Check are not exported." * self._has_much_to_lose
+        return "The results of Check are not exported." if self._has_much_to_lose else ""
 
     def open(self) -> None:
         if paths := dialogs.choose_files(self, "Choose pictures to check", dialogs.FINDS):
@@ -180,7 +180,7 @@ class CheckPage(Page):
         """Verdicts stay, but must not pass for those of other keys or settings."""
         is_outdated = self._checked_with not in (None, self._basis)
         changed = "The keys or settings have changed since some of these were checked."
-        self.outdated.say(changed * is_outdated, "warning")
+        self.outdated.say(changed if is_outdated else "", "warning")
         self.again.setVisible(is_outdated)
 
     def _clear(self) -> None:

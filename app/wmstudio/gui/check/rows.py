@@ -1,5 +1,6 @@
 """A checked file as a row of the table."""
 
+from wmcore.library import odds
 from wmcore.marks import ROBUST
 from wmstudio.batch import Outcome
 from wmstudio.gui.widgets.table import Cell
@@ -28,7 +29,8 @@ def cells(outcome: Outcome) -> list[Cell]:
         found = first.detection
         scheme = f"scheme {found.scheme}" if found and found.scheme != ROBUST else ""
         details = [first.original or "", first.part, first.undone, scheme]
-    details.append("not checked in full" * bool(trace.unchecked))
+    if trace.unchecked:
+        details.append("not checked in full")
     return [
         Cell(verdicts.short(first), verdicts.tone(first)),
         Cell(who),
@@ -38,5 +40,5 @@ def cells(outcome: Outcome) -> list[Cell]:
 
 
 def _sureness(chance: float) -> Cell:
-    tip = f"A false alarm: {wording.odds(chance)} ({wording.probability(chance)})"
+    tip = f"A false alarm: {odds.stated(chance)}"
     return Cell(wording.sureness(chance), tip=tip, rank=chance)

@@ -43,7 +43,7 @@ class LibraryPage(Page):
         self._library_state = studio.library_state
         self._copies: list[Copy] = []
         self._selected = ""
-        self._forgotten: tuple[Path, Forgotten] | None = None
+        self._forgotten: tuple[Forgotten, forgetting.Undo] | None = None
         self._reading = Lane(self)
         self.shelves, self.table = Shelves(studio.theme), Table("Copies", studio.theme, sorts=True)
         self.title, self.place, self.notice = ElidedLabel("heading"), ElidedLabel("hint"), Notice()
@@ -101,10 +101,9 @@ class LibraryPage(Page):
 
     @property
     def unfinished(self) -> str:
-        return (
-            "The library is being changed; that will be finished first."
-            * self._library_state.is_changing
-        )
+        if self._library_state.is_changing:
+            return "The library is being changed; that will be finished first."
+        return ""
 
     def open(self) -> None:
         if path := dialogs.choose_file(self, "Merge a library into this one", dialogs.LIBRARIES):
@@ -143,12 +142,12 @@ class LibraryPage(Page):
 
     def undo(self) -> None:
         if self._forgotten:
-            path, forgotten = self._forgotten
+            forgotten, undo = self._forgotten
             self._say("Bringing them back…")
             self._library_state.change(
-                lambda _: forgetting.undo(path, forgotten),
+                lambda _: undo.apply(),
                 lambda _: self._say(f"Brought back {wording.copies(forgotten.copies)}.", "good"),
-                lambda error: self._offer_undo(path, forgotten, error, "error"),
+                lambda error: self._offer_undo(forgotten, undo, error, "error"),
             )
 
     def complain(self, sentence: str) -> None:
@@ -163,10 +162,12 @@ class LibraryPage(Page):
         self.undo_button.hide()
         self.notice.say(text, tone)
 
-    def _offer_undo(self, path: Path, forgotten: Forgotten, text: str, tone: Tone) -> None:
+    def _offer_undo(
+        self, forgotten: Forgotten, undo: forgetting.Undo | None, text: str, tone: Tone
+    ) -> None:
         self._say(text, tone)
-        if forgotten._held:
-            self._forgotten = path, forgotten
+        if undo:
+            self._forgotten = forgotten, undo
             self.undo_button.show()
 
     def _list(self) -> None:
@@ -194,7 +195,7 @@ class LibraryPage(Page):
     def _show_copies(self, title: str, copies: list[Copy]) -> None:
         """The selected copy stays selected, if it is still there."""
         self._copies = copies
-        self.title.setText(f"{title}: {wording.copies(len(copies))}" * bool(copies))
+        self.title.setText(f"{title}: {wording.copies(len(copies))}" if copies else "")
         self.table.start(_COLUMNS)
         for copy in copies:
             again = "".join(f"\nMade again on {wording.date(each.made)}" for each in copy.remade)
@@ -242,15 +243,16 @@ class LibraryPage(Page):
         except WatermarkError as error:
             self.complain(str(error))
             return
-        too_many = " This is too many to undo." * (len(chosen) > forgetting.MOST_UNDOABLE)
+        too_many = " This is too many to undo." if len(chosen) > forgetting.MOST_UNDOABLE else ""
         if not chosen or not dialogs.confirm(
             self, safekeeping.forgetting(chosen) + too_many, "Forget"
         ):
             return
 
-        def show(result: Forgotten) -> None:
+        def show(results: tuple[Forgotten, forgetting.Undo | None]) -> None:
+            result, undo = results
             text = " ".join([safekeeping.forgot(result), *result.warnings])
-            self._offer_undo(library.path, result, text, "warning" if result.warnings else "plain")
+            self._offer_undo(result, undo, text, "warning" if result.warnings else "plain")
 
         ids = [copy.id for copy in chosen]
         self._library_state.change(

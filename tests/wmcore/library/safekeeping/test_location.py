@@ -1,11 +1,11 @@
-"""Where a library lies, and which names are alike."""
+"""Where a library lies."""
 
 import sys
 from pathlib import Path
 
 import pytest
 
-from wmcore.library import location, lookups
+from wmcore.library import location
 
 
 @pytest.mark.parametrize(
@@ -42,12 +42,3 @@ def test_a_library_is_found_where_another_python_put_it(tmp_path, monkeypatch, s
         patch.setattr(sys, "platform", system)
         found = location.default_path()
     assert found == tmp_path / place / "library.wmlib"
-
-
-def test_lookalikes_differ_only_in_case_accents_or_spacing():
-    new = ["client a", "Zoe Muller", "Client B", "Client A", "client-b", "कम"]
-    assert lookups.lookalikes(new, ["Client A", "Zoë Müller", "काम"]) == {
-        "client a": "Client A",
-        "Zoe Muller": "Zoë Müller",
-        "client-b": "Client B",
-    }

@@ -18,34 +18,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-import wmcore
 from wmcore import Library, StorageError, attack, verify
 from wmcore.library.proof import tokens, tree
-from wmcore.library.report import typesetting
-from wmcore.library.report.selection import Selection
-from wmcore.library.store import clients, database
-
-
-@pytest.fixture
-def library(studio, library_path):
-    return Library(shutil.copyfile(studio.library.path, library_path))
-
-
-@pytest.fixture
-def leak(studio, tmp_path):
-    worn = attack(studio.photo("coffee", "Ann"), "rotate:degrees=3", "crop:area=0.6")
-    wmcore.write(worn, path := tmp_path / "found here.jpg")
-    return path
-
-
-@pytest.fixture
-def case(library, leak, authority, tmp_path):
-    library.set_owner(name="Example Photos", contact="desk@example.org")
-    library.stamp(authority.url)
-    library.write_case(
-        [library.trace(leak)], path := tmp_path / "case.zip", found_at="shop.example"
-    )
-    return path
 
 
 def files_of(case):
@@ -238,7 +212,7 @@ def test_a_found_file_that_has_changed_makes_no_case(library, leak, tmp_path):
 @pytest.mark.parametrize("source", ["README.txt", "manual"])
 def test_the_dates_can_be_checked_with_openssl_and_hashes_alone(case, authority, tmp_path, source):
     shutil.unpack_archive(case, folder := tmp_path / "unpacked")
-    manual = Path(__file__).parents[3] / "docs/cases.md"
+    manual = Path(__file__).parents[4] / "docs/cases.md"
     text = (manual if source == "manual" else folder / source).read_text("utf-8")
     script = re.search(r"hash=\$\(\{.*?-attime[^\n]*", text, re.DOTALL)[0]
     [record] = folder.glob("copies/*/record.json")
@@ -273,42 +247,6 @@ def test_every_proof_has_one_length_and_leads_only_its_own_record_to_the_root(re
     assert {len(proof.splitlines()) for proof in proofs} == {tree.DEPTH}
     assert {tree.root_of(*pair) for pair in zip(records, proofs, strict=True)} == {root}
     assert tree.root_of(records[0] + b"x", proofs[0]) != root
-
-
-@pytest.mark.parametrize(
-    ("name", "drawn"),
-    [
-        # Noon, waw and reh in their initial, final and isolated forms; the number reads rightwards.
-        ("Studio نور 24", "Studio 24\u00a0\ufead\ufeee\ufee7"),
-        ("“שלום (אב)”, 3", "“(בא)\u00a0םולש”, 3"),
-        ("שָׁם", "[U+05E9][U+05B8][U+05C1][U+05DD]"),
-        ("काम", "[U+0915][U+093E][U+092E]"),
-        ("Zoe\u0308", "Zoë"),
-    ],
-)
-def test_a_name_is_drawn_rightly_or_as_its_numbers(name, drawn):
-    assert re.sub("<[^>]*>", "", typesetting._markup(name)) == drawn
-
-
-def test_other_names_are_withheld_however_they_are_spelled(library, leak):
-    library.rename("Bo", "José Núñez")
-    library.rename("Cy", "田中")
-    with database.opened(library.path) as rows:
-        chosen = Selection([library.trace(leak)], "Ann", clients.every_name(rows))
-    others = [
-        "Bo",
-        "jose\u0301-nu\u0301n\u0303ez",
-        "JoséNúñez",
-        "Jos%C3%A9%20N%C3%BA%C3%B1ez",
-        "田中",
-    ]
-    assert {chosen.discreet(f"ann_{each}.jpg") for each in others} == {
-        "ann_[another recipient].jpg"
-    }
-    assert chosen.discreet("田中様 in Bordeaux") == "[another recipient]様 in Bordeaux"
-    assert (
-        chosen.discreet_address("http://bo.example/bo") == "http://bo.example/[another recipient]"
-    )
 
 
 def test_a_find_with_others_copies_gets_a_warning_even_if_their_names_are_alike(
