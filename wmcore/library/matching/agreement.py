@@ -76,7 +76,7 @@ class Agreement:
         areas[(..., *np.tril_indices(sums.shape[1]))] = -np.inf
         top, bottom, left, right = np.unravel_index(areas.argmax(), areas.shape)
         # The outermost blocks mix with the page around a picture, and are no sign of a crop.
-        top, left = (start if start > 1 else 0 for start in (top, left))
+        top, left = (start if start > 1 else np.intp(0) for start in (top, left))
         bottom, right = bottom + (bottom == len(worth) - 1), right + (right == worth.shape[1] - 1)
         shown = np.zeros(worth.shape, bool)
         shown[top:bottom, left:right] = True
