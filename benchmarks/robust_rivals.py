@@ -3,7 +3,7 @@
 PYTHONPATH=. rivals/bin/python benchmarks/robust_rivals.py FOLDER [--limit N]
 
 Tools that are not installed are skipped. They need an environment of their own, because both
-pull in the OpenCV build that bundles Qt 5: see docs/robust-mark.md.
+pull in the OpenCV build that bundles Qt 5: see docs/internals/measurements.md.
 """
 
 import argparse

@@ -20,7 +20,7 @@ from urllib.parse import quote, urljoin, urlsplit
 from wmcore.base import Failure, StorageError, cause_of, checkpoint, version
 from wmcore.finds import members
 
-# The limits are stated in docs/finds.md.
+# The limits are stated in docs/reference/tracing.md.
 LARGEST_REPLY = 128 << 20
 MOST_REDIRECTS = 10
 SILENT_SECONDS, REPLY_SECONDS = 15.0, 60.0

@@ -26,7 +26,7 @@ from wmcore.finds import archives, fetching, mail, members, pages
 from wmcore.finds.fetching import NetworkError, Reply
 from wmcore.finds.members import Allowance, Kind, Loose, Member, TooMuchError
 
-# The limits are stated in docs/finds.md.
+# The limits are stated in docs/reference/tracing.md.
 MOST_FETCHED, PAGE_SECONDS = 500, 300.0
 _WITHIN = " > "
 _LONGEST_LABEL = 300

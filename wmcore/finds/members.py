@@ -8,7 +8,7 @@ from typing import Literal
 from wmcore.base import PathLike, open_to_read, reachable
 from wmcore.pictures import formats
 
-# The limits are stated in docs/finds.md.
+# The limits are stated in docs/reference/tracing.md.
 LARGEST_FILE = 256 << 20
 LARGEST_PAGE = 64 << 20
 MOST_PICTURES = 10_000

@@ -161,12 +161,11 @@ class Window(QMainWindow):
             self._manual.close()
         Lane.close_all()
 
-    def show_manual(self, name: str = "", anchor: str = "") -> Manual:
-        """By default at the page that is in front."""
+    def show_manual(self, topic: str = "") -> Manual:
+        """Open the manual at a topic, by default the page that is in front."""
         self._manual = self._manual or Manual(self)
         self.studio.theme.dress(self._manual)
-        here = self.tabs.tabText(self.tabs.currentIndex()).lower()
-        self._manual.turn_to(name or "window", anchor if name else here)
+        self._manual.show_topic(topic or self.tabs.tabText(self.tabs.currentIndex()))
         return self._manual
 
     def offer_crash_log(self, occasion: str = "") -> None:
@@ -248,7 +247,7 @@ class Window(QMainWindow):
             Command(lab, "&Open experiment…", on("Lab", "open"), "Ctrl+Shift+O"),
             Command(lab, "&Save experiment…", on("Lab", "save")),
             Command("&Help", "&Manual", self.show_manual, "F1"),
-            Command("&Help", "&Glossary", partial(self.show_manual, "glossary")),
+            Command("&Help", "&Glossary", partial(self.show_manual, "Glossary")),
             Command("&Help", "&Crash log…", self.offer_crash_log),
             Command("&Help", "&About", self._about, starts_group=True),
         ]

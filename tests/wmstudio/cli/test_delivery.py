@@ -138,7 +138,7 @@ def pem(tmp_path_factory):
     pytest.importorskip("c2pa")
     if not shutil.which("openssl"):
         pytest.skip("needs openssl")
-    manual = (Path(__file__).parents[3] / "docs/delivering.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs/reference/copies.md").read_text("utf-8")
     folder = tmp_path_factory.mktemp("pem")
     for line in manual.replace("\\\n", "").splitlines():
         if line.startswith("openssl"):

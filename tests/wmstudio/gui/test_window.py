@@ -165,7 +165,11 @@ def test_f1_opens_the_manual_at_the_page_in_front_and_its_links_work(user):
     user.qtbot.keyClick(user.window, Qt.Key.Key_F1)
     manual = user.window.findChild(Manual)
     assert manual.text.textCursor().block().text() == "Check"
-    manual.text.anchorClicked.emit(QUrl("glossary.md"))
+    manual.text.anchorClicked.emit(QUrl("../internals/formats.md#key-streams"))
+    assert manual.text.textCursor().block().text() == "Key streams"
+    manual.text.anchorClicked.emit(QUrl("#geometry"))
+    assert manual.text.textCursor().block().text() == "Geometry"
+    user.window.show_manual("Glossary")
     assert "Watson distance" in manual.text.toPlainText()
     user.type(manual.search, "bentkus")
     assert manual.text.textCursor().selectedText() == "Bentkus"

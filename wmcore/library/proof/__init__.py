@@ -1,1 +1,4 @@
-"""Evidence that someone else can check: timestamps on records, and cases. See docs/cases.md."""
+"""Evidence that someone else can check: timestamps on records, and cases.
+
+See docs/reference/evidence.md.
+"""

@@ -2,7 +2,7 @@
 
 Files are added, and only a record's is ever rewritten. So a backup writes little more than what is
 new, a syncing service has little to copy, and no fault of the library can spoil what is there.
-docs/backups.md describes the files.
+docs/internals/formats.md describes the files.
 """
 
 import contextlib

@@ -1,7 +1,7 @@
 """A try is one original, lined up with a suspect in one way, on which its copies are tested.
 
 This is the only place where a copy is named, and so the only one that spends the false-alarm bound.
-A fingerprint's score leaves it only if the copy is named. docs/library.md has the argument.
+A fingerprint's score leaves it only if the copy is named. See docs/internals/proofs.md.
 """
 
 from collections.abc import Callable, Iterable, Sequence

@@ -1,7 +1,7 @@
 """The robust mark: a message that survives cropping, scaling, rotation, screenshots and cameras.
 
 `format` is what every release must read, `embed` adds the mark, `sync` finds where it lies, and
-`read` judges and decodes it. docs/architecture.md follows one photo through them. `template` lends
+`read` judges and decodes it. docs/internals/algorithms.md describes them. `template` lends
 all this to the grid marks.
 """
 

@@ -1,4 +1,4 @@
-"""The quick ones among the claims of docs/claims.md. The MVR's peak is in test_hosts.py."""
+"""The quick claims of docs/internals/dissertation.md. The MVR's peak is in test_laws.py."""
 
 import math
 

@@ -212,7 +212,7 @@ def test_a_found_file_that_has_changed_makes_no_case(library, leak, tmp_path):
 @pytest.mark.parametrize("source", ["README.txt", "manual"])
 def test_the_dates_can_be_checked_with_openssl_and_hashes_alone(case, authority, tmp_path, source):
     shutil.unpack_archive(case, folder := tmp_path / "unpacked")
-    manual = Path(__file__).parents[4] / "docs/cases.md"
+    manual = Path(__file__).parents[4] / "docs/internals/formats.md"
     text = (manual if source == "manual" else folder / source).read_text("utf-8")
     script = re.search(r"hash=\$\(\{.*?-attime[^\n]*", text, re.DOTALL)[0]
     [record] = folder.glob("copies/*/record.json")

@@ -1,4 +1,4 @@
-"""How unlikely each kind of evidence is for a random key. docs/robust-mark.md has the proof.
+"""How unlikely each kind of evidence is for a random key. docs/internals/proofs.md has the proof.
 
 Evidence is given as a score: the size that a standard normal response would need on a single try
 to be as unlikely, by Hoeffding's bound 2·exp(−score²/2).

@@ -1,4 +1,4 @@
-"""The stored format: old files, and a second writer that follows docs/robust-mark.md alone."""
+"""The stored format: old files, and a second writer that follows docs/internals/formats.md."""
 
 import hashlib
 import json
