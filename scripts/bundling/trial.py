@@ -41,6 +41,11 @@ def run(program: Path) -> None:
         command("verify case.zip")
         (folder / "names.vcf").write_text("BEGIN:VCARD\nVERSION:3.0\nFN:Cy\nEND:VCARD\n")
         command("embed photos/photo.jpg -o copies --to-file names.vcf")
+        (folder / "names.txt").write_text("Иван Петров\nМария Сидорова\n", "cp1251")
+        rows = command("embed photos/photo.jpg -o copies --to-file names.txt --json")
+        expect(rows[0]["recipient"] == "Иван Петров", "a code page was not told")
+        (folder / "page.html").write_text("<style>p { background: url('leak.jpg') }</style>")
+        command("trace page.html")
         command("survey photos/photo.png")
         shutil.copy(ROOT / "docs" / "examples" / "own_scheme.py", folder)
         (row,) = command(

@@ -1,6 +1,7 @@
 from . import resources, user_code
 from .arrays import Array
 from .cancelling import cancellable, checkpoint
+from .code_pages import CODE_PAGES
 from .errors import Failure, PictureError, SettingsError, VerificationError, WatermarkError
 from .machine import cores, data_folder, memory_budget, return_free_memory, share_heaps, version
 from .parameters import (
@@ -30,10 +31,12 @@ from .storage import (
     staged,
     write_bytes,
 )
-from .texts import parse_document, read_document, read_text, write_document
+from .texts import read_any_text, read_text
+from .toml_files import parse_document, read_document, write_document
 from .windows import is_device_name, reachable
 
 __all__ = [
+    "CODE_PAGES",
     "AlreadyExistsError",
     "Array",
     "Failure",
@@ -62,6 +65,7 @@ __all__ = [
     "parse_pairs",
     "parse_spec",
     "reachable",
+    "read_any_text",
     "read_bytes",
     "read_document",
     "read_text",

@@ -64,6 +64,14 @@ def embed(
             help="Recipients: a name a line, CSV, Excel, vCards or a To line.",
         ),
     ] = None,
+    encoding: Annotated[
+        str | None,
+        Option(
+            "--encoding",
+            metavar="NAME",
+            help="The code page of --to-file, such as cp1250; guessed if it is not Unicode.",
+        ),
+    ] = None,
     record: Annotated[
         bool, Option("--record", help="Record a copy for nobody in particular.")
     ] = False,
@@ -183,6 +191,8 @@ def embed(
         raise SettingsError(
             "--note and --key-name belong to recorded copies: add --to or --record."
         )
+    if encoding is not None and to_file is None:
+        raise SettingsError("--encoding belongs to a list of recipients: add --to-file.")
     if key_name is not None and (key is not None or key_file is not None):
         raise SettingsError("Give --key, --key-file or --key-name, but only one.")
     if watch and (report is not None or re.search(r"{n[:}]", template or "")):
@@ -218,7 +228,8 @@ def embed(
         keep_dates=keep_dates,
         sidecars=sidecars,
     )
-    recording = _recording(library, to or [], to_file, note or "", key_name) if records else None
+    recipients = [*(to or []), *_listed_in(to_file, encoding)]
+    recording = _recording(library, recipients, note or "", key_name) if records else None
     spared = [key_file, to_file, sign, recording.library.path if recording else None]
     batches.require_spare([report, new_recipe], [*spared, output])
     if recording:
@@ -268,17 +279,26 @@ def embed(
     )
 
 
+def _listed_in(path: str | None, encoding: str | None) -> list[str]:
+    from wmstudio.storage import read_recipients
+
+    if path is None:
+        return []
+    listed = read_recipients(path, encoding)
+    for warning in listed.warnings:
+        warn(warning)
+    if listed.guessed_code_page:
+        warn("If that name is wrong, give the list's code page with --encoding.")
+    return listed.names
+
+
 def _recording(
-    library: Path | None, to: list[str], to_file: str | None, note: str, key_name: str | None
+    library: Path | None, recipients: list[str], note: str, key_name: str | None
 ) -> "Recording":
     from wmcore.library import Library
     from wmstudio.batch import Recording
-    from wmstudio.storage import read_recipients
 
-    listed, warnings = ([], []) if to_file is None else read_recipients(to_file)
-    for warning in warnings:
-        warn(warning)
-    return Recording(Library(library), [*to, *listed], note, key_name)
+    return Recording(Library(library), recipients, note, key_name)
 
 
 def _prepare(recording: "Recording") -> None:

@@ -4,7 +4,7 @@ from wmstudio.storage import presets
 from wmstudio.storage.chain import MOST_STEPS, load_chain, save_chain
 from wmstudio.storage.key_file import read_key_file, write_key_file
 from wmstudio.storage.recipe import holds, load_recipe, save_recipe
-from wmstudio.storage.recipients import read_recipients, typed_recipients
+from wmstudio.storage.recipients import Recipients, read_recipients, typed_recipients
 from wmstudio.storage.report import (
     record,
     require_report_path,
@@ -15,6 +15,7 @@ from wmstudio.storage.report import (
 
 __all__ = [
     "MOST_STEPS",
+    "Recipients",
     "holds",
     "load_chain",
     "load_recipe",

@@ -140,3 +140,14 @@ def test_an_interrupted_batch_leaves_whole_files_and_no_process(wmstudio, number
     resumed = wmstudio("embed in -o out --resume --json", KEY)
     assert (resumed.code, sum(row["skipped"] for row in resumed.rows)) == (0, len(done))
     assert len(list(Path("out").iterdir())) == 10
+
+
+def test_a_lists_code_page_is_named_or_given(wmstudio):
+    Path("list.csv").write_bytes("Ayşe Yılmaz".encode("cp1254"))
+    guessed = wmstudio("embed a.png -o guessed --to-file list.csv")
+    assert "cp1252 (Western) was assumed" in guessed.err
+    assert "--encoding" in guessed.err
+    given = wmstudio("embed a.png -o given --to-file list.csv --encoding windows-1254 --json")
+    assert [row["recipient"] for row in given.rows] == ["Ayşe Yılmaz"]
+    assert "assumed" not in given.err
+    assert wmstudio("embed a.png -o out --to Ann --encoding cp1254").code == 2

@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from wmcore import StorageError
+from wmcore import StorageError, WatermarkError
 from wmstudio.storage import read_recipients, typed_recipients
 
 NAMES = ["Zoë Müller", "Smith, John", "Åse"]
@@ -27,10 +27,45 @@ def test_lists_as_people_save_them(tmp_path, suffix, text, encoding):
     assert read_recipients(path).names == NAMES
 
 
-def test_another_alphabets_code_page(tmp_path):
-    names = ["Иван Петров", "Мария Сидорова", "Алексей Смирнов"]
-    (path := tmp_path / "list.csv").write_bytes("\n".join(["name", *names]).encode("cp1251"))
-    assert read_recipients(path).names == names
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("cp1251", ["Иван Петров", "Мария Сидорова", "Алексей Смирнов"]),
+        ("cp1252", ["José Muñoz"]),
+        ("cp1252", ["Niccolò Cantù", "Ann O’Neil", "Acme™"]),
+        ("mac-roman", ["Hélène Lefèvre", "Jürgen Müller"]),
+        ("cp932", ["山田太郎", "佐藤 花子"]),
+        ("euc_kr", ["김민준", "이서연", "박지훈"]),
+        ("cp1250", ["Łukasz Przykład", "Zofia Próbka"]),
+    ],
+)
+def test_a_code_page_is_guessed_and_named(tmp_path, page, names):
+    (path := tmp_path / "list.csv").write_bytes("\n".join(["name", *names]).encode(page))
+    listed = read_recipients(path)
+    assert (listed.names, listed.guessed_code_page) == (names, page)
+    assert f"{page} (" in listed.warnings[0]
+
+
+@pytest.mark.parametrize("saved_as", ["cp1254", "utf-8-sig", "utf-16"])
+def test_a_stated_code_page_is_used_unless_the_file_has_a_byte_order_mark(tmp_path, saved_as):
+    (path := tmp_path / "list.txt").write_bytes("Ayşe Yılmaz".encode(saved_as))
+    assert read_recipients(path, "cp1254") == (["Ayşe Yılmaz"], [], None)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_unicode_without_a_byte_order_mark_needs_no_warning(tmp_path, encoding):
+    (path := tmp_path / "list.txt").write_bytes("Иван Петров\nŁukasz Przykład\n".encode(encoding))
+    assert read_recipients(path) == (["Иван Петров", "Łukasz Przykład"], [], None)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "cause"),
+    [("utf-8", "not utf-8 text"), ("polish", "no encoding"), ("hex", "no encoding")],
+)
+def test_a_wrong_encoding_is_explained(tmp_path, encoding, cause):
+    (path := tmp_path / "list.txt").write_bytes(b"\xa3ukasz")
+    with pytest.raises(WatermarkError, match=cause):
+        read_recipients(path, encoding)
 
 
 @pytest.mark.parametrize(
@@ -38,6 +73,8 @@ def test_another_alphabets_code_page(tmp_path):
     [
         (b"name\n\n", "no recipient"),
         (b"name\nAnn\0\nBob\nCyd\n", "NUL"),
+        (b"BEGIN:VCARD\nFN:Ann\nBEGIN:VCARD\nFN:Bo\nEND:VCARD", "damaged"),
+        (b"BEGIN:VCARD\nFN:Ann\nEND:VCARD\nFN:Bo\nEND:VCARD", "damaged"),
         (b"PK\3\4..", "save it as"),
     ],
 )
@@ -87,6 +124,19 @@ LISTS = [
         ["Ann Example", "Press"],
     ),
     ("vcf", CARD(2.1, "FN;CHARSET=UTF-8;ENCODING=QUOTED-PRINTABLE:Zo=C3=\n=AB"), ["Zoë"]),
+    ("vcf", CARD(2.1, "N;CHARSET=ISO-8859-2;QUOTED-PRINTABLE:Pr=F3bka;=A3ucja"), ["Łucja Próbka"]),
+    (
+        "vcf",
+        CARD(3.0, "FN:Sample\\, Bo") + CARD(2.1, "fn:Sample, C\n y") + CARD(4.0, "ORG:A\\;B;Desk"),
+        ["Sample, Bo", "Sample, Cy", "A;B Desk"],
+    ),
+    (
+        "vcf",
+        CARD(3.0, 'item1.EMAIL;X="a:b":a@example.org')
+        + CARD(3.0, "FN:Ann\nTEL:1")
+        + CARD(3.0, "FN:Ann\nADR:;;1 Way;Bern;;3000;"),
+        ["a@example.org", "Ann (1)", "Ann (1 Way Bern, 3000)"],
+    ),
 ]
 
 

@@ -29,8 +29,19 @@ class NamesEdit(QPlainTextEdit):
     def names(self) -> list[str]:
         return typed_recipients(self.toPlainText())
 
+    def replace_names(self, old: Sequence[str], new: Sequence[str]) -> None:
+        """Respell a list's names where they stand. Those that the user took out stay out."""
+        lines = self.toPlainText().split("\n")
+        if len(old) == len(new):
+            respelt = dict(zip(old, new, strict=True))
+            lines = [respelt.get(line, line) for line in lines]
+        else:
+            gone = set(old)
+            lines = [*(line for line in lines if line not in gone), *new]
+        self.setPlainText("\n".join(lines))
+
     def insertFromMimeData(self, source: QMimeData) -> None:
-        """A mail's To line shows at once as the names that will be used."""
+        """Paste a mail's To line as the names that will be used."""
         text = source.text()
         self.insertPlainText("\n".join(typed_recipients(text)) if "@" in text else text)
 

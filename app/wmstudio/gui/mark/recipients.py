@@ -1,9 +1,11 @@
 """Who gets the copies, and what is noted of them."""
 
+from pathlib import Path
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from wmcore.base import WatermarkError
+from wmcore.base import CODE_PAGES, WatermarkError
 from wmcore.library import lookups
 from wmstudio.batch import Recording
 from wmstudio.gui import dialogs
@@ -11,11 +13,11 @@ from wmstudio.gui.mark.names import NamesEdit
 from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
 from wmstudio.gui.widgets.basics import button, tooltip
-from wmstudio.gui.widgets.inputs import LineEdit
+from wmstudio.gui.widgets.inputs import Choice, LineEdit
 from wmstudio.gui.widgets.layouts import column, section
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.presenters import safekeeping
-from wmstudio.storage import read_recipients
+from wmstudio.storage import Recipients, read_recipients
 
 
 class RecipientsField(QWidget):
@@ -39,14 +41,16 @@ class RecipientsField(QWidget):
             "quiet",
             "A spreadsheet, an address book's export, vCards or a text file.",
         )
-        self.setLayout(
-            column(
-                section("Who is it for?", self.names, self.notice, beside=self.load),
-                section("For what?", self.note),
-                spacing=LARGE,
-            )
-        )
-        for part in (self.names, self.note, self.load):
+        titles = {page: f"{title} ({page})" for page, title in CODE_PAGES.items()}
+        self.code_page = Choice("The list's code page", titles)
+        self.code_page.setToolTip(tooltip("If the names look wrong, choose the list's alphabet."))
+        self.code_page.hide()
+        self.code_page.currentIndexChanged.connect(self._read_again)
+        # The latest list, and the names that it added.
+        self._list, self._listed = Path(), list[str]()
+        who = section("Who is it for?", self.names, self.code_page, self.notice, beside=self.load)
+        self.setLayout(column(who, section("For what?", self.note), spacing=LARGE))
+        for part in (self.names, self.code_page, self.note, self.load):
             self.record.toggled.connect(part.setEnabled)
             part.setEnabled(studio.request.records)
         self.record.toggled.connect(lambda checked: studio.change(records=checked))
@@ -74,13 +78,25 @@ class RecipientsField(QWidget):
         return True
 
     def _load(self) -> None:
-        if path := dialogs.choose_file(
-            self, "Load recipients", "Lists (*.csv *.tsv *.txt *.xlsx *.vcf);;All files (*)"
-        ):
-            try:
-                names, warnings = read_recipients(path)
-            except WatermarkError as error:
-                self.notice.fail(str(error))
-                return
-            self.names.appendPlainText("\n".join(names))
-            self.notice.say("\n".join(warnings).replace(str(path), path.name), "warning")
+        kinds = "Lists (*.csv *.tsv *.txt *.xlsx *.vcf);;All files (*)"
+        path = dialogs.choose_file(self, "Load recipients", kinds)
+        if path and (listed := self._read(path, None)):
+            self._list, self._listed = path, listed.names
+            self.names.appendPlainText("\n".join(listed.names))
+            self.code_page.show_value(listed.guessed_code_page)
+            self.code_page.setVisible(listed.guessed_code_page is not None)
+
+    def _read_again(self) -> None:
+        """Replace the latest list's names with those in the chosen code page, and keep the rest."""
+        if listed := self._read(self._list, self.code_page.value):
+            self.names.replace_names(self._listed, listed.names)
+            self._listed = listed.names
+
+    def _read(self, path: Path, encoding: str | None) -> Recipients | None:
+        try:
+            listed = read_recipients(path, encoding)
+        except WatermarkError as error:
+            self.notice.fail(str(error))
+            return None
+        self.notice.say("\n".join(listed.warnings).replace(str(path), path.name), "warning")
+        return listed

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from wmcore import base
 from wmcore.base import Failure, PathLike, StorageError
-from wmstudio.storage.recipients import contacts, tables, workbooks
+from wmstudio.storage.recipients import cards, contacts, tables, workbooks
 from wmstudio.storage.recipients.entries import Entry
 
 _LIMIT = 16 << 20
@@ -20,43 +20,51 @@ _LIMIT_OF_CARDS = 128 << 20
 class Recipients(NamedTuple):
     names: list[str]
     warnings: list[str]
+    guessed_code_page: str | None = None
 
 
-def read_recipients(path: PathLike) -> Recipients:
-    suffix = Path(path).suffix.lower()
+def read_recipients(path: PathLike, encoding: str | None = None) -> Recipients:
+    """Read a list of any kind. Without `encoding`, a code page is guessed where one is needed."""
+    suffix, guessed = Path(path).suffix.lower(), None
     try:
         if suffix in (".xlsx", ".xlsm"):
             entries, notes = workbooks.entries_in(base.read_bytes(path, _LIMIT))
         else:
             limit = _LIMIT_OF_CARDS if suffix in (".vcf", ".vcard") else _LIMIT
-            text = base.read_text(path, limit=limit, errors="guess")
+            text, guessed = base.read_any_text(path, limit=limit, encoding=encoding)
             entries, notes = _entries_in(text, is_sheet=suffix in (".csv", ".tsv"))
         names, more = _names_of(entries)
         if not names:
             raise StorageError("It names no recipient.")
     except StorageError as error:
         raise StorageError(Failure.of(error).about("Cannot read", path)) from None
-    return Recipients(names, [f"{path}: {note}." for note in (*notes, *more)])
+    notes += more
+    affected = [name for name in names if not name.isascii()]
+    if not affected:
+        guessed = None
+    if guessed:
+        page = f"{guessed} ({base.CODE_PAGES[guessed]})"
+        notes.append(f"it is not Unicode, so {page} was assumed, which gives “{affected[0]}”")
+    return Recipients(names, [f"{path}: {note}." for note in notes], guessed)
 
 
 def typed_recipients(text: str) -> list[str]:
-    """A name a line, or a mail's To line. What this gives, it gives again unchanged."""
+    """Read a name a line, or a mail's To line. Its own result reads back unchanged."""
     lines = filter(None, map(str.strip, text.split("\n")))
-    return _names_of([each for line in lines for each in contacts.in_line(line) or [Entry(line)]])[
-        0
-    ]
+    entries = [each for line in lines for each in contacts.in_line(line) or [Entry(line)]]
+    return _names_of(entries)[0]
 
 
 def _entries_in(text: str, *, is_sheet: bool) -> tuple[list[Entry], list[str]]:
-    if contacts.are_cards(text):
-        return contacts.in_cards(text), []
+    if cards.are_cards(text):
+        return cards.entries_in(text), []
     if entries := contacts.in_to_line(text):
         return entries, []
     return tables.entries_in(text, is_sheet=is_sheet)
 
 
 def _names_of(entries: list[Entry]) -> tuple[list[str], list[str]]:
-    """Namesakes get their addresses, or else whatever tells them apart."""
+    """Return distinct names, and notes. Namesakes get an address, or whatever else differs."""
     namesakes: dict[str, dict[object, Entry]] = defaultdict(dict)
     for each in entries:
         namesakes[each.name].setdefault(each.address.casefold() or each.rest, each)
