@@ -63,6 +63,12 @@ def library_path(tmp_path_factory, monkeypatch):
     return path
 
 
+@pytest.fixture(autouse=True)
+def no_proxy(monkeypatch):
+    """No test's request goes to the user's own proxy."""
+    monkeypatch.setenv("no_proxy", "*")
+
+
 @pytest.fixture
 def server():
     """A web server on the loopback address. Its `pages` are bytes, or functions of the request."""

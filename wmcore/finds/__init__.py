@@ -5,7 +5,7 @@ only an address that the user gives causes a request.
 """
 
 from wmcore.finds import archives, fetching
-from wmcore.finds.fetching import is_address
+from wmcore.finds.addresses import is_address
 from wmcore.finds.find import Find
 from wmcore.finds.members import DOCUMENT_SUFFIXES, Loose, Member, TooMuchError, is_document
 

@@ -3,15 +3,14 @@
 import contextlib
 import io
 import posixpath
-import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import PurePosixPath
 from typing import BinaryIO
 
 from wmcore.base import checkpoint
-from wmcore.finds import members
+from wmcore.finds import markup, members
 from wmcore.finds.members import Allowance, Member, TooMuchError
 from wmcore.pictures import formats
 
@@ -33,7 +32,7 @@ DAMAGE = (
 
 
 class _Metered(io.BufferedIOBase):
-    """zipfile reads the list of contents at one go, and makes a large object of each entry."""
+    """Refuses a long list of contents: zipfile reads it whole, and each entry takes much memory."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file, self.is_listing = file, True
@@ -60,7 +59,7 @@ def obstacle_to(entry: zipfile.ZipInfo) -> str:
 
 
 def files_in(file: BinaryIO, allowance: Allowance) -> Iterator[Member]:
-    """Those that are pictures or may hold some. The others are never unpacked."""
+    """Yield the files that are pictures or may hold some. The others are never unpacked."""
     try:
         archive = opened(file)
     except DAMAGE:
@@ -93,38 +92,48 @@ def _file(
     if entry.file_size > members.LARGEST_FILE and (kind or is_named):
         return [Member(label, obstacle=members.too_large(members.LARGEST_FILE))]
     if kind is None:
-        return [Member(label, obstacle="it is damaged, or in a format that is not read")] * is_named
+        unread = Member(label, obstacle="it is damaged, or in a format that is not read")
+        return [unread] if is_named else []
     allowance.spend(entry.file_size)
     return [Member(label, read(archive, entry))]
 
 
 def read(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
-    """Without a size, zipfile unpacks gigabytes before it cuts them to what the entry declares."""
+    """Unpack an entry, no further than the size that it declares. zipfile alone would go on."""
     with archive.open(entry) as file:
         return file.read(entry.file_size + 1)
 
 
 def _slides(archive: zipfile.ZipFile) -> dict[str, str]:
-    """For each picture of a PowerPoint file, the first slide that shows it, as "slide 3, "."""
-
-    def text(name: str) -> str:
-        with contextlib.suppress(KeyError, *DAMAGE):
-            entry = archive.getinfo(name)
-            if entry.file_size <= _LARGEST_INDEX and not obstacle_to(entry):
-                return read(archive, entry).decode(errors="replace")
-        return ""
-
-    def links(name: str) -> dict[str, str]:
-        folder, own = posixpath.split(name)
-        tags = re.findall(r"<Relationship\s[^<>]*>", text(f"{folder}/_rels/{own}.rels"))
-        found = (dict(re.findall(r'\b(Id|Target)="([^"]*)"', tag)) for tag in tags)
-        paths = {e.get("Id", ""): posixpath.join(folder, e.get("Target", "")) for e in found}
-        return {id: posixpath.normpath(path).lstrip("/") for id, path in paths.items()}
-
-    deck, places = "ppt/presentation.xml", dict[str, str]()
-    order, slides = re.findall(r'<p:sldId\s[^<>]*r:id="([^"]*)"', text(deck)), links(deck)
+    """Label each picture of a PowerPoint file with the first slide that shows it: "slide 3, "."""
+    deck, labels = "ppt/presentation.xml", dict[str, str]()
+    slides = _links_of(archive, deck)
+    # A slide's own id has no prefix, and the id of the link to it has.
+    order = [
+        value
+        for attributes in _index(archive, deck, "sldid")
+        for name, value in attributes.items()
+        if name.endswith(":id")
+    ]
     for number, id in enumerate(order[:_MOST_SLIDES], 1):
-        checkpoint()
-        for target in links(slides.get(id, "")).values():
-            places.setdefault(target, f"slide {number}, ")
-    return places
+        for target in _links_of(archive, slides.get(id, "")).values():
+            labels.setdefault(target, f"slide {number}, ")
+    return labels
+
+
+def _links_of(archive: zipfile.ZipFile, name: str) -> dict[str, str]:
+    """Return the files that one part of an Office file links to, by the links' ids."""
+    folder, own = posixpath.split(name)
+    links = _index(archive, f"{folder}/_rels/{own}.rels", "relationship")
+    paths = {link.get("id", ""): posixpath.join(folder, link.get("target", "")) for link in links}
+    return {id: posixpath.normpath(path).lstrip("/") for id, path in paths.items()}
+
+
+def _index(archive: zipfile.ZipFile, name: str, tag: str) -> list[Mapping[str, str]]:
+    """Return the attributes of each `tag` in an XML file, or nothing if it cannot be read."""
+    with contextlib.suppress(KeyError, TooMuchError, *DAMAGE):
+        entry = archive.getinfo(name)
+        if entry.file_size <= _LARGEST_INDEX and not obstacle_to(entry):
+            elements = markup.elements(read(archive, entry))
+            return [each.attributes for each in elements if each.tag.rpartition(":")[2] == tag]
+    return []

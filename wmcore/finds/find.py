@@ -120,6 +120,7 @@ class Find:
     ) -> Iterator[Member]:
         reply = self._reply if depth == 0 else None
         page, linked, unfetched = pages.parsed(data, reply.charset if reply else None), [], 0
+        yield from (Member("", obstacle=each) for each in page.obstacles)
         for number, reference in enumerate(page.references, 1):
             if (content := pages.embedded(reference)) is not None:
                 allowance.spend(len(content))

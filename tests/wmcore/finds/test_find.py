@@ -1,10 +1,8 @@
-"""Documents, saved pages and addresses give their pictures, within limits."""
+"""Documents and saved pages give their pictures, within limits."""
 
 import base64
 import contextlib
 import io
-import socket
-import time
 import tracemalloc
 import zipfile
 from email.message import EmailMessage
@@ -17,14 +15,7 @@ from PIL import Image
 
 import wmcore
 from wmcore import WatermarkError, detect_file
-from wmcore.finds import Find, Loose, fetching, members, pages
-
-
-@pytest.fixture(scope="module")
-def marked(samples, tmp_path_factory):
-    path = tmp_path_factory.mktemp("finds") / "marked.jpg"
-    wmcore.embed_file(samples / "chelsea.png", path, "k", message="hi")
-    return path.read_bytes()
+from wmcore.finds import Find, Loose, members
 
 
 def zipped(files, method=zipfile.ZIP_DEFLATED):
@@ -194,129 +185,18 @@ def test_a_damaged_document_gives_members_and_no_exception(name, place, rubbish,
     assert all(isinstance(each.data, bytes) for each in Find(Loose(name, damaged)))
 
 
-def test_a_page_names_its_pictures_in_every_usual_way():
-    page = pages.parsed(
-        b"""<meta property="og:image" content="og.jpg"><script src="a.js"></script>
-        <a href="next.html"><img data-src="lazy.jpg" data-id="7">
-        <img src="a.jpg?x=1&amp;y=2"
-             srcset="w_400,h_300/s.jpg 400w,w_900,h_600/l.jpg 900w, m.jpg 600w">
-        <img data-lazy-srcset="1.jpg, 2.jpg 2x" data-original="o.jpg">
-        <picture><source srcset="p.webp"></picture>
-        <div style="background: url('bg.jpg')"></div>
-        <iframe src="frame.html" data-src="frame.html"></iframe>"""
+def test_slides_are_numbered_however_the_xml_is_spelt():
+    links = "<?xml version='1.0'?><Relationships xmlns='urn:r'>{}</Relationships>".format
+    link = "<Relationship Target = '{}'\nId='{}'></Relationship>".format
+    order = (
+        "<a:presentation xmlns:a='urn:a' xmlns:b='urn:b'><!-- <a:sldId b:id='old'/> -->"
+        "<a:sldId b:id='x' id='256'/><a:sldId b:id='y' id='257'/></a:presentation>"
     )
-    assert list(page.references) == [
-        "og.jpg",
-        "lazy.jpg",
-        "a.jpg?x=1&y=2",
-        "w_900,h_600/l.jpg",
-        "2.jpg",
-        "o.jpg",
-        "p.webp",
-        "bg.jpg",
-    ]
-
-
-def redirect(to):
-    def answer(request):
-        request.send_response(302)
-        request.send_header("Location", to)
-        request.end_headers()
-
-    return answer
-
-
-def endless(header, chunk, pause=0):
-    def answer(request):
-        request.wfile.write(header)
-        while True:
-            request.wfile.write(chunk)
-            time.sleep(pause)
-
-    return answer
-
-
-def test_a_picture_or_a_pages_pictures_are_fetched_and_nothing_else(marked, server):
-    page = b'<html><base href="/m/"><a href="/next"></a><img src="\xc3\xa9 1.jpg">'
-    page += b'<img src="gone.jpg"><img src="file:///a.jpg">'
-    server.pages.update({"/": redirect("/shop"), "/shop": page, "/m/%C3%A9%201.jpg": marked})
-    assert detect_file(f"{server.url}/m/é 1.jpg", "k").part == ""
-    found = detect_file(server.url, "k")
-    assert (found.message, found.part) == ("hi", f"{server.url}/m/é 1.jpg")
-    assert [each.reason for each in found.unchecked] == [
-        "its server answers 404",
-        "it is not an http or https address",
-    ]
-    assert "/next" not in server.asked
-
-
-@pytest.mark.parametrize(
-    ("page", "cause"),
-    [
-        (b"<html><script>show()</script>", "screenshot"),
-        (lambda request: request.send_error(403), "screenshot"),
-        (redirect("/"), "redirects more than"),
-        (redirect("file:///a.jpg"), "not an http"),
-        (endless(b"HTTP/1.0 200 OK\r\n\r\n", bytes(1 << 20)), "larger than the limit|too slow"),
-        (endless(b"HTTP/1.0 200 OK\r\nSlow: ", b"a", 0.05), "too slow"),
-        (lambda request: request.wfile.write(b"rubbish") and None, "broken"),
-    ],
-)
-def test_a_bad_reply_gets_a_sentence(server, monkeypatch, page, cause):
-    monkeypatch.setattr(fetching, "REPLY_SECONDS", 1.5)
-    server.pages["/"] = page
-    with pytest.raises(WatermarkError, match=cause):
-        detect_file(server.url, "k")
-
-
-@pytest.mark.parametrize(
-    "private",
-    [
-        "127.0.0.1",
-        "10.1.2.3",
-        "192.168.0.9",
-        "169.254.1.1",
-        "100.64.0.1",
-        "0.0.0.0",
-        "::1",
-        "fd00::1",
-        "::ffff:10.0.0.1",
-        "64:ff9b::a00:1",
-    ],
-)
-def test_a_public_page_cannot_lead_to_a_private_address(marked, server, monkeypatch, private):
-    """No name is really looked up, and every connection goes to the test's own server."""
-    public, connect, wanted = "93.184.216.34", socket.create_connection, []
-    names = {
-        "shop.example": [public],
-        "inside.example": [private],
-        "both.example": [public, private],
+    files = {
+        "ppt/presentation.xml": order.encode("utf-16"),
+        "ppt/_rels/presentation.xml.rels": links(link("/ppt/slides/s.xml", "y")),
+        "ppt/slides/_rels/s.xml.rels": links(link("../media/a&amp;b.jpg", "c")),
+        "ppt/media/a&b.jpg": b"\xff\xd8\xff" + bytes(50),
     }
-
-    def to_the_server(address, *rest):
-        wanted.append(address[0])
-        return connect(("127.0.0.1", int(server.url.rpartition(":")[2])), *rest)
-
-    monkeypatch.setattr(fetching, "look_up", lambda host, port: names[host])
-    monkeypatch.setattr(socket, "create_connection", to_the_server)
-    links = ["http://inside.example/a.jpg", "//both.example/a.jpg", "/moved", "/a.jpg"]
-    page = "<html>" + "".join(f'<img src="{link}">' for link in links)
-    server.pages.update({"/": page.encode(), "/moved": redirect(links[0]), "/a.jpg": marked})
-    found = detect_file("http://shop.example/", "k")
-    assert [each.part for each in found.marks] == ["http://shop.example/a.jpg"]
-    assert ["private address" in each.reason for each in found.unchecked] == [True] * 3
-    assert set(wanted) == {public}
-
-
-@pytest.mark.parametrize(
-    ("name", "start", "repeated"),
-    [
-        ("a.html", b'<img srcset="', b","),
-        ("a.html", b"<img ", b"a=b "),
-        ("a.html", b"<html>", b"<a b='"),
-        ("a.html", b"<style>", b"url( "),
-        ("a.eml", b'Content-Type: image/png; name="', b";"),
-    ],
-)
-def test_malformed_text_comes_to_an_end(name, start, repeated):
-    assert not [each for each in Find(Loose(name, start + repeated * 200_000)) if each.data]
+    [member] = Find(Loose("a.pptx", zipped(files)))
+    assert member.label == "slide 2, ppt/media/a&b.jpg"
