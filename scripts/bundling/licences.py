@@ -17,14 +17,15 @@ NAMES = re.compile(r"licen[sc]e|copying|notice|copyright", re.IGNORECASE)
 QT_PACKAGES = ("pyside6_essentials", "shiboken6")
 ABOUT = """Watermark Studio is under the MIT licence. Here are the licences of all that it holds.
 
-Qt and PySide6 are used under the LGPL 3, and FFmpeg, libheif and libde265 under the LGPL. They are
-unchanged, and are separate files in _internal that you may replace with builds of your own. Their
-source is published by the Qt, FFmpeg, libheif and libde265 projects.
+Qt and PySide6 are used under the LGPL 3, and FFmpeg, libheif, libde265 and python-bidi under the
+LGPL. They are unchanged, and are separate files in _internal that you may replace with builds of
+your own. Their source is published by their projects.
 
 """
 
 
 def gather(entries: Entries, folder: Path) -> None:
+    """Copy into `folder` the licence of each package and library that has a file in `entries`."""
     sources = {
         os.path.normcase(source) for _, source, kind in entries if kind != "SYMLINK" and source
     }

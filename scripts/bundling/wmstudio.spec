@@ -13,6 +13,8 @@ found = Analysis(
     datas=contents.data(),
     hiddenimports=contents.modules(),
     excludes=contents.excluded_modules(),
+    # Under the LGPL a user may replace it, so it stays out of the program's own archive.
+    module_collection_mode={"bidi": "py"},
 )
 found.binaries = contents.needed(found.binaries)
 found.datas = contents.needed_data(found.datas, found.binaries)

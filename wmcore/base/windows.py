@@ -31,7 +31,7 @@ def is_device_name(name: str) -> bool:
 def objection_to(path: str) -> str | None:
     """Why Windows would refuse this path, or write to something that is not the file meant."""
     pure = PureWindowsPath(path)
-    for name in pure.parts[bool(pure.anchor) :]:
+    for name in pure.parts[1:] if pure.anchor else pure.parts:
         if is_device_name(name):
             return f"Windows keeps the name {name} for a device"
         if sign := _FORBIDDEN.search(name):

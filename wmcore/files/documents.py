@@ -56,7 +56,8 @@ class Visit(Generic[_Result]):
             raise PictureError(self._why_none())
 
     def note_nothing_found(self) -> None:
-        self.unchecked += [Unchecked(part="", reason=self._find.advice)] * bool(self._find.advice)
+        if self._find.advice:
+            self.unchecked.append(Unchecked(part="", reason=self._find.advice))
 
     def _why_none(self) -> Failure:
         find, lead = self._find, "Cannot check"

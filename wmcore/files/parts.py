@@ -47,7 +47,8 @@ class Walk:
                 scene = _thumbnail(picture)
                 if not is_worth and spare and all(scene @ e < _SAME_SCENE for e in scenes):
                     is_worth, spare = True, spare - 1
-                scenes += [scene] * is_worth
+                if is_worth:
+                    scenes.append(scene)
             self._reasons.append((part.label, "" if is_worth else self._shortfall))
             yield part.label, picture, is_worth
         if not is_any_read:
@@ -78,8 +79,8 @@ def detect(
     found: list[Detection] = []
     unchecked: list[Unchecked] = []
     budget = Budget(p_false_alarm, tries=len(album))
-    shortfall = "only other frames were searched for crops and turns" * (searches and not quick)
-    walk = Walk(album, shortfall)
+    shortfall = "only other frames were searched for crops and turns"
+    walk = Walk(album, shortfall if searches and not quick else "")
     for label, picture, is_worth in walk:
         one = look(picture, p_false_alarm=budget.share, quick=quick or not is_worth)
         marks = tuple(replace(mark, part=label) for mark in one.marks)

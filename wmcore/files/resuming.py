@@ -29,17 +29,13 @@ def between_choices(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
 
     def said(values: Mapping[str, Any], name: str) -> str:
         value = values.get(name, EXPORT.get(name))
-        return (
-            "none"
-            if value is None
-            else str(value).lower()
-            if isinstance(value, bool)
-            else str(value)
-        )
+        if value is None:
+            return "none"
+        return str(value).lower() if isinstance(value, bool) else str(value)
 
     names = [name for name in {**old, **new} if old.get(name) != new.get(name)]
     listed = " and ".join(f"{name} {said(old, name)}, not {said(new, name)}" for name in names)
-    return f"it was made with {listed}" * bool(names)
+    return f"it was made with {listed}" if names else ""
 
 
 def between_files(output: Path, wanted: bytes, *, is_signed: bool) -> str:
@@ -52,11 +48,12 @@ def between_files(output: Path, wanted: bytes, *, is_signed: bool) -> str:
     except PictureError:
         return "it cannot be read"
     has, wants = (privacy.tells_place(each.metadata) for each in (old, new))
+    has_signature = b"c2pa.signature" in found
     differences = {
         "it has {} × {} pixels, not {} × {}".format(*old.size, *new.size): old.size != new.size,
         f"it {'has' if has else 'lacks'} the location": has != wants,
         "it has other metadata": has == wants and _metadata_of(old) != _metadata_of(new),
-        f"it is {'not ' * is_signed}signed": (b"c2pa.signature" in found) != is_signed,
+        "it is signed" if has_signature else "it is not signed": has_signature != is_signed,
     }
     if not any(differences.values()) and is_signed and np.array_equal(old.pixels, new.pixels):
         return ""

@@ -69,7 +69,8 @@ class Find:
                 labels = Counter[str]()
                 for each in self._opened(file, kind, allowance, 0, set()):
                     # A zip may have two files of one name.
-                    labels[each.label] += bool(each.label)
+                    if each.label:
+                        labels[each.label] += 1
                     count = labels[each.label]
                     yield replace(each, label=f"{each.label} ({count})") if count > 1 else each
         except TooMuchError as error:
@@ -128,7 +129,8 @@ class Find:
             elif reply:
                 linked.append(reference)
             elif fetching.is_address(reference) or reference.startswith("//"):
-                unfetched += held is not None and reference not in held
+                if held is not None and reference not in held:
+                    unfetched += 1
             elif depth == 0 and self._path:
                 yield self._beside(reference, self._path.parent, allowance)
         if unfetched:

@@ -37,7 +37,7 @@ def _files(parts: list[Message], allowance: Allowance) -> Iterator[Member]:
     for number, part in enumerate(parts, 1):
         checkpoint()
         content, name = part.get_payload(decode=True), _name_of(part)
-        label = f"part {number}" + f", {name}" * bool(name)
+        label = f"part {number}, {name}" if name else f"part {number}"
         is_page = part.get_content_type() == "text/html"
         if not isinstance(content, bytes):
             continue

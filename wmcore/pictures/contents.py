@@ -115,7 +115,9 @@ def assemble(found: Contents, format: str, file_size: int) -> Picture:
         "colour profile": icc != found.icc,
     }
     damaged = found.damaged + [name for name, faulty in faults.items() if faulty]
-    dropped = [*found.dropped, *main.dropped, *extension.dropped, *[xmp.PREVIEW] * tags.had_preview]
+    dropped = [*found.dropped, *main.dropped, *extension.dropped]
+    if tags.had_preview:
+        dropped.append(xmp.PREVIEW)
     dropped = [part for part in dropped if not (found.gain_map and part == xmp.GAIN_MAP)]
     dpi = next((d for d in (found.dpi, tags.dpi) if d and 0 < min(d) <= max(d) < _MOST_DPI), None)
     origin = replace(

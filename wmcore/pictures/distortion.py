@@ -92,7 +92,8 @@ class Distortion:
         if self.tilt is None:
             return ""
         degrees = 5 * round(self.tilt / 5)
-        return "seen in perspective" + f" at about {degrees}°" * (degrees >= _LEAST_TILT_DEGREES)
+        angle = f" at about {degrees}°" if degrees >= _LEAST_TILT_DEGREES else ""
+        return f"seen in perspective{angle}"
 
 
 def flattened(placement: Array, tiles: Array, pixels: Array) -> tuple[Array, bool]:

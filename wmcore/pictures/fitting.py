@@ -90,9 +90,8 @@ def _fitted_metadata(picture: Picture, format: Format, warnings: list[str]) -> M
     for part, name in _NAMES.items():
         carried = format.can_hold(part) or (part == "dpi" and format.can_hold("exif"))
         if getattr(metadata, part) and not carried:
-            note = ", so the colours may look different" * (
-                part == "icc" and b"sRGB" not in metadata.icc
-            )
+            changes_colours = part == "icc" and b"sRGB" not in metadata.icc
+            note = ", so the colours may look different" if changes_colours else ""
             warnings.append(f"Not kept in {format.name}: {name}{note}.")
             changes[part] = getattr(Metadata(), part)
     if icc := changes.get("icc", metadata.icc):

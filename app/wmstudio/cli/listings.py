@@ -26,8 +26,8 @@ def schemes(as_json: AsJson = False) -> None:
             record = {name: getattr(scheme, name) for name in (*names, "masks")}
             output.print_json(record | {"parameters": _records(scheme.parameters)})
             continue
-        uses = ["detection"] * scheme.detects + ["data hiding"] * scheme.hides_data
-        facts = [" and ".join(uses), "/".join(scheme.domains), scheme.equations]
+        uses = {"detection": scheme.detects, "data hiding": scheme.hides_data}
+        facts = [" and ".join(filter(uses.get, uses)), "/".join(scheme.domains), scheme.equations]
         output.say(f"{scheme.name:<12}{scheme.title}: {'; '.join(filter(None, facts))}")
         output.say(f"{'':<12}{scheme.summary}")
         _say_parameters(scheme.parameters)

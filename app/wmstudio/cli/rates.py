@@ -219,5 +219,6 @@ def _cells(
 
 def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]], trials: int) -> None:
     output.print_table(header, rows)
-    dashes = any("-" in row for row in rows)
-    output.say(f"{trials:,} trials." + " A dash: no formula, or too few trials." * dashes)
+    has_dashes = any("-" in row for row in rows)
+    legend = " A dash: no formula, or too few trials." if has_dashes else ""
+    output.say(f"{trials:,} trials.{legend}")

@@ -44,7 +44,8 @@ def join(stills: Iterable[Still], source: bytes) -> bytes:
 def _still(data: bytes) -> Contents:
     found, meta = Contents(), boxes.Meta(io.BytesIO(data))
     _read_items(found, meta)
-    found.dropped += [xmp.CREDENTIALS] * boxes.has_credentials(data)
+    if boxes.has_credentials(data):
+        found.dropped.append(xmp.CREDENTIALS)
     matrix = _BT601
     for name, body in meta.primary_properties():
         if name == b"colr" and body[:4] == b"nclx":

@@ -51,7 +51,8 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     struct.pack_into("<I", plain, 0, _FULL_HEADER)
     struct.pack_into("<I", plain, 16, _BIT_FIELDS if has_alpha else 0)
     masks = struct.pack("<4I", 0xFF0000, 0xFF00, 0xFF, 0xFF000000 if has_alpha else 0)
-    profile = struct.pack("<4I", _FOR_PHOTOS, (_FULL_HEADER + len(rest)) * bool(icc), len(icc), 0)
+    profile_start = _FULL_HEADER + len(rest) if icc else 0
+    profile = struct.pack("<4I", _FOR_PHOTOS, profile_start, len(icc), 0)
     growth = _FULL_HEADER - _PLAIN_HEADER
     pixels = int.from_bytes(data[10:14], "little") + growth
     start = struct.pack("<2sIII", b"BM", len(data) + growth + len(icc), 0, pixels)

@@ -49,7 +49,8 @@ def decode(data: bytes) -> Contents:
         found.dropped.append(xmp.DEPTH_MAP)
     if len(file) > 1 or b"moov" in names:
         found.dropped.append("the file's further pictures")
-    found.dropped += [xmp.CREDENTIALS] * boxes.has_credentials(data)
+    if boxes.has_credentials(data):
+        found.dropped.append(xmp.CREDENTIALS)
     if b"mpvd" in names:
         found.dropped.append(xmp.VIDEO)
     found.dropped += [f"the HEIC's {name.decode()} box" for name, _ in meta.descriptions()]
@@ -60,7 +61,9 @@ def decode(data: bytes) -> Contents:
 
 def encode(picture: Picture, quality: int | None) -> bytes:
     metadata = picture.metadata
-    mode = ("L" if picture.channels == 1 else "RGB") + "A" * (picture.alpha is not None)
+    mode = "L" if picture.channels == 1 else "RGB"
+    if picture.alpha is not None:
+        mode += "A"
     options: dict[str, Any] = {}
     if picture.bits == 16:
         mode += ";16"

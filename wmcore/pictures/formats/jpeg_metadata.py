@@ -62,7 +62,8 @@ def read(
     found.dropped += _parts_in(trailer)
     # A large preview runs on through further segments of its kind.
     spoilt = {marker for marker, body in blocks if previews.holds_one(body)}
-    found.dropped += [xmp.PREVIEW] * bool(spoilt)
+    if spoilt:
+        found.dropped.append(xmp.PREVIEW)
     return tuple(block for block in blocks if block[0] not in spoilt)
 
 

@@ -53,8 +53,10 @@ def decode(data: bytes) -> Contents:
         raise UnreadableError("it has channels besides colour and alpha, so export it as PNG first")
     found.take(samples)
     found.cicp = facts.colours and named_colours(*facts.colours)
-    found.dropped += [_FOREIGN_COLOURS] * (facts.colours is None)
-    found.dropped += ["the animation (only its first frame is kept)"] * facts.animated
+    if facts.colours is None:
+        found.dropped.append(_FOREIGN_COLOURS)
+    if facts.animated:
+        found.dropped.append("the animation (only its first frame is kept)")
     found.origin = Origin(bits=8 * samples.itemsize, lossless=not facts.lossy)
     for name, body in () if data.startswith(_STREAM) else boxes.children(data):
         _read_box(found, name, body)
@@ -127,7 +129,9 @@ def _facts(file: BinaryIO) -> _Facts:
     start = 0
     if bytes_at(file, 0, 2) != _STREAM:
         streams = (
-            at + 4 * (n == b"jxlp") for n, at, _ in boxes.spans(file) if n in (b"jxlc", b"jxlp")
+            at + 4 if n == b"jxlp" else at
+            for n, at, _ in boxes.spans(file)
+            if n in (b"jxlc", b"jxlp")
         )
         if not (start := next(streams, 0)):
             raise CutShortError

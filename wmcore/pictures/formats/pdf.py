@@ -74,7 +74,9 @@ def losses(source: bytes, marked: Container[str]) -> list[str]:
         if bare := _pages_without(pdf, marked):
             pages = f"Page {bare[0]} holds" if len(bare) == 1 else f"Pages {_in_runs(bare)} hold"
             notes.append(f"{pages} no marked picture. Text and drawings cannot be marked.")
-        return notes + ["The files attached to the PDF are not marked."] * bool(pdf.attachments)
+        if pdf.attachments:
+            notes.append("The files attached to the PDF are not marked.")
+        return notes
 
 
 @contextlib.contextmanager

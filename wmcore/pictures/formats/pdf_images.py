@@ -115,7 +115,7 @@ def _decoded(image: Any) -> tuple[Contents, str]:
             grey = pikepdf.PdfImage(image).as_pil_image().convert("L")
         # pikepdf has applied /Decode, and the page will apply it again.
         is_inverted = bool(image.get("/Decode", [0])[0])
-        found.take(np.asarray(grey) ^ np.uint8(255 * is_inverted))
+        found.take(np.asarray(grey) ^ np.uint8(255 if is_inverted else 0))
         return found, ""
     indexed = _is_indexed(space)
     data = image.read_bytes(pikepdf.StreamDecodeLevel.specialized)

@@ -71,14 +71,16 @@ def take_image(found: Contents, image: Image.Image) -> None:
         return
     kind = {"1": "1-bit", "P": "palette", "PA": "palette"}.get(image.mode)
     colours = "L" if image.mode in ("1", "L", "LA") else "RGB"
-    found.take(samples_of(image, colours + "A" * image.has_transparency_data))
+    found.take(samples_of(image, f"{colours}A" if image.has_transparency_data else colours))
     if kind:
         found.promote(kind)
 
 
 def image_of(picture: Picture) -> Image.Image:
     """For an 8-bit picture. CMYK has no alpha here."""
-    mode = {1: "L", 3: "RGB", 4: "CMYK"}[picture.channels] + "A" * (picture.alpha is not None)
+    mode = {1: "L", 3: "RGB", 4: "CMYK"}[picture.channels]
+    if picture.alpha is not None:
+        mode += "A"
     return Image.frombuffer(mode, picture.size, picture.interleaved(), "raw", mode, 0, 1)
 
 

@@ -91,7 +91,8 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     for code, name in _FIELDS.items():
         if value := getattr(metadata, name):
             kind = {"iptc": ifd.LONG, "icc": ifd.UNDEFINED}.get(name, ifd.BYTE)
-            tags.main[code] = ifd.Tag(kind, value + bytes(-len(value) % 4 * (kind == ifd.LONG)))
+            padding = -len(value) % 4 if kind == ifd.LONG else 0
+            tags.main[code] = ifd.Tag(kind, value + bytes(padding))
     # The tags go first, so that a maker note can keep its offset; the strips move up behind them.
     offsets = [int(offset) for offset in layout.numbers(layout.main[_STRIP_OFFSETS])]
     tags.main[_STRIP_OFFSETS] = tags.make(ifd.LONG, *offsets)
@@ -181,7 +182,8 @@ def _read_tags(found: Contents, data: bytes, start: int) -> None:
         # These tell their readers how many pages of what shape to expect.
         del tags.main[_DESCRIPTION]
     found.exif = ifd.serialise(tags) if tags.main else b""
-    found.damaged += ["EXIF"] * tags.damaged
+    if tags.damaged:
+        found.damaged.append("EXIF")
 
 
 def _coded(picture: Picture, quality: int | None, order: Any) -> bytes:

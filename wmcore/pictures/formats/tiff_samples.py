@@ -45,7 +45,8 @@ def _take_by_pillow(found: Contents, data: bytes, page: Any) -> None:
     with overheard() as remarks, quietly(), opened(data, "TIFF", pixels) as image:
         image.seek(page.index)
         take_image(found, image)
-    found.damaged += ["picture data"] * bool(remarks)
+    if remarks:
+        found.damaged.append("picture data")
     # Pillow has turned the pixels already.
     found.orientation = 1
 

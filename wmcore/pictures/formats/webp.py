@@ -83,7 +83,8 @@ def join(stills: Iterable[Still], source: bytes) -> bytes:
         assert still.picture
         own = dict(_chunks(memoryview(still.data)[12:]))
         extras = {name: _chunk(name, own[name]) for name in _FIELDS if name in own} | extras
-        flags |= _ALPHA * (still.picture.alpha is not None)
+        if still.picture.alpha is not None:
+            flags |= _ALPHA
         size = b"".join((side - 1).to_bytes(3, "little") for side in still.picture.size)
         lasts = min(round(still.part.milliseconds or 0), 2**24 - 1).to_bytes(3, "little")
         coded = b"".join(

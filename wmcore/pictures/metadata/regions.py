@@ -38,7 +38,8 @@ def _reframe(fields: dict[str, Any], framing: Framing) -> None:
     if space("x").endswith("Area#") and "y" in fields:
         put(("x", "y"), (framing.pixel if in_pixels else framing.share)(*numbers("x", "y")))
         if len(extent := numbers("w", "h")) == 2:
-            put(("w", "h"), [v * framing.scale**in_pixels for v in framing.extent(*extent)])
+            scale = framing.scale if in_pixels else 1
+            put(("w", "h"), [v * scale for v in framing.extent(*extent)])
     elif space("w").endswith("Dimensions#") and "h" in fields and in_pixels:
         put(("w", "h"), [round(v * framing.scale) for v in framing.extent(*numbers("w", "h"))])
     for names in _SIZES:

@@ -33,7 +33,7 @@ def entries_of(rows: _Rows) -> tuple[list[Entry], list[str]]:
     width = max(map(len, rows), default=0)
     padded = [row + [""] * (width - len(row)) for row in rows]
     _, line, columns = _header(rows) or (None, -1, {})
-    notes = [f"lines above its header were passed over ({line})"] * (line > 0)
+    notes = [f"lines above its header were passed over ({line})"] if line > 0 else []
     body = [row for row in padded[line + 1 :] if line < 0 or row != padded[line]]
     addressed = [any(map(_ADDRESS.fullmatch, row)) for row in body]
     if line < 0 and width > 1 and len(body) > 1 and not addressed[0] and all(addressed[1:]):

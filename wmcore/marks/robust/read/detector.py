@@ -82,7 +82,7 @@ def locate(
         id=first.id,
         undone=first.undone,
         marks=marks,
-        unchecked=(Unchecked(part="", reason=_TOO_MANY),) * is_cut_short,
+        unchecked=(Unchecked(part="", reason=_TOO_MANY),) if is_cut_short else (),
     )
     return read, located
 

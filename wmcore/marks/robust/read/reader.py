@@ -204,7 +204,7 @@ class Reader:
         frame = self._decoded(match) if match.response >= _DECODABLE else None
         score = bound.of_pilots(match.response, tries, tagged=frame is not None)
         if stages.are_wanted():
-            name = f"try, pilots respond by {match.response:.1f}" + ", read" * bool(frame)
+            name = f"try, pilots respond by {match.response:.1f}" + (", read" if frame else "")
             stages.show(name, self._views.plane(guess.size), outlines=_tile_outlines(guess))
         return TryResult(score, _posed(guess, match), match.negative, frame)
 
