@@ -24,7 +24,7 @@ class Failure:
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
-        """An error that was given as one sentence is all cause."""
+        """Return an error's failure. If the error was given as one sentence, that is the cause."""
         return getattr(error, "_failure", None) or cls(str(error).removesuffix("."))
 
     def about(self, lead: str, path: str | os.PathLike[str]) -> "Failure":

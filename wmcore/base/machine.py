@@ -24,12 +24,18 @@ def memory_budget() -> int:
 
 
 def share_heaps() -> None:
-    """glibc gives each thread a heap of its own, whose free top it never trims. Call this early."""
+    """Make all threads share their heaps, since glibc never trims a thread's own.
+
+    Call this early.
+    """
     _ask_glibc("mallopt", _M_ARENA_MAX, 1)
 
 
 def return_free_memory() -> None:
-    """glibc keeps what has been freed, so a long-lived process would only ever grow."""
+    """Give freed memory back to the system.
+
+    glibc would keep it, and the process would only grow.
+    """
     _ask_glibc("malloc_trim", 0)
 
 
@@ -39,14 +45,17 @@ def _ask_glibc(name: str, *arguments: int) -> None:
 
 
 def data_folder() -> Path:
-    """Where this system keeps an application's data for the user."""
+    """Return where this system keeps an application's data for the user."""
     import platformdirs
 
     return platformdirs.user_data_path("wmstudio", appauthor=False)
 
 
 def _container_numbers(name: str) -> list[int]:
-    """Empty where there is no such limit."""
+    """Read the numbers of one of a container's limits.
+
+    There are none where it has no such limit.
+    """
     try:
         return [int(word) for word in (_CONTAINER / name).read_text().split()]
     except (OSError, ValueError):
@@ -54,7 +63,7 @@ def _container_numbers(name: str) -> list[int]:
 
 
 def version() -> str:
-    """The installed version. Looking it up is slow enough to leave until it is wanted."""
+    """Return the installed version. Looking it up is slow enough to leave until it is wanted."""
     from importlib import metadata
 
     return metadata.version("wmstudio")

@@ -39,7 +39,7 @@ class Parameter:
         return f"{kind} from {self.low:,.10g} to {self.high:,.10g} {self.unit}".rstrip()
 
     def check(self, value: object) -> Any:
-        """The value in its proper type; text such as "0.5" is accepted for a number."""
+        """Return the value in its proper type; text such as "0.5" is accepted for a number."""
         if value is None and self.default is None:
             return None
         if self.choices:
@@ -70,7 +70,10 @@ class TextParameter(Parameter):
 def resolve(
     owner: str, declared: Iterable[Parameter], given: Mapping[str, object]
 ) -> dict[str, Any]:
-    """Every declared parameter's checked value. Unknown names are an error, never dropped."""
+    """Return every declared parameter's checked value.
+
+    Unknown names are an error, never dropped.
+    """
     by_name = {parameter.name: parameter for parameter in declared}
     for name in given:
         if name not in by_name:
@@ -80,14 +83,14 @@ def resolve(
 
 
 def look_up(kind: str, table: Mapping[str, T], name: object) -> T:
-    """A catalogue's entry, or an error that lists the names there are."""
+    """Return a catalogue's entry, or raise an error that lists the names there are."""
     if (known := spelt(name, table)) is not None:
         return table[known]
     raise SettingsError(f"There is no {kind} {_shortened(name)}: choose from {', '.join(table)}.")
 
 
 def spelt(name: object, names: Iterable[str]) -> str | None:
-    """The one of `names` that is meant, whatever the letter case and the spaces around it."""
+    """Return the one of `names` that is meant, whatever the letter case and the spaces."""
     if not isinstance(name, str):
         return None
     return next((known for known in names if known.lower() == name.strip().lower()), None)
@@ -113,7 +116,7 @@ def parse_pairs(pairs: Iterable[str]) -> dict[str, str]:
 
 
 def format_spec(name: str, values: Mapping[str, object]) -> str:
-    """The inverse of `parse_spec`."""
+    """Write a name and its values in the form that `parse_spec` reads."""
     pairs = [
         f"{key}={value:.10g}" if isinstance(value, float) else f"{key}={value}"
         for key, value in values.items()

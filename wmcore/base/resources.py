@@ -14,5 +14,5 @@ def sample_pictures() -> list[Path]:
 
 @cache
 def samples_by_name() -> dict[str, Path]:
-    """With the stand-ins for the dissertation's pictures."""
+    """Return the sample photos by name, with the stand-ins for the dissertation's pictures."""
     return {path.stem: path for path in sorted((FOLDER / "samples").rglob("*.png"))}

@@ -7,7 +7,7 @@ from collections.abc import Callable
 def falling_root(
     function: Callable[[float], float], low: float, high: float, *, tolerance: float = 1e-5
 ) -> float:
-    """Where a function turns negative between two positive bounds, or else the nearer bound."""
+    """Find where a function turns negative between two positive bounds, or the nearer bound."""
     while high > low * (1 + tolerance):
         middle = math.sqrt(low * high)
         low, high = (middle, high) if function(middle) > 0 else (low, middle)

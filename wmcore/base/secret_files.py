@@ -19,7 +19,7 @@ from wmcore.base.storage import (
 
 
 def write_secret(path: Path, chunks: Iterable[bytes], secrets: Sequence[bytes]) -> None:
-    """A new file for its owner alone. No secret may lie across two chunks.
+    """Write a new file for its owner alone. No secret may lie across two chunks.
 
     On most of Linux's disks the file has no name until it is whole. Elsewhere the chunks with
     secrets are written last, an instant before the file takes its name.

@@ -48,7 +48,7 @@ class AlreadyExistsError(StorageError):
 
 
 def cause_of(error: OSError | ValueError) -> str:
-    """Why the operating system refused, as the end of a sentence."""
+    """Say why the operating system refused, as the end of a sentence."""
     if not isinstance(error, OSError):
         return "its name is not valid"
     if getattr(error, "winerror", None) == windows.IN_USE:
@@ -65,7 +65,7 @@ def open_to_read(path: PathLike) -> io.BufferedReader:
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
-    """A small file's content. Pipes are welcome, so the size is found by reading."""
+    """Read a small file's content. Pipes are welcome, so the size is found by reading."""
     try:
         if reachable(path).is_dir():
             raise IsADirectoryError(errno.EISDIR, "")
@@ -161,7 +161,7 @@ def write_bytes(
 
 @contextlib.contextmanager
 def staged(path: PathLike, *, overwrite: bool = False, private: bool = False) -> Iterator[Path]:
-    """An empty temporary file, which takes the name `path` if the block ends well."""
+    """Give an empty temporary file, which takes the name `path` if the block ends well."""
     require_writable(path, overwrite=overwrite)
     target = reachable(Path(path).absolute())
     if target.is_symlink():
@@ -193,7 +193,7 @@ def staged(path: PathLike, *, overwrite: bool = False, private: bool = False) ->
 
 
 def flush(file: BinaryIO) -> None:
-    """To the disk itself. On macOS, fsync stops at the drive's cache."""
+    """Write a file through to the disk itself. On macOS, fsync stops at the drive's cache."""
     file.flush()
     os.fsync(file.fileno())
     if sys.platform == "darwin":
@@ -204,7 +204,7 @@ def flush(file: BinaryIO) -> None:
 
 
 def flush_folder(folder: Path) -> None:
-    """So that a new name outlasts a power cut. Windows and some drives cannot do this."""
+    """Make a folder's new names outlast a power cut. Windows and some drives cannot do this."""
     with contextlib.suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
@@ -224,7 +224,10 @@ def _write_and_compare(path: Path, data: bytes) -> None:
 
 
 def _rename_unless_taken(temporary: Path, target: Path) -> None:
-    """A hard link fails if the name is taken, so two writers cannot both win."""
+    """Rename a file, but never over another.
+
+    A hard link fails if the name is taken, so two writers cannot both win.
+    """
     try:
         os.link(temporary, target)
     except OSError:

@@ -24,13 +24,16 @@ def names_code(text: object) -> bool:
 
 
 def anchored(spec: str, folder: Path = Path()) -> str:
-    """With the file's whole path, so that it means the same in any process."""
+    """Give a "FILE.py:Name" its file's whole path, so that it means the same in any process."""
     file, _, name = spec.strip().rpartition(":")
     return f"{(folder / Path(file).expanduser()).absolute()}:{name}"
 
 
 def loaded(spec: str, kind: str) -> Any:
-    """A file is run once, and again when it has changed. `kind` is for the error."""
+    """Return the class or the function that a "FILE.py:Name" names.
+
+    A file is run once, and again when it has changed. `kind` is for the error.
+    """
     file, _, name = spec.rpartition(":")
     module = _module(file, _text_of(Path(file)))
     if not hasattr(module, name):
@@ -39,7 +42,7 @@ def loaded(spec: str, kind: str) -> Any:
 
 
 def classes_in(file: Path) -> list[str]:
-    """The names of a file's classes, found without running it."""
+    """List the names of a file's classes, found without running it."""
     try:
         statements = ast.parse(_text_of(file), file.name).body
     except (SyntaxError, ValueError) as error:
@@ -48,7 +51,7 @@ def classes_in(file: Path) -> list[str]:
 
 
 def described(error: BaseException) -> str:
-    """In one line, with the place in the user's file if it lies in one."""
+    """Describe an error in one line, with the place in the user's file if it lies in one."""
     if isinstance(error, WatermarkError):
         return str(error)
     text = " ".join(f"{type(error).__name__}: {error}".split())[:300].rstrip(":")

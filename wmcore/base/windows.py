@@ -42,7 +42,7 @@ def objection_to(path: str) -> str | None:
 
 
 def extended(path: str) -> str:
-    """An absolute path in the form that is not limited to 260 characters."""
+    """Return an absolute path in the form that is not limited to 260 characters."""
     if len(path) < _LONGEST_PLAIN_PATH or path.startswith(("\\\\?\\", "\\\\.\\")):
         return path
     path = ntpath.normpath(path)
@@ -50,7 +50,7 @@ def extended(path: str) -> str:
 
 
 def reachable(path: str | os.PathLike[str]) -> Path:
-    """The path, as the system's calls need it."""
+    """Return a path in the form that the system's calls need."""
     if sys.platform != "win32":
         return Path(path)
     whole = os.path.abspath(path)  # noqa: PTH100

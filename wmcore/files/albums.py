@@ -94,7 +94,10 @@ class AlbumEncoder:
             yield Still(part, result.data, result.picture, result.quality)
 
     def _pictures(self) -> Iterator[tuple[Part, Picture | None]]:
-        """The frames of a PNG or an AVIF must all have the same channels."""
+        """Yield each part with its picture.
+
+        The frames of a PNG or an AVIF must all have the same channels.
+        """
         grey, clear = True, False
         is_uniform = self._format in (formats.PNG, formats.AVIF)
         for _, picture in self._album if is_uniform else ():
@@ -129,7 +132,7 @@ class AlbumEncoder:
         return Still(part, pictures.encode(ready, format, None, self._path), ready)
 
     def _verified(self, data: bytes) -> tuple[float, float]:
-        """PSNR and SSIM over the marked pictures, once each is read back from the joined file."""
+        """Read each mark back from the joined file, and return their mean PSNR and SSIM."""
         errors, likenesses, copies = [], [], Album(data, math.inf)
         if len(copies) != len(self._album):
             raise VerificationError(
@@ -156,7 +159,7 @@ class AlbumEncoder:
 
 
 def _cause_in(error: Exception) -> str:
-    """Without the file's name or one picture's own figures."""
+    """Return an error's cause, without the file's name or one picture's own figures."""
     if isinstance(error, VerificationError):
         return "the mark could not be read back"
     return Failure.of(error).clause

@@ -73,12 +73,12 @@ class Visit(Generic[_Result]):
 
 
 def within(member: Member, part: str) -> str:
-    """The label of a frame or a page of a member."""
+    """Return the label of a frame or a page of a member."""
     return ", ".join(filter(None, (member.label, part)))
 
 
 def detect(visit: Visit[Detection]) -> Detection:
-    """The strongest verdict, and the marks of every picture."""
+    """Return the strongest verdict, and the marks of every picture."""
     found = []
     for member, budget, one in visit:
         marks = tuple(replace(mark, part=within(member, mark.part)) for mark in one.marks)

@@ -88,7 +88,10 @@ def encoded(marked: Marked, path: PathLike, format: Format, quality: int | None)
 
 
 def as_saved(marked: Marked) -> Marked:
-    """As the format or the quality in its settings will leave it, if there is one and it can."""
+    """Return the marked picture as the lossy format or the quality in its settings will leave it.
+
+    It is unchanged if they name none, or if the mark would not survive.
+    """
     settings, origin = marked.settings, marked.original.metadata.origin
     own = formats.BY_NAME.get(origin.format) if settings.quality else None
     format = pictures.format_named(settings.format) if settings.format else own
@@ -100,7 +103,7 @@ def as_saved(marked: Marked) -> Marked:
 
 
 def growth(before: int, after: int, source: str, format: Format) -> tuple[str, ...]:
-    """A warning, if the file has grown notably."""
+    """Return a warning, if the file has grown notably."""
     if not before or after <= _NOTABLE_GROWTH * before:
         return ()
     reason = (
@@ -115,7 +118,10 @@ def growth(before: int, after: int, source: str, format: Format) -> tuple[str, .
 def _smallest_readable(
     marked: Marked, ready: Picture, format: Format, quality: int | None, path: PathLike
 ) -> tuple[bytes, Picture, int | None]:
-    """The file's bytes, the picture that they decode to, and their quality."""
+    """Encode ever more finely until the mark survives.
+
+    Return the file's bytes, the picture that they decode to, and their quality.
+    """
     change = change_of(marked)
     attempts = list(_attempts(ready, format, quality, change))
     for number, (candidate, level) in enumerate(attempts, 1):
@@ -135,7 +141,7 @@ def _smallest_readable(
 def _attempts(
     picture: Picture, format: Format, quality: int | None, change: Change
 ) -> Iterator[tuple[Picture, int | None]]:
-    """Ways to encode, the smallest file first."""
+    """Yield ways to encode, the smallest file first."""
     if quality is not None:
         yield picture, quality
         if format.qualities:
@@ -169,7 +175,7 @@ def _decoded(data: bytes, meant: Picture, path: PathLike) -> Picture:
 
 
 def _keeping_white(picture: Picture, quality: int | None) -> tuple[Picture, int | None]:
-    """With a step for the blocks' means that does not round white down."""
+    """Choose a JPEG step for the blocks' means that does not round white down."""
 
     def keeps(step: int) -> bool:
         return int(_WHITE_DC / step + 0.5) * step >= _WHITE_DC - _WHITE_SLACK

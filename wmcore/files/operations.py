@@ -115,7 +115,7 @@ def detect_in(
     quick: bool,
     max_megapixels: float,
 ) -> Detection:
-    """In one picture file, with all its frames or pages."""
+    """Look for the mark in one picture file, with all its frames or pages."""
     if pictures.holds_several(file, max_megapixels):
         return parts.detect(Album(file, max_megapixels), look, p_false_alarm, quick, is_robust)
     if is_robust:

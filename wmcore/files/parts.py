@@ -55,7 +55,7 @@ class Walk:
             raise PictureError("None of its pictures can be read.")
 
     def note_checked(self) -> None:
-        """The latest picture needed no full search."""
+        """Note that the latest picture needed no full search."""
         self._reasons[-1] = (self._reasons[-1][0], "")
 
     @property
@@ -72,7 +72,7 @@ class Walk:
 def detect(
     album: Album, look: Callable[..., Detection], p_false_alarm: float, quick: bool, searches: bool
 ) -> Detection:
-    """The strongest verdict, and the marks of every picture. The bound counts them all.
+    """Return the strongest verdict, and the marks of every picture. The bound counts them all.
 
     `searches` says that the scheme has a long search, which not every frame gets.
     """
@@ -92,7 +92,7 @@ def detect(
 
 
 def strongest(found: list[Detection]) -> Detection:
-    """With the marks of all the others after its own."""
+    """Return the strongest detection, with the marks of all the others after its own."""
     best = min(found, key=lambda each: (each.verdict in ("damaged", "nothing"), each.p_false_alarm))
     others = (mark for each in found if each is not best for mark in each.marks)
     return replace(best, marks=(*best.marks, *others))
@@ -103,7 +103,7 @@ def _reason(noted: tuple[str, str]) -> str:
 
 
 def _thumbnail(picture: Picture) -> Array:
-    """Of unit length, so that the product of two is their correlation."""
+    """Return a thumbnail of unit length, so that the product of two is their correlation."""
     values = luminance(picture, (_THUMBNAIL_SIDE, _THUMBNAIL_SIDE)).ravel()
     values = values - values.mean() + 1e-3
     return values / np.linalg.norm(values)

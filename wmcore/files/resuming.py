@@ -25,7 +25,10 @@ def taken(output: PathLike, difference: str) -> AlreadyExistsError:
 
 
 def between_choices(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
-    """Such as "it was made with metadata keep, not no-location". It is empty if they are alike."""
+    """Say how two sets of choices differ, or nothing if they are alike.
+
+    An example is "it was made with metadata keep, not no-location".
+    """
 
     def said(values: Mapping[str, Any], name: str) -> str:
         value = values.get(name, EXPORT.get(name))
@@ -39,7 +42,10 @@ def between_choices(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
 
 
 def between_files(output: Path, wanted: bytes, *, is_signed: bool) -> str:
-    """The same for a file that has no record. No two signatures have the same bytes."""
+    """Say how a file that has no record differs from the `wanted` bytes, or nothing if it does not.
+
+    No two signatures have the same bytes, so signed files are compared by their content.
+    """
     with open_to_read(output) as file:
         if (found := file.read()) == wanted:
             return ""

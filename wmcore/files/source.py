@@ -27,7 +27,10 @@ from wmcore.pictures import Album, Format, Picture, formats, sidecar, xmp
 
 
 class SourceFile:
-    """It is decoded once, however many copies are made of it. A picture may stand in for a file."""
+    """A file to be marked, decoded once however many copies are made.
+
+    A picture may stand in for the file.
+    """
 
     def __init__(
         self,
@@ -72,7 +75,7 @@ class SourceFile:
         return replace(picture, warnings=(*picture.warnings, warning))
 
     def target(self, output: PathLike) -> Path:
-        """`output`, or its name in a format that can be written if it names the source's."""
+        """Return `output`, with another extension if its source's format is only read."""
         output, named = Path(output), formats.BY_SUFFIX.get(Path(output).suffix.lower())
         if (
             named
@@ -138,7 +141,10 @@ class SourceFile:
     def _format_for(
         self, output: Path, own: Format, has_alpha: bool
     ) -> tuple[Format, tuple[str, ...]]:
-        """An output with the same extension as the source gets the source's true format."""
+        """Choose the copy's format, with notes on it.
+
+        An output with the same extension as the source gets the source's true format.
+        """
         named = formats.BY_SUFFIX.get(output.suffix.lower())
         if output.suffix == Path(self.path).suffix and own.can_write:
             note = f"Like its source, the file is a {own.name} despite its name."
@@ -157,7 +163,7 @@ class SourceFile:
 
 
 def suffix_for_copies(source: PathLike, format: str | None) -> str | None:
-    """The extension that a copy gets in place of its source's, if any."""
+    """Return the extension that a copy gets in place of its source's, if any."""
     named = formats.BY_SUFFIX.get(Path(source).suffix.lower())
     if named is formats.PDF or (format is None and (named is None or named.can_write)):
         return None

@@ -33,7 +33,7 @@ _LONGEST_LABEL = 300
 
 
 class Find:
-    """From a path, or an address that is fetched now. A file in memory is given as `Loose`.
+    """A file, or an address that is fetched now. A file in memory is given as `Loose`.
 
     What was fetched is kept as `data`, with its `address` and the time at which it was `fetched`.
     """
@@ -59,7 +59,10 @@ class Find:
         return sha256_of(self._path) if self._path else hashlib.sha256(self.data or b"").hexdigest()
 
     def __iter__(self) -> Iterator[Member]:
-        """A find that is itself a picture has one member, without a label."""
+        """Yield each picture file, or the obstacle to it.
+
+        A find that is itself a picture has one member, without a label.
+        """
         try:
             with open_to_read(self._path) if self._path else io.BytesIO(self.data or b"") as file:
                 allowance = Allowance(file.seek(0, os.SEEK_END))
@@ -81,7 +84,10 @@ class Find:
     def _opened(
         self, file: BinaryIO, kind: Kind, allowance: Allowance, depth: int, held: set[str] | None
     ) -> Iterator[Member]:
-        """`held` are the addresses that the archive around a page has. None stands for all."""
+        """Yield the members of one file of a known kind.
+
+        `held` are the addresses that the archive around a page has. None stands for all.
+        """
         file.seek(0)
         if kind == "zip":
             yield from self._each(archives.files_in(file, allowance), allowance, depth, set())
@@ -144,7 +150,7 @@ class Find:
             yield from _fetched(linked, page.base, reply, allowance)
 
     def _beside(self, reference: str, folder: Path, allowance: Allowance) -> Member:
-        """A saved page's picture, if it lies within the page's own folder."""
+        """Read a saved page's picture, if it lies within the page's own folder."""
         label, outside = reference[:_LONGEST_LABEL], "it lies outside the page's own folder"
         try:
             parts, root = urlsplit(reference), Path(os.path.realpath(folder))

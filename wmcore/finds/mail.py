@@ -21,7 +21,7 @@ _LONGEST_HEADER = 4000
 
 
 def files_in(data: bytes, allowance: Allowance) -> tuple[list[Member], set[str]]:
-    """Those that are pictures or may hold some, and the addresses that they stand for."""
+    """Return the parts that are pictures or may hold some, and the addresses of all parts."""
     if data.count(b"\n--") > _MOST_BOUNDARIES:
         raise TooMuchError(f"it holds more than the limit of {members.MOST_PICTURES:,} files")
     if any(len(each) > _LONGEST_HEADER for each in _CONTENT_HEADER.findall(data)):

@@ -72,7 +72,7 @@ def too_large(limit: int) -> str:
 
 
 def kind_of(start: bytes, name: str) -> Kind | None:
-    """By its content; and by its name for text, which has no signature."""
+    """Tell a file's kind by its first bytes, or by its name for text, which has no signature."""
     suffix = PurePath(name).suffix.lower()
     if start.startswith((b"PK\3\4", b"PK\5\6")):
         return "zip"
@@ -84,7 +84,10 @@ def kind_of(start: bytes, name: str) -> Kind | None:
 
 
 def is_document(path: PathLike) -> bool:
-    """False too for a file that cannot be read, of which reading it as a picture says why."""
+    """Tell whether a file is a zip, a mail or a page.
+
+    One that cannot be read is not: reading it as a picture then says why.
+    """
     try:
         if not reachable(path).is_file():
             return False

@@ -20,7 +20,10 @@ class Budget:
 
     @classmethod
     def of_one_more(cls, p_false_alarm: float, number: int) -> "Budget":
-        """For the nth of any number of tries. The shares 1 / n(n + 1) add up to 1."""
+        """Return the budget for the nth of any number of tries.
+
+        The shares 1 / n(n + 1) add up to 1.
+        """
         return cls(p_false_alarm, tries=number * (number + 1))
 
     @property

@@ -54,11 +54,11 @@ class Key:
         return cls(rng.bytes(_SECRET_BYTES))
 
     def stream(self, label: str, length: int) -> bytes:
-        """SHAKE-256 over the secret and the label."""
+        """Draw bytes from SHAKE-256 over the secret and the label."""
         return hashlib.shake_256(self.secret + label.encode()).digest(length)
 
     def bits(self, label: str, count: int) -> Array:
-        """Zeros and ones, most significant bit of each byte first."""
+        """Draw zeros and ones, most significant bit of each byte first."""
         stream = np.frombuffer(self.stream(label, -(-count // 8)), np.uint8)
         return np.unpackbits(stream, count=count)
 
@@ -67,11 +67,11 @@ class Key:
         return np.frombuffer(self.stream(label, 8 * count), "<u8")
 
     def uniform(self, label: str, count: int) -> Array:
-        """Numbers in [0, 1), from the top 53 bits of each word."""
+        """Draw numbers in [0, 1), from the top 53 bits of each word."""
         return (self.words(label, count) >> np.uint64(11)) / 2.0**53
 
     def permutation(self, label: str, count: int) -> Array:
-        """The order that sorts `count` words."""
+        """Draw a permutation, as the order that sorts `count` words."""
         return np.argsort(self.words(label, count), kind="stable")
 
 

@@ -126,7 +126,7 @@ class Settings:
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "Settings":
-        """The inverse of `to_dict`. Unknown names are an error."""
+        """Build settings from what `to_dict` gives. Unknown names are an error."""
         names = {each.name: each.name for each in fields(cls)}
         return cls(**{look_up("setting", names, name): value for name, value in values.items()})
 

@@ -14,7 +14,10 @@ _SLACK = 1e-4
 
 
 def as_picture(value: object) -> Picture:
-    """A bare array's second or fourth channel is alpha, and floats run from 0 to 1."""
+    """Turn a Pillow image or an array into a Picture.
+
+    A bare array's second or fourth channel is alpha, and floats run from 0 to 1.
+    """
     if isinstance(value, Picture):
         return value
     if isinstance(value, Image.Image):

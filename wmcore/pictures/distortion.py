@@ -54,7 +54,7 @@ class Distortion:
     share_seen: float = 1.0
 
     def __str__(self) -> str:
-        """Such as "rotated 5°, scaled to 85%, mirrored"."""
+        """Name the edits, such as "rotated 5°, scaled to 85%, mirrored"."""
         is_cropped = self.share_seen < 1 - _LEAST_CROP
         words = [
             self._rotation(),

@@ -36,7 +36,10 @@ _THUMBNAIL_SIDE = 160
 
 
 def fitted(picture: Picture, format: Format) -> Picture:
-    """Its warnings are those of the fitting alone."""
+    """Adapt a picture and its metadata to what a format can hold.
+
+    Its warnings are those of the fitting alone.
+    """
     warnings: list[str] = []
     plain = _fitted_pixels(picture, format, warnings)
     metadata = _fitted_metadata(plain, format, warnings)

@@ -79,13 +79,16 @@ def enlarged_rows(change: Array, size: tuple[int, int], rows: Array) -> Array:
 
 
 def _weighted(values: Array) -> Array:
-    """0.299 R + 0.587 G + 0.114 B."""
+    """Return the luminance of RGB values: 0.299 R + 0.587 G + 0.114 B."""
     values = values.astype(np.float32, copy=False)
     return values[..., 0] if values.shape[2] == 1 else cv2.cvtColor(values, cv2.COLOR_RGB2GRAY)
 
 
 def _with_fewer_rows(picture: Picture, count: int) -> Array:
-    """Each new row is the mean of the rows it covers, weighted by how much of them it covers."""
+    """Shrink a picture to `count` rows.
+
+    Each new row is the mean of the rows it covers, weighted by how much of them it covers.
+    """
     width, height = picture.size
     edges = np.arange(count + 1) * height / count
     plane = np.zeros((count, width), np.float32)

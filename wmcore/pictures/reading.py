@@ -63,7 +63,10 @@ class Album:
         return self.header.pictures
 
     def __iter__(self) -> Iterator[tuple[Part, Picture | None]]:
-        """A picture that cannot be read is None, and its part's `obstacle` says why."""
+        """Yield each part with its picture.
+
+        A picture that cannot be read is None, and its part's `obstacle` says why.
+        """
         with _explained(self._name), _decoding(self.format):
             parts = self.format.codec.split(self.data)
         for number in itertools.count(1):

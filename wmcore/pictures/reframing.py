@@ -26,7 +26,7 @@ def reframed(metadata: Metadata, framing: Framing) -> Metadata:
 
 
 def shrunk(picture: Picture, longest: int | None) -> Picture:
-    """With no side over `longest` pixels. A smaller picture stays as it is."""
+    """Shrink a picture so that no side is over `longest` pixels. A smaller one stays as it is."""
     if longest is None or max(picture.size) <= longest:
         return picture
     width, height = (max(round(side * longest / max(picture.size)), 1) for side in picture.size)

@@ -32,7 +32,7 @@ def writing_to(folder: Path) -> Iterator[None]:
 
 
 def are_wanted() -> bool:
-    """For a stage whose picture takes work to make."""
+    """Tell whether anyone is watching, for a stage whose picture takes work to make."""
     return _OUTPUT.get() is not None
 
 

@@ -74,7 +74,7 @@ def for_copies_of(format: Format, *, has_alpha: bool) -> Format:
 
 
 def format_named(name: object) -> Format:
-    """By an extension, with or without its dot, or by its name, in any letter case."""
+    """Find a format by an extension, with or without its dot, or by its name, in any case."""
     known = {suffix[1:]: each for suffix, each in formats.BY_SUFFIX.items()}
     known |= {each.name.lower().replace(" ", ""): each for each in formats.FORMATS}
     format = known.get(str(name).lower().replace(" ", "").lstrip("."))

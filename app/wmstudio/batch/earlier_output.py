@@ -16,7 +16,7 @@ from wmcore.library import Library, lookups
 def among(
     found: Sequence[Input], library: Library | None, has_mark: Callable[[Path], bool]
 ) -> set[Path]:
-    """The inputs that are copies. Only those whose place or name suggests it are read."""
+    """Find the inputs that are copies. Only those whose place or name suggests it are read."""
     in_folders = [each for each in found if each.root and not each.failure]
     earlier = _recorded(in_folders, library) if library else set()
     shallowest = {_key(each.root, each.relative): each for each in in_folders}
@@ -51,5 +51,8 @@ def _recorded(found: Sequence[Input], library: Library) -> set[Path]:
 
 
 def _key(root: Path | None, relative: Path) -> tuple[Path | None, Path]:
-    """A copy may have another format than its original."""
+    """Return what an original and its copy have in common.
+
+    A copy may have another format than its original.
+    """
     return root, relative.with_suffix("")

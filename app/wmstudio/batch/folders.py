@@ -14,7 +14,10 @@ _LONGEST_BYTES = 100
 
 
 def folders_for(recipients: Iterable[str], parent: Path, library: Library) -> dict[str, Path]:
-    """No two share one, even where letter case is ignored or an earlier batch used the folder."""
+    """Give each recipient a folder.
+
+    No two share one, even where letter case is ignored or an earlier batch used the folder.
+    """
     owners, depth = {}, len(parent.absolute().parts)
     for output, recipient in lookups.outputs_within(library.path, parent):
         if len(output.parts) > depth + 1:

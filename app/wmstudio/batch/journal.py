@@ -26,7 +26,7 @@ class Journal:
         }
 
     def remaining(self) -> Plan:
-        """The plan, with the noted results in place of their tasks."""
+        """Return the plan, with the noted results in place of their tasks."""
         noted = self._noted()
 
         def recalled(step: Task | Outcome) -> Task | Outcome:

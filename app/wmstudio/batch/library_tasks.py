@@ -87,7 +87,7 @@ class Tracing(Task):
 
 @lru_cache(maxsize=1)
 def _copier(library: Path) -> Copier:
-    """One for the whole process, so that a source's further recipients need no new decode."""
+    """Return the process's one copier, so that a source's further recipients need no new decode."""
     return Copier(library)
 
 

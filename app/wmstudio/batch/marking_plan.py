@@ -35,12 +35,15 @@ class Recording:
     key_name: str | None = None
 
     def job_in(self, output: PathLike) -> str:
-        """A batch that is run again on the same day, as after an interruption, is the same job."""
+        """Return the job's id.
+
+        A batch that is run again on the same day, as after an interruption, is the same job.
+        """
         facts = (str(Path(output).absolute()), self.note, sorted(self.recipients), date.today())
         return hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]
 
     def lookalikes(self) -> dict[str, str]:
-        """Each new name that is all but a known one, with that one."""
+        """Return each new name that is all but a known one, with that one."""
         known = self.library.clients() if self.recipients and self.library.path.exists() else []
         return lookups.lookalikes(self.recipients, (each.name for each in known))
 
@@ -62,11 +65,12 @@ def plan_marking(
     recording: Recording | None = None,
     sign: Path | None = None,
 ) -> Plan:
-    """`output` is a file for one picture, or a folder in which the inputs are mirrored.
+    """Plan the marking of files and folders.
 
-    `template` makes each file's message from {name} and the counter {n}. With `resume`, an output
-    that is just what would be made is skipped. With a `recording`, a key is kept in the
-    library, and without one the library's own is used.
+    `output` is a file for one picture, or a folder in which the inputs are mirrored. `template`
+    makes each file's message from {name} and the counter {n}. With `resume`, an output that is just
+    what would be made is skipped. With a `recording`, a key is kept in the library, and without one
+    the library's own is used.
     """
     settings, names = settings or Settings(), inputs.expanded(names)
     if any(map(finds.is_address, names)):
@@ -166,7 +170,10 @@ def _maker(
 
 
 def _names_of_copies(found: list[inputs.Input], format: str | None) -> list[Path]:
-    """Where a new extension would give two files one name, the old one stays before it."""
+    """Name each input's copy.
+
+    Where a new extension would give two files one name, the old one stays before it.
+    """
     suffixes = [
         None if each.failure else files.suffix_for_copies(each.path, format) for each in found
     ]
@@ -184,14 +191,17 @@ def _names_of_copies(found: list[inputs.Input], format: str | None) -> list[Path
 
 
 def _single_target(source: Path, output: Path) -> Path:
-    """An output that is named like a source which we only read gets another extension."""
+    """Return the output for a single picture.
+
+    An output that is named like a source which we only read gets another extension.
+    """
     is_alike = source.suffix.lower() == output.suffix.lower()
     suffix = files.suffix_for_copies(source, None) if is_alike else None
     return output.with_suffix(suffix) if suffix else output
 
 
 def _output_folder(names: list[PathLike], output: PathLike, *, several: bool) -> Path | None:
-    """None if the output is one file."""
+    """Return the folder for the copies, or None if the output is one file."""
     text, path = os.fspath(output), Path(output)
     if not text:
         raise SettingsError("The output's name is empty.")
@@ -235,7 +245,10 @@ class _Claims:
 
 
 def _ignores_case(folder: Path) -> bool:
-    """Only trying tells: a memory card does, even on Linux. In doubt, assume so."""
+    """Test whether a folder ignores letter case, as a memory card does even on Linux.
+
+    In doubt, assume that it does.
+    """
     existing = next(each for each in (folder, *folder.parents) if inputs.is_folder(each))
     try:
         with tempfile.NamedTemporaryFile(prefix=".wmstudio-", dir=existing) as probe:

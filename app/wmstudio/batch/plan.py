@@ -128,7 +128,7 @@ def run(
     memory: int | None = None,
     here: bool = False,
 ) -> Generator[Outcome, None, None]:
-    """The outcomes in the plan's order. After `cancel`, only those that were complete follow.
+    """Yield the outcomes in the plan's order. After `cancel`, only those that were complete follow.
 
     The work is done in up to `jobs` processes (one a core) that together need about `memory` bytes
     at most (half of what is free), or, with `here`, in this thread.

@@ -100,7 +100,10 @@ class _Pool:
 def outcomes(
     steps: Sequence[Task | Outcome], cancel: threading.Event, jobs: int | None, memory: int | None
 ) -> Iterator[Outcome]:
-    """In order. A task that exceeds the budget by itself runs alone."""
+    """Run the tasks in workers, and yield their outcomes in order.
+
+    A task that exceeds the budget by itself runs alone.
+    """
     pool = _Pool(max(jobs or cores(), 1), memory or memory_budget())
     for index, step in enumerate(steps):
         if isinstance(step, Outcome):

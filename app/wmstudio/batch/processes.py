@@ -27,7 +27,7 @@ _ENVIRONMENT_LOCK = threading.Lock()
 
 @contextlib.contextmanager
 def starting() -> Iterator[Any]:
-    """A multiprocessing context, under the environment that workers should inherit.
+    """Give a multiprocessing context, under the environment that workers should inherit.
 
     On Linux one server imports the libraries once and forks every worker. Forking this process
     instead would not be safe, since it may have threads and a window.

@@ -91,7 +91,7 @@ class Task:
         raise NotImplementedError
 
     def again(self) -> "Task":
-        """What to do after a worker died in the middle of this."""
+        """Return what to do after a worker died in the middle of this."""
         return self
 
     def _memory(self, copies: int) -> int:
@@ -173,11 +173,14 @@ class Marking(Task):
         return Outcome(input=self.input, output=self.output, failure=failure)
 
     def again(self) -> "Marking":
-        """The worker that died may have finished its file first."""
+        """Return this task set to resume, since the worker that died may have finished its file."""
         return replace(self, resume=self.resume or not self.overwrite)
 
     def _difference(self) -> str:
-        """With no record to ask, the copy is made again in memory and compared with the output."""
+        """Say how the existing output differs from the copy that is wanted.
+
+        With no record to ask, the copy is made again in memory and compared with the output.
+        """
         file = SourceFile(self.input, self.settings, self.max_megapixels, self.sign)
         mark = partial(
             marks.embed, key=self.key, message=self.message, id=self.id, settings=self.settings

@@ -36,9 +36,10 @@ def watch(
     *,
     jobs: int | None = None,
 ) -> Iterator[Plan | Outcome | None]:
-    """Until `cancel`: for each round of arrivals, their plan, their outcomes, and then None.
+    """Mark what arrives in the folders until `cancel`.
 
-    `make_plan` plans the whole of the folders, and must resume, so that a restart catches up.
+    For each round of arrivals this yields their plan, their outcomes, and then None. `make_plan`
+    plans the whole of the folders, and must resume, so that a restart catches up.
     """
     if not all(map(inputs.is_folder, folders)):
         raise SettingsError("Only a folder that exists can be watched.")
@@ -67,7 +68,10 @@ def watch(
 def _steps(
     make_plan: Callable[[], Plan], ready: set[Path], ours: set[Path | None]
 ) -> tuple[Task | Outcome, ...]:
-    """A picture that is exported anew replaces the copy that this watch has made of it."""
+    """Return the steps for the files that are ready.
+
+    A picture that is exported anew replaces the copy that this watch has made of it.
+    """
     try:
         steps = [step for step in make_plan().steps if step.input in ready]
     except WatermarkError as error:
@@ -95,7 +99,10 @@ def _versions(folders: Sequence[PathLike], output: Path) -> dict[Path, _Version]
 
 
 def _is_whole(path: Path, quiet: float) -> bool:
-    """A writer may pause for long, and some formats can be read without their end."""
+    """Tell whether a file has been written to its end.
+
+    A writer may pause for long, and some formats can be read without their end.
+    """
     if quiet < QUIET_SECONDS or quiet > _PATIENCE_SECONDS:
         return quiet > _PATIENCE_SECONDS
     try:

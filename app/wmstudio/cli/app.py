@@ -93,12 +93,15 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def main_window() -> None:
-    """The entry that Windows starts without a console. Its arguments are pictures."""
+    """Open the window on the pictures given. Windows starts this entry without a console."""
     main([os.path.abspath(argument) for argument in sys.argv[1:]])  # noqa: PTH100
 
 
 def _prepare_streams() -> None:
-    """A console may lack a letter, and a program without a console has no streams at all."""
+    """Make the standard streams safe to write to.
+
+    A console may lack a letter, and a program without a console has no streams at all.
+    """
     for name in ("stdout", "stderr"):
         if (stream := getattr(sys, name)) is None:
             setattr(sys, name, Path(os.devnull).open("w", errors="replace"))  # noqa: SIM115
@@ -107,7 +110,10 @@ def _prepare_streams() -> None:
 
 
 def _means_window(arguments: list[str]) -> bool:
-    """A mistyped command should get its suggestion, so a bare word is no picture."""
+    """Tell whether the arguments ask for the window.
+
+    A mistyped command should get its suggestion, so a bare word is no picture.
+    """
     if not arguments:
         return True
     first = arguments[0]

@@ -29,7 +29,7 @@ def prepare(
     has_report: bool,
     takes_finds: bool = False,
 ) -> None:
-    """What is best done before the mathematics is imported, which takes most of a second."""
+    """Do what is best done before the mathematics is imported, which takes most of a second."""
     if not all(inputs):
         raise SettingsError("An input's name is empty.")
     if takes_finds and len(inputs) == 1 and _is_find(inputs[0]):
@@ -44,7 +44,7 @@ def prepare(
 
 
 def require_spare(written: list[Path | str | None], needed: list[Path | str | None]) -> None:
-    """A report or a recipe must not take the place of a picture or a key, even on --overwrite."""
+    """Refuse a report or a recipe that would replace a picture or a key, even on --overwrite."""
     from wmcore.base import is_same_file
 
     for target in filter(None, written):
@@ -65,7 +65,10 @@ def carry_out(
     finish: Callable[[list["Outcome"]], None] | None = None,
     afterwards: Callable[[], None] | None = None,
 ) -> None:
-    """`finish` follows a complete batch, and `afterwards` an interrupted one too."""
+    """Run a plan and print its outcomes.
+
+    `finish` follows a complete batch, and `afterwards` an interrupted one too.
+    """
     from wmstudio import batch, storage
     from wmstudio.presenters import tally, wording
 
@@ -115,7 +118,10 @@ def watch(
     as_json: bool,
     afterwards: Callable[[], None] | None,
 ) -> NoReturn:
-    """`afterwards` follows each round of arrivals."""
+    """Watch folders, and print each outcome, until interrupted.
+
+    `afterwards` follows each round of arrivals.
+    """
     from wmstudio import batch
 
     with cancelled_by_signals(cancel := threading.Event()):

@@ -157,7 +157,7 @@ def settings_from(
     preset: str | None = None,
     **given: Any,
 ) -> "Settings":
-    """The recipe or the preset, overruled by the options that were given."""
+    """Return the recipe or the preset, overruled by the options that were given."""
     from wmcore.base import parse_pairs
     from wmcore.marks import Settings
     from wmstudio.storage import load_recipe, presets

@@ -12,17 +12,17 @@ _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-
 
 
 def printable(text: str) -> str:
-    """One line, with a visible escape such as \\x1b for each control character."""
+    """Return one line, with a visible escape such as \\x1b for each control character."""
     return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 def say(text: str = "") -> None:
-    """One line of results."""
+    """Print one line of results."""
     _write(sys.stdout, text)
 
 
 def note(text: str) -> None:
-    """One line that is not a result."""
+    """Print one line that is not a result."""
     _write(sys.stderr, text)
 
 
@@ -35,7 +35,7 @@ def fail(text: str) -> None:
 
 
 def print_json(value: object) -> None:
-    """One line of ASCII. JSON has no infinity and no NaN, so they become null."""
+    """Print one line of ASCII. JSON has no infinity and no NaN, so they become null."""
     say(json.dumps(_finite(value)))
 
 

@@ -14,7 +14,7 @@ _INVISIBLE = " \t\x1a\xa0\u200b\u200e\u200f\u2060\u3000\ufeff"
 
 
 def read_key_file(path: PathLike) -> str:
-    """No error ever quotes the file."""
+    """Return the key in a file. No error ever quotes the file."""
     text = base.read_text(path, limit=_LIMIT)
     if _OWN_FORMAT.search(text):
         key = base.parse_document(text, path, _KIND, _VERSION).get("key")
@@ -30,7 +30,7 @@ def read_key_file(path: PathLike) -> str:
 
 
 def write_key_file(path: PathLike, key: str, *, overwrite: bool = False) -> None:
-    """Only its owner may read the file."""
+    """Write a key to a file that only its owner may read."""
     if not key.strip():
         raise SettingsError("The key is empty: type one or generate one.")
     if key.encode(errors="replace").decode() != key:

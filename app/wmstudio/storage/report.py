@@ -31,7 +31,7 @@ _OF_FINDINGS = ("finding", "identical", "made_from", "passed_on_to", "unchecked"
 
 
 def record(outcome: Outcome) -> dict[str, Any]:
-    """What `--json` prints for one input. JSON has no infinity, so that becomes null."""
+    """Return what `--json` prints for one input. JSON has no infinity, so that becomes null."""
     values: dict[str, Any] = {"input": outcome.source}
     saved, found = outcome.saved, outcome.detection
     if outcome.error is not None:
@@ -126,7 +126,7 @@ def write_rows(rows: Iterable[Iterable[object]], path: PathLike) -> None:
 
 
 def write_deliveries(copies: Iterable[Copy], path: PathLike) -> None:
-    """A delivery list: a row for each time that a copy was made."""
+    """Write a delivery list: a row for each time that a copy was made."""
     header = ("recipient", "original", "made", "note", "output", "sha256", "copy")
     rows = (
         (copy.recipient, copy.original, making.made, copy.note, copy.output, making.sha256, copy.id)
@@ -159,7 +159,7 @@ def _table(outcomes: list[Outcome], others: list[dict[str, str]]) -> str:
 
 
 def _rows(outcome: Outcome) -> list[dict[str, Any]]:
-    """One, or one for each copy of each finding."""
+    """Return an outcome's row, or a row for each copy of each of its findings."""
     values: dict[str, Any] = record(outcome) | {"status": outcome.status}
     carried = (
         [each.id or each.message or "" for each in outcome.detection.marks]

@@ -74,7 +74,7 @@ def is_in_place(picture: Picture, key: Key) -> bool:
 
 
 def realigned(picture: Picture, key: Key, *, quick: bool = False) -> list[Realigned]:
-    """At most `MOST_SHIFTS` guesses, and none if no template is found."""
+    """Guess how to undo a copy's geometry: at most `MOST_SHIFTS` ways, none without a template."""
     own, views = _own_key(key), Views(picture)
     marks = detector.locate(picture, own, p_false_alarm=_FALSE_TEMPLATE, quick=quick, most=1)[1]
     if not marks or not marks[0].frame.payload.is_id:
@@ -109,7 +109,10 @@ def _anchor(key: Key, size: Size) -> Array:
 
 
 def _exact_cell(frame: Frame, size: Size) -> float:
-    """A frame states its cell only to 0.4%, which is pixels at the picture's edge."""
+    """Return the embedder's exact cell.
+
+    A frame states its cell only to 0.4%, which is pixels at the picture's edge.
+    """
     cells = layout.layer_cells(size)
     cells.append(cells[0] * layout.BROAD_RATIO)
     return replace(frame, cell=min(cells, key=lambda cell: abs(cell - frame.cell))).drawn_cell

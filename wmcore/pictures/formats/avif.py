@@ -133,7 +133,10 @@ def _bare_still(data: bytes, meta: boxes.Meta) -> bytearray:
 
 
 def _cropped(samples: Array, aperture: bytes) -> Array:
-    """The aperture is four fractions: a width, a height, and its centre's offsets."""
+    """Crop samples to a clean aperture.
+
+    The aperture is four fractions: a width, a height, and its centre's offsets.
+    """
     width, height, x, y = (a / (b or 1) for a, b in struct.iter_unpack(">iI", aperture))
     rows, columns = samples.shape[:2]
     left, top = round(x + (columns - width) / 2), round(y + (rows - height) / 2)

@@ -92,7 +92,10 @@ class _Frames(Image.Image):
 
 
 def _plays(data: bytes) -> int:
-    """A track repeats its edit list for as long as the track lasts."""
+    """Return how often an animation plays.
+
+    A track repeats its edit list for as long as the track lasts.
+    """
     edits = next(boxes.find(data, b"moov", b"trak", b"edts", b"elst"), None)
     if edits is None or not data[edits][3] & 1:
         return int(edits is not None)
@@ -102,7 +105,7 @@ def _plays(data: bytes) -> int:
 
 
 def _playing(data: bytes, plays: int) -> bytes:
-    """For a file that would repeat for ever."""
+    """Make a file that would repeat for ever play `plays` times."""
     result = bytearray(data)
     for edits in boxes.find(data, b"moov", b"trak", b"edts", b"elst"):
         once = int.from_bytes(data[edits][8 : 16 if data[edits][0] else 12])
@@ -114,6 +117,9 @@ def _playing(data: bytes, plays: int) -> bytes:
 
 
 def _duration(data: bytes, box: slice, offset: int) -> slice:
-    """In a box of version 1, it and the two dates before it take 8 bytes in place of 4."""
+    """Find the bytes of a box's duration.
+
+    In a box of version 1, it and the two dates before it take 8 bytes in place of 4.
+    """
     wide = 4 * data[box.start]
     return slice(box.start + offset + 2 * wide, box.start + offset + 3 * wide + 4)

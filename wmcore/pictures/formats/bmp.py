@@ -61,7 +61,10 @@ def encode(picture: Picture, quality: int | None) -> bytes:
 
 
 def _take_masked(found: Contents, data: bytes) -> None:
-    """Pillow drops the alpha of 16-bit pixels, and knows only two of their layouts."""
+    """Decode 16-bit pixels by their masks.
+
+    Pillow drops the alpha of 16-bit pixels, and knows only two of their layouts.
+    """
     start, length, width, height, *_, across, down = struct.unpack_from("<IIiiHHIIii", data, 10)
     has_alpha = length >= _ALPHA_HEADER or data[30] == _WITH_MASKS[1]
     masks = struct.unpack_from("<4I" if has_alpha else "<3I", data, 54)

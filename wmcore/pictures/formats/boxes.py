@@ -62,7 +62,7 @@ class Meta:
         return [self.properties[number - 1] for number in numbers if number]
 
     def header(self) -> Header:
-        """The largest of the file's pictures, since any of them may be decoded."""
+        """Measure the largest of the file's pictures, since any of them may be decoded."""
         sizes = [struct.unpack(">4xII", body) for name, body in self.properties if name == b"ispe"]
         width, height = max(sizes, key=lambda size: size[0] * size[1])
         has_alpha = any(name == b"auxC" and _ALPHA.search(body) for name, body in self.properties)

@@ -28,7 +28,7 @@ _CONTROL, _KEPT, _CLEARED = b"!\xf9\x04", 1 << 2, 2 << 2
 
 
 def measure(file: BinaryIO) -> Header:
-    """The first frame may reach beyond the declared screen."""
+    """Read the size from the header. The first frame may reach beyond the declared screen."""
     width, height = struct.unpack("<HH", bytes_at(file, 6, 4))
     frames, count = _frames(file), 1
     left, top, across, down = struct.unpack("<4H", bytes_at(file, next(frames), 8))
@@ -78,7 +78,7 @@ def split(data: bytes) -> Iterator[Contents]:
 
 
 def join(stills: Iterable[Still], source: bytes) -> bytes:
-    """Each frame is whole, and has a palette of its own."""
+    """Join stills into an animation. Each frame is whole, and has a palette of its own."""
     parts: list[bytes] = []
     for still in stills:
         assert still.data

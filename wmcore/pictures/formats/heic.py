@@ -90,7 +90,10 @@ def encode(picture: Picture, quality: int | None) -> bytes:
 
 
 def _reader() -> Any:
-    """Only one of the two is loaded, since each brings its own libheif."""
+    """Import pillow-heif or pi-heif.
+
+    Only one of the two is loaded, since each brings its own libheif.
+    """
     return importlib.import_module("pillow_heif" if HEIC.can_write else "pi_heif")
 
 

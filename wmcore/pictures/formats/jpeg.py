@@ -64,8 +64,11 @@ def measure(file: BinaryIO) -> Header:
 
 
 def decode(data: bytes, least_pixels: int | None = None, colour: bool = False) -> Contents:
-    """With `least_pixels`: grey unless `colour`, and shrunk in decoding as far as that number
-    allows."""
+    """Decode a JPEG.
+
+    With `least_pixels` it is grey unless `colour`, and shrunk in decoding as far as that number
+    allows.
+    """
     found = Contents()
     coding, extras, end = [], [], len(data)
     for segment, end in _segments(data):  # noqa: B007
@@ -96,7 +99,10 @@ def decode(data: bytes, least_pixels: int | None = None, colour: bool = False) -
 
 
 def encode(picture: Picture, quality: int | None) -> bytes:
-    """Without a quality, the quantisation tables are those of the picture's origin."""
+    """Encode a JPEG.
+
+    Without a quality, the quantisation tables are those of the picture's origin.
+    """
     origin = picture.metadata.origin
     options: dict[str, object] = {"quality": quality}
     if quality is None:
@@ -118,8 +124,10 @@ def encode(picture: Picture, quality: int | None) -> bytes:
 
 
 def _in_bands(picture: Picture, options: dict[str, object]) -> bytes:
-    """Bands are coded alone and joined by restart markers, so no second copy of the pixels is
-    made."""
+    """Encode a large picture band by band.
+
+    Bands are coded alone and joined by restart markers, so no second copy of the pixels is made.
+    """
     width, height = picture.size
     across, down = _UNITS[str(options["subsampling"])]
     first, *others = (
@@ -144,7 +152,10 @@ def _in_bands(picture: Picture, options: dict[str, object]) -> bytes:
 
 
 def _padded(pixels: Array) -> Image.Image:
-    """Pillow uses four bytes a pixel in place, and would take longer to copy three."""
+    """Give the pixels to Pillow with a fourth byte.
+
+    Pillow uses four bytes a pixel in place, and would take longer to copy three.
+    """
     padded = cv2.cvtColor(pixels, cv2.COLOR_RGB2RGBA)
     return Image.frombuffer("RGBX", pixels.shape[1::-1], padded, "raw", "RGBX", 0, 1)
 
@@ -185,7 +196,10 @@ def _stream(coding: list[_Segment], frame: _Segment) -> bytes:
 
 
 def _lacks_scans(coding: list[_Segment], pixels: Array) -> bool:
-    """A progressive file decodes without complaint from any part of its data."""
+    """Tell whether a progressive file was cut short.
+
+    A progressive file decodes without complaint from any part of its data.
+    """
     scans = [bytes(segment.body) for segment in coding if segment.marker == _SCAN]
     complete = {
         (component, coefficient)
@@ -243,7 +257,7 @@ def _decode_fast(coding: list[_Segment]) -> Array | None:
 
 
 def _decode_unusual(found: Contents, coding: list[_Segment], bits: int) -> None:
-    """12-bit and lossless JPEG, which Pillow does not open."""
+    """Decode 12-bit and lossless JPEG, which Pillow does not open."""
     if coding[-1].marker != _END:
         raise CutShortError
     samples = _by_libjpeg(coding)

@@ -53,7 +53,7 @@ def index(first_length: int, index_start: int, map_length: int) -> bytes:
 
 
 def _size(data: bytes) -> tuple[int, int] | None:
-    """None unless it is whole, and of a size that can be handled."""
+    """Return a gain map's size, or None unless it is whole and of a size that can be handled."""
     try:
         with Image.open(io.BytesIO(data), formats=["JPEG"]) as image:
             size = image.size

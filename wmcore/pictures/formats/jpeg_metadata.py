@@ -107,7 +107,10 @@ def _segments(picture: Picture) -> Iterator[bytes]:
 
 
 def _add_exif(found: Contents, data: bytes) -> None:
-    """A further segment either continues the first or starts a rival to it."""
+    """Take in one EXIF segment.
+
+    A further segment either continues the first or starts a rival to it.
+    """
     if not found.exif or data[:4] not in (b"II*\0", b"MM\0*"):
         found.exif += data
     elif data != found.exif:

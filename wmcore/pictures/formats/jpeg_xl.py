@@ -146,7 +146,7 @@ def _facts(file: BinaryIO) -> _Facts:
 
 
 def _is_animated(bits: _Bits) -> bool:
-    """After the orientation, the intended size and the preview's."""
+    """Read the flag for animation, which follows the orientation and two optional sizes."""
     bits(3)
     if bits():
         bits.size()

@@ -47,7 +47,10 @@ def split(data: bytes) -> Iterator[Contents]:
 
 
 def join(stills: Iterable[Still], source: bytes, metadata: str | None = None) -> bytes:
-    """`metadata` is the choice for the document's own; see `privacy.CHOICES`."""
+    """Put the marked pictures back into their PDF.
+
+    `metadata` is the choice for the document's own; see `privacy.CHOICES`.
+    """
     with _opened(io.BytesIO(source)) as pdf:
         if pdf.is_encrypted:
             raise UnreadableError("the PDF is encrypted, so save it without its protection first")
@@ -111,7 +114,10 @@ def _images(pdf: pikepdf.Pdf) -> Iterator[tuple[str, Any]]:
 
 
 def _pages_without(pdf: pikepdf.Pdf, marked: Container[str]) -> list[int]:
-    """A picture that several pages share protects them all."""
+    """List the pages that show no marked picture.
+
+    A picture that several pages share protects them all.
+    """
     ids = {image.objgen for label, image in _images(pdf) if label in marked}
     return [
         number
@@ -153,7 +159,7 @@ def _remove_credentials(pdf: pikepdf.Pdf) -> bool:
 
 
 def _appearances(page: Any) -> Iterator[Any]:
-    """A stamp or a button may show a picture."""
+    """Yield the appearances of a page's annotations: a stamp or a button may show a picture."""
     for note in page.get("/Annots", []):
         looks: Any = note.get("/AP") if isinstance(note, pikepdf.Dictionary) else None
         if looks is not None and isinstance(usual := looks.get("/N"), pikepdf.Stream):

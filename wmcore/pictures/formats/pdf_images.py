@@ -49,7 +49,10 @@ def inline_in(holder: Any) -> Iterator[_Inline]:
 
 
 def contents(image: Any) -> tuple[Contents, str]:
-    """Its samples, which are none if it cannot be read; and why it cannot be replaced, if so."""
+    """Return an image's samples, and why it cannot be replaced if so.
+
+    There are no samples if it cannot be read.
+    """
     try:
         if isinstance(image, _Inline):
             take_image(found := Contents(), image.image.as_pil_image())
@@ -66,7 +69,10 @@ def contents(image: Any) -> tuple[Contents, str]:
 
 
 def put(image: Any, data: bytes, picture: Picture) -> None:
-    """`data` is the picture as a JPEG, or as any file that loses nothing."""
+    """Replace an image's stream.
+
+    `data` is the picture as a JPEG, or as any file that loses nothing.
+    """
     space = image.get("/ColorSpace")
     if space is None or _is_indexed(space):
         own = {1: Name.DeviceGray, 3: Name.DeviceRGB, 4: Name.DeviceCMYK}[picture.channels]
@@ -95,7 +101,10 @@ def put(image: Any, data: bytes, picture: Picture) -> None:
 
 
 def _decoded(image: Any) -> tuple[Contents, str]:
-    """A coded stream is decoded whatever the dictionary says, though it cannot then be replaced."""
+    """Decode an image, and say why it cannot be replaced if so.
+
+    A coded stream is decoded whatever the dictionary says, though it cannot then be replaced.
+    """
     filters = image.get("/Filter", [])
     names = [
         str(each) for each in (filters if isinstance(filters, pikepdf.Array | list) else [filters])

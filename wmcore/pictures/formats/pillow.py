@@ -30,7 +30,7 @@ def opened(data: bytes, format: str, pixels: int) -> Iterator[Image.Image]:
 
 @contextlib.contextmanager
 def quietly() -> Iterator[None]:
-    """Pillow remarks on damaged metadata, which is read and reported elsewhere."""
+    """Silence Pillow's remarks on damaged metadata, which is read and reported elsewhere."""
     with _LIMIT_LOCK, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="PIL")
         yield
@@ -38,7 +38,7 @@ def quietly() -> Iterator[None]:
 
 @contextlib.contextmanager
 def overheard() -> Iterator[list[bytes]]:
-    """libtiff prints its complaints past Python. They end up in the list instead."""
+    """Gather in a list the complaints that libtiff prints past Python."""
     remarks: list[bytes] = []
     with _LIMIT_LOCK, contextlib.ExitStack() as stack:
         # A window may have no standard error, and a machine no temporary folder.
@@ -77,7 +77,7 @@ def take_image(found: Contents, image: Image.Image) -> None:
 
 
 def image_of(picture: Picture) -> Image.Image:
-    """For an 8-bit picture. CMYK has no alpha here."""
+    """Return an 8-bit picture as a Pillow image. CMYK has no alpha here."""
     mode = {1: "L", 3: "RGB", 4: "CMYK"}[picture.channels]
     if picture.alpha is not None:
         mode += "A"

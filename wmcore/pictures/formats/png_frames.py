@@ -17,7 +17,7 @@ _RESTORED, _OVER = 2, 1
 
 
 def split(data: bytes, decode: Callable[[bytes], Contents]) -> Iterator[Contents]:
-    """`decode` reads a still, into which each frame is made."""
+    """Yield the frames of an animation. `decode` reads a still, into which each frame is made."""
     parts = list(chunks(data))
     shared = [
         chunk for name, chunk in parts[1:] if name not in (b"IDAT", b"fdAT", b"fcTL", b"IEND")
@@ -51,7 +51,10 @@ def split(data: bytes, decode: Callable[[bytes], Contents]) -> Iterator[Contents
 
 
 def join(stills: Iterable[Still]) -> bytes:
-    """The frames of a PNG share one kind of pixel, so their stills must."""
+    """Join stills into an animation.
+
+    The frames of a PNG share one kind of pixel, so their stills must.
+    """
     head, body, number, frames, plays = b"", [], 0, 0, 0
     for still in stills:
         assert still.data
@@ -90,7 +93,10 @@ def _frames(
 
 
 def _with_alpha(found: Contents, *, colour: bool) -> Array:
-    """One frame of a palette may happen to be grey."""
+    """Return a frame's samples with an alpha channel.
+
+    One frame of a palette may happen to be grey.
+    """
     pixels = np.repeat(found.pixels, 3 // found.pixels.shape[2] if colour else 1, axis=2)
     opaque = np.full(pixels.shape[:2], np.iinfo(pixels.dtype).max, pixels.dtype)
     return np.dstack([pixels, opaque if found.alpha is None else found.alpha])

@@ -140,7 +140,10 @@ def _widen(found: Contents) -> None:
 
 
 def _raw_profile(text: str) -> bytes:
-    """A line with its name, its length, then hexadecimal digits and sometimes rubbish."""
+    """Decode a raw profile: a line with its name, its length, then hexadecimal digits.
+
+    Rubbish may follow them.
+    """
     length, digits = text.lstrip("\n").split("\n", 1)[1].split(maxsplit=1)
     return bytes.fromhex("".join(digits.split())[: 2 * int(length)])
 
@@ -159,7 +162,7 @@ def _text_chunk(text: Text) -> tuple[bytes, bytes]:
 
 
 def _dots_per_inch(per_metre: int) -> float:
-    """300 dpi is stored as 11,811 dots a metre, and should not come back as 299.9994."""
+    """Convert dots a metre to dots an inch, so that 11,811 gives 300 and not 299.9994."""
     exact = per_metre * _METRES_PER_INCH
     return round(exact) if round(round(exact) / _METRES_PER_INCH) == per_metre else exact
 

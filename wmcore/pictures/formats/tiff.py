@@ -102,7 +102,10 @@ def encode(picture: Picture, quality: int | None) -> bytes:
 
 
 def join(stills: Iterable[Still], source: bytes) -> bytes:
-    """The first page stays as it is. Each further one is appended, and linked to the last."""
+    """Join stills into a file of pages.
+
+    The first page stays as it is. Each further one is appended, and linked to the last.
+    """
     result, link, order = bytearray(), 0, "<"
     for still in stills:
         assert still.data
@@ -138,7 +141,7 @@ def join(stills: Iterable[Still], source: bytes) -> bytes:
 
 
 def _pages(tiff: Any) -> Iterator[Any]:
-    """Without those that are only a thumbnail or a mask of another."""
+    """Yield the pages, without those that are only a thumbnail or a mask of another."""
     for number, page in enumerate(islice(tiff.pages, MOST_PICTURES + 1)):
         # Content Credentials may have a directory of their own, without a picture.
         if not number or not (page.is_reduced or page.is_mask or not page.imagewidth):

@@ -82,7 +82,10 @@ def _take_page(found: Contents, page: Any) -> None:
 
 
 def _from_lab(samples: Array) -> Array:
-    """Two of the channels are signed, so 16 bits are cut to their upper byte, not rescaled."""
+    """Convert Lab samples to RGB.
+
+    Two of the channels are signed, so 16 bits are cut to their upper byte, not rescaled.
+    """
     upper = (samples >> 8 * (samples.itemsize - 1)).astype(np.uint8)
     return samples_of(Image.frombytes("LAB", upper.shape[1::-1], upper.tobytes()), "RGB")
 

@@ -75,7 +75,7 @@ def split(data: bytes) -> Iterator[Contents]:
 
 
 def join(stills: Iterable[Still], source: bytes) -> bytes:
-    """Each frame is whole, and replaces the one before it."""
+    """Join stills into an animation. Each frame is whole, and replaces the one before it."""
     frames, flags, size, plays = [], _ANIMATED, b"", 0
     extras: dict[bytes, bytes] = {}
     for still in stills:

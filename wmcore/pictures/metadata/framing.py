@@ -23,7 +23,7 @@ class Framing(NamedTuple):
         return max(self.new_size) / max(self.size)
 
     def share(self, x: float, y: float) -> tuple[float, float]:
-        """For a place given as shares of the width and the height."""
+        """Move a place that is given as shares of the width and the height."""
         x, y = self.extent(x, y)
         flips_x, flips_y = self.orientation in (2, 3, 6, 7), self.orientation in (3, 4, 7, 8)
         return (1 - x if flips_x else x), (1 - y if flips_y else y)
@@ -36,8 +36,7 @@ class Framing(NamedTuple):
         return (height, width) if self.swaps else (width, height)
 
     def subject(self, values: list[float]) -> list[int]:
-        """EXIF's subject: a centre in pixels, and then perhaps a diameter, or a width and
-        height."""
+        """Move EXIF's subject: a centre in pixels, then perhaps a diameter, or two sides."""
         sizes = self.extent(*values[2:]) if len(values) == 4 else values[2:]
         return [
             round(max(v, 0)) for v in (*self.pixel(*values[:2]), *(self.scale * s for s in sizes))

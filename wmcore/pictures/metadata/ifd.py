@@ -87,7 +87,10 @@ def parse(data: bytes, *, skip: Container[int] = (), follow: bool = True, start:
 
 
 def serialise(tags: Tags) -> bytes:
-    """A maker note keeps its old offset, because many point into themselves by absolute offsets."""
+    """Write tags as a TIFF structure.
+
+    A maker note keeps its old offset, because many point into themselves by absolute offsets.
+    """
     note = tags.child(EXIF).get(MAKER_NOTE)
     pinned = note if isinstance(note, Tag) and note.offset >= 8 else None
     if pinned and pinned.offset + len(pinned.data) > _LARGEST_EXIF:

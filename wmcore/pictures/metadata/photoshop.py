@@ -31,7 +31,7 @@ def unpack(data: bytes) -> Resources:
 
 
 def reframed(data: bytes, framing: Framing) -> bytes:
-    """Paths, such as a product's clipping path, turn with the picture."""
+    """Turn paths, such as a product's clipping path, with the picture."""
     if framing.orientation == 1:
         return data
     return b"".join(
@@ -41,7 +41,7 @@ def reframed(data: bytes, framing: Framing) -> bytes:
 
 
 def without_digest(data: bytes) -> bytes:
-    """That of the IPTC, which a change would make stale."""
+    """Remove the digest of the IPTC, which a change would make stale."""
     return b"".join(_joined(head, body) for code, head, body in _resources(data) if code != _DIGEST)
 
 
@@ -85,7 +85,10 @@ def _joined(head: bytes, body: bytes) -> bytes:
 
 
 def _turned_path(body: bytes, framing: Framing) -> bytes:
-    """A knot is three places (y, x), as shares of the picture with 24 bits after the point."""
+    """Turn one path's knots.
+
+    A knot is three places (y, x), as shares of the picture with 24 bits after the point.
+    """
     result = bytearray(body)
     for start in range(0, len(body) - 25, 26):
         for place in range(start + 2, start + 26, 8) if body[start + 1] in _KNOTS else ():

@@ -15,7 +15,10 @@ def holds_one(data: bytes) -> bool:
 
 
 def blanked(data: bytes) -> bytes:
-    """With zeros for each preview, so that all else keeps its place. Empty if nothing is left."""
+    """Overwrite each preview with zeros, so that all else keeps its place.
+
+    The result is empty if nothing is left.
+    """
     result, start = bytearray(data), 0
     while match := _START.search(data, start):
         start = _end_of(data, match.start())
@@ -27,7 +30,10 @@ def blanked(data: bytes) -> bytes:
 
 
 def _end_of(data: bytes, start: int) -> int:
-    """Segments are skipped by their lengths, since a preview may have a thumbnail of its own."""
+    """Find the end of the JPEG that begins at `start`.
+
+    Segments are skipped by their lengths, since a preview may have a thumbnail of its own.
+    """
     place = start + 2
     while data[place : place + 1] == b"\xff" and data[place + 1 : place + 2] not in b"\xda\xd9":
         place += 2 + max(int.from_bytes(data[place + 2 : place + 4]), 2)

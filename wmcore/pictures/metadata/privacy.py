@@ -22,7 +22,7 @@ _BLOCKS_OF_THE_LOOK = (b"gAMA", b"cHRM", b"sRGB", b"mDCV", b"cLLI", b"clli", b"m
 
 
 def chosen(metadata: Metadata, choice: str | None) -> tuple[Metadata, list[str]]:
-    """With warnings for whatever else had to go."""
+    """Return the metadata that a choice keeps, with warnings for whatever else had to go."""
     if choice == "no-location":
         return _without_location(metadata)
     if choice != "none":
@@ -50,7 +50,7 @@ def tells_place(metadata: Metadata) -> bool:
 
 
 def xmp_without_location(data: bytes) -> bytes | None:
-    """None if it is too damaged to be sure of."""
+    """Remove the location from XMP, or return None if it is too damaged to be sure of."""
     if not data:
         return data
     try:

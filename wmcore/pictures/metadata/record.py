@@ -29,7 +29,7 @@ class Text(NamedTuple):
         return self.value.encode(errors="surrogateescape")
 
     def as_comment(self) -> bytes:
-        """For formats whose comments have no keyword."""
+        """Return the text for formats whose comments have no keyword."""
         return self.data if self.keyword == "Comment" else f"{self.keyword}: ".encode() + self.data
 
 

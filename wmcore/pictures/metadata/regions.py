@@ -59,7 +59,7 @@ def _reframe(fields: dict[str, Any], framing: Framing) -> None:
 
 
 def _reframe_iptc(fields: dict[str, Any], framing: Framing, *, in_pixels: bool) -> None:
-    """A rectangle from its top left corner, a circle from its centre, or a polygon."""
+    """Move an IPTC region: a rectangle by its top left, a circle by its centre, or a polygon."""
     shapes = [fields]
     if "rbVertices" in fields:
         nodes = fields["rbVertices"].getElementsByTagName("*")

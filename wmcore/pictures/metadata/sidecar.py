@@ -27,14 +27,20 @@ _DESCRIPTIVE = {
 
 
 def beside(picture: PathLike) -> Path | None:
-    """darktable and digiKam write photo.jpg.xmp, and Lightroom and Capture One photo.xmp."""
+    """Find a picture's sidecar.
+
+    darktable and digiKam write photo.jpg.xmp, and Lightroom and Capture One photo.xmp.
+    """
     path = Path(picture)
     names = (stem + suffix for stem in (path.name, path.stem) for suffix in (".xmp", ".XMP"))
     return next((path.with_name(n) for n in names if reachable(path.with_name(n)).is_file()), None)
 
 
 def described_by(metadata: Metadata, sidecar: bytes) -> Metadata:
-    """The sidecar's descriptions overrule the file's. A damaged one raises one of `xmp.FAULTS`."""
+    """Take a sidecar's descriptions into the metadata.
+
+    The sidecar's descriptions overrule the file's. A damaged one raises one of `xmp.FAULTS`.
+    """
 
     def is_wanted(namespace: str, name: str) -> bool:
         return bool(re.fullmatch(_DESCRIPTIVE.get(namespace, "(?!)"), name))

@@ -62,7 +62,10 @@ class Cleaned(NamedTuple):
 
 
 def cleaned(data: bytes) -> Cleaned:
-    """The same bytes unless something must change. Damaged XMP is kept if it announces nothing."""
+    """Remove from XMP what announces parts that are not kept.
+
+    The same bytes unless something must change. Damaged XMP is kept if it announces nothing.
+    """
     if not data:
         return Cleaned(b"")
     try:
@@ -125,7 +128,7 @@ def split(main: bytes, extension: bytes, limit: int) -> tuple[bytes, bytes, byte
 
 
 def announcing_gain_map(main: bytes, length: int) -> bytes:
-    """For a packet from which `cleaned` has taken the old announcement."""
+    """Announce a gain map in a packet from which `cleaned` has taken the old announcement."""
     notice = _GAIN_MAP_NOTICE.format(length=length).encode()
     if b"</rdf:RDF>" not in main:
         main = _EMPTY
@@ -133,8 +136,10 @@ def announcing_gain_map(main: bytes, length: int) -> bytes:
 
 
 def overlaid(main: bytes, other: bytes, is_wanted: Callable[[str, str], bool]) -> bytes:
-    """With those of another packet's properties whose namespace and name are wanted, in place of
-    its own. It is the same bytes if they say nothing new."""
+    """Take in the wanted properties of another packet, in place of this one's own.
+
+    `is_wanted` judges by namespace and name. The bytes stay the same if they say nothing new.
+    """
     document, theirs = parse(main or _EMPTY), parse(other)
     for node in list(_properties(theirs)):
         if node.namespaceURI not in _SYNTAX and not is_wanted(
@@ -195,7 +200,7 @@ def _elements(parent: Any) -> list[Any]:
 
 
 def _properties(document: Any) -> Iterator[Any]:
-    """A property may be written as an attribute or as an element."""
+    """Yield every property. A property may be written as an attribute or as an element."""
     for description in _descriptions(document):
         yield from description.attributes.values()
         yield from _elements(description)
@@ -252,7 +257,10 @@ def set_value(node: Any, value: str) -> bool:
 
 
 def _forget_namespaces(document: Any) -> None:
-    """Some viewers take a mere declaration as the announcement."""
+    """Remove the declarations of the parts that were dropped.
+
+    Some viewers take a mere declaration as the announcement.
+    """
     spaces = tuple(space for space, name, _ in _DROPPED if not name)
     elements = document.getElementsByTagName("*")
     nodes = [node for element in elements for node in (element, *element.attributes.values())]

@@ -53,7 +53,7 @@ _ROLES = {
 
 
 def columns_in(row: Sequence[str]) -> dict[str, int]:
-    """The place of each role that a row's cells are headings for."""
+    """Return the place of each role that a row's cells are headings for."""
     words = [_plain(cell) for cell in row]
     places = {
         role: [

@@ -16,7 +16,7 @@ _Rows = list[list[str]]
 
 
 def entries_in(text: str, *, is_sheet: bool) -> tuple[list[Entry], list[str]]:
-    """With notes on how it was understood."""
+    """Read a text's entries, with notes on how it was understood."""
     stated = re.match(r'"?sep=(.)"?\n', text)
     text = text[stated.end() :] if stated else text
     try:
@@ -50,7 +50,7 @@ def entries_of(rows: _Rows) -> tuple[list[Entry], list[str]]:
 
 
 def _names_in(row: list[str], columns: dict[str, int]) -> list[int]:
-    """The columns that make this row's name."""
+    """Return the columns that make this row's name."""
     roles = dict(columns) or {"whole": 0}
     if "name" in roles and ("first" in roles) != ("last" in roles):
         roles["last" if "first" in roles else "first"] = roles.pop("name")
@@ -61,7 +61,10 @@ def _names_in(row: list[str], columns: dict[str, int]) -> list[int]:
 
 
 def _likely_names(rows: _Rows, columns: dict[str, int]) -> list[int]:
-    """The first column of words; and the next too, if both hold single words, as names do."""
+    """Guess the columns of the names.
+
+    That is the first column of words, and the next too if both hold single words.
+    """
 
     def share(place: int, pattern: str) -> float:
         cells = [row[place] for row in rows if row[place]]
@@ -90,7 +93,7 @@ def _rows(text: str, separator: str) -> _Rows:
 
 
 def _header(rows: _Rows) -> tuple[tuple[int, int], int, dict[str, int]] | None:
-    """How convincing the best header is, its row, and its columns."""
+    """Find the best header, and return how convincing it is, its row, and its columns."""
     found = []
     for line, row in enumerate(rows[: _LONGEST_TITLES[0] + 1]):
         filled, columns = sum(map(bool, row)), headings.columns_in(row)
@@ -104,7 +107,10 @@ def _header(rows: _Rows) -> tuple[tuple[int, int], int, dict[str, int]] | None:
 
 
 def _without_header(text: str, tables: dict[str, _Rows], *, is_sheet: bool) -> _Rows:
-    """A separator counts if most lines have it. "Smith, John" is a name, though."""
+    """Split a text that has no header into rows.
+
+    A separator counts if most lines have it. "Smith, John" is a name, though.
+    """
     for separator, rows in tables.items():
         split = [row for row in rows if len(row) > 1]
         is_prose = separator == "," and not re.search(r",(?! )", text)

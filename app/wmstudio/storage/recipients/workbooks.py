@@ -14,7 +14,7 @@ _MOST_COLUMNS = 200
 
 
 def entries_in(data: bytes) -> tuple[list[Entry], list[str]]:
-    """Those of the first visible sheet that is not empty."""
+    """Read the entries of the first visible sheet that is not empty, with notes."""
     import openpyxl
 
     try:

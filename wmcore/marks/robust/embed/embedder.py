@@ -36,12 +36,15 @@ _PSNR_WINDOW = (-0.01, 0.06)
 
 
 def is_dithered(picture: Picture) -> bool:
-    """With smaller cells, the dither's grain would fall among the mark's own frequencies."""
+    """Tell whether a picture's mark is rounded with dither.
+
+    With smaller cells, the dither's grain would fall among the mark's own frequencies.
+    """
     return layout.layer_cells(picture.size)[0] >= _DITHERED_CELL
 
 
 def applied(picture: Picture, change: Array, grain: Array | None = None) -> Picture:
-    """`grain` is a further change, on a finer plane."""
+    """Add a change of luminance to a picture. `grain` is a further change, on a finer plane."""
     if grain is not None:
         change = geometry.resized(change, geometry.size_of(grain)) + grain
     return add_luminance(picture, change, dither=is_dithered(picture))

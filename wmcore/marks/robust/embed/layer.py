@@ -140,7 +140,7 @@ class Layer:
         return self.snr(self.measure(seen + noise * np.float32(_SENSOR_NOISE * 12**0.5)).spectra)
 
     def snr_on_the_web(self, marked: Array) -> float:
-        """`marked` is a plane of any size."""
+        """Estimate the SNR that a web copy would have. `marked` is a plane of any size."""
         size = geometry.within(geometry.size_of(marked), _WEB_SIDE)
         small = cv2.resize(marked, size, interpolation=cv2.INTER_CUBIC).clip(0, 255)
         copy = geometry.resized(_coded(small, "WEBP", quality=_WEB_QUALITY, method=2), self.size)

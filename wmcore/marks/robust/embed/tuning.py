@@ -179,7 +179,10 @@ class _Tuner:
         return main.scaled(min(max(math.sqrt(_MAIN.untouched_snr / snr), 1), most / gain))
 
     def for_small_copies(self, main: TunedLayer) -> list[TunedLayer]:
-        """Codecs wipe flat colour clean of all but the lowest frequencies, and thumbnails too."""
+        """Return the layers that survive in small copies.
+
+        Codecs wipe flat colour clean of all but the lowest frequencies, and thumbnails too.
+        """
         strength, layer = self._strength, main.layer
         if strength.all_layers and self._cell >= _TRIALS.smallest_web_cell:
             return [TunedLayer(self._broad(), _SMALL.fixed_broad_gain * strength.usual_gain), main]
@@ -224,7 +227,10 @@ class _Tuner:
         return TunedLayer(layer, _FINE.gain * min(usual, 1))
 
     def _gain_from_trials(self, layer: Layer, worst_snr: float) -> float:
-        """`worst_snr` is that of the trials so far, at gain 1."""
+        """Return the gain that the trial edits call for.
+
+        `worst_snr` is that of the trials so far, at gain 1.
+        """
         strength, needed = self._strength, math.sqrt(self._strength.snr / worst_snr)
         least, most = self._unseen_gains(layer)
         is_large = layer.cell >= _TRIALS.smallest_web_cell

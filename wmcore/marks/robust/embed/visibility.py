@@ -43,7 +43,7 @@ class VisibilityModel:
                 self._scales.append(_Scale(size, reach, weights, masking))
 
     def visibility(self, change: Array) -> float:
-        """It grows as the square of the change."""
+        """Measure how visible a change is. It grows as the square of the change."""
         total = 1e-12
         for scale in self._scales:
             seen = _variance(geometry.resized(change, scale.size), scale.reach) / scale.masking

@@ -59,7 +59,7 @@ def at_every_shift(products: Array, frequencies: Array, side: int) -> Array:
 
 
 def _repeated(tile: Array, to_tile: Array, size: tuple[int, int]) -> Array:
-    """In blocks so small that each lies within four tiles."""
+    """Repeat a tile over a plane, in blocks so small that each lies within four tiles."""
     sheet, result = np.tile(tile, (2, 2)), np.empty(size[::-1], np.float32)
     side = max(int(0.98 / np.abs(to_tile[:, :2]).sum(axis=1).max()), 1)
     lowest = np.minimum(to_tile[:, :2], 0).sum(axis=1) * side

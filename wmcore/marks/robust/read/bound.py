@@ -32,20 +32,20 @@ def probability(score: float) -> float:
 
 
 def of_pilots(response: float, tries: int, *, tagged: bool) -> float:
-    """For a response that is one of `tries`, none of which the pilots steered."""
+    """Return the score for a response that is one of `tries`, none of which the pilots steered."""
     return math.sqrt(max(response**2 - 2 * math.log(tries * (_TAG_LUCK if tagged else 1)), 0))
 
 
 def of_tag(words: int) -> float:
-    """For a tag that passes when so many words have been tried."""
+    """Return the score for a tag that passes when so many words have been tried."""
     return _score(TAG_BITS * math.log(2) - math.log(words))
 
 
 def of_codeword(agreements: Array) -> float:
-    """For measured code bits times the signs of a codeword whose tag passes.
+    """Return the score for measured code bits times the signs of a codeword whose tag passes.
 
-    The key's flips give each product a random sign. Chernoff's bound on their sum is paid for
-    every codeword with a right tag, and for every tracked reading.
+    The key's flips give each product a random sign. Chernoff's bound on their sum is paid for every
+    codeword with a right tag, and for every tracked reading.
     """
     scaled = agreements / (np.sqrt(np.mean(np.square(agreements))) + 1e-30)
     log_cosh = np.logaddexp(_CHERNOFF_EXPONENTS * scaled, -_CHERNOFF_EXPONENTS * scaled) - math.log(
@@ -57,5 +57,5 @@ def of_codeword(agreements: Array) -> float:
 
 
 def _score(surprise: float) -> float:
-    """For an event of probability exp(−surprise) at most."""
+    """Return the score for an event of probability exp(−surprise) at most."""
     return math.sqrt(max(2 * (surprise + math.log(2)), 0))

@@ -127,7 +127,10 @@ class Reader:
                     break
 
     def _folded_in_place(self, guess: Guess, floor: float) -> Array:
-        """Each is measured once. Half a turn only gives every sinusoid the opposite phase."""
+        """Fold the tiles of a guess.
+
+        Each is measured once. Half a turn only gives every sinusoid the opposite phase.
+        """
         sides = guess.placement[:2, :2]
         own, opposite = ((guess.size, floor, *each.ravel()) for each in (sides, -sides))
         if opposite in self._folded:

@@ -71,7 +71,7 @@ class Track:
     excess: float
 
     def halves(self) -> Iterator["Track"]:
-        """For two messages that lie side by side in step, as when copies are spliced."""
+        """Yield the track's halves, for two messages side by side, as in spliced copies."""
         strengths = np.linalg.norm(self.weighted, axis=1) ** 2
         pixels = self.mesh.places(1, self.mesh.guess.size).reshape(-1, 2)
         sides = (pixels - strengths @ pixels / strengths.sum()).T
@@ -148,7 +148,10 @@ def _roughly_measured(views: Views, mesh: Mesh) -> Array:
 
 
 def _measured(views: Views, mesh: Mesh) -> Array:
-    """The residual is taken after straightening, so that it suits near and far tiles alike."""
+    """Measure the sinusoids of each tile of a mesh.
+
+    The residual is taken after straightening, so that it suits near and far tiles alike.
+    """
     sheet = mesh.sheet(views.plane(mesh.guess.size), TILE_CELLS)
     stages.show("straightened by tracking", sheet)
     return _spectra(views, mesh, residual(sheet, _FLOOR))
@@ -164,7 +167,7 @@ def _spectra(views: Views, mesh: Mesh, sheet: Array) -> Array:
 
 
 def _whitened(spectra: Array) -> Array:
-    """With noise of variance 1 in each part."""
+    """Scale spectra so that the noise has variance 1 in each part."""
     for axis, floor in ((0, 0.1), (1, 0.05)):
         power = np.square(np.abs(spectra)).mean(axis=axis, keepdims=True) / 2
         spectra /= np.sqrt(power + floor * power.mean() + 1e-30)
@@ -185,7 +188,7 @@ class _Follower:
         self._learn()
 
     def leap(self) -> None:
-        """To the likeliest shifts, however far they are."""
+        """Move the tiles to their likeliest shifts, however far those are."""
         products = self._spectra * self._expected.view(np.complex64).conj()
         products /= np.linalg.norm(self._expected, axis=1, keepdims=True)
         responses = at_every_shift(products, FREQUENCIES, _SHIFTS)

@@ -55,7 +55,7 @@ class Edges:
 
 
 def edges_of(pixels: Array, count: int) -> Edges:
-    """In a small copy of the picture, in colour or not."""
+    """Find edges in a small copy of the picture, in colour or not."""
     along, across = _gradients(pixels)
     is_edge = cv2.Canny(along.astype(np.int16), across.astype(np.int16), *_EDGE_THRESHOLDS) > 0
     level, upright = level_lines(is_edge, along, across), level_lines(is_edge.T, across.T, along.T)

@@ -99,7 +99,7 @@ def _has_peak(amplitudes: Array) -> bool:
 
 @cache
 def telling_bins() -> Array:
-    """Not the lowest, nor those of a codec's blocks or an ordered dither."""
+    """Select the useful bins: not the lowest, nor those of a codec's blocks or a dither."""
     bins = np.abs(np.fft.fftfreq(PATCH, 1 / PATCH))
     of_blocks = (bins + 1) % (PATCH // 8) <= 2
     return (np.hypot(bins, bins[:, None]) >= _LOWEST_BIN) & ~(of_blocks & of_blocks[:, None])

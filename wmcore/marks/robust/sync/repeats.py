@@ -104,7 +104,7 @@ def lattices(
 
 
 def whitened(residual: Array) -> Array:
-    """With an even spectrum and no strong peaks, so that its many windows need no whitening."""
+    """Even out a residual's spectrum and its peaks, so that its windows need no whitening."""
     (height, width), spectrum = residual.shape, _spectrum(residual, 0)
     power = np.square(np.abs(spectrum))
     usual = cv2.blur(power, (25, 25))
@@ -210,7 +210,10 @@ def _polished(correlation: Array, bases: Array, steps: tuple[float, ...]) -> tup
 
 
 def _autocorrelation(window: Array, step: float, longest: int) -> Array:
-    """In standard deviations, at every lag of whole cells, with lag zero at the centre."""
+    """Return a window's autocorrelation.
+
+    In standard deviations, at every lag of whole cells, with lag zero at the centre.
+    """
     # Lags that wrap around add only noise, and padding pays where the window is small.
     is_large = min(window.shape) * step > 500
     spectrum = _spectrum(window, 0 if is_large else 24, int(longest / step) + 1)

@@ -51,7 +51,7 @@ class Framed:
 
 
 def by_edges(views: Views, levels: list[float], outlines: list[Array]) -> Iterator[Framed]:
-    """For each quadrilateral in the picture's pixels."""
+    """Yield guesses for each quadrilateral, which is given in the picture's pixels."""
     size = views.picture.size
     for corners in outlines:
         sides = np.hypot(*(corners - np.roll(corners, -1, axis=0)).T).reshape(2, 2).mean(axis=0)
