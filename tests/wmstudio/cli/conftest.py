@@ -32,3 +32,13 @@ def wmstudio(tmp_path, samples, monkeypatch, capsys):
         return result
 
     return run
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run

@@ -112,3 +112,14 @@ def test_other_slips(wmstudio):
     assert load_recipe("r.toml").scheme == "mss"
     Path("r.toml").write_text('format = "wmstudio-recipe"\nversion = 1\nscheme = “mss”', "utf-8")
     assert "curly quotes" in wmstudio("detect m.png --key k --recipe r.toml").err
+
+
+def test_a_lists_code_page_is_named_or_given(wmstudio):
+    Path("list.csv").write_bytes("Ayşe Yılmaz".encode("cp1254"))
+    guessed = wmstudio("embed a.png -o guessed --to-file list.csv")
+    assert "cp1252 (Western) was assumed" in guessed.err
+    assert "--encoding" in guessed.err
+    given = wmstudio("embed a.png -o given --to-file list.csv --encoding windows-1254 --json")
+    assert [row["recipient"] for row in given.rows] == ["Ayşe Yılmaz"]
+    assert "assumed" not in given.err
+    assert wmstudio("embed a.png -o out --to Ann --encoding cp1254").code == 2
