@@ -70,7 +70,7 @@ def data() -> list[tuple[str, str]]:
         (str(path), str(name / path.parent.relative_to(folder)))
         for name, folder in PACKAGES.items()
         for path in folder.rglob("*")
-        if path.suffix in (".pyi", ".ttf", ".txt", ".npy")
+        if path.suffix in (".pyi", ".ttf", ".txt", ".npy", ".pem")
     ]
     folders = [(str(ROOT / "resources"), "wmcore/data"), (str(ROOT / "docs"), "wmstudio/manual")]
     return [*beside_code, *folders, *copy_metadata("wmstudio")]

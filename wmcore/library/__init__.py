@@ -23,8 +23,10 @@ from wmcore.library.records import (
     Stamped,
     StoredKey,
     Trace,
+    UnexplainedMark,
     Verification,
     VerifiedCopy,
+    holds_against_owner,
 )
 from wmcore.library.report import odds
 from wmcore.library.report.exhibits import with_original
@@ -54,9 +56,11 @@ __all__ = [
     "Stamped",
     "StoredKey",
     "Trace",
+    "UnexplainedMark",
     "Verification",
     "VerifiedCopy",
     "forgetting",
+    "holds_against_owner",
     "is_case",
     "location",
     "lookups",

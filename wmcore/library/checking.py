@@ -153,7 +153,8 @@ def _once_each(findings: Iterable[Finding]) -> list[Finding]:
     for each in tracing.ranked(findings):
         mark = each.detection and each.verdict == "marked" and each.detection
         carried = mark and (mark.message, mark.id)
-        said = (each.verdict, each.original, frozenset(n.copy.id for n in each.copies), carried)
+        named = frozenset(n.copy.id for n in each.copies)
+        said = (each.verdict, each.original, named, carried, each.unexplained)
         if first_parts.setdefault(said, each.part) == each.part:
             kept.append(each)
     return kept

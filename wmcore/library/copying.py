@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
+from sqlite3 import Connection
 
 from wmcore import marks, pictures
 from wmcore.base import (
@@ -24,7 +25,7 @@ from wmcore.base import (
 from wmcore.files import Saved, SourceFile, resuming
 from wmcore.library.matching import index, keypoints, reduction
 from wmcore.library.records import Copy, now, storable
-from wmcore.library.store import database, descent, postings, queries
+from wmcore.library.store import database, descent, postings, queries, ties
 from wmcore.library.store.portable import Rows
 from wmcore.library.store.queries import ReducedOriginal
 from wmcore.library.tracing import Lineage, Shelf, ancestors_in
@@ -41,8 +42,26 @@ class _News:
     is_examined: bool
 
 
+@dataclass(frozen=True)
+class _Prepared:
+    """A picture that is ready for any copy, with its digest and its reduced original's file."""
+
+    picture: Picture
+    master: Master
+    digest: bytes
+    plane: bytes
+
+
+@dataclass(frozen=True)
+class _Part:
+    """One picture of a copy. A fingerprint of format 3 is tied to the file `plane`."""
+
+    news: _News
+    plane: bytes
+
+
 # The pictures of one copy, by their digests.
-_Shown = dict[bytes, _News]
+_Shown = dict[bytes, _Part]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +141,7 @@ class _Original:
         self._picture = source if isinstance(source, Picture) else None
         self.file = SourceFile(source, order.settings, order.max_megapixels, order.sign)
         self._name = "Pasted picture" if self._picture else storable(Path(self.file.path).name)
-        self._master: tuple[Picture, Master, bytes] | None = None
+        self._prepared: _Prepared | None = None
         self._examined: set[bytes] = set()
         with database.opened(library) as rows:
             self._key_name, self._key = queries.key_named(rows, order.key_name)
@@ -165,9 +184,11 @@ class _Original:
         # record.
         carried = (order.message, payload.id)
         facts = [self._sha256, order.to, order.note, *carried, settings, order.quality, place]
-        own = self._id_for(facts, order.to)
+        own, format = self._id_and_format(facts, order.to)
         shown: _Shown = {}
-        result = self.file.encoded(target, partial(self._mark, shown, own, order), order.quality)
+        result = self.file.encoded(
+            target, partial(self._mark, shown, own, format, order), order.quality
+        )
         copy = Copy(
             id=own,
             recipient=order.to,
@@ -180,43 +201,66 @@ class _Original:
             output=place,
             sha256=hashlib.sha256(result.data).hexdigest(),
         )
-        record = partial(self._record, copy, shown, payload.id, settings, order.job)
+        record = partial(self._record, copy, format, shown, payload.id, settings, order.job)
         saved = self.file.write(result, overwrite=order.overwrite, before_naming=record)
         with database.opened(self._library) as rows:
             stored = queries.copy_with_id(rows, own)
         return replace(copy, made=stored.made, remade=stored.remade) if stored else copy, saved
 
-    def _id_for(self, facts: Sequence[object], recipient: str | None) -> str:
-        """An id whose copy has since been given another's name is not used again."""
-        with database.opened(self._library) as rows:
-            while True:
-                id = self._key.stream(f"copy/{json.dumps(facts)}", 16).hex()
-                if (
-                    known := queries.copy_with_id(rows, id)
-                ) is None or known.recipient == recipient:
-                    return id
-                facts = [*facts, "again"]
+    def _id_and_format(self, facts: Sequence[object], recipient: str | None) -> tuple[str, int]:
+        """Choose the copy's id, and its fingerprint's format.
 
-    def _mark(self, shown: _Shown, copy: str, order: Order, picture: Picture) -> Marked:
-        if self._master is None or self._master[0] is not picture:
-            master = Master(picture, self._key, self._settings)
-            self._master = picture, master, reduction.digest_of(master.picture.size, master.plane)
-        _, master, digest = self._master
+        A copy that is made again keeps both. A new one never gets the id that an earlier release
+        would have given it, since a backup may hold that record, with its other fingerprint.
+        """
         with database.opened(self._library) as rows:
-            # A copy that is made again keeps the fingerprint that its record has.
-            is_new = queries.copy_with_id(rows, copy) is None
-            format = fingerprint.FORMAT if is_new else queries.fingerprint_format(rows, copy)
-        marked = master.copy(copy, format, message=order.message, id=order.id)
+            for start in (facts, [*facts, fingerprint.TIED_FORMAT]):
+                id, is_known = self._id_from(rows, start, recipient)
+                if is_known:
+                    return id, queries.fingerprint_format(rows, id)
+        return id, fingerprint.TIED_FORMAT
+
+    def _id_from(
+        self, rows: Connection, facts: Sequence[object], recipient: str | None
+    ) -> tuple[str, bool]:
+        """Give an id, and whether it has a record. One with another name by now is skipped."""
+        while True:
+            id = self._key.stream(f"copy/{json.dumps(facts)}", 16).hex()
+            if (known := queries.copy_with_id(rows, id)) is None or known.recipient == recipient:
+                return id, known is not None
+            facts = [*facts, "again"]
+
+    def _prepare(self, picture: Picture) -> _Prepared:
+        if self._prepared is None or self._prepared.picture is not picture:
+            master = Master(picture, self._key, self._settings)
+            digest = reduction.digest_of(master.picture.size, master.plane)
+            with database.opened(self._library) as rows:
+                number = queries.picture_with(rows, digest)
+                stored = None if number is None else queries.reduced_original(rows, number)
+            plane = stored.plane if stored else reduction.packed(master.plane)
+            self._prepared = _Prepared(picture, master, digest, plane)
+        return self._prepared
+
+    def _mark(
+        self, shown: _Shown, copy: str, format: int, order: Order, picture: Picture
+    ) -> Marked:
+        prepared, tie = self._prepare(picture), None
+        master, digest = prepared.master, prepared.digest
+        if format >= fingerprint.TIED_FORMAT:
+            tie = fingerprint.Tie(order.to, master.picture.size, ties.hash_of(prepared.plane))
+        signs = ties.Fingerprint(copy, format, tie).signs(self._key)
+        marked = master.copy(copy, signs, message=order.message, id=order.id)
         lineage = Lineage(Shelf(self._library))
         if digest not in shown:
-            shown[digest] = self._news(master, digest, marked)
-        if not (parents := lineage.parents_among(shown[digest].ancestors)):
+            shown[digest] = _Part(self._news(prepared, marked), prepared.plane)
+        if not (parents := lineage.parents_among(shown[digest].news.ancestors)):
             return marked
         # All that a robust mark warns of is an earlier one, of which this says more.
         others = () if self._settings.scheme == marks.ROBUST else marked.warnings
         return replace(marked, warnings=(*others, *map(_about_parent, parents)))
 
-    def _news(self, master: Master, digest: bytes, marked: Marked) -> _News:
+    def _news(self, prepared: _Prepared, marked: Marked) -> _News:
+        master, digest = prepared.master, prepared.digest
         with database.opened(self._library) as rows:
             number = queries.picture_with(rows, digest)
             if number is not None and (
@@ -233,18 +277,25 @@ class _Original:
         )
         if number is not None:
             return _News(None, ancestors, is_complete)
-        preview, plane = reduction.preview_of(master.picture), reduction.packed(master.plane)
+        preview, plane = reduction.preview_of(master.picture), prepared.plane
         original = ReducedOriginal(self._name, master.picture.size, preview, plane)
         return _News(
             (original, postings.packed(index.entries(master.plane, found))), ancestors, is_complete
         )
 
     def _record(
-        self, copy: Copy, shown: _Shown, carried_id: str | None, settings: str, job: str
+        self,
+        copy: Copy,
+        format: int,
+        shown: _Shown,
+        carried_id: str | None,
+        settings: str,
+        job: str,
     ) -> None:
         with database.opened(self._library, write=True) as rows:
             numbers = []
-            for digest, news in shown.items():
+            for digest, part in shown.items():
+                news = part.news
                 if (number := queries.picture_with(rows, digest)) is None:
                     if news.reduced is None:
                         cause = "its picture was just forgotten"
@@ -256,7 +307,11 @@ class _Original:
             is_new = queries.copy_with_id(rows, copy.id) is None
             queries.add_copy(rows, copy, numbers, carried_id, settings)
             if is_new:
-                queries.put_details(rows, copy.id, fingerprint.FORMAT, job)
+                queries.put_details(rows, copy.id, format, job)
+            if format >= fingerprint.TIED_FORMAT:
+                for number, part in zip(numbers, shown.values(), strict=True):
+                    ties.keep_plane(rows, number, part.plane)
+                    ties.add(rows, copy.id, number, copy.recipient, ties.hash_of(part.plane))
 
 
 def _about_parent(copy: Copy) -> str:

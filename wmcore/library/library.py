@@ -185,7 +185,8 @@ class Library:
     def stamp(self, authority: str | None = None) -> Stamped:
         """Get one timestamp (RFC 3161) for all the records that have none, by sending one hash.
 
-        The authority's address is remembered, and is used if none is given.
+        The authority's address is remembered, and is used if none is given. Records whose timestamp
+        a verifier would not trust get a further one from another authority.
         """
         from wmcore.library.proof import stamping
 
@@ -319,7 +320,7 @@ def verify(
 ) -> Verification:
     """Check a case with no library, key or network. One that cannot be read is a `StorageError`.
 
-    `trust` is a file of the roots that may vouch for a timestamp, in place of the system's.
+    `trust` is a file of the roots that may vouch for a timestamp, in place of the usual.
     """
     from wmcore.library.proof import verifying
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from wmcore.finds import Loose
-from wmcore.marks import Detection, Unchecked
+from wmcore.marks import Detection, Unchecked, fingerprint
 from wmcore.pictures import Picture
 
 TraceVerdict = Literal["traced", "matched", "moved", "marked", "nothing"]
@@ -92,11 +92,12 @@ class Restored:
 
 @dataclass(frozen=True, kw_only=True)
 class Stamped:
-    """So many `copies` got a timestamp, for the time `stamped`."""
+    """So many `copies` got a timestamp, for the time `stamped`. `warnings` doubt its worth."""
 
     copies: int
     authority: str
     stamped: str | None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,8 +105,12 @@ class VerifiedCopy:
     """A copy whose fingerprint a verifier found, with the chance that it computed itself.
 
     `recipient` is the name in its record, and `renamed_to` a later one that is only the owner's
-    word. `stamped` is the time by which a trusted authority had seen the record. If the fingerprint
-    is not `seeded`, its signs could have been chosen. `passed_on` says that copies were made of it.
+    word. `stamped` is the time by which the trusted `authority` had seen the record. If the
+    fingerprint is not `seeded`, its signs could have been chosen. `passed_on` says that copies were
+    made of it, and `unexplained` that the picture has a mark which no record accounts for.
+
+    `p_false_alarm` takes the records to be honest. If the fingerprint is `tied_to_original` and to
+    the name, `p_against_owner` bounds the chance that even an owner who lies could match so well.
     """
 
     copy: str
@@ -116,6 +121,10 @@ class VerifiedCopy:
     renamed_to: str | None = None
     passed_on: bool = False
     found_sha256: str = ""
+    authority: str | None = None
+    unexplained: bool = False
+    tied_to_original: bool = False
+    p_against_owner: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,12 +178,14 @@ class PassedOn:
 class Start:
     """What the try that named a copy began from, so that it can be repeated.
 
-    `matrix` takes the plane of the library's `picture` to the suspect, row by row.
+    `matrix` takes the plane of the library's `picture` to the suspect, row by row. `tie` is that
+    of the fingerprint that was found, if it has one.
     """
 
     picture: int
     matrix: tuple[float, ...]
     negative: bool
+    tie: fingerprint.Tie | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -200,6 +211,14 @@ class Change:
     """A place where a picture differs from its original beyond tone, colour, sharpness, coding."""
 
     region: Region
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnexplainedMark:
+    """What a mark says that one of the library's keys reads, and that no record accounts for."""
+
+    id: str | None
+    message: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -230,6 +249,9 @@ class Finding:
 
     Several `copies` were mixed or patched together. `identical` says that the file is, byte for
     byte, one that was handed out. `changes` is None if the picture is too worn to tell.
+
+    An `unexplained` mark was put there by the owner, perhaps after a named copy came back. The
+    picture may then have left again by a way that this library does not know.
     """
 
     verdict: FindingVerdict
@@ -242,6 +264,7 @@ class Finding:
     changes: tuple[Change, ...] | None = None
     key: str | None = None
     detection: Detection | None = None
+    unexplained: tuple[UnexplainedMark, ...] = ()
     _exhibits: Exhibits | None = field(default=None, repr=False, compare=False)
     # The file that a page only named, and the part of that file.
     _loose: tuple[Loose, str] | None = field(default=None, repr=False, compare=False)
@@ -273,6 +296,11 @@ class Trace:
     fetched: str = ""
     # Where the suspect can be had again, for the evidence.
     _source: Path | bytes | Picture | None = field(default=None, repr=False, compare=False)
+
+
+def holds_against_owner(p_against_owner: float | None) -> bool:
+    """Tell whether a match counts even for a reader who does not believe the owner's records."""
+    return p_against_owner is not None and p_against_owner < fingerprint.CONVINCING
 
 
 def now() -> str:

@@ -41,20 +41,20 @@ class Master:
     def copy(
         self,
         copy: str,
-        format: int = fingerprint.FORMAT,
+        signs: fingerprint.Signs | None = None,
         *,
         message: str | None = None,
         id: str | None = None,
     ) -> Marked:
-        """The robust mark carries the message or the id, or else the copy's own id.
+        """Mark one copy. Its robust mark carries the message or the id, or else the copy's own id.
 
-        `format` is the fingerprint's.
+        `signs` are its fingerprint's. Without them it gets some that are tied to no record.
         """
         canvas, key, settings = self._canvas, self._key, self._settings
-        signs = fingerprint.signs_of(key, copy, format)
+        signs = signs or fingerprint.signs_of(key, copy)
         own: Array = fingerprint.drawn(signs, self.plane.shape) * self._amplitude
         grain = None
-        if format > 1 and self._fine_amplitude is not None:
+        if signs.format > 1 and self._fine_amplitude is not None:
             size = geometry.size_of(self._fine_amplitude)
             grain = fingerprint.finely_drawn(signs, self.plane.size, size) * self._fine_amplitude
         if settings.scheme != ROBUST:

@@ -73,7 +73,7 @@ def embed(
         ),
     ] = None,
     record: Annotated[
-        bool, Option("--record", help="Record a copy for nobody in particular.")
+        bool, Option("--record", help="Record it as your own copy, with no recipient.")
     ] = False,
     note: Annotated[
         str | None, Option("--note", metavar="TEXT", help="Kept with each recorded copy.")

@@ -17,7 +17,7 @@ def verify(
         Path | None,
         Option(
             metavar="ROOTS.pem",
-            help="The roots that may vouch for a timestamp; the system's by default.",
+            help="The roots that may vouch for a timestamp, in place of the usual ones.",
         ),
     ] = None,
     max_megapixels: options.MaxMegapixels = 250,

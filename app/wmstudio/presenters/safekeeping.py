@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from wmcore.library import Copy, Forgotten, LibraryStatus, Restored, Stamped
-from wmstudio.presenters.wording import copies, counted, date, recipient
+from wmstudio.presenters.wording import copies, counted, date
 
 AT_RISK = (
     "If the library is lost, your marks can never be read or traced. If it is stolen, the thief "
@@ -38,7 +38,7 @@ def restored(result: Restored) -> str:
 def forgetting(chosen: Sequence[Copy]) -> str:
     """The question to ask first. It names what will go."""
     originals = {copy.original_sha256: copy.original for copy in chosen}
-    names = list(dict.fromkeys(map(recipient, chosen)))
+    names = list(dict.fromkeys(copy.recipient or "myself" for copy in chosen))
     days = list(
         dict.fromkeys(date(copy.made)[:10] for copy in sorted(chosen, key=lambda c: c.made))
     )

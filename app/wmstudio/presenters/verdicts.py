@@ -1,10 +1,18 @@
 """A trace and its findings in sentences that a photographer could read out to a client."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
-from wmcore.library import Finding, Named, Trace, Verification
+from wmcore.library import (
+    Finding,
+    Named,
+    Trace,
+    Verification,
+    VerifiedCopy,
+    holds_against_owner,
+    odds,
+)
 from wmstudio.presenters import wording
 
 _MOST_DESCRIBED = 3
@@ -35,6 +43,8 @@ def short(finding: Finding | None) -> str:
     """In two or three words."""
     if finding and finding.verdict == "marked" and finding.detection:
         return wording.VERDICTS[finding.detection.verdict]
+    if finding and _is_in_doubt(finding):
+        return "Unexplained mark"
     return _SHORT[finding.verdict if finding else "nothing"]
 
 
@@ -43,15 +53,17 @@ def tone(finding: Finding | None) -> Literal["good", "warning", "plain"]:
         return "plain"
     if finding.verdict == "marked" and finding.detection:
         return wording.tone(finding.detection)
-    is_clear = finding.copies and not _was_passed_on(finding)
+    is_clear = finding.copies and not _may_be_later(finding)
     return "good" if is_clear else "warning"
 
 
 def headline(finding: Finding | None) -> str:
     if finding and finding.verdict == "traced":
-        which = "the copy" if len(finding.copies) == 1 else "a mix of the copies"
-        later = ", or one made from it" if _was_passed_on(finding) else ""
-        return f"Traced to {which} for {', '.join(_recipients(finding.copies))}{later}"
+        which = _which(finding.copies)
+        if _is_in_doubt(finding):
+            return f"Unexplained mark of yours: it may have left you again after {which}"
+        later = ", or one made from it" if _may_be_later(finding) else ""
+        return f"Traced to {which}{later}"
     if finding and finding.verdict == "marked" and finding.detection:
         return wording.headline(finding.detection)
     return _HEADLINES[finding.verdict if finding else "nothing"]
@@ -63,15 +75,18 @@ def explanation(finding: Finding | None) -> str:
 
 def tally(trace: Trace) -> str:
     """Such as "3 findings: 2 traced, 1 known"."""
-    counts = Counter(each.verdict for each in trace.findings)
-    parts = (f"{count} {_TALLIED[verdict]}" for verdict, count in counts.items())
+    counts = Counter(
+        "with an unexplained mark" if _is_in_doubt(each) else _TALLIED[each.verdict]
+        for each in trace.findings
+    )
+    parts = (f"{count} {kind}" for kind, count in counts.items())
     return f"{wording.counted(len(trace.findings), 'finding')}: {', '.join(parts)}"
 
 
 def whose(finding: Finding) -> str:
     """The recipients, or else what the mark says."""
     if finding.copies:
-        later = " or later" if _was_passed_on(finding) else ""
+        later = " or later" if _may_be_later(finding) else ""
         return " + ".join(_recipients(finding.copies)) + later
     return wording.carried(finding.detection) if finding.detection else ""
 
@@ -85,22 +100,68 @@ def in_full(trace: Trace) -> list[str]:
 
 
 def of_case(result: Verification) -> list[str]:
-    """A headline, and then a line for each problem, or else for each copy."""
+    """Give a headline with the case's doubts, then a line for each problem or each copy."""
     if not result.verified:
         return ["The case does not hold.", *result.problems]
-    lines = ["The case holds."]
-    for each in result.copies:
-        dated = f"on record by {each.stamped}" if each.stamped else "without a trusted timestamp"
-        whose = f"the copy for {each.recipient or 'nobody in particular'}, {dated}"
-        found = f"The found file, whose SHA-256 is {each.found_sha256},"
-        lines.append(
-            f"{found} holds the fingerprint of {whose}. {wording.how_sure(each.p_false_alarm)}"
+    holds = "holds"
+    if not all(holds_against_owner(each.p_against_owner) for each in result.copies):
+        holds = "holds only if the owner's records are honest"
+    headline = f"The case {holds}."
+    if any(each.unexplained for each in result.copies):
+        headline = (
+            "The picture has an unexplained mark of the owner's, so it may have left the owner "
+            f"again by another way. Apart from that, the case {holds}."
         )
-    return lines
+    return [headline, *map(_about_verified, result.copies)]
 
 
-def _was_passed_on(finding: Finding) -> bool:
-    return any(each.passed_on_to for each in finding.copies)
+def tone_of_case(result: Verification) -> Literal["good", "warning", "error"]:
+    if not result.verified:
+        return "error"
+    is_clear = all(
+        each.stamped
+        and holds_against_owner(each.p_against_owner)
+        and not (each.passed_on or each.unexplained or each.renamed_to)
+        for each in result.copies
+    )
+    return "good" if is_clear else "warning"
+
+
+def _about_verified(copy: VerifiedCopy) -> str:
+    whose = f"the copy for {copy.recipient}" if copy.recipient else "the owner's own copy"
+    dated = "without a trusted timestamp"
+    if copy.stamped:
+        dated = f"on record by {copy.stamped} according to “{copy.authority}”"
+    sure = (
+        "If the records are honest, the chance of a false alarm is "
+        f"{odds.stated(copy.p_false_alarm)}."
+    )
+    if copy.p_against_owner is not None and holds_against_owner(copy.p_against_owner):
+        sure = (
+            f"{wording.sureness(copy.p_against_owner)}: even if the owner lies, the chance of such "
+            f"a match is {odds.stated(copy.p_against_owner)}."
+        )
+    found = f"The found file, whose SHA-256 is {copy.found_sha256},"
+    return f"{found} holds the fingerprint of {whose}, {dated}. {sure}"
+
+
+def _is_in_doubt(finding: Finding) -> bool:
+    return bool(finding.copies and finding.unexplained)
+
+
+def _may_be_later(finding: Finding) -> bool:
+    """Whether the source may be something that was made from a named copy."""
+    return _is_in_doubt(finding) or any(each.passed_on_to for each in finding.copies)
+
+
+def _which(copies: Sequence[Named]) -> str:
+    """Such as "the copy for Ann", or "a mix of my own copy and the copies for Ann, Bo"."""
+    named = [each.copy.recipient for each in copies if each.copy.recipient]
+    parts = ["my own copy"] if len(named) < len(copies) else []
+    if named:
+        which = "copy" if len(named) == 1 else "copies"
+        parts.append(f"the {which} for {', '.join(dict.fromkeys(named))}")
+    return ("a mix of " if named and len(copies) > 1 else "") + " and ".join(parts)
 
 
 def _recipients(copies: Iterable[Named]) -> list[str]:
@@ -118,6 +179,8 @@ def _sentences(finding: Finding) -> Iterator[str]:
         yield f"It shares a scene or a part with {finding.original}{where}."
         yield "The rest differs, so it cannot be called your picture."
     else:
+        if _is_in_doubt(finding):
+            yield from _about_unexplained(finding)
         shows = "shows" if finding.copies else "looks the same as"
         undone = f", {finding.undone}" if finding.undone else ""
         yield f"It {shows} {finding.original}{where}{undone}."
@@ -125,7 +188,7 @@ def _sentences(finding: Finding) -> Iterator[str]:
             yield "Without a mark, another shot from the very same spot cannot be ruled out."
         if finding.identical:
             yield "It is the very file that was delivered, byte for byte."
-        if found and found.message:
+        if found and found.message and not _is_in_doubt(finding):
             yield f"Its mark says “{found.message}”."
         for each in finding.copies[:_MOST_DESCRIBED]:
             yield from _about_copy(each, is_alone=len(finding.copies) == 1)
@@ -133,14 +196,27 @@ def _sentences(finding: Finding) -> Iterator[str]:
             yield _about_changes(finding)
 
 
+def _about_unexplained(finding: Finding) -> Iterator[str]:
+    said = (f"id {e.id}" if e.id else f"“{e.message or ''}”" for e in finding.unexplained)
+    yield (
+        "One of your keys reads a mark in it that this library has no record of: "
+        f"{', '.join(said)}."
+    )
+    yield (
+        "You may have marked it again after the copy came back, so it may have left by another way."
+        " Do not accuse anyone until you know. If another computer made it, merge that library."
+    )
+
+
 def _about_copy(named: Named, *, is_alone: bool) -> Iterator[str]:
-    copy = "The copy" if is_alone else f"The copy for {wording.recipient(named.copy)}"
+    which = "the copy" if is_alone else _which([named])
+    copy = which[0].upper() + which[1:]
     source = ", from an earlier copy" if named.made_from else ""
     yield f"{copy} was made on {wording.date(named.copy.made)}{source}."
     yield wording.how_sure(named.p_false_alarm)
     if named.passed_on_to:
         later = dict.fromkeys(
-            each.recipient or ("nobody in particular" if each.copy else "someone now forgotten")
+            each.recipient or ("my own copy" if each.copy else "someone now forgotten")
             for each in named.passed_on_to
         )
         yield f"It was passed on to {', '.join(later)}: any of these may be the source."

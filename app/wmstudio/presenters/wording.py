@@ -177,7 +177,7 @@ def time_left(seconds: float) -> str:
 
 
 def recipient(copy: Copy) -> str:
-    return copy.recipient or "nobody in particular"
+    return copy.recipient or "my own copy"
 
 
 def copies(count: int) -> str:

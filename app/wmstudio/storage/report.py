@@ -27,7 +27,7 @@ _TRACING = (
     "made",
     "p_false_alarm",
 )
-_OF_FINDINGS = ("finding", "identical", "made_from", "passed_on_to", "unchecked")
+_OF_FINDINGS = ("finding", "identical", "made_from", "passed_on_to", "unchecked", "unexplained")
 
 
 def record(outcome: Outcome) -> dict[str, Any]:
@@ -67,6 +67,7 @@ def _traced(trace: Trace) -> dict[str, Any]:
         | {
             "region": each.region,
             "identical": each.identical,
+            "unexplained": [asdict(mark) for mark in each.unexplained],
             "changes": None if each.changes is None else [asdict(one) for one in each.changes],
         }
         for each in trace.findings
@@ -172,6 +173,8 @@ def _rows(outcome: Outcome) -> list[dict[str, Any]]:
     )
     rows = []
     for number, finding in enumerate(values.get("findings", ()), 1):
+        marks = (each["id"] or each["message"] or "(empty)" for each in finding["unexplained"])
+        finding |= {"unexplained": " | ".join(marks)}
         for copy in finding["copies"] or [{}]:
             later = (
                 each["recipient"] or each["copy"] or "forgotten"

@@ -1,5 +1,9 @@
 """A studio that has handed out three photos, and things that happen to them."""
 
+import shutil
+import subprocess
+import zipfile
+
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
@@ -68,3 +72,26 @@ def studio(tmp_path_factory, samples):
         for client in CLIENTS:
             studio.hand_out(photo, client, note=f"For {client}; Bo and Cy have it too")
     return studio
+
+
+@pytest.fixture
+def files_of():
+    def files_of(case):
+        with zipfile.ZipFile(case) as archive:
+            return {name: archive.read(name) for name in archive.namelist()}
+
+    return files_of
+
+
+@pytest.fixture
+def text_of():
+    """The text of each page of a PDF, on one line."""
+
+    def text_of(pdf):
+        if not shutil.which("pdftotext"):
+            pytest.skip("needs pdftotext")
+        command = ["pdftotext", "-enc", "UTF-8", "-", "-"]
+        text = subprocess.run(command, input=pdf, capture_output=True).stdout.decode()
+        return [" ".join(page.split()) for page in text.split("\f")]
+
+    return text_of

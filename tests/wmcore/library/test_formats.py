@@ -1,4 +1,4 @@
-"""Library 2, fingerprint 2, backup folder 1 and case 1, as they were first written."""
+"""Libraries, backup folders and cases since release 1.2.0, as they were first written."""
 
 import shutil
 
@@ -32,3 +32,38 @@ def test_a_case_verifies_after_its_certificates_have_expired(fixtures):
     assert (result.verified, copy.recipient, copy.renamed_to) == (True, "Zoe", "Zoë Müller")
     assert (copy.seeded, copy.stamped[:10]) == (True, "2026-12-24")
     assert copy.p_false_alarm < 1e-20
+    assert (copy.tied_to_original, copy.p_against_owner) == (False, None)
+
+
+@pytest.mark.parametrize("source", ["library/v3/library.wmlib", "backup-folder/v2"])
+def test_ties_packings_and_further_timestamps_open_whole(fixtures, tmp_path, source, files_of):
+    copied = shutil.copytree if "folder" in source else shutil.copyfile
+    library = wmcore.Library()
+    assert library.restore(copied(fixtures / source, tmp_path / "a")).warnings == ()
+    traces = [library.trace(fixtures / f"library/v3/{name}.jpg") for name in ("desktop", "laptop")]
+    library.write_case(traces, case := tmp_path / "case.zip")
+    copies = wmcore.verify(case, trust=fixtures / "case/v2/root.pem").copies
+    assert {(c.recipient, c.renamed_to, c.authority, c.p_against_owner < 1e-9) for c in copies} == {
+        ("Zoe", "Zoë Müller", "Test-signer", True),
+        (None, None, "Test-signer", True),
+    }
+    assert sum(name.endswith(".tsr") for name in files_of(case)) == 4
+
+
+def test_a_tied_case_verifies_and_holds_against_its_owner(fixtures):
+    result = wmcore.verify(fixtures / "case/v2/case.zip", trust=fixtures / "case/v2/root.pem")
+    [copy] = result.copies
+    assert (result.verified, copy.recipient, copy.renamed_to) == (True, "Zoe", "Zoë Müller")
+    assert (copy.tied_to_original, copy.stamped[:10]) == (True, "2026-12-25")
+    assert copy.p_against_owner < 1e-9
+
+
+def test_a_backup_folder_of_format_1_goes_on_as_format_2(fixtures, samples, tmp_path):
+    folder, library = (
+        shutil.copytree(fixtures / "backup-folder/v1", tmp_path / "a"),
+        wmcore.Library(),
+    )
+    library.restore(folder)
+    library.hand_out(samples / "chelsea.png", tmp_path / "new.png", to="Ann")
+    assert '"version": 2' in (folder / "wmstudio-backup/backup.json").read_text()
+    assert wmcore.Library(tmp_path / "other.wmlib").restore(folder).copies == 3

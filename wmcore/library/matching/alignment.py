@@ -14,6 +14,9 @@ from wmcore.library.matching.agreement import Agreement, compared
 from wmcore.library.matching.keypoints import Keypoints
 from wmcore.pictures import geometry
 
+# The 32 spacings, in pixels, of the grid for a first map. They are part of the case's format.
+_GRID_STEPS = 2.0 ** np.arange(-16, 16)
+
 # Set with `benchmarks/tracing.py`.
 
 # Lowe's ratio of the distances to the nearest and the next keypoint. Larger keeps more pairs, and
@@ -54,7 +57,8 @@ class Alignment:
 
     @property
     def is_photographed(self) -> bool:
-        return self.bent or bool(self.matrix[2, :2].any())
+        depth_change = np.abs(self.matrix[2, :2] / self.matrix[2, 2]) @ geometry.size_of(self.seen)
+        return self.bent or bool(depth_change > 0.005)
 
     def within(self, part: Array) -> "Alignment":
         """As if the suspect showed only this part of the original's plane."""
@@ -114,6 +118,22 @@ def agreement_if_flat(original: Array, suspect: Array, matrix: Array) -> Agreeme
     plane, to_plane = prefiltered(suspect, matrix @ np.diag([2, 2, 1]), np.divide(size, 2))
     taken, seen = (geometry.warped(each, to_plane, size) for each in (plane, np.ones_like(plane)))
     return compared(half, taken, seen)
+
+
+def on_grid(matrix: Array, size: tuple[int, int]) -> Array:
+    """Round a map, by where it takes the original's corners, to one of 2¹³³.
+
+    Each of the eight coordinates is a number of 16 bits, times the least power of two with which
+    all fit. A map that has no such form gives one that is not sound.
+    """
+    corners = np.array([(0, 0), (size[0], 0), size, (0, size[1])]) - 0.5
+    with np.errstate(all="ignore"):
+        there = geometry.mapped(matrix, corners)
+    for step in _GRID_STEPS:
+        if np.abs(there).max() < step * (2**15 - 1):
+            rounded = np.rint(there / step) * step
+            return cv2.getPerspectiveTransform(np.float32(corners), np.float32(rounded))  # type: ignore[call-overload]
+    return np.zeros((3, 3))
 
 
 def is_sound(matrix: Array, size: tuple[int, int]) -> bool:

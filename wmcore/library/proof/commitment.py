@@ -3,6 +3,7 @@
 import hashlib
 import json
 import secrets
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from sqlite3 import Connection
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from wmcore.library.matching import reduction
 from wmcore.library.records import Copy
-from wmcore.library.store import queries
+from wmcore.library.store import queries, ties
 from wmcore.marks import Key, fingerprint
 
 
@@ -25,25 +26,26 @@ class Commitment:
     @classmethod
     def of(cls, rows: Connection, copy: Copy, key: Key) -> "Commitment":
         details = _salted({"original": copy.original, "note": copy.note, "message": copy.message})
-        is_seeded, shown = queries.fingerprint_format(rows, copy.id) > 1, []
-        for number in queries.pictures_of(rows, copy.id):
-            if original := queries.reduced_original(rows, number):
-                own = {"size": original.size, "sha256": sha256(original.plane)}
-                signs = (
-                    {}
-                    if is_seeded
-                    else {"signs_sha256": sha256(signs_file(key, copy.id, original.plane))}
-                )
-                shown.append(own | signs)
+        format = queries.fingerprint_format(rows, copy.id)
+        tied = [each.tie for each in ties.fingerprints_of(rows, copy.id) if each.tie]
+        shown = [{"size": tie.size, "sha256": tie.sha256} for tie in tied]
+        nonce = fingerprint.nonce_of(key, copy.id)
+        # A verifier derives each picture's seed. The first one's is shown, as in case format 1.
+        seed = (
+            fingerprint.tied_seed(nonce, copy.id, tied[0])
+            if tied
+            else fingerprint.seed_of(key, copy.id)
+        )
         record: dict[str, object] = {
             "copy": copy.id,
-            "recipient": copy.recipient,
+            "recipient": tied[0].recipient if tied else copy.recipient,
             "made": copy.made,
             "sha256": copy.sha256,
             "remade": [asdict(each) for each in copy.remade],
             "original_sha256": copy.original_sha256,
-            "reduced_originals": shown,
-            "seed": fingerprint.seed_of(key, copy.id).hex() if is_seeded else None,
+            "reduced_originals": shown or list(_untied_originals(rows, copy, key, format)),
+            "seed": seed.hex() if format > 1 else None,
+            "nonce": nonce.hex() if tied else None,
             "details_sha256": sha256(details.encode()),
         }
         return cls(_salted(record), details)
@@ -52,9 +54,25 @@ class Commitment:
     def stored_as(cls, leaf: str) -> "Commitment":
         return cls(**json.loads(leaf))
 
+    def covers(self, plane: bytes) -> bool:
+        """Tell whether the record lists this reduced original."""
+        listed = json.loads(self.record)["reduced_originals"]
+        return sha256(plane) in [each["sha256"] for each in listed]
+
     @property
     def stored(self) -> str:
         return json.dumps(asdict(self))
+
+
+def _untied_originals(
+    rows: Connection, copy: Copy, key: Key, format: int
+) -> Iterator[dict[str, object]]:
+    for number in queries.pictures_of(rows, copy.id):
+        if original := queries.reduced_original(rows, number):
+            listed: dict[str, object] = {"size": original.size, "sha256": sha256(original.plane)}
+            if format == 1:
+                listed["signs_sha256"] = sha256(signs_file(key, copy.id, original.plane))
+            yield listed
 
 
 def signs_file(key: Key, copy: str, plane: bytes) -> bytes:

@@ -1,13 +1,12 @@
 """Gathering from the library what a report says beside the traces."""
 
-import contextlib
-import json
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from sqlite3 import Connection
 
 from wmcore.library import suspects
-from wmcore.library.proof import stamping, tokens
+from wmcore.library.proof import stamping
 from wmcore.library.proof.commitment import sha256
 from wmcore.library.records import Trace, storable
 from wmcore.library.report.selection import Dossier, Selection, Vouching
@@ -21,25 +20,24 @@ def gathered(library: Path, traces: Sequence[Trace], about: str | None, found_at
     if not library.exists():
         return Dossier(Selection(traces, about, {}), found_at=storable(found_at))
     with database.opened(library) as rows:
-        chosen, vouchings = Selection(traces, about, clients.every_name(rows)), {}
-        for id in {named.copy.id for item in chosen.items for named in item.copies}:
-            vouchings[id] = Vouching(is_seeded=queries.fingerprint_format(rows, id) > 1)
-            with contextlib.suppress(tokens.TokenError):
-                if stamp := stamping.stamp_of(rows, id):
-                    token, name = (
-                        tokens.opened(stamp.reply),
-                        json.loads(stamp.commitment.record)["recipient"],
-                    )
-                    vouchings[id] = replace(
-                        vouchings[id],
-                        stamped=token.stamped,
-                        authority=token.authority,
-                        recipient=name,
-                    )
+        chosen = Selection(traces, about, clients.every_name(rows))
+        named = {each.copy.id for item in chosen.items for each in item.copies}
+        vouchings = {id: _vouching(rows, id) for id in named}
         owner, contact = (
             upkeep.setting(rows, name) or "" for name in (upkeep.OWNER, upkeep.CONTACT)
         )
     return Dossier(chosen, owner, contact, storable(found_at), vouchings)
+
+
+def _vouching(rows: Connection, copy: str) -> Vouching:
+    format, former = queries.fingerprint_format(rows, copy), queries.former_names(rows, copy)
+    vouching = Vouching(format=format, former_names=tuple(former))
+    if not (stamps := stamping.stamps_of(rows, copy)):
+        return vouching
+    token = stamps[0].token
+    return replace(
+        vouching, stamped=token.stamped, authority=token.authority, is_trusted=stamps[0].is_trusted
+    )
 
 
 def _with_a_file(trace: Trace) -> Trace:

@@ -3,15 +3,14 @@ taken on trust: not its sizes, not its figures, and of the alignment only a plai
 
 import contextlib
 import json
-import math
 import zipfile
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, BinaryIO
 
-import numpy as np
+import cv2
 from cryptography import x509
 
-from wmcore import pictures
 from wmcore.base import (
     Failure,
     PathLike,
@@ -24,34 +23,32 @@ from wmcore.base import (
 )
 from wmcore.finds import Loose, TooMuchError, archives
 from wmcore.library import checking, suspects
-from wmcore.library.matching import reduction
-from wmcore.library.proof import tokens, tree
+from wmcore.library.proof import remarks, scoring, tokens, tree, trust
 from wmcore.library.proof.commitment import sha256
+from wmcore.library.proof.scoring import ClaimError
 from wmcore.library.records import Verification, VerifiedCopy
-from wmcore.library.tracing import Original, Suspect, tries
-from wmcore.marks import fingerprint
+from wmcore.library.tracing import Suspect
 from wmcore.pictures import Picture
 
 FORMAT, MANIFEST, SUMS = "wmstudio case", "case.json", "SHA256SUMS"
-# The version of this format.
-VERSION = 1
+# The version of this format. Each earlier one is a part of it.
+VERSION = 2
+# Timestamps of one record that a case may show.
+MOST_STAMPS = 8
 # Bytes of any file but a found one.
 _LARGEST_OWN_FILE = 64 << 20
 # Bytes by which the files may exceed ten times the zip's own size, as when it was packed anew.
 _MOST_SWELLING = 64 << 20
 # Claims in one case. Each takes most of a second.
 _MOST_CLAIMS = 2000
-# Megapixels of a reduced original, which has about half of one.
-_LARGEST_ORIGINAL = 4
-# The share of the claimed score that must be reached. Other decoders round a little differently.
-_SCORE_SLACK = 0.9
-# The chance of a false alarm from which a claim proves nothing.
-_WEAKEST = 1e-3
-# The chance from which an owner who tried many seeds could have got as far.
-_WITHIN_A_SEARCH = 1e-25
 _NOT_CHECKED = (
-    "The PDF, the owner's name, where the file was found, and whether the copy was passed on are "
-    "not checked. Compare the found file's hash with what was published."
+    "The PDF, the owner's name, where the file was found, and whether the copy was delivered, "
+    "passed on or marked again are not checked. Compare the found file's hash with what was "
+    "published."
+)
+_MATCHED = (
+    "The case also lists pictures that only look like the owner's. They name nobody, and are the "
+    "owner's word."
 )
 _MALFORMED = (
     ValueError,
@@ -61,11 +58,8 @@ _MALFORMED = (
     AttributeError,
     OverflowError,
     RecursionError,
+    cv2.error,
 )
-
-
-class _Fails(Exception):
-    """What a claim fails by, as a clause."""
 
 
 def is_case(path: PathLike) -> bool:
@@ -76,8 +70,8 @@ def is_case(path: PathLike) -> bool:
     return False
 
 
-def verify(path: PathLike, trust: PathLike | None, max_megapixels: float) -> Verification:
-    roots = tokens.roots_in(trust)
+def verify(path: PathLike, trusted: PathLike | None, max_megapixels: float) -> Verification:
+    roots = trust.roots_in(trusted)
     try:
         if reachable(path).exists() and not reachable(path).is_file():
             raise StorageError(Failure("it is not an ordinary file", "Cannot read", path))
@@ -94,39 +88,72 @@ def verified(
         size, archive = file.seek(0, 2), archives.opened(file)
         if sum(each.file_size for each in archive.infolist()) > 10 * size + _MOST_SWELLING:
             raise TooMuchError("it swells beyond the limit")
-        case = _Case(archive, roots, max_megapixels)
-        manifest = json.loads(case.read(MANIFEST))
+        case = _CaseReader(archive, roots, max_megapixels)
+        manifest = _parsed(case.read(MANIFEST))
         if manifest["format"] != FORMAT or not 0 < len(manifest["claims"]) <= _MOST_CLAIMS:
             raise ValueError
-        if manifest["version"] != VERSION:
+        if manifest["version"] not in range(1, VERSION + 1):
             raise TooMuchError("it needs a newer Watermark Studio")
         claims = [dict(each) for each in manifest["claims"]]
+        has_matched = bool(manifest.get("matched"))
         problems, copies = case.unsound_files(), list[VerifiedCopy]()
     except TooMuchError as error:
         raise StorageError(Failure(str(error), "Cannot read", name)) from None
-    except (_Fails, *archives.DAMAGE, *_MALFORMED):
+    except (ClaimError, *archives.DAMAGE, *_MALFORMED):
         raise StorageError(Failure("it is damaged, or not a case", "Cannot read", name)) from None
     for claim in claims:
         checkpoint()
+        lead = f"Copy {str(claim.get('copy'))[:32]}"
         try:
             copies.append(case.checked(claim))
-        except (_Fails, tokens.TokenError) as error:
-            lead = "its timestamp is not valid, as " * isinstance(error, tokens.TokenError)
-            problems.append(f"Copy {str(claim.get('copy'))[:32]}: {lead}{error}.")
+        except ClaimError as error:
+            problems.append(f"{lead}: {error}.")
+        except tokens.TokenError as error:
+            problems.append(f"{lead}: its timestamp is not valid, as {error}.")
+        except (PictureError, StorageError) as error:
+            problems.append(f"{lead}: a picture cannot be read: {Failure.of(error).clause}.")
         except (*archives.DAMAGE, *_MALFORMED):
-            problems.append(
-                f"Copy {str(claim.get('copy'))[:32]}: its claim or its record is malformed."
-            )
-    strongest = {each.copy: each for each in sorted(copies, key=lambda each: -each.p_false_alarm)}
+            problems.append(f"{lead}: its claim or its record is malformed.")
+    notes = [*case.notes, *remarks.on_claims(copies), *([_MATCHED] if has_matched else [])]
     return Verification(
         verified=not problems,
         problems=tuple(dict.fromkeys(problems)),
-        copies=tuple(reversed(strongest.values())),
-        notes=(*dict.fromkeys(case.notes), _NOT_CHECKED),
+        copies=_strongest(copies),
+        notes=(*dict.fromkeys(notes), _NOT_CHECKED),
     )
 
 
-class _Case:
+def stamp_files(number: int) -> tuple[str, str]:
+    """Name the proof and the reply of a record's timestamp, counted from 1."""
+    ending = f"-{number}" if number > 1 else ""
+    return f"proof{ending}.txt", f"timestamp{ending}.tsr"
+
+
+def _strongest(claims: Sequence[VerifiedCopy]) -> tuple[VerifiedCopy, ...]:
+    """Give each copy once, at its strongest, but with the doubts of all its claims."""
+    kept: dict[str, VerifiedCopy] = {}
+    for claim in sorted(claims, key=lambda each: (each.p_against_owner or 1, each.p_false_alarm)):
+        best = kept.get(claim.copy, claim)
+        kept[claim.copy] = replace(
+            best,
+            passed_on=best.passed_on or claim.passed_on,
+            unexplained=best.unexplained or claim.unexplained,
+        )
+    return tuple(kept.values())
+
+
+def _parsed(text: bytes) -> Any:
+    """Read JSON that has one meaning: a reader and a program may differ on a repeated field."""
+
+    def fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(dict(pairs)) < len(pairs):
+            raise ValueError
+        return dict(pairs)
+
+    return json.loads(text, object_pairs_hook=fields)
+
+
+class _CaseReader:
     def __init__(
         self, archive: zipfile.ZipFile, roots: Sequence[x509.Certificate], max_megapixels: float
     ) -> None:
@@ -137,11 +164,12 @@ class _Case:
 
     def read(self, name: str) -> bytes:
         if name not in self._names:
-            raise _Fails(f"{name} is missing")
+            raise ClaimError(f"{name} is missing")
         entry = self._archive.getinfo(name)
         limit = suspects.LARGEST_IN_A_CASE if name.startswith("found/") else _LARGEST_OWN_FILE
-        if obstacle := archives.obstacle_to(entry) or "it is too large" * (entry.file_size > limit):
-            raise _Fails(f"{name} cannot be read, as {obstacle}")
+        obstacle = "it is too large" if entry.file_size > limit else archives.obstacle_to(entry)
+        if obstacle:
+            raise ClaimError(f"{name} cannot be read, as {obstacle}")
         return archives.read(self._archive, entry)
 
     def unsound_files(self) -> list[str]:
@@ -152,98 +180,63 @@ class _Case:
             for name in self._names
             if name not in (*listed, SUMS)
         ]
-        problems += ["It has two files of one name."] * (len(set(self._names)) < len(self._names))
+        if len(set(self._names)) < len(self._names):
+            problems.append("It has two files of one name.")
         for name, digest in listed.items():
             checkpoint()
             try:
-                problems += [f"{name} has been changed."] * (sha256(self.read(name)) != digest)
-            except _Fails as error:
+                if sha256(self.read(name)) != digest:
+                    problems.append(f"{name} has been changed.")
+            except ClaimError as error:
                 problems.append(f"{error}.")
         return problems
 
     def checked(self, claim: dict[str, Any]) -> VerifiedCopy:
         folder = f"copies/{claim['copy']}/"
-        record = json.loads(text := self.read(folder + "record.json"))
+        record = _parsed(text := self.read(folder + "record.json"))
         if record["copy"] != claim["copy"]:
-            raise _Fails("its record is another copy's")
+            raise ClaimError("its record is another copy's")
         details = folder + "details.json"
         if details in self._names and sha256(self.read(details)) != record["details_sha256"]:
-            raise _Fails("its details are not those that its record covers")
+            raise ClaimError("its details are not those that its record covers")
         if not all(isinstance(e, str | None) for e in (record["recipient"], claim["renamed_to"])):
             raise TypeError
-        stamped, chance = self._stamped(folder, text), self._chance(claim, record)
-        found = VerifiedCopy(
+        token = self._earliest_trusted(folder, text)
+        if claim["recipient"] != record["recipient"]:
+            raise ClaimError("the claim names another recipient than its record does")
+        chances = scoring.chances_of(claim, record, self.read, self._suspect(claim))
+        if claim["part"]:
+            self.notes.append(
+                f"The picture is at “{claim['part']}” in {claim['found']}: see that it shows there."
+            )
+        return VerifiedCopy(
             copy=str(record["copy"]),
             recipient=record["recipient"],
-            p_false_alarm=chance,
-            stamped=stamped,
+            p_false_alarm=chances.honest,
+            stamped=token.stamped if token else None,
             seeded=record["seed"] is not None,
             passed_on=bool(claim["passed_on"]),
             renamed_to=claim["renamed_to"],
             found_sha256=sha256(self.read(claim["found"])),
+            authority=token.authority if token else None,
+            unexplained=bool(claim.get("unexplained")),
+            tied_to_original=chances.against_owner is not None,
+            p_against_owner=chances.against_owner,
         )
-        if claim["recipient"] != record["recipient"]:
-            raise _Fails("the claim names another recipient than its record does")
-        self._remark_on(found)
-        return found
 
-    def _stamped(self, folder: str, record: bytes) -> str | None:
-        if not {folder + "timestamp.tsr", folder + "proof.txt"} & {*self._names}:
-            self.notes.append(
-                "A record has no timestamp, so its date and name are the owner's word."
-            )
-            return None
-        token = tokens.opened(self.read(folder + "timestamp.tsr"))
-        if tree.root_of(record, self.read(folder + "proof.txt").decode()) != token.root:
-            raise _Fails("its record is not the one that was stamped")
-        if token.is_trusted(self._roots):
-            return token.stamped
-        self.notes.append(
-            f"The timestamp for {token.stamped} is signed by “{token.authority}”, which no trusted "
-            "root vouches for, so it does not count."
-        )
+    def _earliest_trusted(self, folder: str, record: bytes) -> tokens.Token | None:
+        """Check each of a record's timestamps, and give the one that counts."""
+        found = []
+        for number in range(1, MOST_STAMPS + 1):
+            proof, reply = (folder + name for name in stamp_files(number))
+            if proof in self._names or reply in self._names:
+                found.append(token := tokens.opened(self.read(reply)))
+                if tree.root_of(record, self.read(proof).decode()) != token.root:
+                    raise ClaimError("its record is not the one that was stamped")
+        if trusted := [each for each in found if trust.is_trusted(each, self._roots)]:
+            return min(trusted, key=lambda each: each.time)
+        self.notes += remarks.on_untrusted(found)
         return None
-
-    def _chance(self, claim: dict[str, Any], record: dict[str, Any]) -> float:
-        plane = self.read(claim["original"])
-        listed = next(
-            (e for e in record["reduced_originals"] if e["sha256"] == sha256(plane)), None
-        )
-        if listed is None:
-            raise _Fails("the reduced original is not the one in its record")
-        if record["seed"] is not None:
-            signs = fingerprint.seeded(bytes.fromhex(record["seed"]))
-        elif sha256(packed := self.read(claim["signs"])) == listed["signs_sha256"]:
-            signs = fingerprint.listed(packed)
-        else:
-            raise _Fails("the fingerprint's signs are not those in its record")
-        try:
-            if pictures.inspect(plane, _LARGEST_ORIGINAL)[0].name not in ("PNG", "JPEG"):
-                raise ValueError
-            cells, suspect = reduction.decoded(plane).astype(np.float32), self._suspect(claim)
-        except (PictureError, StorageError) as error:
-            raise _Fails(f"a picture cannot be read: {Failure.of(error).clause}") from None
-        width, height = (max(int(side), 1) for side in listed["size"])
-        matrix = np.linalg.inv(suspect.to_file) @ np.array(claim["first_map"], float).reshape(3, 3)
-        found = 255 - suspect.plane if claim["negative"] else suspect.plane
-        match = tries.lined_up(
-            Original(0, "", (width, height), b"", cells), found, matrix, lambda: suspect.panels
-        )
-        if match is None:
-            raise _Fails("the found file does not show the recorded picture there")
-        [score], count = (
-            tries.scores(match, [signs]),
-            max(float(claim["tries"]), 2 * tries.EARLY_TRIES),
-        )
-        chance = min(count * fingerprint.probability(score), 1)
-        if not (
-            math.isfinite(score) and score >= _SCORE_SLACK * claim["score"] and chance < _WEAKEST
-        ):
-            raise _Fails(
-                f"its fingerprint is not in the found file as claimed: it scores {score:.1f}, "
-                f"against {claim['score']:.1f}"
-            )
-        return chance
 
     def _suspect(self, claim: dict[str, Any]) -> Suspect:
         place = name, part = claim["found"], str(claim["part"])
@@ -258,24 +251,3 @@ class _Case:
             )
             self._latest = place, read
         return self._latest[1]
-
-    def _remark_on(self, copy: VerifiedCopy) -> None:
-        if not copy.seeded:
-            self.notes.append(
-                "A fingerprint has no seed, so nothing shows that its signs are random. An owner "
-                "could have chosen them to fit the picture's own detail, and so to be found in "
-                "any copy of it."
-            )
-        elif copy.p_false_alarm > _WITHIN_A_SEARCH:
-            self.notes.append(
-                "A probability is large enough that a dishonest owner could have reached it by "
-                "trying many seeds before the record was made."
-            )
-        if copy.passed_on:
-            self.notes.append(
-                "Other copies were made from one that is named, and may be the source instead."
-            )
-        if copy.renamed_to:
-            self.notes.append(
-                f"That {copy.recipient} is now called {copy.renamed_to} is the owner's word."
-            )

@@ -60,9 +60,8 @@ def with_original(found: Array, finding: Finding) -> Array | None:
     return np.where(inside[..., None], laid, found)
 
 
-def lined_up(exhibits: Exhibits, region: Region) -> tuple[Array, Array]:
-    """The found picture's region in the original's frame, and the map from the file to that."""
-    found = reduction.decoded(exhibits.suspect, colour=True)
+def lined_up(found: Array, exhibits: Exhibits, region: Region) -> tuple[Array, Array]:
+    """Put a region of the found pixels into the original's frame; give the file's map too."""
     size = geometry.size_of(reduction.decoded(exhibits.original))
     placement = np.reshape(exhibits.placement, (3, 3))
     to_found = geometry.resizing(exhibits.size, geometry.size_of(found)) @ placement

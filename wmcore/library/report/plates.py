@@ -25,27 +25,26 @@ _QUALITY = 88
 _YELLOW = (255, 200, 0)
 # The colour around what was changed.
 _RED = (230, 30, 60)
+# The grey level over another recipient's picture.
+_HIDDEN = 200
 
 
-def table_of(finding: Finding, width: float, *, alone: bool) -> list[Any]:
-    """So many points wide. If it is shown `alone`, what lies around it cannot be made out."""
+def table_of(finding: Finding, width: float, *, hidden: Iterable[Finding]) -> list[Any]:
+    """Lay its pictures out, so many points wide, with the `hidden` findings painted over."""
     if (shown := finding._exhibits) is None:
         return []
     found = reduction.decoded(shown.suspect, colour=True)
     to_found = geometry.resizing(shown.size, geometry.size_of(found))
-    if alone:
-        corners = np.rint(geometry.mapped(to_found, np.array(finding.region, float))).astype(
-            np.int32
-        )
-        inside = cv2.fillPoly(np.zeros(found.shape[:2], np.uint8), [corners], (1,))
-        found = np.where(inside[..., None], found, np.uint8(225))
-    plates = {"What was found": _outlined(found, [finding.region], to_found, _YELLOW)}
+    others = [each.region for each in hidden if each.part == finding.part]
+    found = _without(found, others, finding.region, to_found)
+    title = "What was found, without other recipients' pictures" if others else "What was found"
+    plates = {title: _outlined(found, [finding.region], to_found, _YELLOW)}
     if shown.original:
         plates["The recorded original"] = reduction.decoded(shown.original, colour=True)
     if shown.placement and finding.verdict != "similar":
-        straight, back = exhibits.lined_up(shown, finding.region)
+        straight, back = exhibits.lined_up(found, shown, finding.region)
         changed = [each.region for each in finding.changes or ()]
-        caption = "What was found, lined up" + ", with its changes" * bool(changed)
+        caption = "Lined up, with its changes" if changed else "What was found, lined up"
         plates[caption] = _outlined(straight, changed, back, _RED)
     width, images = width / len(plates), []
     for pixels in plates.values():
@@ -58,11 +57,31 @@ def table_of(finding: Finding, width: float, *, alone: bool) -> list[Any]:
     return [platypus.Table([images, captions], width, style=style, hAlign="LEFT")]
 
 
+def _without(pixels: Array, others: list[Region], own: Region, matrix: Array) -> Array:
+    """Paint the other regions over, but not our own where it is an inset of one."""
+    covered = np.zeros(pixels.shape[:2], np.uint8)
+    layers = [(_corners(each, matrix), each is not own) for each in (*others, own) if each]
+    for corners, is_other in sorted(layers, key=lambda layer: -cv2.contourArea(layer[0])):
+        # Of two that only overlap, the other recipient's stays hidden.
+        if is_other or _lies_within(corners, covered):
+            cv2.fillPoly(covered, [corners], (int(is_other),))
+    return np.where(covered[..., None], np.uint8(_HIDDEN), pixels)
+
+
+def _lies_within(corners: Array, covered: Array) -> bool:
+    inside = cv2.fillPoly(np.zeros_like(covered), [corners], (1,))
+    return bool((covered & inside).sum() > inside.sum() / 2)
+
+
+def _corners(region: Region, matrix: Array) -> Array:
+    corners = geometry.mapped(matrix, np.array(region, float)).clip(-1e4, 1e4)
+    return np.rint(corners).astype(np.int32)
+
+
 def _outlined(
     pixels: Array, regions: Iterable[Region], matrix: Array, colour: tuple[int, ...]
 ) -> Array:
-    drawn, thickness = np.ascontiguousarray(pixels), max(max(pixels.shape) // 200, 1)
+    drawn, thickness = pixels.copy(), max(max(pixels.shape) // 200, 1)
     for region in filter(None, regions):
-        corners = np.rint(geometry.mapped(matrix, np.array(region, float)).clip(-1e4, 1e4))
-        cv2.polylines(drawn, [corners.astype(np.int32)], True, colour, thickness, cv2.LINE_AA)
+        cv2.polylines(drawn, [_corners(region, matrix)], True, colour, thickness, cv2.LINE_AA)
     return drawn

@@ -1,17 +1,12 @@
 """Which findings a report is about, and keeping other recipients' names out of it."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from urllib.parse import unquote
 
 from wmcore.base import SettingsError
 from wmcore.library.records import Finding, Named, Trace
-
-_WITHHELD = "[another recipient]"
-# Letters. A shorter name would be found in any text.
-_SHORTEST_NAME = 2
+from wmcore.library.report.names import OtherNames
 
 
 @dataclass(frozen=True)
@@ -21,6 +16,11 @@ class Item:
     trace: Trace
     finding: Finding | None
     copies: tuple[Named, ...]
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether it names someone although the picture has a mark that no record explains."""
+        return bool(self.copies and self.finding and self.finding.unexplained)
 
 
 class Selection:
@@ -39,36 +39,39 @@ class Selection:
             raise SettingsError(f"There is no evidence about “{about}”: no finding names them.")
         self._named = {each.copy.recipient for item in self.items for each in item.copies}
         own = {*filter(None, self._named), *(n for n, now in names.items() if now in self._named)}
-        self._own = set(map(_spelling, own))
-        others = (name for name in names if len(_spelling(name)) >= _SHORTEST_NAME)
-        # The longest first, so that "Ann" is not taken out of "Ann Example".
-        known = sorted(filter(_spelling, {*others, *own}), key=len, reverse=True)
-        self._names = re.compile("|".join(map(_pattern, known)) or "(?!)", re.IGNORECASE)
+        self._others = OtherNames(own, set(names) - own)
 
     def discreet(self, text: str) -> str:
-        """A note or a file's name may speak of other recipients."""
-        plain = unicodedata.normalize("NFC", unquote(text))
-        said = self._names.sub(lambda m: m[0] if _spelling(m[0]) in self._own else _WITHHELD, plain)
-        return text if said == plain else said
+        """Withhold other recipients' whole names from what was found, such as a file's name."""
+        return self._others.withheld(text, by_word=False)
+
+    def own_text(self, text: str) -> str:
+        """Withhold even a part of them from what the owner wrote: a note, or an original's name."""
+        return self._others.withheld(text, by_word=True)
 
     def discreet_address(self, address: str) -> str:
         """Its host is where the picture was found, whoever that is."""
         return re.sub(r"(?s)^(\w+://[^/]*)(.*)", lambda m: m[1] + self.discreet(m[2]), address)
 
-    def shows_others(self, trace: Trace) -> bool:
-        """Whether it has findings of recipients whom the report is not about."""
-        alone = ({each.copy.recipient for each in finding.copies} for finding in trace.findings)
-        return any(names - {None} and not names & self._named for names in alone)
+    def about_others(self, trace: Trace) -> list[Finding]:
+        """List its findings of recipients whom the report is not about."""
+        return [
+            finding
+            for finding in trace.findings
+            if (names := {each.copy.recipient for each in finding.copies}) - {None}
+            and not names & self._named
+        ]
 
 
 @dataclass(frozen=True)
 class Vouching:
-    """What stands behind a copy's record. If it was `stamped`, it then had this `recipient`."""
+    """What stands behind a copy's record: its fingerprint's `format`, and its best timestamp."""
 
-    is_seeded: bool = False
+    format: int = 1
+    former_names: tuple[str, ...] = ()
     stamped: str = ""
     authority: str = ""
-    recipient: str | None = None
+    is_trusted: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,9 @@ class Dossier:
     contact: str = ""
     found_at: str = ""
     vouchings: dict[str, Vouching] = field(default_factory=dict)
+
+    def vouching_for(self, named: Named) -> Vouching:
+        return self.vouchings.get(named.copy.id, Vouching())
 
 
 def _items(trace: Trace, about: str | None) -> list[Item]:
@@ -96,15 +102,3 @@ def _items(trace: Trace, about: str | None) -> list[Item]:
         if copies or (about is None and not finding.copies):
             items.append(Item(trace, finding, copies))
     return [Item(trace, None, ())] if about is None and not items else items
-
-
-def _pattern(name: str) -> str:
-    """However its words are joined. Scripts without spaces have no edges of words."""
-    words = re.split(r"[\W_]+", unicodedata.normalize("NFC", name))
-    joined = r"[\W_]{0,3}".join(map(re.escape, filter(None, words)))
-    is_spaced = not any(unicodedata.east_asian_width(each) == "W" for each in name)
-    return rf"(?<![^\W\d_]){joined}(?![^\W_])" if is_spaced else joined
-
-
-def _spelling(name: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFC", name)).casefold()

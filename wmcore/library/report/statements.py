@@ -1,10 +1,12 @@
 """The sentences of the evidence, for a reader who knows nothing of watermarks."""
 
+from collections import Counter
 from datetime import datetime
 
-from wmcore.library.records import Finding, Named
+from wmcore.library.records import Finding, Named, holds_against_owner
 from wmcore.library.report import odds
 from wmcore.library.report.selection import Dossier, Item, Vouching
+from wmcore.marks import fingerprint
 
 METHOD = (
     "Each copy was given a fingerprint when it was made: a pattern too faint to see, drawn at "
@@ -18,10 +20,11 @@ MEANING = (
     "for every copy and every way of lining up that was tried. It is not the chance that the "
     "recipient is innocent."
 )
-SEEDS = (
-    "It assumes that the fingerprint was drawn fairly. An owner who tried a million fingerprints "
-    "and kept the most convenient would make luck a million times as likely. No such search "
-    "reaches a chance below 10⁻²⁵; a larger one rests in part on the owner's honesty."
+AGAINST_OWNER = (
+    "That figure takes the owner's records to be honest. A second one does not. It is given where "
+    "the fingerprint was computed from the recipient's name and the reduced original, so that "
+    "neither can be changed to fit. It also allows for an owner who tried 10⁶⁰ fingerprints, files "
+    "and ways of lining up, and kept the most convenient."
 )
 HOW_TO_CHECK = {
     True: (
@@ -38,19 +41,28 @@ LIMITS = (
     "It shows which copy the picture stems from, not who passed it on. A copy may be stolen, or "
     "seen by others on its way.",
     "The owner holds the key and the original, and so can make any copy at any time, including "
-    "one with this recipient's fingerprint. So can anyone who has the owner's library, a backup, "
-    "or a case about this copy.",
-    "A timestamp shows that a record existed by its date. It does not show that the record is "
-    "true, or that the copy was delivered. One that is later than the picture's appearance shows "
-    "little.",
+    "one with this recipient's fingerprint, and could give it to anyone. So can anyone who has the "
+    "owner's library, a backup, or a case about this copy.",
+    "A trusted timestamp dates a record. It does not show that the record is true, or that the "
+    "copy was delivered. One that is later than the picture's appearance says little.",
     "Where and when the picture was found is the owner's word.",
     "It does not show who made the picture, who owns its rights, or that its use was unlawful.",
     "Copies that were mixed into the picture in a small share may not be named.",
 )
-UNSEEDED = (
-    "Of the older kind, which cannot be shown to be random. A reader must take the owner's word "
-    "that it was not chosen to fit the picture."
+# By the fingerprint's format.
+UNTIED = {
+    1: "Of the oldest kind, which cannot be shown to be random. A reader must take the owner's "
+    "word that it was not chosen to fit the picture.",
+    2: "Of an older kind, which is not tied to the original and the name. A reader must take the "
+    "owner's word that neither was chosen to fit it.",
+}
+UNEXPLAINED = (
+    "Caution: {} also carries an unexplained mark: one of the owner's keys made it, but no "
+    "record tells of it. The owner may have marked it after a copy came back, so it may have left "
+    "the owner again by a way that these records do not show, and not through anyone who is named "
+    "here."
 )
+DECLARATION = "I make this statement, and it is true to the best of my knowledge."
 PASSED_ON = (
     "Further copies were made from this one, and hold its fingerprint too. Any of them may be the "
     "source instead."
@@ -72,6 +84,14 @@ _WITHOUT_A_NAME = {
     ),
     "nothing": "It was not recognised, and no mark was found in it.",
 }
+_TALLIED = {
+    "traced": "traced to a copy",
+    "matched": "only looking like a recorded picture",
+    "moved": "with a mark that was moved",
+    "marked": "with a mark and no record",
+    "similar": "only similar",
+    "nothing": "not recognised",
+}
 _MONTHS = [
     "January",
     "February",
@@ -88,32 +108,50 @@ _MONTHS = [
 ]
 
 
-def summary(dossier: Dossier, item: Item) -> list[str]:
-    """Who claims it, what was found, whose copy that is, and by when that was on record."""
-    discreet, trace, finding = dossier.selection.discreet, item.trace, item.finding
+def opening(dossier: Dossier) -> list[str]:
+    """Say who speaks, and of several findings what they come to, before any name is given."""
+    who = dossier.owner or "the owner of the records, who gave no name"
     contact = f" ({dossier.contact})" if dossier.contact else ""
-    claimant = f"{dossier.owner or 'the owner of the records, who has given no name'}{contact}"
-    address = dossier.selection.discreet_address(trace.address)
+    sentences, items = [f"This statement is made by {who}{contact}."], dossier.selection.items
+    if len(items) > 1:
+        counts = Counter(item.finding.verdict if item.finding else "nothing" for item in items)
+        tally = ", ".join(f"{count} {_TALLIED[verdict]}" for verdict, count in counts.items())
+        sentences.append(f"It has {len(items)} findings: {tally}.")
+        sentences += [
+            UNEXPLAINED.format(f"the picture of finding {number}")
+            for number, item in enumerate(items[1:], 2)
+            if item.is_in_doubt
+        ]
+    return sentences
+
+
+def summary(dossier: Dossier, item: Item) -> list[str]:
+    """Say what was found, whose copy that is, how far that holds, and by when it was on record."""
+    chosen, trace, finding = dossier.selection, item.trace, item.finding
+    address = chosen.discreet_address(trace.address)
     places = [f" at {each}" for each in dict.fromkeys((dossier.found_at, address)) if each]
     when = f" on {moment(trace.fetched)}" if trace.fetched else ""
-    found = f"“{discreet(trace.suspect)}”" if trace.suspect else "picture"
+    found = f"The file “{chosen.discreet(trace.suspect)}”" if trace.suspect else "The picture"
     where = f"was found{' and'.join(places)}{when}" if places else "was examined"
-    original = discreet(finding.original or "") if finding else ""
-    first = f"This statement is made by {claimant}."
+    original = chosen.own_text(finding.original or "") if finding else ""
     if not finding or not item.copies:
         verdict = _WITHOUT_A_NAME[finding.verdict if finding else "nothing"]
-        return [
-            first,
-            f"The file {found} {where}.",
-            verdict.format(original=original),
-            "It names nobody.",
-        ]
+        return [f"{found} {where}.", verdict.format(original=original), "It names nobody."]
+    vouchings = [dossier.vouching_for(each) for each in item.copies]
     return [
-        first,
-        f"The file {found} {where}, and shows the picture “{original}”.",
-        _whose(item, finding),
-        " ".join(dict.fromkeys(_on_record(dossier.vouchings.get(e.copy.id)) for e in item.copies)),
+        *([UNEXPLAINED.format("the picture")] if item.is_in_doubt else []),
+        f"{found} {where}, and shows the picture “{original}”.",
+        _whose(dossier, item, finding),
+        _against_owner(item),
+        " ".join(dict.fromkeys(map(_on_record, vouchings))),
     ]
+
+
+def chance_against_owner(named: Named) -> float | None:
+    """Give the figure that a verifier will compute, if the fingerprint is tied."""
+    if named._start is None or named._start.tie is None:
+        return None
+    return fingerprint.probability_against_owner(named.score)
 
 
 def changes(finding: Finding) -> str:
@@ -144,16 +182,21 @@ def moment(stamp: str) -> str:
     return f"{time.day} {_MONTHS[time.month - 1]} {time.year} at {time:%H:%M} UTC"
 
 
-def _whose(item: Item, finding: Finding) -> str:
+def _whose(dossier: Dossier, item: Item, finding: Finding) -> str:
     def made(named: Named) -> str:
-        name = named.copy.recipient
-        whom = f"for “{name}”" if name else "for nobody in particular"
-        return f"the copy that was made {whom} on {moment(named.copy.made).partition(' at ')[0]}"
+        name, day = named.copy.recipient, moment(named.copy.made).partition(" at ")[0]
+        if name is None:
+            return f"my own copy, made on {day}"
+        first = next(iter(dossier.vouching_for(named).former_names), name)
+        now = f" (now called “{name}”, by the owner's word)" if first != name else ""
+        return f"the copy that was made for “{first}”{now} on {day}"
 
-    others = len(finding.copies) - len(item.copies)
-    mixed = f", mixed with {'another' if others == 1 else f'{others} others'}" * bool(others)
-    mixed = mixed or ", which were mixed" * (len(item.copies) > 1)
-    later = ", or from a later copy of that" * any(each.passed_on_to for each in item.copies)
+    if others := len(finding.copies) - len(item.copies):
+        mixed = f", mixed with {'another' if others == 1 else f'{others} others'}"
+    else:
+        mixed = ", which were mixed" if len(item.copies) > 1 else ""
+    has_later = item.is_in_doubt or any(each.passed_on_to for each in item.copies)
+    later = ", or from a later copy of that" if has_later else ""
     luck = odds.in_words(max(each.p_false_alarm for each in item.copies))
     return (
         f"It stems from {' and '.join(map(made, item.copies))}{mixed}{later}; the chance of such "
@@ -161,10 +204,24 @@ def _whose(item: Item, finding: Finding) -> str:
     )
 
 
-def _on_record(vouching: Vouching | None) -> str:
-    if vouching and vouching.stamped:
+def _against_owner(item: Item) -> str:
+    chances = [chance_against_owner(each) for each in item.copies]
+    if all(map(holds_against_owner, chances)):
         return (
-            f"That was on record by {moment(vouching.stamped)}, as a timestamp signed by "
-            f"“{vouching.authority}” shows."
+            "The owner could not have brought this match about by changing or choosing the records."
         )
-    return "The record has no timestamp, so its date is the owner's word."
+    why = "is of an older kind" if None in chances else "is faint"
+    return f"This holds only if the owner's records are honest, since a fingerprint {why}."
+
+
+def _on_record(vouching: Vouching) -> str:
+    if not vouching.stamped:
+        return "The record has no timestamp, so its date is the owner's word."
+    when, signer = moment(vouching.stamped), f"“{vouching.authority}”"
+    if vouching.is_trusted:
+        return f"That was on record by {when}, as a timestamp signed by {signer} shows."
+    return (
+        f"A timestamp says that this was on record by {when}. But its signer, {signer}, is not "
+        "among the authorities that Watermark Studio trusts: for a reader who does not trust it "
+        "either, the date is the owner's word."
+    )

@@ -10,7 +10,7 @@ from wmcore.base import Failure, StorageError, cause_of, checkpoint, write_secre
 from wmcore.library.records import now
 from wmcore.library.safekeeping.folder import Folder
 from wmcore.library.store import database, queries, upkeep
-from wmcore.library.store.portable import Record, Rows
+from wmcore.library.store.portable import Record, Rows, plane_in
 
 # Bytes that are copied at a time: a whole number of SQLite's largest pages.
 CHUNK = 1 << 20
@@ -93,6 +93,8 @@ def _update(library: Path, folder: Folder, repair: bool) -> None:
     written = [folder.put_key(key, place) for place, key in enumerate(keys)]
     if not any([*written, folder.put_settings(settings), is_new, repair]):
         return
+    # An earlier release must learn of this format before it meets a record of it.
+    folder.put_marker(folder.token or "")
     folder.remove(gone)
     with database.opened(library, write=True) as rows:
         upkeep.note_removed(rows, gone)
@@ -133,15 +135,22 @@ def _put(library: Path, folder: Folder, id: str, repair: bool) -> Record | None:
         if (record := Rows(rows).record(id)) is None:
             return None
         [place] = rows.execute("SELECT rowid FROM copies WHERE id = ?", (id,)).fetchone()
-        reply = Rows(rows).reply(record.stamp[0]) if record.stamp else None
+        replies = {root: Rows(rows).reply(root) for root, _, _ in record.stamps}
     for digest in record.pictures:
         if not (folder.picture(digest) if repair else folder.has_picture(digest)):
             with database.opened(library) as rows:
                 picture = Rows(rows).picture(digest)
             if picture:
                 folder.put_picture(digest, picture)
-    if reply and not folder.reply(record.stamp[0]):
-        folder.put_reply(record.stamp[0], reply)
+    for digest, sha256, _ in record.ties:
+        if plane_in(folder, digest, sha256) is None:
+            with database.opened(library) as rows:
+                plane = plane_in(Rows(rows), digest, sha256)
+            if plane:
+                folder.put_packing(digest, sha256, plane)
+    for root, reply in replies.items():
+        if reply and not folder.reply(root):
+            folder.put_reply(root, reply)
     merged = record
     if held := folder.record(upkeep.name_of(id)):
         # An ancestor that was forgotten goes, and so does a note of forgetting that was undone.

@@ -1,4 +1,4 @@
-"""The backup folder, format 1: a small file for each key, picture, record and timestamp.
+"""The backup folder, format 2: a small file for each key, picture, record and timestamp.
 
 Files are added, and only a record's is ever rewritten. So a backup writes little more than what is
 new, a syncing service has little to copy, and no fault of the library can spoil what is there.
@@ -33,7 +33,7 @@ from wmcore.library.store.queries import ReducedOriginal
 _INNER = "wmstudio-backup"
 _MARKER = "backup.json"
 # The version of this format.
-_VERSION = 1
+_VERSION = 2
 # Bytes. No file of ours comes near, unless a note is the length of many books.
 _LARGEST_FILE = 1 << 28
 # What reading a file that is damaged, or is none of ours, can raise.
@@ -60,7 +60,7 @@ class Folder:
         if not self.is_there:
             raise StorageError(Failure("it holds no backup of a library", "Cannot use", self.path))
         marker = self._read(path) if (path := self._root / _MARKER).exists() else None
-        if marker and marker.get("version") != _VERSION:
+        if marker and marker.get("version") not in range(1, _VERSION + 1):
             cause = "its backup needs a newer Watermark Studio"
             raise StorageError(Failure(cause, "Cannot use", self.path))
 
@@ -99,6 +99,14 @@ class Folder:
         except (*_UNREADABLE, NotImplementedError, RuntimeError, EOFError):
             self.unreadable.append(path)
             return None
+
+    def packing(self, digest: str, sha256: str) -> bytes | None:
+        path = self._file("packings", digest + sha256, "")
+        with contextlib.suppress(StorageError):
+            if hashlib.sha256(plane := read_bytes(path, _LARGEST_FILE)).hexdigest() == sha256:
+                return plane
+        self.unreadable.append(path)
+        return None
 
     def reply(self, root: str) -> bytes | None:
         values = self._read(self._file("stamps", root, ".json"))
@@ -158,6 +166,9 @@ class Folder:
                 file.writestr(zipfile.ZipInfo(name), data)
         self._put(self._file("pictures", digest, ".zip"), buffer.getvalue())
 
+    def put_packing(self, digest: str, sha256: str, plane: bytes) -> None:
+        self._put(self._file("packings", digest + sha256, ""), plane)
+
     def put_reply(self, root: str, reply: bytes) -> None:
         self._write(self._file("stamps", root, ".json"), {"reply": reply.hex()})
 
@@ -174,7 +185,12 @@ class Folder:
         if digests := {digest for record in gone for digest in record.pictures}:
             self.skipped = names
             digests.difference_update(*(record.pictures for record in self.records()))
-        for path in self._files("pictures", digests, ".zip"):
+        packings = (
+            path
+            for start in self._files("packings", digests, "")
+            for path in start.parent.glob(f"{start.name}*")
+        )
+        for path in (*packings, *self._files("pictures", digests, ".zip")):
             path.unlink(missing_ok=True)
         for path in self._files("copies", names, ".json"):
             remove_abandoned(path.parent)
@@ -222,6 +238,6 @@ def _sealed(values: dict[str, Any]) -> bytes:
 
 def _record(values: dict[str, Any]) -> Record:
     fields = values["record"]
-    return Record(
-        **fields | {"remade": tuple(map(tuple, fields["remade"])), "stamp": tuple(fields["stamp"])}
-    )
+    tables = ("remade", "further_stamps", "ties")
+    rows = {name: tuple(map(tuple, fields.get(name, ()))) for name in tables}
+    return Record(**fields | rows | {"stamp": tuple(fields["stamp"])})

@@ -16,14 +16,13 @@ from wmcore.base import StorageError, checkpoint
 from wmcore.library.matching import reduction
 from wmcore.library.store import database, schema
 from wmcore.library.store.portable import KeyRecord, PictureRecord, Record, Rows
-from wmcore.marks import fingerprint
 
 # Row numbers in a row that may be missing before a table's end is taken to be reached.
 _LONGEST_GAP = 5000
 _DAMAGE = (sqlite3.Error, StorageError, ValueError, TypeError, AttributeError, MemoryError)
 _COPIED = (
     "keys pictures notes copies shows details remakes ancestors forgotten_descendants stamps "
-    "stamped settings"
+    "stamped further_stamps ties settings"
 )
 _Value = TypeVar("_Value")
 
@@ -35,6 +34,7 @@ class Salvage(Rows):
         """`sound` is the restored library, which may know what this has lost."""
         super().__init__(connection)
         self.lost = False
+        self._partial: set[str] = set()
         known = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
         for statement in ";".join(schema.MIGRATIONS).split(";"):
             match = re.search(r"CREATE TABLE (\w+)", statement)
@@ -43,7 +43,7 @@ class Salvage(Rows):
                 if table in known:
                     self._copy(table)
         connection.execute("CREATE INDEX temp.salvaged_shows ON shows (copy)")
-        self._mend(sound, has_details="details" in known)
+        self._mend(sound)
 
     def keys(self) -> list[KeyRecord]:
         return self._or(super().keys, [])
@@ -62,6 +62,9 @@ class Salvage(Rows):
 
         return self._or(whole, None)
 
+    def packing(self, digest: str, sha256: str) -> bytes | None:
+        return self._or(partial(super().packing, digest, sha256), None)
+
     def _codes(self, picture: int) -> None:
         """They cannot be checked, so they are made anew."""
 
@@ -70,6 +73,7 @@ class Salvage(Rows):
         scan = f"SELECT * FROM main.{table} NOT INDEXED"
         if self._or(partial(self._insert, table, scan), None) is not None:
             return
+        self._partial.add(table)
         if table == "shows":
             # It is stored twice, in these two orders, and either may be whole.
             for way in ("ORDER BY picture, copy", "INDEXED BY shows_by_copy ORDER BY copy"):
@@ -89,17 +93,19 @@ class Salvage(Rows):
             count += 1
         return count
 
-    def _mend(self, sound: sqlite3.Connection, *, has_details: bool) -> None:
-        """Fill in what a record needs: an empty note, its key, and its original's picture."""
+    def _mend(self, sound: sqlite3.Connection) -> None:
+        """Fill in what a record needs: an empty note, its key, its format and its picture."""
         ask = self._database.execute
         ask("INSERT OR IGNORE INTO notes SELECT DISTINCT note, note, '' FROM copies")
         if not ask("SELECT 1 FROM keys").fetchone():
             keys = sound.execute("SELECT * FROM keys").fetchall()
             self._database.executemany("INSERT INTO keys VALUES (?, ?, ?, ?, ?, ?, ?)", keys)
-        if has_details and not ask("SELECT 1 FROM details").fetchone() and self.lost:
+        if "details" in self._partial:
+            # A copy with a tie has format 3, and most likely so has one whose tie may be lost.
             ask(
-                "INSERT INTO details (copy, fingerprint) SELECT id, ? FROM copies",
-                (fingerprint.FORMAT,),
+                "INSERT OR IGNORE INTO details (copy, fingerprint) SELECT id, "
+                "iif(? OR id IN (SELECT copy FROM ties), 3, 2) FROM copies",
+                ("ties" in self._partial,),
             )
         shown = (
             "SELECT DISTINCT digest FROM shows JOIN pictures ON pictures.id = picture JOIN "

@@ -7,8 +7,9 @@ from sqlite3 import Connection
 
 from wmcore.base import checkpoint
 from wmcore.library.records import Copy
-from wmcore.library.store import descent, portable, postings, queries, upkeep
+from wmcore.library.store import descent, portable, postings, queries, ties, upkeep
 from wmcore.library.store.portable import KeyRecord, Record, Rows, Source
+from wmcore.marks import fingerprint
 
 # Pictures that go into the index together. Larger is quicker in a large library, and needs memory.
 _INDEXED_AT_ONCE = 4000
@@ -29,6 +30,9 @@ def take_in(database: Connection, source: Source) -> tuple[int, int, int]:
             continue
         shown = {d: n for d in record.pictures if (n := _picture(database, source, d, codes))}
         _put(database, source, record, names[record.key], list(shown.values()))
+        if record.fingerprint >= fingerprint.TIED_FORMAT:
+            for digest, number in shown.items():
+                _tie(database, source, record, digest, number)
         ancestors += [(number, record.pictures[digest]) for digest, number in shown.items()]
         if len(codes) >= _INDEXED_AT_ONCE:
             postings.add(database, codes)
@@ -51,7 +55,10 @@ def take_out(database: Connection, ids: Sequence[str]) -> None:
     descent.note_forgotten(database, ids)
     database.executemany("DELETE FROM copies WHERE id = ?", ((id,) for id in ids))
     database.execute("DELETE FROM notes WHERE id NOT IN (SELECT note FROM copies)")
-    database.execute("DELETE FROM stamps WHERE root NOT IN (SELECT root FROM stamped)")
+    database.execute(
+        "DELETE FROM stamps WHERE root NOT IN "
+        "(SELECT root FROM stamped UNION SELECT root FROM further_stamps)"
+    )
     unshown = "FROM pictures WHERE id NOT IN (SELECT picture FROM shows)"
     postings.remove(database, [n for (n,) in database.execute(f"SELECT id {unshown}").fetchall()])
     if database.execute(f"DELETE {unshown}").rowcount:
@@ -105,9 +112,21 @@ def _put(database: Connection, source: Source, record: Record, key: str, shown: 
     database.executemany("INSERT OR IGNORE INTO remakes VALUES (?, ?, ?)", remakes)
     if record.has_forgotten_descendants:
         database.execute("INSERT OR IGNORE INTO forgotten_descendants VALUES (?)", (id,))
-    if record.stamp and (
-        reply := Rows(database).reply(record.stamp[0]) or source.reply(record.stamp[0])
-    ):
-        database.execute("INSERT OR IGNORE INTO stamps VALUES (?, ?)", (record.stamp[0], reply))
-        database.execute("INSERT OR IGNORE INTO stamped VALUES (?, ?, ?, ?)", (id, *record.stamp))
+    for root, leaf, proof in record.stamps:
+        if reply := Rows(database).reply(root) or source.reply(root):
+            queries.add_stamp(database, root, reply, [(id, leaf, proof)])
     upkeep.note_changed(database, [id])
+
+
+def _tie(database: Connection, source: Source, record: Record, digest: str, picture: int) -> None:
+    """Take in a record's ties to one picture, with the packings that they name."""
+    own = [(sha256, name) for tied, sha256, name in record.ties if tied == digest]
+    if not own and (original := queries.reduced_original(database, picture)):
+        # A damaged library has lost the tie, which is all but always this one.
+        own = [(ties.hash_of(original.plane), record.names[0])]
+    for sha256, name in own:
+        ties.add(database, record.id, picture, name, sha256)
+        if ties.plane_with(database, picture, sha256) is None and (
+            plane := portable.plane_in(source, digest, sha256)
+        ):
+            ties.keep_plane(database, picture, plane)

@@ -5,12 +5,13 @@ named by their digests and keys by their secrets' hashes, in place of row number
 """
 
 import hashlib
+import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from sqlite3 import Connection
 from typing import Protocol
 
-from wmcore.library.store import descent, postings, queries, upkeep
+from wmcore.library.store import descent, postings, queries, ties, upkeep
 from wmcore.library.store.queries import ReducedOriginal
 
 
@@ -35,6 +36,8 @@ class Record:
 
     `pictures` takes the digest of each that it shows to that picture's ancestors. `remade` has the
     date and hash of each later making, and `stamp` the root, the leaf and the proof of a timestamp.
+    `further_stamps` are more of those. `ties` has a picture's digest, its reduced original's hash
+    and the name that the copy was made for, for each fingerprint of format 3.
     """
 
     id: str
@@ -57,12 +60,24 @@ class Record:
     remade: tuple[tuple[str, ...], ...] = ()
     has_forgotten_descendants: bool = False
     stamp: tuple[str, ...] = ()
+    further_stamps: tuple[tuple[str, ...], ...] = ()
+    ties: tuple[tuple[str, str, str | None], ...] = ()
+
+    @property
+    def stamps(self) -> list[tuple[str, ...]]:
+        return [each for each in (self.stamp, *self.further_stamps) if each]
+
+    @property
+    def names(self) -> list[str | None]:
+        """Each name that its recipient has had, the first first."""
+        return [*json.loads(self.former_names), self.recipient]
 
     def with_news_of(self, other: "Record") -> "Record":
         """Only what can change in a record is taken from another version of it."""
         named = max(self, other, key=lambda each: each.renamed or "")
         deliveries = {*self.remade, *other.remade, (other.made, other.sha256)}
         digests = {**self.pictures, **other.pictures}
+        stamp = self.stamp or other.stamp
         return replace(
             self,
             recipient=named.recipient,
@@ -74,7 +89,9 @@ class Record:
             },
             has_forgotten_descendants=self.has_forgotten_descendants
             or other.has_forgotten_descendants,
-            stamp=self.stamp or other.stamp,
+            stamp=stamp,
+            further_stamps=tuple(sorted({*self.stamps, *other.stamps} - {stamp})),
+            ties=tuple(sorted({*self.ties, *other.ties}, key=lambda each: each[:2])),
         )
 
 
@@ -93,6 +110,7 @@ class Source(Protocol):
     def keys(self) -> list[KeyRecord]: ...
     def records(self) -> Iterable[Record]: ...
     def picture(self, digest: str) -> PictureRecord | None: ...
+    def packing(self, digest: str, sha256: str) -> bytes | None: ...
     def reply(self, root: str) -> bytes | None: ...
     def settings(self) -> dict[str, str]: ...
 
@@ -136,6 +154,14 @@ class Rows:
         shown = ask(
             "SELECT id, digest FROM shows JOIN pictures ON id = picture WHERE copy = ?", (id,)
         )
+        further = ask(
+            "SELECT root, leaf, proof FROM further_stamps WHERE copy = ? ORDER BY root", (id,)
+        )
+        tied = ask(
+            "SELECT digest, sha256, recipient FROM ties JOIN pictures ON id = picture "
+            "WHERE copy = ? ORDER BY digest, sha256",
+            (id,),
+        )
         return Record(
             **values,
             pictures={d.hex(): sorted(descent.ancestors_of(self._database, n)) for n, d in shown},
@@ -143,6 +169,8 @@ class Rows:
             has_forgotten_descendants=descent.has_forgotten_descendants(self._database, id),
             stamp=ask("SELECT root, leaf, proof FROM stamped WHERE copy = ?", (id,)).fetchone()
             or (),
+            further_stamps=tuple(further),
+            ties=tuple((digest.hex(), sha256, name) for digest, sha256, name in tied),
         )
 
     def picture(self, digest: str) -> PictureRecord | None:
@@ -150,6 +178,9 @@ class Rows:
         row = self._database.execute(query, (bytes.fromhex(digest),)).fetchone()
         original = row and queries.reduced_original(self._database, row[0])
         return PictureRecord(original, row[1], self._codes(row[0])) if original else None
+
+    def packing(self, digest: str, sha256: str) -> bytes | None:
+        return ties.packing(self._database, sha256)
 
     def reply(self, root: str) -> bytes | None:
         row = self._database.execute("SELECT reply FROM stamps WHERE root = ?", (root,)).fetchone()
@@ -169,7 +200,9 @@ class Held:
     def __init__(self, source: Source, records: Iterable[Record], digests: Iterable[str]) -> None:
         self._records = list(records)
         self._pictures = {digest: source.picture(digest) for digest in digests}
-        roots = {each.stamp[0] for each in self._records if each.stamp}
+        tied = {tie[:2] for each in self._records for tie in each.ties}
+        self._packings = {each: source.packing(*each) for each in tied}
+        roots = {stamp[0] for each in self._records for stamp in each.stamps}
         self._replies = {root: source.reply(root) for root in roots}
 
     def keys(self) -> list[KeyRecord]:
@@ -181,11 +214,22 @@ class Held:
     def picture(self, digest: str) -> PictureRecord | None:
         return self._pictures.get(digest)
 
+    def packing(self, digest: str, sha256: str) -> bytes | None:
+        return self._packings.get((digest, sha256))
+
     def reply(self, root: str) -> bytes | None:
         return self._replies.get(root)
 
     def settings(self) -> dict[str, str]:
         return {}
+
+
+def plane_in(source: Source, digest: str, sha256: str) -> bytes | None:
+    """Find the very file of a reduced original that a tie names."""
+    picture = source.picture(digest)
+    if picture and ties.hash_of(picture.original.plane) == sha256:
+        return picture.original.plane
+    return source.packing(digest, sha256)
 
 
 def label_of(secret: bytes) -> str:

@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import json
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from sqlite3 import Connection
 from typing import Any
@@ -153,6 +153,19 @@ def knows_id(database: Connection, id: str) -> bool:
     return bool(database.execute("SELECT 1 FROM copies WHERE carried_id = ?", (id,)).fetchone())
 
 
+def is_carried(
+    database: Connection, key: str, message: str | None, id: str | None, among: Sequence[str] | None
+) -> bool:
+    """Tell whether one of these copies, or else any, was given this message or id with this key."""
+    chosen = "1" if among is None else "copies.id IN (SELECT value FROM json_each(:among))"
+    query = f"""
+        SELECT 1 FROM copies JOIN keys ON keys.id = key
+        WHERE {chosen} AND keys.name = :key AND (message = :message OR carried_id = :id)
+    """
+    values = {"key": key, "message": message, "id": id, "among": json.dumps(among)}
+    return database.execute(query, values).fetchone() is not None
+
+
 def outputs_among(database: Connection, paths: Sequence[str]) -> list[str]:
     query = "SELECT output FROM copies WHERE output IN (SELECT value FROM json_each(?))"
     return [path for (path,) in database.execute(query, (json.dumps(paths),))]
@@ -234,15 +247,28 @@ def put_details(database: Connection, copy: str, fingerprint: int, job: str | No
     database.execute(query, (copy, fingerprint, job))
 
 
+def add_stamp(
+    database: Connection, root: str, reply: bytes, leaves: Iterable[tuple[str, str, str]]
+) -> int:
+    """Keep a timestamp with each copy's id, leaf and proof, and count the copies that gain it."""
+    database.execute("INSERT OR IGNORE INTO stamps VALUES (?, ?)", (root, reply))
+    rows = [{"id": id, "root": root, "leaf": leaf, "proof": proof} for id, leaf, proof in leaves]
+    values = "SELECT id, :root, :leaf, :proof FROM copies WHERE id = :id"
+    is_further = ":root != (SELECT root FROM stamped WHERE copy = :id)"
+    return sum(
+        database.executemany(f"INSERT OR IGNORE INTO {query}", rows).rowcount
+        for query in (f"stamped {values}", f"further_stamps {values} AND {is_further}")
+    )
+
+
+def former_names(database: Connection, copy: str) -> list[str]:
+    query = "SELECT value FROM details, json_each(former_names) WHERE copy = ? ORDER BY key"
+    return [name for (name,) in database.execute(query, (copy,))]
+
+
 def fingerprint_format(database: Connection, copy: str) -> int:
     row = database.execute("SELECT fingerprint FROM details WHERE copy = ?", (copy,)).fetchone()
     return row[0] if row else 1
-
-
-def fingerprint_formats(database: Connection, picture: int) -> dict[str, int]:
-    """Of each of a picture's copies."""
-    query = "SELECT copy, coalesce(fingerprint, 1) FROM shows LEFT JOIN details USING (copy)"
-    return dict(database.execute(f"{query} WHERE picture = ?", (picture,)))
 
 
 def has_copies(database: Connection) -> bool:

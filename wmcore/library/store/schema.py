@@ -139,4 +139,26 @@ MIGRATIONS = (
     CREATE INDEX copies_by_recipient ON copies (recipient);
     CREATE INDEX copies_by_output ON copies (output);
     """,
+    # Version 3
+    """
+    CREATE TABLE ties (
+        copy TEXT NOT NULL REFERENCES copies ON DELETE CASCADE,
+        picture INTEGER NOT NULL,
+        sha256 TEXT NOT NULL,
+        recipient TEXT,
+        PRIMARY KEY (copy, picture, sha256)
+    ) WITHOUT ROWID;
+    CREATE TABLE packings (
+        sha256 TEXT PRIMARY KEY,
+        picture INTEGER NOT NULL REFERENCES pictures ON DELETE CASCADE,
+        plane BLOB NOT NULL
+    );
+    CREATE TABLE further_stamps (
+        copy TEXT NOT NULL REFERENCES copies ON DELETE CASCADE,
+        root TEXT NOT NULL REFERENCES stamps,
+        leaf TEXT NOT NULL,
+        proof TEXT NOT NULL,
+        PRIMARY KEY (copy, root)
+    );
+    """,
 )

@@ -11,6 +11,7 @@ from wmcore.library.matching import changes, reduction, sameness
 from wmcore.library.records import Change, Finding, FindingVerdict, Named, Start
 from wmcore.library.report import exhibits
 from wmcore.library.store import queries
+from wmcore.library.tracing import accounting
 from wmcore.library.tracing.lineage import Lineage
 from wmcore.library.tracing.places import SAME_PLACE, Place
 from wmcore.library.tracing.search import MOST_FINDINGS, Search
@@ -112,8 +113,10 @@ class _Judge:
     def _of_place(self, place: Place, marks: Sequence[Mark]) -> Finding:
         if copies := self._copies_in(place):
             match = next(m for m in place.matches if copies[0].score in [n.score for n in m.named])
+            ancestors = self._lineage.ancestors_of(match.original.number)
             return replace(
                 self._showing("traced", match, place),
+                unexplained=accounting.over_copies(self._shelf, marks, match, copies, ancestors),
                 copies=copies,
                 original=copies[0].copy.original,
             )
@@ -131,7 +134,12 @@ class _Judge:
                 match.alignment.agreement.likeness,
             ),
         )
-        return self._showing("matched" if same else "similar", best, place)
+        if not same:
+            return self._showing("similar", best, place)
+        unexplained = accounting.without_a_copy(
+            self._shelf, marks, [m.original.number for m in same]
+        )
+        return replace(self._showing("matched", best, place), unexplained=unexplained)
 
     def _copies_in(self, place: Place) -> tuple[Named, ...]:
         """Without those whose fingerprints came with a descendant that is named too."""
@@ -208,6 +216,7 @@ class _Judge:
             undone=mark.detection.undone,
             key=mark.key,
             detection=mark.detection,
+            unexplained=accounting.without_a_copy(self._shelf, [mark], []),
             _exhibits=self._exhibitor.alone(),
         )
         first = None

@@ -6,15 +6,16 @@ A fingerprint's score leaves it only if the copy is named. See docs/internals/pr
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
 from wmcore.base import Array
-from wmcore.library.matching import agreement, alignment
+from wmcore.library.matching import agreement, alignment, reduction
 from wmcore.library.matching.alignment import Alignment
 from wmcore.library.matching.panels import Box
 from wmcore.library.records import Named, Start
-from wmcore.library.store import queries
+from wmcore.library.store import queries, ties
 from wmcore.library.tracing.shelf import Original, Shelf
 from wmcore.marks import Budget, fingerprint
 from wmcore.pictures import geometry, stages
@@ -27,9 +28,9 @@ LATE_TRIES = 256
 _FEWEST_BEYOND = 3
 # The share of the longer side by which the corners of two frames may differ for them to be one.
 _SAME_FRAME = 0.04
-# With a score of this size the main band is whole, and the fine one is not read. Larger reads it
+# A score of this size holds even against the owner, so the fine band is not read. Larger reads it
 # more often, which takes a tenth of a second.
-_PLAIN_SCORE = 9.0
+_PLAIN_SCORE = 18.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,15 +81,36 @@ class Tries:
         self._made += 1
         sharing = 2 * (EARLY_TRIES if self._made <= EARLY_TRIES else LATE_TRIES)
         ask, keys, number = self._shelf.ask, self._shelf.keys, match.original.number
-        formats = ask(queries.fingerprint_formats, number)
-        copies = [c for c in ask(queries.copies_of, number) if c.key in keys and c.id in formats]
-        signs = (fingerprint.signs_of(keys[c.key], c.id, formats[c.id]) for c in copies)
-        budget = Budget(self._p_false_alarm, tries=sharing * len(copies))
-        return tuple(
-            Named(copy=copy, p_false_alarm=chance, score=score, _start=start)
-            for copy, score in zip(copies, scores(match, signs), strict=True)
-            if (chance := budget.cost_of(fingerprint.probability(score))) <= self._p_false_alarm
-        )
+        copies = {each.id: each for each in ask(queries.copies_of, number) if each.key in keys}
+        tested = [each for each in ask(ties.fingerprints_on, number) if each.copy in copies]
+        budget, named = Budget(self._p_false_alarm, tries=sharing * len(tested)), []
+        for sha256, group in groupby(sorted(tested, key=_packing_of), _packing_of):
+            if (own := self._beside_packing(match, start, sha256)) is None:
+                continue
+            alike = list(group)
+            signs = (each.signs(keys[copies[each.copy].key]) for each in alike)
+            named += [
+                Named(
+                    copy=copies[each.copy],
+                    p_false_alarm=chance,
+                    score=score,
+                    _start=replace(start, tie=each.tie),
+                )
+                for each, score in zip(alike, scores(own, signs), strict=True)
+                if (chance := budget.cost_of(fingerprint.probability(score))) <= self._p_false_alarm
+            ]
+        return tuple(named)
+
+    def _beside_packing(self, match: Match, start: Start, sha256: str) -> Match | None:
+        """A copy is scored beside the very file that it is tied to, as a verifier will score it."""
+        if (packed := self._shelf.ask(ties.packing, sha256)) is None:
+            return match
+        original = replace(match.original, plane=reduction.decoded(packed).astype(np.float32))
+        return lined_up(original, match.suspect, np.reshape(start.matrix, (3, 3)), self._panels)
+
+
+def _packing_of(each: ties.Fingerprint) -> str:
+    return each.tie.sha256 if each.tie else ""
 
 
 def lined_up(
@@ -96,6 +118,8 @@ def lined_up(
 ) -> Match | None:
     """None if the suspect cannot show the original there. No copy is tested yet."""
     plane = original.plane
+    # A verifier begins here too, and must leave an owner only so many maps to choose from.
+    matrix = alignment.on_grid(matrix, geometry.size_of(plane))
     if not alignment.is_sound(matrix, geometry.size_of(plane)):
         return None
     whole = alignment.aligned(plane, suspect, matrix)

@@ -1,25 +1,40 @@
 """A recorded copy's own mark: a pattern that never repeats, and is read beside the original."""
 
 from wmcore.marks.fingerprint.pattern import (
-    FORMAT,
+    TIED_FORMAT,
     Signs,
+    Tie,
     amplitude,
     drawn,
     fine_amplitude,
     fine_size,
     finely_drawn,
     listed,
+    nonce_of,
     plane_of,
     seed_of,
     seeded,
     signs_of,
+    tied_seed,
 )
-from wmcore.marks.fingerprint.reading import evidence_in, fine_responses, probability, responses
+from wmcore.marks.fingerprint.reading import (
+    CONVINCING,
+    difference,
+    evidence_in,
+    fine_responses,
+    probability,
+    probability_against_owner,
+    response_of_original,
+    responses,
+)
 
 __all__ = [
-    "FORMAT",
+    "CONVINCING",
+    "TIED_FORMAT",
     "Signs",
+    "Tie",
     "amplitude",
+    "difference",
     "drawn",
     "evidence_in",
     "fine_amplitude",
@@ -27,10 +42,14 @@ __all__ = [
     "fine_size",
     "finely_drawn",
     "listed",
+    "nonce_of",
     "plane_of",
     "probability",
+    "probability_against_owner",
+    "response_of_original",
     "responses",
     "seed_of",
     "seeded",
     "signs_of",
+    "tied_seed",
 ]

@@ -3,6 +3,9 @@
 Format 2 adds a fine band, with signs of its own on a plane that is three times as fine. It lies in
 detail that a small preview of the picture lacks, so such a preview cannot be used to erase it.
 
+Format 3 draws as format 2 does. Its seed is a hash of the recipient and the reduced original, so
+the owner cannot fit either to the signs afterwards (Craver, Memon, Yeo and Yeung, 1998).
+
 The signs, the filters and the planes' sizes are part of the stored format. The amplitudes are not.
 """
 
@@ -19,8 +22,8 @@ from wmcore.marks.keys import Key
 from wmcore.marks.robust import Boost, Mask, layer_cells
 from wmcore.pictures import Picture, Size, geometry, luminance_at
 
-# The format of new copies.
-FORMAT = 2
+# The format of new copies, and the first that has a `Tie`.
+TIED_FORMAT = 3
 # Bytes in a seed.
 _SEED_BYTES = 32
 # For each format: Gaussian blurs in cells, and their weights. A thumbnail keeps the middle one.
@@ -48,10 +51,22 @@ _FINE_AMPLITUDES = (0.1, 0.8)
 
 @dataclass(frozen=True)
 class Signs:
-    """`bits` gives so many of a copy's signs, row by row. A 0 stands for +1 and a 1 for −1."""
+    """`bits` gives so many of a copy's signs, row by row. A 0 stands for +1 and a 1 for −1.
+
+    `format` says how they are drawn, and so is 2 for those of format 3 too.
+    """
 
     format: int
     bits: Callable[[int], Array]
+
+
+@dataclass(frozen=True)
+class Tie:
+    """The name that a copy was made for, the original's size, and its reduced original's hash."""
+
+    recipient: str | None
+    size: Size
+    sha256: str
 
 
 def plane_of(picture: Picture) -> Array:
@@ -65,14 +80,27 @@ def seed_of(key: Key, copy: str) -> bytes:
     return key.stream(f"fingerprint/2/{copy}", _SEED_BYTES)
 
 
-def signs_of(key: Key, copy: str, format: int = FORMAT) -> Signs:
+def signs_of(key: Key, copy: str, format: int = 2) -> Signs:
+    """Give the signs of format 1 or 2, which depend on nothing else."""
     if format == 1:
         return Signs(1, partial(key.bits, f"fingerprint/1/{copy}"))
     return seeded(seed_of(key, copy))
 
 
+def nonce_of(key: Key, copy: str) -> bytes:
+    """Of format 3. It keeps the signs secret, and tells nothing of the key or of other copies."""
+    return key.stream(f"fingerprint/3/{copy}", _SEED_BYTES)
+
+
+def tied_seed(nonce: bytes, copy: str, tie: Tie) -> bytes:
+    """Derive the seed of format 3. The name comes last, since only it may hold a line break."""
+    size = "{}x{}".format(*tie.size)
+    lines = ("wmstudio/fingerprint/3", nonce.hex(), copy, size, tie.sha256, tie.recipient or "")
+    return hashlib.sha256("\n".join(lines).encode()).digest()
+
+
 def seeded(seed: bytes) -> Signs:
-    """Of format 2."""
+    """Stretch a seed into signs."""
     return Signs(2, lambda count: _unpacked(hashlib.shake_256(seed).digest(-(-count // 8)), count))
 
 
@@ -101,7 +129,7 @@ def drawn(signs: Signs, shape: tuple[int, ...]) -> Array:
     return pattern / pattern.std()
 
 
-def amplitude(plane: Array, cell: float, format: int = FORMAT) -> Array:
+def amplitude(plane: Array, cell: float, format: int = 2) -> Array:
     """How much of the pattern each cell gets, up to a factor."""
     texture, boost, shadows = _FIRST_MASK if format == 1 else (_TEXTURE, _BOOST, 1)
     return Mask(plane, cell, texture, boost, shadows).amplitude(1.0)

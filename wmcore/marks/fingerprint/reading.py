@@ -39,32 +39,47 @@ _LEAST_NOISE = 4.0
 # Squared 8-bit steps that are added to the picture's own finest detail. Larger trusts smooth areas
 # less, where a codec may have wiped the fine band.
 _FINE_FLOOR = 3.0
+# Without an original to subtract, detail coarser than this blur is the picture's own.
+_BLIND_BLUR = 1.5
+# Squared 8-bit steps that are then added to the local detail. Larger trusts smooth areas less.
+_BLIND_FLOOR = 0.5
 # Blocks along each side of the plane, of which its parts are made.
 _BLOCKS = 6
+
+# The chance of a match by luck from which a case proves nothing.
+CONVINCING = 1e-3
+# The ways in which a dishonest owner could make a case: 2¹³⁴ first maps, times 2⁶⁴ nonces and
+# files.
+_OWNERS_FREEDOM = 1e60
 
 
 def evidence_in(original: Array, suspect: Array, seen: Array) -> Array:
     """For each cell, evidence of the pattern there. `seen` is 1 on the suspect."""
     expected, gain = _toned(original, suspect, seen)
-    difference = (suspect - expected) * seen
-    stages.show("suspect less original", difference, signed=True)
-    levels = [(expected, difference, seen)]
+    left = (suspect - expected) * seen
+    stages.show("suspect less original", left, signed=True)
+    levels = [(expected, left, seen)]
     while len(levels) <= _OCTAVES and min(levels[-1][0].shape) >= _SMALLEST_SIDE:
-        host, difference, cover = (cv2.pyrDown(each) for each in levels[-1])
-        levels.append((host, difference, cover))
+        host, left, cover = (cv2.pyrDown(each) for each in levels[-1])
+        levels.append((host, left, cover))
     total = np.zeros_like(levels[-1][0])
     for number in reversed(range(len(levels) - 1)):
-        (host, difference, _), coarser = levels[number], levels[number + 1]
+        (host, left, _), coarser = levels[number], levels[number + 1]
         size = host.shape[::-1]
         host_band, band, cover = (cv2.pyrUp(each, dstsize=size) for each in coarser)
         inside = (cover > 0.97).astype(np.float32)
         # White noise puts a quarter as much into each octave as into the one before.
         share = 1 / 4**number
-        weighted = _weighted(host - host_band, difference - band, inside, _LEAST_NOISE * share)
+        weighted = _weighted(host - host_band, left - band, inside, _LEAST_NOISE * share)
         total = cv2.pyrUp(total, dstsize=size) + weighted * share
     evidence = total * np.float32(gain)
     stages.show("evidence of the pattern", evidence, signed=True)
     return evidence
+
+
+def difference(original: Array, suspect: Array, seen: Array) -> Array:
+    """Subtract the original, under the suspect's tones, where the suspect is `seen`."""
+    return (suspect - _toned(original, suspect, seen)[0]) * seen
 
 
 @dataclass(frozen=True)
@@ -152,6 +167,23 @@ def _parts() -> Array:
 def probability(response: float) -> float:
     """Hoeffding's bound for one innocent copy on one try. Floats end near 1e-308."""
     return math.exp(-min(max(response, 0) ** 2 / 2, 690))
+
+
+def probability_against_owner(score: float) -> float:
+    """Bound the chance that an owner who lies could reach this score with a tied fingerprint."""
+    return min(_OWNERS_FREEDOM * probability(score), 1.0)
+
+
+def response_of_original(original: Array, signs: pattern.Signs) -> float:
+    """Score the signs, or their opposites, in the reduced original itself.
+
+    An honest original was there before the signs, so this obeys twice the bound of `probability`.
+    """
+    detail = original - cv2.GaussianBlur(original, (0, 0), _BLIND_BLUR)
+    weighted = detail / (_blurred(np.square(detail), _NOISE_REACH) + _BLIND_FLOOR)
+    sharpened = weighted - cv2.GaussianBlur(weighted, (0, 0), _BLIND_BLUR)
+    both = (responses(each, original, 1, [signs])[0] for each in (sharpened, -sharpened))
+    return max(max(each.whole, each.score) for each in both)
 
 
 def _toned(original: Array, suspect: Array, seen: Array) -> tuple[Array, float]:

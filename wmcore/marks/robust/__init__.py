@@ -22,6 +22,7 @@ from wmcore.marks.robust.read.detector import (
     LocatedMark,
     detect,
     locate,
+    payloads_in,
     reads_in_place,
     wrong_key_scores,
 )
@@ -41,6 +42,7 @@ __all__ = [
     "is_dithered",
     "layer_cells",
     "locate",
+    "payloads_in",
     "plan_layers",
     "reads_in_place",
     "template",

@@ -47,7 +47,10 @@ def stamp(
     library: options.LibraryFile = None,
     as_json: Json = False,
 ) -> None:
-    """Get one timestamp for all the records that have none. Only one hash is sent."""
+    """Get one timestamp for all the records that have none. Only one hash is sent.
+
+    Records whose timestamp `verify` would not trust get a further one from another authority.
+    """
     from wmstudio.presenters import safekeeping
 
     records = opened(context, library)
@@ -58,4 +61,6 @@ def stamp(
         output.print_json(asdict(result))
     else:
         output.say(safekeeping.stamped(result))
+    for warning in result.warnings:
+        output.warn(warning)
     back_up(records)

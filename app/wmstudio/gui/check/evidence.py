@@ -77,8 +77,8 @@ class EvidencePanel(QWidget):
 
     def _show(self, result: Verification) -> None:
         headline, *lines = verdicts.of_case(result)
-        tone = "error" if not result.verified else "warning" if result.notes[1:] else "good"
-        self.notice.say("\n\n".join([*lines, *result.notes]), tone, headline)  # type: ignore[arg-type]
+        tone = verdicts.tone_of_case(result)
+        self.notice.say("\n\n".join([*lines, *result.notes]), tone, headline)
         self.trust.setVisible(result.verified and not all(each.stamped for each in result.copies))
 
     def _verify_with_roots(self) -> None:

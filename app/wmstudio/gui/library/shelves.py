@@ -109,7 +109,7 @@ class Shelves(QWidget):
             if isinstance(each, Client):
                 self.table.add(Cell(each.name), count, Cell(wording.date(each.latest)))
             else:
-                who = Cell(", ".join(each.recipients) or "nobody in particular")
+                who = Cell(", ".join(each.recipients) or "my own copies")
                 self.table.add(
                     Cell(each.note or "(no note)"), who, count, Cell(wording.date(each.made))
                 )

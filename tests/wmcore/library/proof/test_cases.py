@@ -9,8 +9,6 @@ import shutil
 import subprocess
 import warnings
 import zipfile
-from dataclasses import replace
-from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -19,22 +17,12 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from wmcore import Library, StorageError, attack, verify
-from wmcore.library.proof import tokens, tree
+from wmcore.library.proof import tree
 
 
-def files_of(case):
-    with zipfile.ZipFile(case) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def text_of(pdf):
-    if not shutil.which("pdftotext"):
-        pytest.skip("needs pdftotext")
-    text = subprocess.run(["pdftotext", "-enc", "UTF-8", "-", "-"], input=pdf, capture_output=True)
-    return [" ".join(page.split()) for page in text.stdout.decode().split("\f")]
-
-
-def test_a_case_verifies_with_no_library_and_holds_no_secret(library, leak, case, authority):
+def test_a_case_verifies_with_no_library_and_holds_no_secret(
+    library, leak, case, authority, files_of, text_of
+):
     [named], key, others = library.trace(leak).copies, library.key(), library.copies()
     library.path.unlink()
     result = verify(case, trust=authority.roots)
@@ -66,33 +54,6 @@ def test_a_case_verifies_with_no_library_and_holds_no_secret(library, leak, case
         assert said in first_page
 
 
-def test_one_hash_is_sent_for_all_records_and_only_once(library, authority):
-    assert (library.status().not_stamped, library.stamp(authority.url).copies) == (9, 9)
-    assert (library.status().not_stamped, library.stamp().copies) == (0, 0)
-    assert [len(each) < 80 for each in authority.queries] == [True]
-
-
-@pytest.mark.parametrize("fault", ["rubbish", "replayed", "forged", "refused", "away"])
-def test_a_stamp_that_fails_leaves_the_library_as_it_was(library, authority, server, fault):
-    server.pages["/bad"] = {
-        "rubbish": b"<html>",
-        "replayed": tokens.ask(authority.url, "00" * 32),
-        "forged": lambda request: authority.answer(request)[:-4] + b"1234",
-        "refused": bytes.fromhex("30053003020102"),
-        "away": None,
-    }[fault]
-    before = library.path.read_bytes()
-    causes = {
-        "replayed": "another request",
-        "forged": "signature",
-        "refused": "refused",
-        "away": "404",
-    }
-    with pytest.raises(StorageError, match=causes.get(fault, "no timestamp")):
-        library.stamp(f"{server.url}/bad")
-    assert library.path.read_bytes() == before
-
-
 def replaced(pattern, new):
     return lambda data: re.sub(pattern, new, data)
 
@@ -121,7 +82,7 @@ CHANGES = {
 
 @pytest.mark.parametrize("what", CHANGES)
 def test_a_changed_case_fails_with_the_reason_even_if_its_hashes_are_made_anew(
-    studio, case, authority, what
+    studio, case, authority, what, files_of
 ):
     suffix, change, reason = CHANGES[what]
     innocent = attack(studio.photo("coffee", "Bo"), "rotate:degrees=3", "crop:area=0.6")
@@ -149,7 +110,9 @@ def test_what_is_no_case_cannot_be_read(case, leak):
             verify(path)
 
 
-def test_a_proof_outlasts_renaming_forgetting_and_a_restore(library, leak, authority, tmp_path):
+def test_a_proof_outlasts_renaming_forgetting_and_a_restore(
+    library, leak, authority, tmp_path, files_of, text_of
+):
     library.set_backup_folder(tmp_path / "backup")
     library.stamp(authority.url)
     library.rename("Ann", "Anna")
@@ -159,7 +122,7 @@ def test_a_proof_outlasts_renaming_forgetting_and_a_restore(library, leak, autho
     library.write_case([library.trace(leak)], case := tmp_path / "case.zip")
     [copy] = verify(case, trust=authority.roots).copies
     assert (copy.recipient, copy.renamed_to, bool(copy.stamped)) == ("Ann", "Anna", True)
-    assert "when the record was stamped Ann " in " ".join(text_of(files_of(case)["evidence.pdf"]))
+    assert "Former name Ann " in " ".join(text_of(files_of(case)["evidence.pdf"]))
 
 
 def test_a_fingerprint_of_format_1_verifies_and_is_said_to_have_no_seed(
@@ -176,7 +139,7 @@ def test_a_fingerprint_of_format_1_verifies_and_is_said_to_have_no_seed(
 
 
 @pytest.mark.parametrize("kind", ["pasted", "document", "saved page", "address", "web page"])
-def test_every_kind_of_find_makes_a_case(library, leak, server, tmp_path, kind):
+def test_every_kind_of_find_makes_a_case(library, leak, server, tmp_path, kind, files_of, text_of):
     Image.open(leak).save(pdf := io.BytesIO(), "PDF", quality=92)
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr("inner/a.pdf", pdf.getvalue())
@@ -227,18 +190,6 @@ def test_the_dates_can_be_checked_with_openssl_and_hashes_alone(case, authority,
     assert holds()
     record.write_text(json.dumps(json.loads(record.read_text()) | {"recipient": "Zed"}))
     assert not holds()
-
-
-def test_a_certificate_is_judged_at_its_tokens_time_and_by_its_purpose(authority):
-    token, roots = (
-        tokens.opened(tokens.ask(authority.url, "00" * 32)),
-        tokens.roots_in(authority.roots),
-    )
-    assert token.is_trusted(roots)
-    assert not replace(token, time=token.time + timedelta(days=3)).is_trusted(roots)
-    [middle] = [each for each in token.certificates if each != token.signer]
-    assert not replace(token, signer=middle).is_trusted(roots)
-    assert not token.is_trusted([])
 
 
 @given(st.lists(st.binary(max_size=8), min_size=1, max_size=20, unique=True))

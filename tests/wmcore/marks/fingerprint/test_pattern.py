@@ -30,3 +30,11 @@ def test_a_second_writer_of_the_fine_band_follows_the_manual():
     ours = fingerprint.finely_drawn(fingerprint.seeded(b"s" * 32), 20 * 10, (60, 30))
     theirs = signs - ndimage.uniform_filter(signs, 3, mode="constant")
     assert ours == pytest.approx(theirs, abs=1e-5)
+
+
+def test_a_second_writer_of_a_tied_seed_follows_the_manual():
+    nonce = hashlib.shake_256(b"k" * 32 + b"fingerprint/3/00ff").digest(32)
+    text = f"wmstudio/fingerprint/3\n{nonce.hex()}\n00ff\n600x400\n{'ab' * 32}\nZoë"
+    tie = fingerprint.Tie("Zoë", (600, 400), "ab" * 32)
+    ours = fingerprint.tied_seed(fingerprint.nonce_of(Key(b"k" * 32), "00ff"), "00ff", tie)
+    assert ours == hashlib.sha256(text.encode()).digest()

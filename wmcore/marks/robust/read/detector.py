@@ -94,6 +94,16 @@ def reads_in_place(picture: Picture, key: Key, payload: Payload, p_false_alarm: 
     return best.score > threshold and best.frame is not None and best.frame.payload == payload
 
 
+def payloads_in(picture: Picture, key: Key, p_false_alarm: float) -> list[Payload]:
+    """Read all of a key's marks that lie flat and plain in a picture, even over one another.
+
+    Negative ones are passed over: that is how an erased mark shows beside the picture that had it.
+    """
+    threshold, tries = bound.threshold(p_false_alarm), Reader(Views(picture), key).glances()
+    frames = (each.frame for each in tries if each.score > threshold and not each.negative)
+    return list(dict.fromkeys(frame.payload for frame in frames if frame))
+
+
 def wrong_key_scores(picture: Picture, key: Key, count: int, rng: np.random.Generator) -> Array:
     """The scores of `count` wrong keys that share `key`'s lattice, on the detector's first try.
 

@@ -28,6 +28,8 @@ from wmcore.pictures import geometry, stages
 
 # Guesses from the search without perspective.
 _MOST_NEAR_GUESSES = 14
+# Those of them that get a glance.
+_MOST_GLANCES = 8
 # Guesses from the rest of the search.
 _MOST_FAR_GUESSES = 40
 # Guesses that are followed through a warp. Each takes a few tenths of a second.
@@ -110,6 +112,14 @@ class Reader:
         yield from self._outlined(lattices.framed)
         for guess in islice(lattices.far(), _MOST_FAR_GUESSES):
             yield from self._searched(guess)
+
+    def glances(self) -> Iterator[TryResult]:
+        """Make only the cheap tries, which suffice for a mark that is plain and lies flat."""
+        yield from self._in_place(quick=True)
+        for guess in islice(search.Search(self._views, self._lattice).near(), _MOST_GLANCES):
+            checkpoint()
+            match = pilots.match_anywhere(tiles.fold(self._cut(guess, None)), self._pilots)
+            yield self._judged(guess, match, _SEARCHED_TRIES)
 
     def _in_place(self, quick: bool) -> Iterator[TryResult]:
         guesses = search.whole(self._views.picture.size, self._lattice, quick)
