@@ -82,6 +82,8 @@ def server():
                 page = page(self) if callable(page) else page or self.send_error(404)
                 if page:
                     self.send_response(200)
+                    if self.command == "POST":
+                        self.send_header("Content-Type", "application/timestamp-reply")
                     self.send_header("Content-Length", str(len(page)))
                     self.end_headers()
                     self.wfile.write(page)
@@ -112,6 +114,7 @@ def authority_files(tmp_path_factory):
         "[req]\ndistinguished_name=name\n[name]\n"
         "[ca]\nbasicConstraints=critical,CA:true\nkeyUsage=keyCertSign\n"
         "[signer]\nextendedKeyUsage=critical,timeStamping\n"
+        "basicConstraints=critical,CA:false\nkeyUsage=critical,digitalSignature\n"
         "[tsa]\ndefault_tsa=own\n[own]\nserial=serial\nsigner_cert=signer.pem\nsigner_key=signer.key\n"
         "certs=middle.pem\nsigner_digest=sha256\ndefault_policy=1.2.3.4\ndigests=sha256\n"
     )

@@ -7,7 +7,7 @@ from .base import (
     VerificationError,
     WatermarkError,
 )
-from .files import Saved, detect_file, embed_file, save
+from .files import Saved, Signing, detect_file, embed_file, save
 from .library import (
     Change,
     Client,
@@ -68,6 +68,7 @@ __all__ = [
     "Settings",
     "SettingsError",
     "Sighting",
+    "Signing",
     "Stamped",
     "StorageError",
     "StoredKey",

@@ -7,7 +7,7 @@ from wmcore.files import documents, inputs, parts, resuming
 from wmcore.files.encoding import Saved, as_saved
 from wmcore.files.inputs import Input
 from wmcore.files.operations import DETECTION_PIXELS, detect_file, detect_in, embed_file, save
-from wmcore.files.signing import Signer
+from wmcore.files.signing import Signer, Signing
 from wmcore.files.source import SourceFile, require_format, require_other_file, suffix_for_copies
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Input",
     "Saved",
     "Signer",
+    "Signing",
     "SourceFile",
     "as_saved",
     "detect_file",

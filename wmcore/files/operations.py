@@ -15,6 +15,7 @@ from wmcore.base import (
 )
 from wmcore.files import documents, encoding, parts
 from wmcore.files.encoding import Saved
+from wmcore.files.signing import Signing
 from wmcore.files.source import SourceFile
 from wmcore.finds import Find
 from wmcore.marks import ROBUST, Detection, Key, Marked, Settings
@@ -57,14 +58,14 @@ def embed_file(
     overwrite: bool = False,
     quality: int | None = None,
     max_megapixels: float = MAX_MEGAPIXELS,
-    sign: PathLike | None = None,
+    sign: PathLike | Signing | None = None,
 ) -> Saved:
     """Read, `embed` and `save`. The source is never replaced, even with `overwrite`.
 
     An output with the same extension as the source gets the source's true format. Where that
     format is only read, the output gets another extension; `Saved.output` has the name. Every frame
     or page is marked, if the output's format can hold them. `sign` is a PEM file of certificates
-    and their key, with which the copy gets Content Credentials.
+    and their key, with which the copy gets Content Credentials; a `Signing` also timestamps them.
     """
     settings = marks.checked_settings(settings)
     file = SourceFile(source, settings, max_megapixels, sign)

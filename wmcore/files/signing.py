@@ -1,5 +1,9 @@
-"""Content Credentials (C2PA) for a copy, with the optional c2pa-python. Nothing is fetched."""
+"""Content Credentials (C2PA) for a copy, with the optional c2pa-python.
 
+Nothing is fetched, and nothing is sent unless a timestamp authority is named.
+"""
+
+import contextlib
 import hashlib
 import importlib
 import io
@@ -7,6 +11,9 @@ import json
 import re
 import shlex
 import sys
+import time
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +26,7 @@ from wmcore.base import (
     read_bytes,
     version,
 )
+from wmcore.finds import fetching, is_address
 from wmcore.pictures import Format, formats
 
 _LARGEST_PEM = 1 << 20
@@ -35,14 +43,33 @@ _LEFT_OUT = (
     "The source's own Content Credentials are left out of the copy's, since their preview or their "
     "position could not be taken out of them."
 )
+# For how long an authority that failed is not asked. A silent one costs each copy half a minute.
+_REST_SECONDS = 300
+_resting_until: dict[str, float] = {}
+
+
+@dataclass(frozen=True)
+class Signing:
+    """A PEM file of certificates and their key, and a timestamp authority's address (RFC 3161).
+
+    Without a timestamp, Content Credentials turn invalid when a certificate ends.
+    """
+
+    certificates: PathLike
+    authority: str | None = None
 
 
 class Signer:
     """From a PEM file that holds a chain of certificates, the signer's first, and its key."""
 
-    def __init__(self, path: PathLike) -> None:
-        self._c2pa, self._path = _library(), path
-        text = read_bytes(path, _LARGEST_PEM)
+    def __init__(self, sign: PathLike | Signing) -> None:
+        sign = sign if isinstance(sign, Signing) else Signing(sign)
+        if sign.authority is not None and not is_address(sign.authority):
+            raise SettingsError(
+                "Name a timestamp authority (RFC 3161) by its http or https address."
+            )
+        self._c2pa, self._path, self._authority = _library(), sign.certificates, sign.authority
+        text = read_bytes(self._path, _LARGEST_PEM)
         self._chain = b"\n".join(
             re.findall(rb"(?s)-----BEGIN CERT.*?-----END CERTIFICATE-----", text)
         )
@@ -53,14 +80,50 @@ class Signer:
 
         Image.new("L", (8, 8)).save(trial := io.BytesIO(), "PNG")
         try:
-            self._sign(trial.getvalue(), "png", "trial", (trial.getvalue(), "png"), [])
+            self._sign(trial.getvalue(), "png", "trial", (trial.getvalue(), "png"), [], None)
         except self._c2pa.C2paError as error:
             raise self._refusal(f"C2PA does not accept its certificate ({error})") from None
 
     def signed(
         self, data: bytes, format: Format, source: PathLike, own: Format, metadata: str
     ) -> tuple[bytes, list[str]]:
-        """The signed copy, and warnings. `source`, of the format `own`, is its parent."""
+        """Sign a copy, and give warnings. `source`, of the format `own`, is its parent.
+
+        An authority that fails holds up no delivery: the copy is then signed without a timestamp.
+        """
+        sign = partial(self._signed, data, format, source, own, metadata)
+        cause = "have no timestamp"
+        if self._authority:
+            cause = f"got no valid timestamp from {fetching.without_password(self._authority)}"
+        is_asked = self._authority and time.monotonic() >= _resting_until.get(self._authority, 0)
+        if is_asked:
+            with contextlib.suppress(PictureError):
+                return sign(self._authority)
+        signed, warnings = sign(None)
+        if self._authority and is_asked:
+            _resting_until[self._authority] = time.monotonic() + _REST_SECONDS
+        advice = "" if self._authority else " Name a timestamp authority to keep them valid."
+        lapse = (
+            f"The Content Credentials {cause}, so they turn invalid on {self._last_day}.{advice}"
+        )
+        return signed, [*warnings, lapse]
+
+    @property
+    def _last_day(self) -> str:
+        from cryptography import x509
+
+        chain = x509.load_pem_x509_certificates(self._chain)
+        return min(each.not_valid_after_utc for each in chain).date().isoformat()
+
+    def _signed(
+        self,
+        data: bytes,
+        format: Format,
+        source: PathLike,
+        own: Format,
+        metadata: str,
+        authority: str | None,
+    ) -> tuple[bytes, list[str]]:
         kind, title = (
             format.suffixes[0][1:],
             Path(source).name.encode(errors="replace").decode() or "picture",
@@ -69,11 +132,13 @@ class Signer:
         try:
             manifests = self._manifests(*parent)
             if manifests and (
-                signed := self._with_parent(data, kind, title, parent, manifests, metadata)
+                signed := self._with_parent(
+                    data, kind, title, parent, manifests, metadata, authority
+                )
             ):
                 return signed, []
             # A parent without credentials gives only its name, so the copy can stand in for it.
-            signed = self._sign(data, kind, title, (data, kind), [])[0]
+            signed = self._sign(data, kind, title, (data, kind), [], authority)[0]
             return signed, [_LEFT_OUT] if manifests else []
         except self._c2pa.C2paError as error:
             cause = (
@@ -91,6 +156,7 @@ class Signer:
         parent: tuple[bytes, str],
         manifests: dict[str, Any],
         metadata: str,
+        authority: str | None,
     ) -> bytes | None:
         """None unless the result is valid, and is seen to hold nothing that must not leave."""
         redactions = []
@@ -109,7 +175,7 @@ class Signer:
                 f"self#jumbf=/c2pa/{label}/c2pa.assertions/{name}" for name in dict.fromkeys(names)
             ]
         try:
-            signed, store = self._sign(data, kind, title, parent, redactions)
+            signed, store = self._sign(data, kind, title, parent, redactions, authority)
             is_valid = self._read(signed, kind).get("validation_state") in ("Valid", "Trusted")
         except self._c2pa.C2paError:
             return None
@@ -117,7 +183,13 @@ class Signer:
         return signed if is_valid and not leaks else None
 
     def _sign(
-        self, data: bytes, kind: str, title: str, parent: tuple[bytes, str], redactions: list[str]
+        self,
+        data: bytes,
+        kind: str,
+        title: str,
+        parent: tuple[bytes, str],
+        redactions: list[str],
+        authority: str | None,
     ) -> tuple[bytes, bytes]:
         """The signed file, and its store of manifests."""
         c2pa = self._c2pa
@@ -135,7 +207,7 @@ class Signer:
             "title": title,
             "assertions": [{"label": "c2pa.actions.v2", "data": actions}],
         } | ({"redactions": redactions} if redactions else {})
-        details = c2pa.C2paSignerInfo(self._algorithm, self._chain, self._key, None)
+        details = c2pa.C2paSignerInfo(self._algorithm, self._chain, self._key, authority)
         with (
             c2pa.Context.from_dict(_SETTINGS) as context,
             c2pa.Signer.from_info(details) as signer,

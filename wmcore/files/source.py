@@ -21,7 +21,7 @@ from wmcore.base import (
 )
 from wmcore.files import albums, encoding
 from wmcore.files.encoding import Encoded, Saved
-from wmcore.files.signing import Signer
+from wmcore.files.signing import Signer, Signing
 from wmcore.marks import Settings
 from wmcore.pictures import Album, Format, Picture, formats, sidecar, xmp
 
@@ -37,7 +37,7 @@ class SourceFile:
         source: PathLike | Picture,
         settings: Settings,
         max_megapixels: float,
-        sign: PathLike | None = None,
+        sign: PathLike | Signing | None = None,
     ) -> None:
         self.signer = None if sign is None else Signer(sign)
         self._given = source if isinstance(source, Picture) else None

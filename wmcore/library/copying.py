@@ -22,7 +22,7 @@ from wmcore.base import (
     require_writable,
     sha256_of,
 )
-from wmcore.files import Saved, SourceFile, resuming
+from wmcore.files import Saved, Signing, SourceFile, resuming
 from wmcore.library.matching import index, keypoints, reduction
 from wmcore.library.records import Copy, now, storable
 from wmcore.library.store import database, descent, postings, queries, ties
@@ -84,7 +84,7 @@ class Order:
     overwrite: bool = False
     resume: bool = False
     job: str = ""
-    sign: PathLike | None = None
+    sign: PathLike | Signing | None = None
     quality: int | None = None
     max_megapixels: float = MAX_MEGAPIXELS
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from wmcore import marks
 from wmcore.base import PathLike, SettingsError, StorageError, is_same_file, write_bytes
-from wmcore.files import Saved
+from wmcore.files import Saved, Signing
 from wmcore.library.copying import Copier, Order, require_text
 from wmcore.library.records import (
     Client,
@@ -101,7 +101,7 @@ class Library:
         overwrite: bool = False,
         quality: int | None = None,
         max_megapixels: float = MAX_MEGAPIXELS,
-        sign: PathLike | None = None,
+        sign: PathLike | Signing | None = None,
     ) -> tuple[Copy, Saved]:
         """Like `embed_file`, with a fingerprint and a record. Without `to`, the copy is for nobody
         in particular. Calls in a row for one source decode and mask it once."""

@@ -15,7 +15,7 @@ from typing import Any
 
 from wmcore import base, files, finds, marks, pictures
 from wmcore.base import Failure, PathLike, SettingsError, StorageError
-from wmcore.files import inputs
+from wmcore.files import Signing, inputs
 from wmcore.library import Library, lookups, require_text
 from wmcore.marks import Key, Settings
 from wmcore.pictures import MAX_MEGAPIXELS, SUFFIXES, require_limit
@@ -63,7 +63,7 @@ def plan_marking(
     quality: int | None = None,
     max_megapixels: float = MAX_MEGAPIXELS,
     recording: Recording | None = None,
-    sign: Path | None = None,
+    sign: Path | Signing | None = None,
 ) -> Plan:
     """Plan the marking of files and folders.
 

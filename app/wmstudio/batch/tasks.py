@@ -9,7 +9,7 @@ import cv2
 
 from wmcore import files, finds, marks
 from wmcore.base import Failure, SettingsError, WatermarkError, reachable
-from wmcore.files import Saved, SourceFile, resuming
+from wmcore.files import Saved, Signing, SourceFile, resuming
 from wmcore.library import Trace
 from wmcore.marks import ROBUST, Detection, Key, Payload, Settings, Unchecked
 from wmcore.pictures import read_header
@@ -140,7 +140,7 @@ class Marking(Task):
     overwrite: bool
     resume: bool
     quality: int | None
-    sign: Path | None = None
+    sign: Path | Signing | None = None
 
     def memory(self) -> int:
         return self._memory(copies=5)

@@ -167,6 +167,14 @@ def embed(
             help="Add Content Credentials, with these certificates and their key.",
         ),
     ] = None,
+    authority: Annotated[
+        str | None,
+        Option(
+            "--authority",
+            metavar="URL",
+            help="A timestamp authority (RFC 3161), so that --sign outlasts the certificate.",
+        ),
+    ] = None,
     watch: Annotated[
         bool, Option("--watch", help="Go on marking each picture that arrives, until interrupted.")
     ] = False,
@@ -202,6 +210,7 @@ def embed(
     batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
     own_key = not records or (key_name is None and options.has_key(key, key_file))
     secret = options.key_from(key, key_file) if own_key else None
+    from wmcore.files import Signing
     from wmstudio.batch import plan_marking
     from wmstudio.storage import holds, presets, require_report_path, save_recipe
 
@@ -228,6 +237,8 @@ def embed(
         keep_dates=keep_dates,
         sidecars=sidecars,
     )
+    if authority is not None and sign is None:
+        raise SettingsError("--authority belongs to --sign; `library stamp` dates the records.")
     recipients = [*(to or []), *_listed_in(to_file, encoding)]
     recording = _recording(library, recipients, note or "", key_name) if records else None
     spared = [key_file, to_file, sign, recording.library.path if recording else None]
@@ -246,7 +257,7 @@ def embed(
         settings=settings,
         overwrite=overwrite,
         resume=resume or watch,
-        sign=sign,
+        sign=Signing(sign, authority) if sign else None,
         quality=quality,
         max_megapixels=max_megapixels,
         recording=recording,

@@ -9,6 +9,11 @@ AT_RISK = (
     "If the library is lost, your marks can never be read or traced. If it is stolen, the thief "
     "can forge them. Keep a backup somewhere private."
 )
+USUAL_AUTHORITY = "http://timestamp.digicert.com"
+WHICH_AUTHORITY = (
+    "The address of a timestamp authority (RFC 3161).\nIt is sent one hash, which tells it "
+    "nothing of your pictures or clients."
+)
 _MOST_NAMED = 5
 
 
@@ -63,6 +68,14 @@ def stamped(result: Stamped) -> str:
     return (
         f"{copies(result.copies)} got a timestamp for {date(result.stamped)} from "
         f"{result.authority}."
+    )
+
+
+def offer_to_stamp(authority: str) -> str:
+    who = f"DigiCert, at {authority}," if authority == USUAL_AUTHORITY else authority
+    return (
+        "If a picture leaks, a timestamp from today shows that your record came first. Get one "
+        f"after each job? {who} would be sent one hash, and no picture or name."
     )
 
 

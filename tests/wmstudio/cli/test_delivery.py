@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -186,6 +187,26 @@ def test_a_cameras_credentials_leave_neither_position_nor_preview(wmstudio, corp
         store, data = credentials(f"b.{suffix}"), Path(f"b.{suffix}").read_bytes()
         assert (store["validation_state"], b"GPSLat" in data) == ("Valid", False)
         assert data.count(b"\xff\xd8\xff\xe0") <= (suffix == "jpg")
+
+
+def test_credentials_get_a_timestamp_or_else_a_warning_with_their_last_day(
+    wmstudio, pem, authority, server
+):
+    last_day = (datetime.now(UTC) + timedelta(days=365)).date().isoformat()
+    command = "embed a.png -o b.png --key s3cret --overwrite --sign"
+    assert f"turn invalid on {last_day}" in wmstudio(command, pem).err
+    assert server.asked == []
+    assert "turn invalid" not in wmstudio(command, pem, "--authority", authority.url).err
+    assert len(authority.queries) == 1
+    store = credentials("b.png")
+    assert store["manifests"][store["active_manifest"]]["signature_info"]["time"]
+    assert store["validation_state"] == "Valid"
+    failed = wmstudio(command, pem, "--authority", f"{server.url}/gone")
+    assert (failed.code, credentials("b.png")["validation_state"]) == (0, "Valid")
+    assert (
+        f"got no valid timestamp from {server.url}/gone, so they turn invalid on {last_day}"
+        in failed.err
+    )
 
 
 def test_signing_says_what_it_lacks(wmstudio, monkeypatch):

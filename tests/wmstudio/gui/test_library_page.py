@@ -24,9 +24,11 @@ def test_hand_out_trace_export_search_and_forget(user, photo, tmp_path):
     assert check.results.table.texts[0][1:3] == ["Traced", "Ada"]
     assert check.view.scene.outlines[0].label == "photo.png"
     user.answer("choose_target", evidence := tmp_path / "evidence.pdf")
+    user.answer("ask_text", "Example Photos")
     user.click(check.evidence.report)
     user.settle()
     assert evidence.read_bytes().startswith(b"%PDF")
+    assert wmcore.Library().status().owner == "Example Photos"
 
     page = user.visit("Library")
     user.settle()
@@ -73,9 +75,15 @@ def test_findings_are_numbered_flicked_and_exported_one_client_at_a_time(
         wmcore.Library, "write_evidence", lambda *_, **options: written.append(options)
     )
     user.answer("choose_target", tmp_path / "evidence.pdf")
+    asked = []
+    monkeypatch.setattr(dialogs, "ask_text", lambda _, question: asked.append(question))
     user.click(check.evidence.report)
     user.settle()
-    assert [each["about"] for each in written] == ["Bo"]
+    check.evidence.scope.chosen.emit("all")
+    user.click(check.evidence.report)
+    user.settle()
+    assert ([each["about"] for each in written], len(asked)) == (["Bo", None], 1)
+    assert "It names 2 recipients" in check.evidence.notice.text
 
 
 def test_check_tries_every_key(user, photo, tmp_path):
@@ -224,6 +232,33 @@ def test_a_damaged_library_gets_a_sentence_and_stays(user, library_path, title):
     user.settle()
     assert "damaged" in page.key.hint.text()
     assert library_path.read_bytes() == b"rubbish" * 100
+
+
+def test_a_first_delivery_offers_timestamps_once_and_a_failure_holds_nothing_up(
+    user, photo, tmp_path, server, authority
+):
+    def deliver(name):
+        mark.recipients.names.setPlainText(name)
+        user.click(mark.save_button)
+        user.settle()
+        assert (tmp_path / f"out/{name}/photo.png").exists()
+
+    mark = user.mark(photo)
+    user.answer("choose_folder", tmp_path / "out")
+    assert not mark.stamps.isVisible()
+    deliver("Ada")
+    assert mark.stamps.isVisible()
+    assert all(each in mark.stamps.notice.text for each in ("DigiCert", "one hash"))
+    server.pages.clear()
+    user.answer("ask_text", authority.url)
+    assert server.asked == []
+    user.click(mark.stamps.another)
+    user.settle()
+    assert "will try again" in mark.state.text
+    server.pages["/stamp"] = authority.answer
+    deliver("Bo")
+    assert (mark.stamps.isVisible(), wmcore.Library().status().not_stamped) == (False, 0)
+    assert "is not among the authorities" in mark.state.text
 
 
 def test_from_a_pasted_address_to_a_verified_case(user, photo, tmp_path, server, authority):

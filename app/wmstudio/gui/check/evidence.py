@@ -12,12 +12,17 @@ from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.widgets.basics import button, label
-from wmstudio.gui.widgets.inputs import LineEdit
+from wmstudio.gui.widgets.inputs import LineEdit, Segments
 from wmstudio.gui.widgets.layouts import row, section
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.presenters import verdicts
 
 _ROOTS = "Certificates (*.pem *.crt *.cer);;All files (*)"
+_SCOPES = {"one": "About this recipient", "all": "All that it shows"}
+_WHO = (
+    "Who makes this statement? Your name, or your firm's, goes at the top of the evidence.\nYou "
+    "can change it on the Library page."
+)
 
 
 class EvidencePanel(QWidget):
@@ -28,16 +33,19 @@ class EvidencePanel(QWidget):
         self._case: Path | None = None
         self.found_at = LineEdit(placeholderText="Where and when you found it; optional")
         self.found_at.setAccessibleName("Where it was found")
+        self.scope, self._is_about_all = Segments("What the evidence covers", _SCOPES), False
+        self.scope.show_value("one")
+        self.scope.chosen.connect(self._cover)
         self.report = button(
             "Export a report…",
             lambda: self._export(".pdf", "PDF"),
-            tip="A PDF about the chosen finding's recipient, which names nobody else.",
+            tip="A PDF for a client or a lawyer. One about a recipient names nobody else.",
         )
         self.case = button(
             "Export a case…",
             lambda: self._export(".zip", "Case"),
             tip="The report, with all that anyone needs to check it. It holds no key, but lets its "
-            "holder forge or erase this one copy's fingerprint.",
+            "holder forge or erase the fingerprints of the copies that it names.",
         )
         self.trust = button("Trust an authority's roots…", self._verify_with_roots, "quiet")
         self.trust.hide()
@@ -45,6 +53,7 @@ class EvidencePanel(QWidget):
         hint = label("To verify someone's case, drop it here.", "hint", wrap=True)
         parts = (
             self.found_at,
+            self.scope,
             row(self.report, self.case),
             hint,
             self.notice,
@@ -57,8 +66,11 @@ class EvidencePanel(QWidget):
         if self._chosen and outcome and outcome.input != self._chosen[0].input:
             self.found_at.clear()
         self._chosen = (outcome, finding) if outcome and finding else None
-        self.report.setEnabled(bool(self._chosen and finding and finding.verdict != "similar"))
-        self.case.setEnabled(bool(self._chosen and finding and finding.copies))
+        trace = outcome.trace if outcome and finding else None
+        self.scope.setVisible(bool(trace and max(len(trace.findings), len(trace.copies)) > 1))
+        covered = trace if trace and self._is_about_all else finding if trace else None
+        self.report.setEnabled(bool(covered and covered.verdict not in ("similar", "nothing")))
+        self.case.setEnabled(bool(covered and covered.copies))
 
     def verify(self, case: Path, trust: Path | None = None) -> None:
         self._case, limit = case, self._studio.preferences.max_megapixels
@@ -75,6 +87,10 @@ class EvidencePanel(QWidget):
             self._verifying.stop()
             self.notice.say("Stopped before the case was verified.", "warning")
 
+    def _cover(self, scope: str) -> None:
+        self._is_about_all = scope == "all"
+        self.offer(*(self._chosen or (None, None)))
+
     def _show(self, result: Verification) -> None:
         headline, *lines = verdicts.of_case(result)
         tone = verdicts.tone_of_case(result)
@@ -86,38 +102,51 @@ class EvidencePanel(QWidget):
             self.verify(self._case, roots)
 
     def _export(self, suffix: str, kind: str) -> None:
-        """About the chosen finding's recipient, or else about that finding alone."""
+        """Write about the whole file, or the chosen finding's recipient, or that finding alone."""
         if not self._chosen or not (trace := self._chosen[0].trace):
             return
-        (outcome, finding), found_at = self._chosen, self.found_at.text().strip()
-        names = list(dict.fromkeys(n.copy.recipient for n in finding.copies if n.copy.recipient))
-        about = names[0] if names else None
-        if len(names) > 1 and not (
-            about := dialogs.pick(self, "Whom is the evidence about?", names)
-        ):
-            return
-        if about is None:
-            trace = replace(trace, findings=(finding,), copies=finding.copies)
+        (outcome, finding), found_at, about = self._chosen, self.found_at.text().strip(), None
+        if not self._is_about_all:
+            names = list(
+                dict.fromkeys(n.copy.recipient for n in finding.copies if n.copy.recipient)
+            )
+            if not names:
+                trace = replace(trace, findings=(finding,), copies=finding.copies)
+            elif len(names) == 1:
+                about = names[0]
+            elif not (about := dialogs.pick(self, "Whom is the evidence about?", names)):
+                return
         suggested = Path(f"{Path(trace.suspect).stem or 'pasted'}-evidence{suffix}")
         if not (
             path := dialogs.choose_target(self, "Export the evidence", suggested, {suffix: kind})
         ):
             return
+        new_owner, state = self._asked_owner(), self._studio.library_state
 
         def write(records: Library) -> tuple[str, ...]:
             files.require_other_file(outcome.input, path)
+            if new_owner:
+                records.set_owner(name=new_owner)
             export = records.write_case if suffix == ".zip" else records.write_evidence
             return export([trace], path, overwrite=True, about=about, found_at=found_at) or ()
 
-        state = self._studio.library_state
-        said = f"Saved {path.name}" + f", about {about}" * bool(about) + "."
-        said += " It names no owner: you can give one on the Library page." * (
-            not (state.status and state.status.owner)
-        )
+        said = [f"Saved {path.name}, about {about}." if about else f"Saved {path.name}."]
+        if not about and (count := len({n.copy.recipient for n in trace.copies} - {None})) > 1:
+            said.append(f"It names {count} recipients.")
+        if not (new_owner or (state.status and state.status.owner)):
+            said.append("It names no owner: you can give one on the Library page.")
         self.trust.hide()
         self.notice.say("Writing…")
         state.change(
             write,
-            lambda more: self.notice.say(" ".join([said, *more]), "warning" if more else "good"),
+            lambda more: self.notice.say(" ".join([*said, *more]), "warning" if more else "good"),
             self.notice.fail,
         )
+
+    def _asked_owner(self) -> str:
+        """Ask for the owner's name before the first export, unless the library has one."""
+        status, preferences = self._studio.library_state.status, self._studio.preferences
+        if (status and status.owner) or preferences.get("owner_asked", False):
+            return ""
+        preferences.put("owner_asked", True)
+        return (dialogs.ask_text(self, _WHO) or "").strip()

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from wmcore.library import Stamped
 from wmstudio.gui import dialogs
 from wmstudio.gui.state.library_state import LibraryState
 from wmstudio.gui.widgets.basics import button, label
@@ -9,12 +10,6 @@ from wmstudio.gui.widgets.inputs import LineEdit
 from wmstudio.gui.widgets.layouts import row, section
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.presenters import safekeeping, wording
-
-_WHICH = (
-    "The address of a timestamp authority (RFC 3161).\nIt is sent one hash, which tells it "
-    "nothing of your pictures or clients."
-)
-_SUGGESTED = "http://timestamp.digicert.com"
 
 
 class VouchingPanel(QWidget):
@@ -59,13 +54,22 @@ class VouchingPanel(QWidget):
 
     def _stamp(self) -> None:
         usual = self._state.status and self._state.status.authority
-        if authority := (dialogs.ask_text(self, _WHICH, usual or _SUGGESTED) or "").strip():
+        if authority := (
+            dialogs.ask_text(
+                self, safekeeping.WHICH_AUTHORITY, usual or safekeeping.USUAL_AUTHORITY
+            )
+            or ""
+        ).strip():
             self.notice.say("Asking for a timestamp…")
             self._state.change(
                 lambda library: library.stamp(authority),
-                lambda result: self.notice.say(safekeeping.stamped(result), "good"),
+                self._show_stamped,
                 self.notice.fail,
             )
+
+    def _show_stamped(self, result: Stamped) -> None:
+        text = " ".join([safekeeping.stamped(result), *result.warnings])
+        self.notice.say(text, "warning" if result.warnings else "good")
 
     def _follow(self) -> None:
         status = self._state.status
@@ -81,6 +85,7 @@ class VouchingPanel(QWidget):
             if due
             else "No record lacks a timestamp."
         )
-        self.stamp.setEnabled(bool(due))
-        self.always.setEnabled(bool(status.authority))
+        # A timestamp that is not trusted may be followed by another.
+        self.stamp.setEnabled(bool(status.copies))
+        self.always.setEnabled(bool(status.authority) or self._state.stamps_batches)
         self.always.setChecked(self._state.stamps_batches)

@@ -14,6 +14,7 @@ from wmcore.pictures import format_named, privacy, suffix_for
 from wmstudio import resources
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
+from wmstudio.gui.library.offer import StampOffer
 from wmstudio.gui.mark.controls import MessageField, StrengthField
 from wmstudio.gui.mark.exports import ExportFields
 from wmstudio.gui.mark.folder import FolderView
@@ -85,7 +86,9 @@ class MarkPage(Page):
             button("A folder…", self.choose_folder, "quiet"),
             None,
         )
-        footer = column(self.state, self.notice, self.open_folder, self.save_button)
+        self.stamps = StampOffer(studio.library_state)
+        studio.library_state.stamp_doubted.connect(lambda why: self.state.say(why, "warning"))
+        footer = column(self.state, self.notice, self.open_folder, self.stamps, self.save_button)
         side = side_panel(*self._controls, others, footer=footer)
         main = column(self._stack, margin=LARGE)
         self.setLayout(row(main, side, spacing=0, grow=main))
@@ -177,7 +180,7 @@ class MarkPage(Page):
 
     def _follow_work(self, busy: bool) -> None:
         if not busy:
-            self.studio.library_state.finish_batch(lambda why: self.state.say(why, "warning"))
+            self.studio.library_state.finish_batch()
 
     def _suggested(self) -> Path:
         source, picture = self.studio.path, self.studio.picture

@@ -34,11 +34,14 @@ class LibraryState(QObject):
     """`error` says why the library cannot be used, while that is so.
 
     `loss` is "missing" or "damaged" if that is why. `backup_warning` says why the backup folder is
-    behind. `progressed` tells how far the upgrade of an older library is.
+    behind. `progressed` tells how far the upgrade of an older library is. `first_delivered` comes
+    once ever, and `stamp_doubted` says why a batch got no timestamp that counts.
     """
 
     changed = Signal()
     progressed = Signal(str)
+    first_delivered = Signal()
+    stamp_doubted = Signal(str)
 
     def __init__(self, parent: QObject, preferences: Preferences) -> None:
         super().__init__(parent)
@@ -47,7 +50,7 @@ class LibraryState(QObject):
         self._reading, self._upkeep, self.upgrading = Lane(self), Lane(self), Lane(self)
         self._changes: list[Lane] = []
         self._upgraded: set[Path] = set()
-        self.backup_warning = ""
+        self.backup_warning, self._may_have_delivered = "", False
         self._take(_Reading())
         self.refresh()
 
@@ -76,19 +79,46 @@ class LibraryState(QObject):
     @property
     def stamps_batches(self) -> bool:
         """The user's consent is to one authority. A library from elsewhere may name another."""
-        authority = self.status and self.status.authority
-        return bool(authority) and self._preferences.get("stamps_with", "") == authority
+        agreed, named = (
+            self._preferences.get("stamps_with", ""),
+            self.status and self.status.authority,
+        )
+        return bool(agreed) and named in (None, agreed)
 
     def set_stamps_batches(self, wanted: bool) -> None:
         authority = self.status and self.status.authority
         self._preferences.put("stamps_with", authority if wanted and authority else "")
 
-    def finish_batch(self, failed: Callable[[str], None]) -> None:
-        """After copies may have been recorded."""
+    def stamp_each_batch(self, authority: str) -> None:
+        """Stamp what is recorded now, and from now on each batch."""
+        self._preferences.put("stamps_with", authority)
+        self._stamp()
+
+    def finish_batch(self) -> None:
+        """Call it after copies may have been recorded."""
+        self._may_have_delivered = True
         self.refresh()
         if self.stamps_batches:
-            authority = self._preferences.get("stamps_with", "")
-            self.change(lambda library: library.stamp(authority), lambda _: None, failed)
+            self._stamp()
+
+    def _stamp(self) -> None:
+        authority = self._preferences.get("stamps_with", "")
+        self.change(
+            lambda library: library.stamp(authority),
+            lambda result: (
+                self.stamp_doubted.emit(" ".join(result.warnings)) if result.warnings else None
+            ),
+            lambda why: self.stamp_doubted.emit(f"{why} The next job will try again."),
+        )
+
+    def _offer_stamps(self, status: LibraryStatus) -> None:
+        is_delivery = self._may_have_delivered and status.recipients and status.not_stamped
+        self._may_have_delivered = False
+        if is_delivery and not (
+            self.stamps_batches or self._preferences.get("stamps_offered", False)
+        ):
+            self._preferences.put("stamps_offered", True)
+            self.first_delivered.emit()
 
     def use(self, path: Path) -> None:
         self._preferences.put("library", str(path))
@@ -143,6 +173,7 @@ class LibraryState(QObject):
         self._take(reading)
         if status := reading.status:
             self._preferences.put("had_library", status.path)
+            self._offer_stamps(status)
             if status.not_indexed and self.library.path not in self._upgraded:
                 self._upgrade(self.library)
             if status.backup_folder:
