@@ -24,7 +24,7 @@ QT_PLUGINS = re.compile(
 UNUSED_DATA = re.compile(
     r"PySide6/(Qt/)?translations/|^cv2/data/.*xml$|^pywt/data/|^pyqtgraph/examples/"
 )
-UNUSED_BINARIES = re.compile(r"opencv_videoio_ffmpeg|opengl32sw")
+UNUSED_BINARIES = re.compile(r"opengl32sw")
 # PyInstaller's lists have a place in the bundle, a source, and a kind.
 Entries = list[tuple[str, str, str]]
 

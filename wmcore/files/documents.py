@@ -66,7 +66,7 @@ class Visit(Generic[_Result]):
         first = self.unchecked[0]
         if first.part in ("", "the rest"):
             return Failure(first.reason, lead, find.title, find.advice)
-        cause = f"none of its pictures can be read, such as {first.part}"
+        cause = f"none of its files can be read, such as {first.part}"
         return Failure(
             cause, lead, find.title, "; ".join(filter(None, (first.reason, find.advice)))
         )

@@ -189,6 +189,9 @@ def _is_picture(path: Path) -> bool:
     suffix = path.suffix.lower()
     if path.name.startswith(".wmstudio-") or suffix in _RAW_SUFFIXES.split():
         return False
+    # A Photoshop file beside its export is work in progress, and no picture to deliver.
+    if suffix in formats.PSD.suffixes:
+        return False
     if suffix == ".pdf":
         return not _is_all_text(path)
     # macOS leaves a "._" companion beside each file on other systems' disks.

@@ -125,4 +125,5 @@ def detect_in(
         picture = read_reduced(file, DETECTION_PIXELS, max_megapixels, colour=in_colour)
     else:
         picture = pictures.read(file, max_megapixels=max_megapixels)
-    return look(picture, p_false_alarm=p_false_alarm, quick=quick)
+    found = look(picture, p_false_alarm=p_false_alarm, quick=quick)
+    return replace(found, unchecked=(*found.unchecked, *parts.further_pictures(picture)))

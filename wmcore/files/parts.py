@@ -8,7 +8,7 @@ import numpy as np
 
 from wmcore.base import Array, PictureError, checkpoint
 from wmcore.marks import Budget, Detection, Unchecked
-from wmcore.pictures import Album, Picture, luminance
+from wmcore.pictures import Album, Picture, formats, luminance
 
 # An animation is edited as a whole, so a few of its frames stand for all in a long search.
 _SPREAD_FRAMES = 6
@@ -62,11 +62,26 @@ class Walk:
     def unchecked(self) -> tuple[Unchecked, ...]:
         """Neighbours with one reason are one stretch."""
         runs = ((why, [label for label, _ in run]) for why, run in groupby(self._reasons, _reason))
-        return tuple(
+        stretches = (
             Unchecked(part=" to ".join(dict.fromkeys([labels[0], labels[-1]])), reason=reason)
             for reason, labels in runs
             if reason
         )
+        advice = "it is attached to the PDF, so save it and check it by itself"
+        names = (
+            formats.PDF.codec.attachments(self._album.data)
+            if self._album.format is formats.PDF
+            else ()
+        )
+        return (*stretches, *(Unchecked(part=name, reason=advice) for name in names))
+
+
+def further_pictures(picture: Picture) -> tuple[Unchecked, ...]:
+    """Name what a file holds beside its one picture that is read, such as layers."""
+    if not picture.metadata.origin.has_unread:
+        return ()
+    reason = "only its main picture is read, so export the others and check them"
+    return (Unchecked(part="its further pictures or layers", reason=reason),)
 
 
 def detect(

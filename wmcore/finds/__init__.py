@@ -1,4 +1,4 @@
-"""What people find, as it comes: a picture, a document, a saved page or an address.
+"""What people find, as it comes: a picture, a document, a video, a saved page or an address.
 
 It gives the picture files inside, each with where it was. Nothing is written to disk or run, and
 only an address that the user gives causes a request.

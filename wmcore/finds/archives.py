@@ -3,22 +3,22 @@
 import contextlib
 import io
 import posixpath
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
-from pathlib import PurePosixPath
 from typing import BinaryIO
 
 from wmcore.base import checkpoint
-from wmcore.finds import markup, members
+from wmcore.finds import markup, members, unopened
 from wmcore.finds.members import Allowance, Member, TooMuchError
-from wmcore.pictures import formats
 
 # Bytes of a zip's list of contents, which is enough for some hundred thousand files.
 _LARGEST_LIST = 16 << 20
 # Bytes of one of a presentation's own indexes, and how many slides are named from them.
 _LARGEST_INDEX, _MOST_SLIDES = 1 << 20, 2000
-_UNREAD_PICTURES = (".emf", ".wmf", ".emz", ".wmz", ".wdp", ".jxr", ".pict", ".eps", ".psd", ".dng")
+# What a Mac adds to a zip, and Office's settings for a printer.
+_LITTER = re.compile(r"(^|/)(__MACOSX/(.*/)?\._[^/]*|\.DS_Store|printerSettings\d+\.bin)$")
 DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -58,23 +58,27 @@ def obstacle_to(entry: zipfile.ZipInfo) -> str:
     return "" if is_plain else "it is packed by a rare method, so unpack it first"
 
 
-def files_in(file: BinaryIO, allowance: Allowance) -> Iterator[Member]:
-    """Yield the files that are pictures or may hold some. The others are never unpacked."""
+def files_in(file: BinaryIO, allowance: Allowance) -> tuple[Iterator[Member], set[str]]:
+    """Return the files that may hold a picture, which are unpacked one by one, and all names."""
     try:
         archive = opened(file)
     except DAMAGE:
-        yield Member("", obstacle="the zip is damaged")
-        return
+        return iter([Member("", obstacle="the zip is damaged")]), set()
+    return _files(archive, allowance), set(archive.namelist())
+
+
+def _files(archive: zipfile.ZipFile, allowance: Allowance) -> Iterator[Member]:
     slides = _slides(archive)
     for entry in archive.infolist():
         checkpoint()
-        name = PurePosixPath(entry.filename)
-        if not entry.is_dir() and "__MACOSX" not in name.parts:
+        if entry.file_size and not _LITTER.search(entry.filename):
             label = slides.get(entry.filename, "") + entry.filename
             try:
-                yield from _file(archive, entry, label, allowance)
+                found = _file(archive, entry, label, allowance)
             except DAMAGE:
-                yield Member(label, obstacle="it is damaged")
+                found = [Member(label, obstacle="it is damaged")]
+            allowance.spend(0, files=len(found))
+            yield from found
 
 
 def _file(
@@ -83,19 +87,14 @@ def _file(
     if obstacle := obstacle_to(entry):
         return [Member(label, obstacle=obstacle)]
     with archive.open(entry) as file:
-        kind = members.kind_of(file.read(members.SNIFFED), entry.filename)
-    suffix = PurePosixPath(entry.filename).suffix.lower()
-    is_named = suffix in formats.BY_SUFFIX or suffix in (
-        *_UNREAD_PICTURES,
-        *members.DOCUMENT_SUFFIXES,
-    )
-    if entry.file_size > members.LARGEST_FILE and (kind or is_named):
-        return [Member(label, obstacle=members.too_large(members.LARGEST_FILE))]
-    if kind is None:
-        unread = Member(label, obstacle="it is damaged, or in a format that is not read")
-        return [unread] if is_named else []
-    allowance.spend(entry.file_size)
-    return [Member(label, read(archive, entry))]
+        data = file.read(members.SNIFFED)
+    kind = members.kind_of(data, entry.filename)
+    if kind != "unopened" and (kind or unopened.is_named_as_text(entry.filename)):
+        if entry.file_size > members.LARGEST_FILE:
+            return [Member(label, obstacle=members.too_large(members.LARGEST_FILE))]
+        allowance.spend(entry.file_size, files=0)
+        data = read(archive, entry)
+    return members.sorted_out(label, data, entry.filename)
 
 
 def read(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:

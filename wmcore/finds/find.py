@@ -1,35 +1,21 @@
 """A document or an address, opened down to the picture files in it."""
 
-import contextlib
 import hashlib
 import io
 import os
-import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import BinaryIO
-from urllib.parse import unquote, urljoin, urlsplit
 
-from wmcore.base import (
-    Failure,
-    PathLike,
-    StorageError,
-    cause_of,
-    open_to_read,
-    read_bytes,
-    sha256_of,
-)
-from wmcore.finds import archives, fetching, mail, members, pages
-from wmcore.finds.fetching import NetworkError, Reply
+from wmcore.base import Failure, PathLike, StorageError, cause_of, open_to_read, sha256_of
+from wmcore.finds import archives, fetching, mail, members, sites, unopened, video, web_archives
+from wmcore.finds.fetching import Reply
 from wmcore.finds.members import Allowance, Kind, Loose, Member, TooMuchError
 
-# The limits are stated in docs/reference/tracing.md.
-MOST_FETCHED, PAGE_SECONDS = 500, 300.0
-_WITHIN = " > "
-_LONGEST_LABEL = 300
+_END_OF_ZIP = b"PK\5\6"
 
 
 class Find:
@@ -49,7 +35,7 @@ class Find:
             self._reply = fetching.fetch(str(source))
             self.address, self.data = fetching.without_password(str(source)), self._reply.data
             self.fetched = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-            self.name = _name_in(self._reply.address)
+            self.name = sites.name_in(self._reply.address)
         else:
             self._path, self.name = Path(source), Path(source).name
         self.title = self.address or str(self._path or self.name)
@@ -70,7 +56,7 @@ class Find:
                 kind = members.kind_of(file.read(members.SNIFFED), self.name)
                 kind = kind or ("page" if self._reply and "html" in self._reply.type else "picture")
                 labels = Counter[str]()
-                for each in self._opened(file, kind, allowance, 0, set()):
+                for each in self._opened(file, self.name, kind, allowance, 0, self._site(kind)):
                     # A zip may have two files of one name.
                     if each.label:
                         labels[each.label] += 1
@@ -81,123 +67,60 @@ class Find:
         except OSError as error:
             raise StorageError(Failure(cause_of(error), "Cannot read", self.title)) from None
 
-    def _opened(
-        self, file: BinaryIO, kind: Kind, allowance: Allowance, depth: int, held: set[str] | None
-    ) -> Iterator[Member]:
-        """Yield the members of one file of a known kind.
+    def _site(self, kind: Kind) -> sites.Archive:
+        if self._reply and kind == "page":
+            self.advice = f"it may need scripts or a login, {fetching.SCREENSHOT}"
+            return sites.Web(self._reply)
+        return sites.Folder(self._path.parent) if self._path else sites.Archive()
 
-        `held` are the addresses that the archive around a page has. None stands for all.
-        """
+    def _opened(
+        self,
+        file: BinaryIO,
+        name: str,
+        kind: Kind,
+        allowance: Allowance,
+        depth: int,
+        site: sites.Archive,
+    ) -> Iterator[Member]:
+        """Yield the members of one file of a known kind. A page's own files lie in the `site`."""
         file.seek(0)
+        limit = members.LARGEST_PAGE if kind in ("page", "style") else members.LARGEST_FILE
         if kind == "zip":
-            yield from self._each(archives.files_in(file, allowance), allowance, depth, set())
-            return
-        limit = members.LARGEST_PAGE if kind == "page" else members.LARGEST_FILE
-        if len(data := file.read(limit + 1)) > limit:
+            files, names = archives.files_in(file, allowance)
+            yield from self._each(files, allowance, depth, sites.Archive(names))
+        elif kind == "video":
+            yield from video.frames_in(file)
+        elif kind == "unopened":
+            yield Member("", obstacle=unopened.container(file.read(members.SNIFFED), name))
+        elif len(data := file.read(limit + 1)) > limit:
             yield Member("", obstacle=members.too_large(limit))
         elif kind == "picture":
             yield Member("", data)
-        elif kind == "mail":
-            files, addresses = mail.files_in(data, allowance)
-            yield from self._each(iter(files), allowance, depth, addresses)
+        elif kind in ("mail", "web archive"):
+            parts, names = (mail if kind == "mail" else web_archives).files_in(data, allowance)
+            yield from self._each(parts, allowance, depth, sites.Archive(names))
         else:
-            yield from self._each(
-                self._of_page(data, allowance, depth, held), allowance, depth, None
-            )
+            charset = self._reply.charset if self._reply and not depth else None
+            shown = sites.files_of(data, kind, site, allowance, charset)
+            yield from self._each(shown, allowance, depth, sites.Archive())
+            # A page may be a zip too, which its script unpacks.
+            if _END_OF_ZIP in data:
+                yield from self._opened(file, name, "zip", allowance, depth, site)
 
     def _each(
-        self, files: Iterator[Member], allowance: Allowance, depth: int, held: set[str] | None
+        self, files: Iterable[Member], allowance: Allowance, depth: int, site: sites.Archive
     ) -> Iterator[Member]:
         for outer in files:
-            kind = members.kind_of(outer.data[: members.SNIFFED], outer.label)
-            if outer.obstacle or kind in ("picture", None):
+            kind = outer.kind or members.kind_of(outer.data[: members.SNIFFED], outer.label)
+            if outer.obstacle or kind is None or kind == "picture":
                 yield outer
             elif depth + 1 == members.DEEPEST:
                 yield Member(
                     outer.label,
                     obstacle=f"it lies deeper than the limit of {members.DEEPEST} documents",
                 )
-            elif kind:
-                for inner in self._opened(io.BytesIO(outer.data), kind, allowance, depth + 1, held):
-                    label = _WITHIN.join(filter(None, (outer.label, inner.label)))
+            else:
+                file = io.BytesIO(outer.data)
+                for inner in self._opened(file, outer.label, kind, allowance, depth + 1, site):
+                    label = members.within(outer.label, inner.label)
                     yield replace(inner, label=label, loose=outer.loose)
-
-    def _of_page(
-        self, data: bytes, allowance: Allowance, depth: int, held: set[str] | None
-    ) -> Iterator[Member]:
-        reply = self._reply if depth == 0 else None
-        page, linked, unfetched = pages.parsed(data, reply.charset if reply else None), [], 0
-        yield from (Member("", obstacle=each) for each in page.obstacles)
-        for number, reference in enumerate(page.references, 1):
-            if (content := pages.embedded(reference)) is not None:
-                allowance.spend(len(content))
-                yield Member(f"embedded picture {number}", content)
-            elif reply:
-                linked.append(reference)
-            elif fetching.is_address(reference) or reference.startswith("//"):
-                if held is not None and reference not in held:
-                    unfetched += 1
-            elif depth == 0 and self._path:
-                yield self._beside(reference, self._path.parent, allowance)
-        if unfetched:
-            reason = (
-                f"it links to pictures on the web ({unfetched:,}), and a saved file causes no "
-                "request"
-            )
-            yield Member("", obstacle=reason)
-        if reply:
-            self.advice = f"it may need scripts or a login, {fetching.SCREENSHOT}"
-            yield from _fetched(linked, page.base, reply, allowance)
-
-    def _beside(self, reference: str, folder: Path, allowance: Allowance) -> Member:
-        """Read a saved page's picture, if it lies within the page's own folder."""
-        label, outside = reference[:_LONGEST_LABEL], "it lies outside the page's own folder"
-        try:
-            parts, root = urlsplit(reference), Path(os.path.realpath(folder))
-            relative = unquote(parts.path).replace("\\", "/")
-            # The name is judged first, since merely looking at a network path is a request.
-            path = Path(os.path.normpath(root / relative))
-            if parts.scheme or not path.is_relative_to(root):
-                allowance.spend(0)
-                return Member(label, obstacle=outside)
-            if not (path := Path(os.path.realpath(path))).is_relative_to(root):
-                return Member(label, obstacle=outside)
-            if not path.is_file():
-                allowance.spend(0)
-                return Member(label, obstacle="it was not saved with the page")
-            allowance.spend(path.stat().st_size)
-            data = read_bytes(path, members.LARGEST_FILE)
-        except (ValueError, OSError):
-            return Member(label, obstacle="its name is not valid")
-        except StorageError as error:
-            return Member(label, obstacle=Failure.of(error).cause)
-        return Member(label, data, loose=Loose(path.name, data))
-
-
-def _fetched(
-    references: list[str], base: str, page: Reply, allowance: Allowance
-) -> Iterator[Member]:
-    addresses, seconds = dict[str, None](), 0.0
-    for reference in references:
-        with contextlib.suppress(ValueError):
-            addresses[
-                fetching.without_password(urljoin(urljoin(page.address, base), reference))
-            ] = None
-    for count, address in enumerate(addresses):
-        if count == MOST_FETCHED or seconds > PAGE_SECONDS:
-            raise TooMuchError(
-                f"fetching stops at {MOST_FETCHED} pictures or {PAGE_SECONDS:.0f} seconds"
-            )
-        label, start = address[:_LONGEST_LABEL], time.monotonic()
-        try:
-            data = fetching.fetch(address, named_by=page).data
-            allowance.spend(len(data))
-            member = Member(label, data, loose=Loose(_name_in(address), data, address))
-        except NetworkError as error:
-            member = Member(label, obstacle=Failure.of(error).cause)
-        seconds += time.monotonic() - start
-        yield member
-
-
-def _name_in(address: str) -> str:
-    return PurePosixPath(unquote(urlsplit(address).path)).name[:100] or "page.html"

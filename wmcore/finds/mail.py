@@ -21,16 +21,24 @@ _LONGEST_HEADER = 4000
 
 
 def files_in(data: bytes, allowance: Allowance) -> tuple[list[Member], set[str]]:
-    """Return the parts that are pictures or may hold some, and the addresses of all parts."""
+    """Return the parts that may hold a picture, and the addresses of all parts."""
     if data.count(b"\n--") > _MOST_BOUNDARIES:
         raise TooMuchError(f"it holds more than the limit of {members.MOST_PICTURES:,} files")
     if any(len(each) > _LONGEST_HEADER for each in _CONTENT_HEADER.findall(data)):
         return [Member("", obstacle="one of its headers is malformed")], set()
     try:
-        parts = [each for each in email.message_from_bytes(data).walk() if not each.is_multipart()]
+        every = list(email.message_from_bytes(data).walk())
     except RecursionError:
         return [Member("", obstacle="its parts are nested too deeply")], set()
-    return list(_files(parts, allowance)), {str(each.get("Content-Location")) for each in parts}
+    parts = [each for each in every if not each.is_multipart()]
+    # Damaged boundaries, or a further mail in the same file, leave parts outside all others.
+    stray = "".join(f"{each.preamble or ''}{each.epilogue or ''}" for each in every)
+    files = list(_files(parts, allowance))
+    files += members.sorted_out(
+        "the text between its parts", stray.encode(errors="replace"), "", "text/plain"
+    )
+    ids = (f"cid:{str(each.get('Content-ID')).strip('<> ')}" for each in parts)
+    return files, {*ids, *(str(each.get("Content-Location")) for each in parts)}
 
 
 def _files(parts: list[Message], allowance: Allowance) -> Iterator[Member]:
@@ -38,15 +46,10 @@ def _files(parts: list[Message], allowance: Allowance) -> Iterator[Member]:
         checkpoint()
         content, name = part.get_payload(decode=True), _name_of(part)
         label = f"part {number}, {name}" if name else f"part {number}"
-        is_page = part.get_content_type() == "text/html"
-        if not isinstance(content, bytes):
-            continue
-        if is_page or members.kind_of(content[: members.SNIFFED], name):
-            allowance.spend(len(content))
-            # A mail's own text need not begin as a page does.
-            yield Member(label, b"<html>" + content if is_page else content)
-        elif part.get_content_maintype() == "image":
-            yield Member(label, obstacle="it is damaged, or in a format that is not read")
+        if isinstance(content, bytes):
+            for each in members.sorted_out(label, content, name, part.get_content_type()):
+                allowance.spend(len(each.data))
+                yield each
 
 
 def _name_of(part: Message) -> str:

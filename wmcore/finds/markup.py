@@ -63,7 +63,7 @@ def elements(data: bytes, charset: str | None = None) -> Iterator[Element]:
     """
     from lxml import etree
 
-    if not (data := _text(data, charset).encode(errors="replace")):
+    if not (data := decoded(data, charset).encode(errors="replace")):
         return
     found, steps = _Collector(), 0
     parser = etree.HTMLParser(target=found, encoding="utf-8", huge_tree=True)
@@ -79,9 +79,12 @@ def elements(data: bytes, charset: str | None = None) -> Iterator[Element]:
     yield from found.finished
 
 
-def urls_in(css: str) -> list[str]:
-    """Return the address of each `url()` in a style sheet or a `style` attribute."""
-    if "url(" not in css.lower():
+def urls_in(css: str) -> list[tuple[str, str]]:
+    """Return each address in a style sheet or a `style` attribute, after how it is written.
+
+    That is "url", "import", or "string" for one that stands bare in an `image-set()`.
+    """
+    if not re.search(r"(?i)url\(|@import|image-set\(", css):
         return []
     import tinycss2
 
@@ -92,21 +95,28 @@ def urls_in(css: str) -> list[str]:
     except ValueError:
         # Python converts no integer of thousands of digits.
         raise TooMuchError("one of its style sheets is malformed") from None
-    urls = []
+    urls, is_import = [], False
     while pending:
-        token = pending.pop()
-        if token.type == "url":
-            urls.append(token.value)
+        if (token := pending.pop()).type == "whitespace":
+            continue
+        way = "import" if is_import else "url"
+        if token.type == "url" or (token.type == "string" and is_import):
+            urls.append((way, token.value))
         elif token.type == "function" and token.lower_name == "url":
-            urls += [each.value for each in token.arguments if each.type == "string"]
+            urls += [(way, each.value) for each in token.arguments if each.type == "string"]
         elif token.type == "function":
+            if token.lower_name.endswith("image-set"):
+                urls += [
+                    ("string", each.value) for each in token.arguments if each.type == "string"
+                ]
             pending += reversed(token.arguments)
         elif token.type.endswith("block"):
             pending += reversed(token.content)
+        is_import = token.type == "at-keyword" and token.lower_value == "import"
     return urls
 
 
-def _text(data: bytes, charset: str | None) -> str:
+def decoded(data: bytes, charset: str | None) -> str:
     """Decode a page. UTF-8 goes before what it declares, since saving often changes the bytes."""
     if data.startswith((b"\xff\xfe", b"\xfe\xff")):
         return data.decode("utf-16", "replace")

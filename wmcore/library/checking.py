@@ -78,6 +78,7 @@ class Checker:
         if isinstance(file, Picture) or not pictures.holds_several(file, self._max_megapixels):
             one = Suspect(file) if isinstance(file, Picture) else read(file, self._max_megapixels)
             findings, unchecked = self._trace(one, schemes.share, sha256=sha256)
+            unchecked = [*unchecked, *parts.further_pictures(one.picture)]
         else:
             findings, unchecked = self._in_album(
                 Album(file, self._max_megapixels), schemes.share, sha256

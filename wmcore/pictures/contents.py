@@ -56,6 +56,7 @@ class Contents:
     orientation: int | None = None
     stated_orientation: int | None = None
     has_more: bool = False
+    has_unread: bool = False
     part: Part = field(default_factory=Part)
     gain_map: GainMap | None = None
     icc: bytes = b""
@@ -100,6 +101,10 @@ class Contents:
         self.has_more = True
         self.dropped.append(parts)
 
+    def note_unread(self, parts: str) -> None:
+        self.has_unread = True
+        self.dropped.append(parts)
+
 
 def assemble(found: Contents, format: str, file_size: int) -> Picture:
     tags = exif.sound(found.exif)
@@ -121,7 +126,12 @@ def assemble(found: Contents, format: str, file_size: int) -> Picture:
     dropped = [part for part in dropped if not (found.gain_map and part == xmp.GAIN_MAP)]
     dpi = next((d for d in (found.dpi, tags.dpi) if d and 0 < min(d) <= max(d) < _MOST_DPI), None)
     origin = replace(
-        found.origin, format=format, file_size=file_size, has_more=found.has_more, part=found.part
+        found.origin,
+        format=format,
+        file_size=file_size,
+        has_more=found.has_more,
+        has_unread=found.has_unread,
+        part=found.part,
     )
     if orientation >= 5:
         dpi, origin = dpi and (dpi[1], dpi[0]), _transposed(origin)

@@ -156,6 +156,9 @@ PPM = Format(
     stand_in="PNG",
 )
 QOI = Format(name="QOI", suffixes=(".qoi",), signature=rb"qoif", holds="", stand_in="PNG")
+PSD = Format(
+    name="PSD", suffixes=(".psd", ".psb"), signature=rb"8BPS\0[\x01\x02]", holds="", stand_in="TIFF"
+)
 # It has no signature, so it is known by a header that makes sense, and is tried last.
 TGA = Format(
     name="TGA",
@@ -166,7 +169,7 @@ TGA = Format(
     stand_in="PNG",
 )
 
-FORMATS = (JPEG, PNG, TIFF, WEBP, AVIF, HEIC, BMP, GIF, JPEG_XL, PDF, JPEG_2000, PPM, QOI, TGA)
+FORMATS = (JPEG, PNG, TIFF, WEBP, AVIF, HEIC, BMP, GIF, JPEG_XL, PDF, JPEG_2000, PPM, QOI, PSD, TGA)
 BY_NAME = {format.name: format for format in FORMATS}
 BY_SUFFIX = {suffix: format for format in FORMATS for suffix in format.suffixes}
 

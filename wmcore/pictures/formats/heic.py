@@ -48,7 +48,7 @@ def decode(data: bytes) -> Contents:
     if info.get("depth_images"):
         found.dropped.append(xmp.DEPTH_MAP)
     if len(file) > 1 or b"moov" in names:
-        found.dropped.append("the file's further pictures")
+        found.note_unread("the file's further pictures")
     if boxes.has_credentials(data):
         found.dropped.append(xmp.CREDENTIALS)
     if b"mpvd" in names:

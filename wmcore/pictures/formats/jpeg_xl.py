@@ -56,7 +56,7 @@ def decode(data: bytes) -> Contents:
     if facts.colours is None:
         found.dropped.append(_FOREIGN_COLOURS)
     if facts.animated:
-        found.dropped.append("the animation (only its first frame is kept)")
+        found.note_unread("the animation (only its first frame is kept)")
     found.origin = Origin(bits=8 * samples.itemsize, lossless=not facts.lossy)
     for name, body in () if data.startswith(_STREAM) else boxes.children(data):
         _read_box(found, name, body)

@@ -14,7 +14,6 @@ from wmcore.pictures.formats import pdf_images
 from wmcore.pictures.header import MOST_PICTURES, Header
 from wmcore.pictures.metadata import Part, privacy, xmp
 
-_DEEPEST_FORM = 16
 _UNMARKED = {
     "/Thumb": xmp.PREVIEW,
     "/Alternates": xmp.PREVIEW,
@@ -26,6 +25,10 @@ def measure(file: BinaryIO) -> Header:
     file.seek(0)
     with _opened(file) as pdf:
         sizes = [(int(each.Width), int(each.Height)) for _, each in _images(pdf)]
+        if not sizes and (names := _attached(pdf)):
+            raise UnreadableError(
+                f"the PDF holds only attached files, such as {names[0]}, so save those first"
+            )
     width, height = max(sizes, key=lambda size: size[0] * size[1], default=(1, 1))
     return Header(width, height, 8, len(sizes))
 
@@ -68,6 +71,12 @@ def join(stills: Iterable[Still], source: bytes, metadata: str | None = None) ->
     return buffer.getvalue()
 
 
+def attachments(data: bytes) -> list[str]:
+    """Return the names of the files that are attached to a PDF or to its pages."""
+    with _opened(io.BytesIO(data)) as pdf:
+        return _attached(pdf)
+
+
 def losses(source: bytes, marked: Container[str]) -> list[str]:
     """What `join` leaves out, or leaves unmarked beside the pictures with these labels."""
     with _opened(io.BytesIO(source)) as pdf:
@@ -77,7 +86,7 @@ def losses(source: bytes, marked: Container[str]) -> list[str]:
         if bare := _pages_without(pdf, marked):
             pages = f"Page {bare[0]} holds" if len(bare) == 1 else f"Pages {_in_runs(bare)} hold"
             notes.append(f"{pages} no marked picture. Text and drawings cannot be marked.")
-        if pdf.attachments:
+        if _attached(pdf):
             notes.append("The files attached to the PDF are not marked.")
         return notes
 
@@ -99,6 +108,20 @@ def _holders(pdf: pikepdf.Pdf) -> list[Any]:
     return [each for each in pdf.objects if isinstance(each, pikepdf.Dictionary | pikepdf.Stream)]
 
 
+def _attached(pdf: pikepdf.Pdf) -> list[str]:
+    notes = (note for page in pdf.pages for note in page.obj.get("/Annots", []))
+    files = [
+        *(file.obj for file in pdf.attachments.values()),
+        *(note.get("/FS") for note in notes if isinstance(note, pikepdf.Dictionary)),
+    ]
+    return [
+        str(file.get("/UF", file.get("/F", "an attachment")))[:200]
+        for file in files
+        if isinstance(file, pikepdf.Dictionary)
+        and file.get("/AFRelationship") != Name.C2PA_Manifest
+    ]
+
+
 def _images(pdf: pikepdf.Pdf) -> Iterator[tuple[str, Any]]:
     """Each picture once, named after the first page that has it."""
 
@@ -106,7 +129,7 @@ def _images(pdf: pikepdf.Pdf) -> Iterator[tuple[str, Any]]:
         seen: set[tuple[int, int]] = set()
         for number, page in enumerate(pdf.pages, 1):
             holders = [page.obj, *_appearances(page.obj)]
-            images = (image for holder in holders for image in _images_in(holder, seen, 0))
+            images = (image for holder in holders for image in _images_in(holder, seen))
             for count, image in enumerate(images, 1):
                 yield f"page {number}, picture {count}", image
 
@@ -125,7 +148,7 @@ def _pages_without(pdf: pikepdf.Pdf, marked: Container[str]) -> list[int]:
         if not any(
             getattr(image, "objgen", None) in ids
             for holder in (page.obj, *_appearances(page.obj))
-            for image in _images_in(holder, set(), 0)
+            for image in _images_in(holder, set())
         )
     ]
 
@@ -162,24 +185,38 @@ def _appearances(page: Any) -> Iterator[Any]:
     """Yield the appearances of a page's annotations: a stamp or a button may show a picture."""
     for note in page.get("/Annots", []):
         looks: Any = note.get("/AP") if isinstance(note, pikepdf.Dictionary) else None
-        if looks is not None and isinstance(usual := looks.get("/N"), pikepdf.Stream):
-            yield usual
+        for name in ("/N", "/R", "/D") if isinstance(looks, pikepdf.Dictionary) else ():
+            look = looks.get(name)
+            states = (
+                [look[key] for key in sorted(look.keys())]
+                if isinstance(look, pikepdf.Dictionary)
+                else [look]
+            )
+            yield from (each for each in states if isinstance(each, pikepdf.Stream))
 
 
-def _images_in(holder: Any, seen: set[tuple[int, int]], depth: int) -> Iterator[Any]:
-    resources = holder.get("/Resources", {})
-    for kind in ("/XObject", "/Pattern"):
-        for _, each in sorted(
-            resources.get(kind, {}).items(), key=lambda item: (len(item[0]), item[0])
-        ):
-            if not isinstance(each, pikepdf.Stream) or each.objgen in seen:
-                continue
+def _images_in(outermost: Any, seen: set[tuple[int, int]]) -> Iterator[Any]:
+    """Yield the pictures of a page or a form, and of the forms in it however deep they lie."""
+    pending = [(outermost, _streams_of(outermost))]
+    while pending:
+        holder, streams = pending[-1]
+        if (each := next(streams, None)) is None:
+            pending.pop()
+            yield from pdf_images.inline_in(holder)
+        elif each.objgen not in seen:
             seen.add(each.objgen)
-            if each.get("/Subtype") != Name.Image and depth < _DEEPEST_FORM:
-                yield from _images_in(each, seen, depth + 1)
+            if each.get("/Subtype") != Name.Image:
+                pending.append((each, _streams_of(each)))
             elif "/Width" in each and not each.get("/ImageMask"):
                 yield each
-    yield from pdf_images.inline_in(holder)
+
+
+def _streams_of(holder: Any) -> Iterator[Any]:
+    for kind in ("/XObject", "/Pattern"):
+        named = holder.get("/Resources", {}).get(kind, {})
+        for name in sorted(named.keys(), key=lambda name: (len(name), name)):
+            if isinstance(each := named.get(name), pikepdf.Stream):
+                yield each
 
 
 def _is_signature(value: Any) -> bool:

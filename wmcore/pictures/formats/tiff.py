@@ -69,7 +69,7 @@ def split(data: bytes) -> Iterator[Contents]:
         for page in pages:
             found = _contents(data, page)
             if _LAYERS in page.tags:
-                found.dropped.append("Photoshop's layers")
+                found.note_unread("Photoshop's layers")
             last: Any = tiff.pages[-1]
             if _CREDENTIALS in last.tags:
                 found.dropped.append(xmp.CREDENTIALS)

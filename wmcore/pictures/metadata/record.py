@@ -61,13 +61,14 @@ class Origin:
 
     `blocks` are the JPEG segments or PNG chunks that mean nothing in any other format.
     `reduction` is 2, 4 or 8 if the file was decoded that many times smaller than it is. `has_more`
-    says that the file has further pictures.
+    says that the file has further pictures, and `has_unread` that it has some beyond reach.
     """
 
     format: str = ""
     file_size: int = 0
     reduction: int = 1
     has_more: bool = False
+    has_unread: bool = False
     part: Part = Part()
     bits: int = 8
     lossless: bool = True
