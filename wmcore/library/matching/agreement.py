@@ -28,6 +28,8 @@ _MOST_NOISE = 16.0
 _WORTH_OF_AGREEING = 4.0
 # The same for a plain block, which keeps a sky with its picture.
 _WORTH_OF_PLAIN = 0.05
+# Agreeing blocks in a subject that was cut out. Smaller spends tries on what chance lines up.
+_SMALLEST_ISLAND = 12
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,15 @@ class Agreement:
         """Plain sky or a backdrop has no detail that could agree."""
         slack = self.agrees.sum() + 0.03 * self.seen.sum()
         return self.shares_detail or bool(self.differs.sum() <= slack)
+
+    def island(self) -> Array | None:
+        """Choose the blocks of the largest patch that agrees, if it is as large as a subject."""
+        count, labels = cv2.connectedComponents(self.agrees.view(np.uint8), connectivity=4)
+        sizes = np.bincount(labels[self.agrees], minlength=count + 1)
+        if sizes.max() < _SMALLEST_ISLAND:
+            return None
+        near = cv2.dilate((labels == sizes.argmax()).view(np.uint8), np.ones((3, 3), np.uint8))
+        return near.view(bool) & ~self.differs
 
     def shown_blocks(self) -> Array:
         """The rectangle of blocks that the suspect shows, without the neighbours of a crop."""

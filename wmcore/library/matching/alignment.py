@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from wmcore.base import Array, checkpoint
+from wmcore.library.matching import flatness
 from wmcore.library.matching.agreement import Agreement, compared
 from wmcore.library.matching.keypoints import Keypoints
 from wmcore.pictures import geometry
@@ -32,8 +33,6 @@ _STEPS = {2: 4, 1: 3, 0: 2}
 _KNOT = 8
 # Over how many knots the flow is pooled, and what weight that has. Wide pools fill flat areas.
 _POOLS = ((1.3, 1.0), (4.0, 0.08), (14.0, 0.01))
-# Cells by which the flow may leave a flat map before it is called bent. It changes only the words.
-_BENT_CELLS = 0.9
 # A suspect with fewer pixels than this to a cell has no detail finer than the original's plane.
 _FINE_SCALE = 1.4
 # A suspect is sampled finely from a plane with at most this many pixels to a sample.
@@ -45,6 +44,7 @@ class Alignment:
     """`suspect` and `seen` lie on the original's plane, and `places` say where they were taken.
 
     `matrix` is the nearest flat map, and `softened` the original as sharp as the suspect can be.
+    Unless it `is_measured`, too little detail agreed to improve on the first map.
     """
 
     matrix: Array
@@ -54,6 +54,7 @@ class Alignment:
     softened: Array
     agreement: Agreement
     bent: bool
+    is_measured: bool
 
     @property
     def is_photographed(self) -> bool:
@@ -90,11 +91,18 @@ def aligned(original: Array, suspect: Array, matrix: Array) -> Alignment:
             taken, seen = _sampled(plane, _places(grid, flow, to_plane), cv2.INTER_LINEAR)
             found = _detail(_halved(taken, halvings))
             flow += 2**halvings * _step(wanted, found, _halved(seen, halvings), flow.shape[1::-1])
-    places = _places(grid, flow, to_plane)
+    places, from_plane = _places(grid, flow, to_plane), matrix @ np.linalg.inv(to_plane)
     taken, seen = _sampled(plane, places, cv2.INTER_CUBIC)
-    places = cv2.perspectiveTransform(places, matrix @ np.linalg.inv(to_plane))
-    matrix, bent = _flattened(matrix, grid, places, seen)
-    return Alignment(matrix, places, taken, seen, soft, compared(soft, taken, seen), bent)
+    if flat := flatness.nearest(wanted, _detail(taken), seen, places):
+        matrix = from_plane @ flat.matrix
+        # A camera's lens and a print's curl leave a little that only the flow follows.
+        if not flat.bent and not flat.matrix[2, :2].any():
+            places = _steadied(flow, grid, to_plane, flat)
+            taken, seen = _sampled(plane, places, cv2.INTER_CUBIC)
+    places, bent = cv2.perspectiveTransform(places, from_plane), bool(flat and flat.bent)
+    return Alignment(
+        matrix, places, taken, seen, soft, compared(soft, taken, seen), bent, flat is not None
+    )
 
 
 def finely(lined_up: Alignment, suspect: Array, size: tuple[int, int]) -> Array | None:
@@ -221,11 +229,12 @@ def _step(wanted: Array, found: Array, seen: Array, knots: tuple[int, ...]) -> A
     return cv2.GaussianBlur((step / (xx * yy - xy * xy)[..., None]).clip(-1, 1), (0, 0), 1.0)
 
 
-def _flattened(matrix: Array, grid: Array, places: Array, seen: Array) -> tuple[Array, bool]:
-    """The plain map nearest to the flow's, and whether the flow is bent from it."""
-    source, target = (each[::12, ::12][seen[::12, ::12] > 0] for each in (grid, places))
-    if len(source) < 16 or (fitted := cv2.findHomography(source, target)[0]) is None:
-        return matrix, False
-    errors = np.hypot(*(geometry.mapped(np.linalg.pinv(fitted), target) - source).T)
-    bent = bool(np.median(errors) > _BENT_CELLS)
-    return (fitted if bent else matrix), bent
+def _steadied(flow: Array, grid: Array, to_plane: Array, flat: flatness.Flat) -> Array:
+    """Put a flat picture's places on its flat map, wherever the flow was not measured."""
+    knots = geometry.size_of(flow)
+    measured = cv2.GaussianBlur(flat.known.astype(np.float32), (0, 0), 2.0)
+    # Only well within a measured area, since what lies beside it drags the flow at its rim.
+    weight = cv2.resize((3 * measured - 1.7).clip(0, 1), knots)[..., None]
+    cells = cv2.resize(grid, knots, interpolation=cv2.INTER_LINEAR)
+    plain = cv2.perspectiveTransform(cells, np.linalg.inv(to_plane) @ flat.matrix)
+    return _places(grid, weight * (cells + flow - plain), flat.matrix)

@@ -11,7 +11,7 @@ from wmcore.library.matching import changes, reduction, sameness
 from wmcore.library.records import Change, Finding, FindingVerdict, Named, Start
 from wmcore.library.report import exhibits
 from wmcore.library.store import queries
-from wmcore.library.tracing import accounting
+from wmcore.library.tracing import accounting, edits
 from wmcore.library.tracing.lineage import Lineage
 from wmcore.library.tracing.places import SAME_PLACE, Place
 from wmcore.library.tracing.search import MOST_FINDINGS, Search
@@ -20,7 +20,7 @@ from wmcore.library.tracing.sightings import Mark
 from wmcore.library.tracing.suspect import Suspect, overlap
 from wmcore.library.tracing.tries import Match
 from wmcore.marks import Unchecked
-from wmcore.pictures import distortion, geometry
+from wmcore.pictures import geometry
 
 # The share of a mark that must lie on the very picture that it names, to be that picture's own.
 _TOUCHING = 0.2
@@ -167,7 +167,8 @@ class _Judge:
 
     def _showing(self, verdict: FindingVerdict, match: Match, place: Place) -> Finding:
         suspect, original, lined_up = self._suspect, match.original, match.alignment
-        outline = place.extents[match].outline
+        box = None if verdict == "similar" else edits.shown_box(match)
+        outline = edits.outline_within(match, box, place.extents[match].outline)
         to_file = suspect.to_file @ lined_up.matrix
         finding = Finding(
             verdict=verdict,
@@ -188,25 +189,11 @@ class _Judge:
         )
         return replace(
             finding,
-            undone=self._undone(match, outline, float((shown * lined_up.seen).mean())),
+            undone=edits.undone(match, box, outline, suspect),
             changes=None
             if found is None
             else tuple(Change(region=suspect.region(e)) for e in found),
         )
-
-    def _undone(self, match: Match, outline: np.ndarray, share_seen: float) -> str:
-        suspect, original, lined_up = self._suspect, match.original, match.alignment
-        to_cells = geometry.resizing(original.size, geometry.size_of(original.plane))
-        # The words are those for a lattice whose one tile is the whole picture.
-        tile = max(original.size) * np.eye(2)
-        placement = (
-            suspect.to_file @ lined_up.matrix @ to_cells @ geometry.centred(tile, original.size)
-        )
-        around = geometry.mapped(suspect.to_file, outline.mean(axis=0))
-        edits = distortion.measured(
-            placement, tile, 1, suspect.file_size, around, bent=lined_up.bent
-        )
-        return str(replace(edits, shifted=False, share_seen=share_seen))
 
     def _of_mark(self, mark: Mark) -> Finding:
         """Failing to line up is no sign of another picture, so `moved` needs a contradiction."""

@@ -39,7 +39,7 @@ class Match:
 
     `alignment` ends where the picture's panel does, and `whole` goes on over its neighbours. If the
     two have the same frame, the original `fills` the suspect, and whatever differs covers it.
-    `suspect` is the plane as it was given.
+    `suspect` is the plane as it was given. Of one that `is_cut_out`, only a patch was lined up.
     """
 
     original: Original
@@ -49,6 +49,7 @@ class Match:
     suspect: Array
     named: tuple[Named, ...] = ()
     negative: bool = False
+    is_cut_out: bool = False
 
 
 class Tries:
@@ -74,7 +75,7 @@ class Tries:
         if match is None:
             return None
         named = self._named(match, Start(original.number, tuple(matrix.ravel().tolist()), negative))
-        is_found = named or match.alignment.agreement.shares_detail
+        is_found = named or (match.alignment.agreement.shares_detail and not match.is_cut_out)
         return replace(match, named=named, negative=negative) if is_found else None
 
     def _named(self, match: Match, start: Start) -> tuple[Named, ...]:
@@ -127,10 +128,17 @@ def lined_up(
     apart = np.abs(corners[:, None] - Box.around(suspect).corners).max(axis=2).min(axis=1)
     fills = bool(apart.max() < _SAME_FRAME * max(suspect.shape))
     own = whole if fills else _within_its_panel(whole, panels)
+    island = None if own.agreement.may_share_detail else own.agreement.island()
+    if island is not None:
+        own = own.within(agreement.in_cells(island, plane))
     stages.show(f"original {original.number}", plane)
     stages.show(f"lined up with original {original.number}", own.suspect * own.seen)
     may_show = own.agreement.may_share_detail and own.agreement.seen.any()
-    return Match(original, own, whole, fills, suspect) if may_show else None
+    return (
+        Match(original, own, whole, fills, suspect, is_cut_out=island is not None)
+        if may_show
+        else None
+    )
 
 
 def scores(match: Match, copies: Iterable[fingerprint.Signs]) -> list[float]:
