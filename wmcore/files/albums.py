@@ -18,7 +18,7 @@ from wmcore.base import (
     checkpoint,
 )
 from wmcore.files.encoding import Encoded, Saved, encoded
-from wmcore.marks import Marked, Settings, blind_check_of
+from wmcore.marks import Marked, Settings, blind_check_of, exported
 from wmcore.pictures import Album, Format, Part, Picture, Still, formats, privacy
 
 Marker = Callable[[Picture], Marked]
@@ -82,7 +82,7 @@ class AlbumEncoder:
                 continue
             format = self._format_of(picture)
             try:
-                marked = self._mark(picture)
+                marked = self._mark(self._in_its_colours(picture))
                 result = encoded(marked, self._path, format, quality)
             except (PictureError, SettingsError, VerificationError) as error:
                 self._unmarked[_cause_in(error)].append(part.label)
@@ -116,6 +116,9 @@ class AlbumEncoder:
                 )
             yield part, picture
 
+    def _in_its_colours(self, picture: Picture) -> Picture:
+        return pictures.in_colours_for(picture, self._format_of(picture))
+
     def _format_of(self, picture: Picture) -> Format:
         if self._format is not formats.PDF:
             return self._format
@@ -126,7 +129,7 @@ class AlbumEncoder:
     def _as_it_was(self, part: Part, picture: Picture, format: Format) -> Still:
         if self._format is formats.PDF:
             return Still(part, None, None)
-        picture = pictures.shrunk(picture, self._settings.fit)
+        picture = exported(picture, self._settings)
         metadata, _ = privacy.chosen(picture.metadata, self._settings.metadata)
         ready = pictures.fitted(replace(picture, metadata=metadata), format)
         return Still(part, pictures.encode(ready, format, None, self._path), ready)
@@ -150,7 +153,7 @@ class AlbumEncoder:
                         self._path,
                     )
                 )
-            original = pictures.shrunk(original, self._settings.fit)
+            original = exported(self._in_its_colours(original), self._settings)
             errors.append(pictures.error_at(pictures.psnr(original, copy)))
             likenesses.append(pictures.ssim(original, copy))
         return 10 * math.log10(255**2 / max(float(np.mean(errors)), 1e-12)), float(

@@ -58,6 +58,9 @@ class Encoded(NamedTuple):
 
 
 def encoded(marked: Marked, path: PathLike, format: Format, quality: int | None) -> Encoded:
+    if (original := pictures.in_colours_for(marked.original, format)) is not marked.original:
+        picture = pictures.in_colours_for(marked.picture, format)
+        marked = replace(marked, original=original, picture=picture, _dithered_change=None)
     metadata, withheld = privacy.chosen(marked.picture.metadata, marked.settings.metadata)
     ready = fitted(replace(marked.picture, metadata=metadata), format)
     data, copy, level = _smallest_readable(marked, ready, format, quality, path)

@@ -125,5 +125,11 @@ def detect_in(
         picture = read_reduced(file, DETECTION_PIXELS, max_megapixels, colour=in_colour)
     else:
         picture = pictures.read(file, max_megapixels=max_megapixels)
-    found = look(picture, p_false_alarm=p_false_alarm, quick=quick)
+    # Releases up to 1.2 marked low bits unstretched, and a grid mark may depend on the scale.
+    has_two_scales = picture.metadata.origin.low_bits and not is_robust
+    tries = [picture, pictures.low_bits.as_stored(picture)] if has_two_scales else [picture]
+    budget = marks.Budget(p_false_alarm, len(tries))
+    found = budget.first_found(
+        look(each, p_false_alarm=budget.share, quick=quick) for each in tries
+    )
     return replace(found, unchecked=(*found.unchecked, *parts.further_pictures(picture)))

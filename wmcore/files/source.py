@@ -43,6 +43,7 @@ class SourceFile:
         self._given = source if isinstance(source, Picture) else None
         self.path = "" if isinstance(source, Picture) else source
         self._settings, self._max_megapixels = settings, max_megapixels
+        self._for_formats: dict[Format, Picture] = {}
 
     @cached_property
     def picture(self) -> Picture:
@@ -52,11 +53,24 @@ class SourceFile:
         return picture if self._settings.metadata == "none" else self._with_sidecar(picture)
 
     @property
-    def extras(self) -> dict[str, str]:
-        """What else decides a copy's bytes, beside the source and the settings."""
+    def choices(self) -> dict[str, object]:
+        """What decides a copy's bytes, beside the source: the settings, a sidecar and a signer.
+
+        `srgb` is left out where it changes nothing, so that such a copy keeps its id and record.
+        """
+        chosen = self._settings.to_dict()
+        is_single = self._given or not pictures.holds_several(self.path, self._max_megapixels)
+        if self._settings.srgb and is_single and not pictures.needs_converting(self.picture):
+            del chosen["srgb"]
         path = sidecar.beside(self.path) if self.path and self._settings.sidecars else None
         described = {"sidecar": sha256_of(path)[:16]} if path else {}
-        return described | ({"signature": self.signer.identity} if self.signer else {})
+        return chosen | described | ({"signature": self.signer.identity} if self.signer else {})
+
+    def _picture_for(self, format: Format) -> Picture:
+        """Convert the colours before marking, since converting would change the mark's strength."""
+        if format not in self._for_formats:
+            self._for_formats[format] = pictures.in_colours_for(self.picture, format)
+        return self._for_formats[format]
 
     def _with_sidecar(self, picture: Picture) -> Picture:
         if (path := sidecar.beside(self.path)) is None:
@@ -102,7 +116,7 @@ class SourceFile:
                 )
             else:
                 result = encoding.encoded(
-                    marks.noting_earlier(mark(self.picture)), output, format, quality
+                    marks.noting_earlier(mark(self._picture_for(format))), output, format, quality
                 )
             if self.signer:
                 data, more = self.signer.signed(

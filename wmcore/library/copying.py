@@ -154,7 +154,7 @@ class _Original:
 
     @cached_property
     def _choices(self) -> dict[str, object]:
-        return self._settings.to_dict() | self.file.extras
+        return self.file.choices
 
     def record_of(self, output: Path, order: Order) -> tuple[Copy | None, str]:
         """The record of the file at `output` if that is what is ordered, or else how it differs."""

@@ -6,6 +6,7 @@ payloads, settings and verdicts are common to both.
 
 from wmcore.marks import fingerprint, robust
 from wmcore.marks.budget import Budget
+from wmcore.marks.canvas import exported
 from wmcore.marks.detection import Detection, Sighting, Unchecked
 from wmcore.marks.keys import Key, generate_key
 from wmcore.marks.marking import (
@@ -72,6 +73,7 @@ __all__ = [
     "checked_settings",
     "detect",
     "embed",
+    "exported",
     "fingerprint",
     "form_of",
     "forms",

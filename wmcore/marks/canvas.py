@@ -1,4 +1,4 @@
-"""The picture that is marked: shrunk if that is asked for, and with its white areas set aside."""
+"""The picture that is marked: in the size and colours asked for, with its white areas set aside."""
 
 from dataclasses import dataclass, replace
 
@@ -6,11 +6,17 @@ import cv2
 import numpy as np
 
 from wmcore.marks.settings import Settings
-from wmcore.pictures import Picture, shrunk
+from wmcore.pictures import Picture, in_srgb, shrunk
 
 # Smaller specks of white, such as highlights, are marked like their surroundings.
 _WHITE_AREA = np.ones((7, 7), np.uint8)
 _EDGE = np.ones((3, 3), np.uint8)
+
+
+def exported(picture: Picture, settings: Settings) -> Picture:
+    """Return a picture in the size and the colours that its copies get."""
+    picture = shrunk(picture, settings.fit)
+    return in_srgb(picture) if settings.srgb else picture
 
 
 @dataclass(frozen=True)
@@ -23,7 +29,7 @@ class Canvas:
 
     @classmethod
     def of(cls, picture: Picture, settings: Settings) -> "Canvas":
-        picture = shrunk(picture, settings.fit)
+        picture = exported(picture, settings)
         if not settings.keep_white:
             return cls(picture, picture)
         top = 2**picture.bits - 1

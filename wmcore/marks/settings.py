@@ -44,6 +44,7 @@ EXPORT: dict[str, Any] = {
     "keep_white": False,
     "keep_dates": False,
     "sidecars": False,
+    "srgb": False,
 }
 _DOMAIN = Parameter("domain", "Which transform carries the mark", "dct", choices=tuple(DOMAINS))
 LEVEL = Parameter(
@@ -73,7 +74,7 @@ class Settings:
     marked, and `keep_white` spares its large areas of pure white. `format` is that of a copy whose
     name is not given; `metadata` is "keep", "no-location" or "none"; `keep_dates` gives a copy its
     source's time of change; `quality` is for lossy formats; and `sidecars` takes the descriptions
-    from an XMP file beside the source.
+    from an XMP file beside the source. `srgb` converts the colours to sRGB before marking.
     """
 
     scheme: str = ROBUST
@@ -95,6 +96,7 @@ class Settings:
     level: int | None = None
     sidecars: bool = False
     template: bool = False
+    srgb: bool = False
 
     def __post_init__(self) -> None:
         scheme = look_up(
@@ -105,7 +107,7 @@ class Settings:
         checked = {p.name: p.check(getattr(self, p.name)) for p in declared}
         if self.format is not None:
             checked["format"] = format_named(self.format).suffixes[0][1:]
-        for name in ("keep_white", "keep_dates", "sidecars", "template"):
+        for name in ("keep_white", "keep_dates", "sidecars", "template", "srgb"):
             if not isinstance(getattr(self, name), bool):
                 raise SettingsError(f"{name} must be true or false.")
         checked |= {p.name: p.check(getattr(self, p.name)) for p in MEASURES}

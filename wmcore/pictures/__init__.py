@@ -4,8 +4,9 @@ A `Picture` is read from and written to any of the `formats`, with its `metadata
 luminance, the measures of how alike two pictures are, and the `geometry` of maps between them.
 """
 
-from wmcore.pictures import distortion, formats, geometry, stages
+from wmcore.pictures import distortion, formats, geometry, low_bits, stages
 from wmcore.pictures.coding_loss import Change
+from wmcore.pictures.colours import in_colours_for, in_srgb, needs_converting
 from wmcore.pictures.contents import Still
 from wmcore.pictures.conversion import PictureLike, as_picture
 from wmcore.pictures.display import to_rgb8
@@ -28,7 +29,7 @@ from wmcore.pictures.reading import (
     read_reduced,
     require_limit,
 )
-from wmcore.pictures.reframing import shrunk
+from wmcore.pictures.reframing import shrunk, shrunk_size
 from wmcore.pictures.writing import (
     SUFFIXES,
     WRITTEN,
@@ -71,10 +72,14 @@ __all__ = [
     "formats",
     "geometry",
     "holds_several",
+    "in_colours_for",
+    "in_srgb",
     "inspect",
     "join",
+    "low_bits",
     "luminance",
     "luminance_at",
+    "needs_converting",
     "privacy",
     "psnr",
     "qualities",
@@ -84,6 +89,7 @@ __all__ = [
     "require_limit",
     "require_quality",
     "shrunk",
+    "shrunk_size",
     "sidecar",
     "ssim",
     "stages",

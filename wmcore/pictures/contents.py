@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wmcore.base import Array, Failure
+from wmcore.pictures import low_bits
 from wmcore.pictures.geometry import turned
 from wmcore.pictures.metadata import GainMap, Metadata, Origin, Part, Text, exif, photoshop, xmp
 from wmcore.pictures.metadata.framing import Framing
@@ -133,6 +134,9 @@ def assemble(found: Contents, format: str, file_size: int) -> Picture:
         has_unread=found.has_unread,
         part=found.part,
     )
+    is_untagged = not icc and not found.cicp and found.pixels.shape[2:] == (3,)
+    if is_untagged and format != "PDF" and exif.declares_adobe_rgb(tags.data):
+        origin = replace(origin, is_adobe_rgb=True)
     if orientation >= 5:
         dpi, origin = dpi and (dpi[1], dpi[0]), _transposed(origin)
     metadata = Metadata(
@@ -159,7 +163,7 @@ def assemble(found: Contents, format: str, file_size: int) -> Picture:
     if origin.reduction == 1:
         metadata = reframed(metadata, Framing(turn, size[::-1] if turn >= 5 else size, size))
     alpha = None if found.alpha is None else turned(found.alpha, orientation)
-    return Picture(pixels, alpha, tuple(dict.fromkeys(warnings)), metadata)
+    return low_bits.stretched(Picture(pixels, alpha, tuple(dict.fromkeys(warnings)), metadata))
 
 
 def profile_suits(icc: bytes, channels: int) -> bool:

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from wmcore.pictures import formats
+from wmcore.pictures import formats, low_bits
+from wmcore.pictures.colours import in_colours_for
 from wmcore.pictures.contents import profile_suits
 from wmcore.pictures.display import flattened, to_rgb8
 from wmcore.pictures.formats import Format
-from wmcore.pictures.metadata import Metadata, Origin, exif, xmp
+from wmcore.pictures.metadata import Metadata, Origin, exif, profiles, xmp
 from wmcore.pictures.picture import Picture, to_8_bits
 
 _NAMES = {
@@ -40,10 +41,20 @@ def fitted(picture: Picture, format: Format) -> Picture:
 
     Its warnings are those of the fitting alone.
     """
-    warnings: list[str] = []
-    plain = _fitted_pixels(picture, format, warnings)
+    picture = in_colours_for(replace(picture, warnings=()), format)
+    warnings = list(picture.warnings)
+    plain = _fitted_pixels(_with_profile(picture, format), format, warnings)
     metadata = _fitted_metadata(plain, format, warnings)
     return replace(plain, metadata=metadata, warnings=tuple(warnings))
+
+
+def _with_profile(picture: Picture, format: Format) -> Picture:
+    """State by a profile a colour space that viewers of this format would not otherwise learn."""
+    metadata, origin = picture.metadata, picture.metadata.origin
+    is_lost = not format.can_hold("cicp") if metadata.cicp else origin.format != format.name
+    if not is_lost or picture.channels != 3 or not (icc := profiles.of(metadata)):
+        return picture
+    return replace(picture, metadata=replace(metadata, icc=icc, cicp=None))
 
 
 def _fitted_pixels(picture: Picture, format: Format, warnings: list[str]) -> Picture:
@@ -111,7 +122,10 @@ def _fitted_metadata(picture: Picture, format: Format, warnings: list[str]) -> M
         if names := _own_blocks(origin, has_profile=bool(metadata.icc)):
             warnings.append(f"Not kept in {format.name}: the {origin.format}'s {', '.join(names)}.")
         changes["origin"] = Origin(
-            bits=origin.bits, lossless=origin.lossless, subsampling=origin.subsampling
+            low_bits=origin.low_bits if format.name in low_bits.FORMATS else 0,
+            bits=origin.bits,
+            lossless=origin.lossless,
+            subsampling=origin.subsampling,
         )
     return replace(metadata, **changes)
 

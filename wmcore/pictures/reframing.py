@@ -10,6 +10,10 @@ from wmcore.pictures.metadata import Metadata, exif, gain_maps, photoshop, regio
 from wmcore.pictures.metadata.framing import Framing
 from wmcore.pictures.picture import Picture
 
+# A shrunk strip gets a warning if its short side is under this many pixels, and its long side is
+# over so many times that.
+_NARROW, _STRIP = 480, 3
+
 
 def reframed(metadata: Metadata, framing: Framing) -> Metadata:
     gain_map = metadata.gain_map
@@ -25,11 +29,18 @@ def reframed(metadata: Metadata, framing: Framing) -> Metadata:
     )
 
 
+def shrunk_size(size: tuple[int, int], longest: int | None) -> tuple[int, int]:
+    if longest is None or max(size) <= longest:
+        return size
+    width, height = (max(round(side * longest / max(size)), 1) for side in size)
+    return width, height
+
+
 def shrunk(picture: Picture, longest: int | None) -> Picture:
     """Shrink a picture so that no side is over `longest` pixels. A smaller one stays as it is."""
-    if longest is None or max(picture.size) <= longest:
+    width, height = size = shrunk_size(picture.size, longest)
+    if size == picture.size:
         return picture
-    width, height = (max(round(side * longest / max(picture.size)), 1) for side in picture.size)
 
     def averaged(samples: Array) -> Array:
         return np.atleast_3d(cv2.resize(samples, (width, height), interpolation=cv2.INTER_AREA))
@@ -43,4 +54,8 @@ def shrunk(picture: Picture, longest: int | None) -> Picture:
         )
         alpha = averaged(picture.alpha)[..., 0]
     metadata = reframed(picture.metadata, Framing(1, picture.size, (width, height)))
-    return Picture(pixels, alpha, picture.warnings, metadata)
+    warnings = picture.warnings
+    if min(size) < _NARROW and max(size) > _STRIP * min(size):
+        note = f"Fitting this strip to {longest:,} pixels leaves its short side only {min(size)}"
+        warnings += (f"{note} pixels: allow a longer side to keep its detail.",)
+    return Picture(pixels, alpha, warnings, metadata)

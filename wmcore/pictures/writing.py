@@ -14,7 +14,7 @@ from wmcore.base import (
     require_writable,
     write_bytes,
 )
-from wmcore.pictures import formats
+from wmcore.pictures import formats, low_bits
 from wmcore.pictures.contents import Still, UnreadableError
 from wmcore.pictures.fitting import fitted
 from wmcore.pictures.formats import Format
@@ -115,7 +115,7 @@ def encode(picture: Picture, format: Format, quality: int | None, name: PathLike
             raise UnreadableError(
                 f"{format.name} holds at most {format.longest_side:,} pixels a side"
             )
-        return bytes(format.codec.encode(picture, quality))
+        return bytes(format.codec.encode(low_bits.as_stored(picture), quality))
 
 
 def join(

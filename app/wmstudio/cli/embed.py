@@ -135,6 +135,14 @@ def embed(
         int | None,
         Option("--fit", metavar="PIXELS", help="Shrink to this long side before marking."),
     ] = None,
+    srgb: Annotated[
+        bool | None,
+        Option(
+            "--srgb/--no-srgb",
+            help="Convert the colours to sRGB before marking.",
+            show_default=False,
+        ),
+    ] = None,
     keep_white: Annotated[
         bool | None,
         Option(
@@ -233,6 +241,7 @@ def embed(
         quality=quality,
         metadata=metadata,
         fit=fit,
+        srgb=srgb,
         keep_white=keep_white,
         keep_dates=keep_dates,
         sidecars=sidecars,

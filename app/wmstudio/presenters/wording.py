@@ -157,6 +157,7 @@ def delivery(settings: Settings) -> str:
     parts = (
         f"{settings.fit:,} pixels" if settings.fit else "full size",
         settings.format and settings.format.upper(),
+        settings.srgb and "sRGB",
         settings.quality and f"quality {settings.quality}",
         {"no-location": "no location", "none": "no metadata"}.get(settings.metadata),
         settings.strength != "balanced" and f"a {settings.strength} mark",

@@ -10,7 +10,7 @@ from wmstudio.storage.recipe import load_recipe, save_recipe
 
 BUILT_IN = {
     "client": Settings(),
-    "web": Settings(fit=2048, format="jpg", metadata="no-location"),
+    "web": Settings(fit=2048, format="jpg", metadata="no-location", srgb=True),
     "print": Settings(strength="subtle"),
 }
 _VARIABLE = "WMSTUDIO_PRESETS"

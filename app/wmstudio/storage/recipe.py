@@ -6,9 +6,10 @@ from wmcore import base
 from wmcore.base import Failure, PathLike, SettingsError, WatermarkError
 from wmcore.marks import EXPORT, Settings
 
-# Version 2 adds the choices of an export, and a `level`, and version 3 `sidecars` and `template`.
-# A recipe is written with the lowest version that holds it.
-_KIND, _VERSION = "recipe", 3
+# Version 2 adds the choices of an export, and a `level`, version 3 `sidecars` and `template`,
+# and version 4 `srgb`. A recipe is written with the lowest version that holds it.
+_KIND, _VERSION = "recipe", 4
+_ADDED = {2: {*EXPORT, "level"}, 3: {"sidecars", "template"}, 4: {"srgb"}}
 # `format` says what kind of file the recipe itself is.
 _COPY_FORMAT = "copy_format"
 
@@ -28,13 +29,7 @@ def load_recipe(path: PathLike) -> Settings:
 
 def save_recipe(settings: Settings, path: PathLike, *, overwrite: bool = False) -> None:
     values = settings.to_dict()
-    version = (
-        3
-        if values.keys() & {"sidecars", "template"}
-        else 2
-        if values.keys() & {*EXPORT, "level"}
-        else 1
-    )
+    version = max((number for number, names in _ADDED.items() if values.keys() & names), default=1)
     values = {_COPY_FORMAT if name == "format" else name: value for name, value in values.items()}
     base.write_document(path, _KIND, version, values, overwrite=overwrite)
 

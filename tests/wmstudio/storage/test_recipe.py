@@ -68,3 +68,8 @@ def test_damaged_recipes_never_give_a_traceback(tmp_path, fixtures, name, data):
 
 def test_a_recipe_of_version_3_opens(fixtures):
     assert load_recipe(fixtures / "recipe/v3/saved.toml") == Settings(fit=2048, sidecars=True)
+
+
+def test_a_recipe_of_version_4_opens(fixtures):
+    web = Settings(fit=2048, format="jpg", metadata="no-location", srgb=True)
+    assert load_recipe(fixtures / "recipe/v4/saved.toml") == web

@@ -8,6 +8,7 @@ import numpy as np
 from wmcore import pictures
 from wmcore.base import Array, PictureError
 from wmcore.marks.budget import Budget
+from wmcore.marks.canvas import exported
 from wmcore.marks.detection import Detection
 from wmcore.marks.grid.hiding import Decoder
 from wmcore.marks.grid.presence import Detector
@@ -25,7 +26,7 @@ class Reading:
         self, picture: Picture, scheme: Scheme, settings: Settings, original: Picture | None = None
     ) -> None:
         self._picture, self._scheme, self._settings = picture, scheme, settings
-        self._original = original and pictures.shrunk(original, settings.fit)
+        self._original = original and exported(original, settings)
         self._as_it_lies = self._reader(picture)
         if self._original and not (self._as_it_lies or settings.template):
             sizes = ["{} × {}".format(*each.size) for each in (picture, self._original)]

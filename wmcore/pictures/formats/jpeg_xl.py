@@ -6,10 +6,11 @@ from typing import BinaryIO, NamedTuple
 import imagecodecs
 import numpy as np
 
+from wmcore.pictures.colours import srgb_encoded
 from wmcore.pictures.contents import CREDENTIALS, Contents, CutShortError, UnreadableError
-from wmcore.pictures.formats import boxes
+from wmcore.pictures.formats import boxes, jpeg
 from wmcore.pictures.header import Header, bytes_at, length_of
-from wmcore.pictures.metadata import Origin, named_colours, xmp
+from wmcore.pictures.metadata import Origin, named_colours, profiles, xmp
 from wmcore.pictures.picture import Picture, rescale
 
 _STREAM = b"\xff\x0a"
@@ -17,6 +18,8 @@ _RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))
 # A number is one of four kinds, each so many bits and an offset.
 _SIDE = ((9, 1), (13, 1), (18, 1), (30, 1))
 _CHOICE = ((0, 0), (0, 1), (4, 2), (6, 18))
+_COORDINATE = ((19, 0), (19, 1 << 19), (20, 1 << 20), (21, 1 << 21))
+_WHITES = {1: profiles.D65, 10: (1 / 3, 1 / 3), 11: (0.314, 0.351)}
 _ALPHA, _BLACK, _GREY, _CUSTOM = 0, 4, 1, 2
 _LARGEST_METADATA = 16 << 20
 _FOREIGN_COLOURS = "the JPEG XL's colour profile, so the colours may look different"
@@ -29,8 +32,10 @@ class _Facts(NamedTuple):
     channels: tuple[int, ...] = ()
     animated: bool = False
     lossy: bool = True
-    # None where H.273's codes cannot say it.
-    colours: tuple[int, int] | None = (1, 13)
+    # Where the choice among the usual depths stands, in bits from the start of the file.
+    depth_at: int = 0
+    # H.273's codes, or a profile that says the same as the header, or None for the file's own.
+    colours: tuple[int, int] | bytes | None = (1, 13)
 
 
 def measure(file: BinaryIO) -> Header:
@@ -43,21 +48,32 @@ def decode(data: bytes) -> Contents:
     if _BLACK in facts.channels:
         raise UnreadableError("it is a CMYK JPEG XL, so export it as TIFF first")
     found = Contents(orientation=1)
-    samples = imagecodecs.jpegxl_decode(data, 0, numthreads=1)
+    # The decoder gives a lossy file that has a profile as linear sRGB. 8 bits of that would band.
+    is_linear = facts.lossy and facts.colours is None
+    is_widened = is_linear and facts.bits == 8
+    samples = imagecodecs.jpegxl_decode(
+        _as_12_bits(data, facts) if is_widened else data, 0, numthreads=1
+    )
+    bits = 12 if is_widened and samples.itemsize == 2 else facts.bits
     if samples.dtype.kind == "f":
         found.warnings.append("The picture's floating-point samples were converted to 16 bits.")
         samples = np.rint(samples.astype(np.float32).clip(0, 1) * 65535).astype(np.uint16)
-    elif samples.max() < 2**facts.bits:
-        samples = rescale(samples, facts.bits, 8 * samples.itemsize)
+    elif samples.max() < 2**bits:
+        samples = rescale(samples, bits, 8 * samples.itemsize)
     if set(facts.channels) - {_ALPHA} or len(facts.channels) > 1:
         raise UnreadableError("it has channels besides colour and alpha, so export it as PNG first")
     found.take(samples)
-    found.cicp = facts.colours and named_colours(*facts.colours)
-    if facts.colours is None:
+    if is_linear:
+        _encode_light(found, 8 if is_widened else 8 * samples.itemsize)
+    elif isinstance(facts.colours, tuple):
+        found.cicp = named_colours(*facts.colours)
+    elif icc := facts.colours or _profile_of_jpeg(data):
+        found.icc = icc
+    else:
         found.dropped.append(_FOREIGN_COLOURS)
     if facts.animated:
         found.note_unread("the animation (only its first frame is kept)")
-    found.origin = Origin(bits=8 * samples.itemsize, lossless=not facts.lossy)
+    found.origin = Origin(bits=8 * found.pixels.itemsize, lossless=not facts.lossy)
     for name, body in () if data.startswith(_STREAM) else boxes.children(data):
         _read_box(found, name, body)
     return found
@@ -78,6 +94,28 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     start = 12 + int.from_bytes(data[12:16])
     added = b"".join(boxes.packed(name, body) for name, body in extras if body)
     return b"".join((data[:start], added, data[start:]))
+
+
+def _as_12_bits(data: bytes, facts: _Facts) -> bytes:
+    """Raise the depth that the header states. Of a lossy file it is only a hint for the output."""
+    byte, bit = divmod(facts.depth_at + 1, 8)
+    return data[:byte] + bytes([data[byte] | 1 << bit]) + data[byte + 1 :]
+
+
+def _encode_light(found: Contents, bits: int) -> None:
+    """Turn linear samples into sRGB of so many bits."""
+    own = 8 * found.pixels.itemsize
+    levels = np.rint((2**bits - 1) * srgb_encoded(np.linspace(0, 1, 2**own)))
+    found.pixels = levels.astype(f"u{bits // 8}")[found.pixels]
+    found.alpha = None if found.alpha is None else rescale(found.alpha, own, bits)
+    found.warnings.append("The picture was converted to sRGB.")
+
+
+def _profile_of_jpeg(data: bytes) -> bytes:
+    """Return the profile of the JPEG that this file was packed from, if it was."""
+    if data.startswith(_STREAM) or b"jbrd" not in dict(boxes.children(data)):
+        return b""
+    return jpeg.decode(bytes(imagecodecs.jpegxl_decode_jpeg(data, numthreads=1))).icc
 
 
 def _read_box(found: Contents, name: bytes, body: bytes) -> None:
@@ -101,9 +139,11 @@ def _read_box(found: Contents, name: bytes, body: bytes) -> None:
 class _Bits:
     def __init__(self, data: bytes) -> None:
         self._rest = int.from_bytes(data, "little")
+        self.position = 0
 
     def __call__(self, count: int = 1) -> int:
         self._rest, value = divmod(self._rest, 1 << count)
+        self.position += count
         return value
 
     def number(self, *kinds: tuple[int, int]) -> int:
@@ -116,6 +156,11 @@ class _Bits:
         if ratio := self(3):
             return height * _RATIOS[ratio - 1][0] // _RATIOS[ratio - 1][1], height
         return 8 * (self(5) + 1) if small else self.number(*_SIDE), height
+
+    def place(self) -> list[float]:
+        """Read a chromaticity: two signed numbers of millionths."""
+        packed = (self.number(*_COORDINATE) for _ in "xy")
+        return [(value >> 1 ^ -(value & 1)) / 1e6 for value in packed]
 
     def depth(self) -> int:
         if not self():
@@ -140,9 +185,10 @@ def _facts(file: BinaryIO) -> _Facts:
     if bits():
         return _Facts(*size)
     animated = _is_animated(bits) if bits() else False
+    depth_at = 8 * (start + 2) + bits.position + 1
     depth, _ = bits.depth(), bits()
     channels = tuple(_channel(bits) for _ in range(bits.number((0, 0), (0, 1), (4, 2), (12, 1))))
-    return _Facts(*size, depth, channels, animated, bool(bits()), _colours(bits))
+    return _Facts(*size, depth, channels, animated, bool(bits()), depth_at, _colours(bits))
 
 
 def _is_animated(bits: _Bits) -> bool:
@@ -179,16 +225,25 @@ def _channel(bits: _Bits) -> int:
     return kind
 
 
-def _colours(bits: _Bits) -> tuple[int, int] | None:
+def _colours(bits: _Bits) -> tuple[int, int] | bytes | None:
+    """Read the colour space. It is empty if neither codes nor a profile of ours can say it."""
     if bits():
         return 1, 13
     has_profile, space = bits(), bits.number(*_CHOICE)
-    if has_profile or space > _GREY or bits.number(*_CHOICE) != 1:
+    if has_profile or space > _GREY:
         return None
+    white = bits.place() if (code := bits.number(*_CHOICE)) == _CUSTOM else _WHITES[code]
     primaries = 1 if space == _GREY else bits.number(*_CHOICE)
-    if primaries == _CUSTOM:
-        return None
-    if bits():
-        return (primaries, 13) if abs(bits(24) / 1e7 - 1 / 2.2) < 0.01 and primaries == 1 else None
-    # With this white, its P3 is the one that H.273 numbers 12.
-    return 12 if primaries == 11 else primaries, bits.number(*_CHOICE)
+    corners = [v for _ in "rgb" for v in bits.place()] if primaries == _CUSTOM else None
+    gamma, transfer = (1e7 / bits(24), 0) if bits() else (None, bits.number(*_CHOICE))
+    if white == profiles.D65 and not corners:
+        if transfer:
+            # With this white, its P3 is the one that H.273 numbers 12.
+            return 12 if primaries == 11 else primaries, transfer
+        if gamma and abs(gamma - 2.2) < 0.05 and primaries == 1:
+            return 1, 13
+    if space == _GREY or not (gamma or transfer in profiles.GAMMAS):
+        return b""
+    return profiles.made(
+        corners or profiles.PRIMARIES[primaries], gamma or profiles.GAMMAS[transfer], white
+    )

@@ -66,14 +66,16 @@ def decode(data: bytes) -> Contents:
 def split(data: bytes) -> Iterator[Contents]:
     with tifffile.TiffFile(io.BytesIO(data)) as tiff:
         pages = list(_pages(tiff))
+        # A damaged file's pages may run in a circle, so they are never counted to their end.
+        every: list[Any] = list(islice(tiff.pages, 2 * MOST_PICTURES))
         for page in pages:
             found = _contents(data, page)
             if _LAYERS in page.tags:
                 found.note_unread("Photoshop's layers")
-            last: Any = tiff.pages[-1]
+            last = every[-1]
             if _CREDENTIALS in last.tags:
                 found.dropped.append(xmp.CREDENTIALS)
-            others = len(tiff.pages) - len(pages) - (not last.imagewidth)
+            others = len(every) - len(pages) - (not last.imagewidth)
             if _SUB_DIRECTORIES in page.tags or others > 0:
                 found.dropped.append(xmp.PREVIEW)
             yield found

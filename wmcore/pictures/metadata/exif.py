@@ -16,6 +16,8 @@ _PER_INCH = {2: 1.0, 3: 2.54}
 _MAIN_PAIRS = ((256, 257), (_X_RESOLUTION, _Y_RESOLUTION))
 _EXIF_PAIRS = ((40962, 40963), (41486, 41487))
 _SUBJECTS = (37396, 41492)
+_COLOUR_SPACE, _SRGB, _ADOBE_RGB, _UNCALIBRATED = 40961, 1, 2, 0xFFFF
+_INTEROP_INDEX = 1
 _COMPRESSION, _JPEG_THUMBNAIL = 259, 6
 
 
@@ -43,6 +45,26 @@ def sound(data: bytes) -> Sound:
         tags.main[ORIENTATION] = tags.make(ifd.SHORT, 1)
     had_preview = _blank_previews(tags.main)
     return Sound(_serialised(tags), orientation, dpi, tags.damaged, had_preview)
+
+
+def declares_adobe_rgb(data: bytes) -> bool:
+    """Tell whether EXIF declares Adobe RGB, as cameras do in place of a profile."""
+    tags = ifd.parse(data)
+    own = tags.child(ifd.EXIF)
+    space, interop = tags.numbers(own.get(_COLOUR_SPACE)), own.get(ifd.INTEROPERABILITY)
+    index = interop.get(_INTEROP_INDEX) if isinstance(interop, dict) else None
+    is_option_file = isinstance(index, ifd.Tag) and index.data.startswith(b"R03")
+    return space == [_ADOBE_RGB] or (space == [_UNCALIBRATED] and is_option_file)
+
+
+def in_srgb(data: bytes) -> bytes:
+    """Correct EXIF that names a colour space, for a picture that has become sRGB."""
+    tags = ifd.parse(data)
+    if _COLOUR_SPACE not in (own := tags.child(ifd.EXIF)):
+        return data
+    own[_COLOUR_SPACE] = tags.make(ifd.SHORT, _SRGB)
+    own.pop(ifd.INTEROPERABILITY, None)
+    return _serialised(tags)
 
 
 def reframed(data: bytes, framing: Framing) -> bytes:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from wmcore.pictures.metadata import ifd, photoshop, xmp
+from wmcore.pictures.metadata import ifd, photoshop, profiles, xmp
 from wmcore.pictures.metadata.record import Metadata
 
 CHOICES = ("keep", "no-location", "none")
@@ -29,7 +29,7 @@ def chosen(metadata: Metadata, choice: str | None) -> tuple[Metadata, list[str]]
         return metadata, []
     blocks = tuple(block for block in metadata.origin.blocks if block[0] in _BLOCKS_OF_THE_LOOK)
     bare = Metadata(
-        icc=metadata.icc,
+        icc=profiles.of(metadata) if metadata.origin.is_adobe_rgb else metadata.icc,
         cicp=metadata.cicp,
         gain_map=metadata.gain_map,
         # Pixels that are not square are part of the look.

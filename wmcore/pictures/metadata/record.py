@@ -62,6 +62,7 @@ class Origin:
     `blocks` are the JPEG segments or PNG chunks that mean nothing in any other format.
     `reduction` is 2, 4 or 8 if the file was decoded that many times smaller than it is. `has_more`
     says that the file has further pictures, and `has_unread` that it has some beyond reach.
+    `low_bits` are those in use, if the samples were stretched. `is_adobe_rgb` if only EXIF says so.
     """
 
     format: str = ""
@@ -71,6 +72,8 @@ class Origin:
     has_unread: bool = False
     part: Part = Part()
     bits: int = 8
+    low_bits: int = 0
+    is_adobe_rgb: bool = False
     lossless: bool = True
     compression: str = ""
     subsampling: str = ""

@@ -6,6 +6,11 @@ from wmcore.pictures.metadata import xmp
 from wmcore.pictures.metadata.framing import Framing
 
 _SIZES = (("PixelXDimension", "PixelYDimension"), ("ImageWidth", "ImageLength"))
+# GPano's whole, the part of it that the picture shows, and where that part starts.
+_PANORAMA = (
+    ("FullPanoWidthPixels", "CroppedAreaImageWidthPixels", "CroppedAreaLeftPixels"),
+    ("FullPanoHeightPixels", "CroppedAreaImageHeightPixels", "CroppedAreaTopPixels"),
+)
 
 
 def reframed(data: bytes, framing: Framing) -> bytes:
@@ -45,6 +50,10 @@ def _reframe(fields: dict[str, Any], framing: Framing) -> None:
     for names in _SIZES:
         if len(numbers(*names)) == 2:
             put(names, framing.new_size)
+    sides = zip(_PANORAMA, framing.extent(*framing.size), framing.new_size, strict=True)
+    for group, old, new in sides:
+        for name in (name for name in group if "/panorama/" in space(name) and old != new):
+            xmp.set_value(fields[name], str(round(numbers(name)[0] * new / old)))
     if "microsoft.com/photo" in space("Rectangle"):
         values = [float(each) for each in xmp.value_of(fields["Rectangle"]).split(",")]
         corner = _box(values, framing, in_pixels=False)

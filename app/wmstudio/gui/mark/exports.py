@@ -21,6 +21,7 @@ from wmstudio.storage import presets
 _FORMATS = tuple(suffix[1:] for suffix in dialogs.PICTURE_KINDS)
 _TITLES = {"client": "For a client", "web": "For the web", "print": "For print"}
 _SWITCHES = {
+    "srgb": "Convert the colours to sRGB",
     "keep_dates": "Give a copy its original's date",
     "keep_white": "Keep a white background pure",
     "sidecars": "Take descriptions from XMP sidecars",
