@@ -3,14 +3,14 @@
 Two people who share one copy cannot be told apart, so entries that differ are never merged.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
 from wmcore import base
 from wmcore.base import Failure, PathLike, StorageError
 from wmstudio.storage.recipients import cards, contacts, tables, workbooks
-from wmstudio.storage.recipients.entries import Entry
+from wmstudio.storage.recipients.entries import Entry, told_apart
 
 _LIMIT = 16 << 20
 # Address books keep a photo in each card.
@@ -51,8 +51,8 @@ def read_recipients(path: PathLike, encoding: str | None = None) -> Recipients:
 def typed_recipients(text: str) -> list[str]:
     """Read a name a line, or a mail's To line. Its own result reads back unchanged."""
     lines = filter(None, map(str.strip, text.split("\n")))
-    entries = [each for line in lines for each in contacts.in_line(line) or [Entry(line)]]
-    return _names_of(entries)[0]
+    entries = [each for line in lines for each in contacts.typed(line)]
+    return list(dict.fromkeys(_named(entries).values()))
 
 
 def _entries_in(text: str, *, is_sheet: bool) -> tuple[list[Entry], list[str]]:
@@ -63,22 +63,33 @@ def _entries_in(text: str, *, is_sheet: bool) -> tuple[list[Entry], list[str]]:
     return tables.entries_in(text, is_sheet=is_sheet)
 
 
-def _names_of(entries: list[Entry]) -> tuple[list[str], list[str]]:
-    """Return distinct names, and notes. Namesakes get an address, or whatever else differs."""
+def _named(entries: list[Entry]) -> dict[Entry, str]:
+    """Name each distinct entry, in order. Namesakes get an address, or whatever else differs."""
     namesakes: dict[str, dict[object, Entry]] = defaultdict(dict)
-    for each in entries:
-        namesakes[each.name].setdefault(each.address.casefold() or each.rest, each)
-    names = []
     for each in filter(lambda entry: entry.name, entries):
-        group = namesakes[each.name]
-        own = group[each.address.casefold() or each.rest]
-        names.append(own.told_from([other for other in group.values() if other is not own]))
-    kept = list(dict.fromkeys(names))
+        namesakes[each.name].setdefault(each.identity, each)
+    names: dict[Entry, str] = {}
+    for group in (list(each.values()) for each in namesakes.values()):
+        names |= zip(group, told_apart(group), strict=True)
+    return {each: names[each] for each in entries if each in names}
+
+
+def _names_of(entries: list[Entry]) -> tuple[list[str], list[str]]:
+    """Return distinct names, and notes. Refuse entries that differ and would get one name."""
+    named, nameless = _named(entries), sum(not each.name for each in entries)
+    words = {(each.name, each.identity): each.words for each in named}
+    merged = [name for name, count in Counter(named.values()).items() if count > 1]
+    merged += [e.name for e in entries if e.name and e.words != words[e.name, e.identity]]
+    if merged:
+        raise StorageError(
+            f"Entries that differ would share one copy as “{merged[0][:60]}”, so give each a name "
+            "of its own, or keep only one."
+        )
     counts = {
-        "entries without a name were passed over": len(entries) - len(names),
-        "entries that repeat another get no second copy": len(names) - len(kept),
+        "entries without a name were passed over": nameless,
+        "entries that repeat another get no second copy": len(entries) - nameless - len(named),
         "namesakes get a copy each, and are told apart": sum(
-            len(g) for n, g in namesakes.items() if n and len(g) > 1
+            count for count in Counter(each.name for each in named).values() if count > 1
         ),
     }
-    return kept, [f"{what} ({count})" for what, count in counts.items() if count]
+    return list(named.values()), [f"{what} ({count})" for what, count in counts.items() if count]

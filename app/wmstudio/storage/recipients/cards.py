@@ -7,7 +7,7 @@ from wmcore.base import StorageError
 from wmstudio.storage.recipients.entries import Entry, tidied
 
 # Quoted-printable text goes on after "=" at the end of a line, and any text after an indent.
-_SOFT_BREAKS = re.compile(r"(?im)^[^:\n]*QUOTED-PRINTABLE.*=\n(?:.*=\n)*")
+_SOFT_BREAKS = re.compile(r"(?im)^(?>[^:\n]*?QUOTED-PRINTABLE).*=\n(?:.*=\n)*")
 _FOLD = re.compile(r"\n[ \t]")
 # The name, the parameters and the value of each line that is needed. Photos are passed over.
 _PROPERTY = re.compile(

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 # For each role, its headings without accents or capitals. Where several columns have one role, the
 # earliest pattern wins. A plain `name` is the whole name, or whichever half has no other column.
@@ -48,25 +49,27 @@ _ROLES = {
         r"|indirizzo (di )?(posta elettronica|e ?mail)"
         r"|endereco de e ?mail|e ?post(ad+ress?e?)?|sahkoposti(osoite)?|adres e ?mail",
     ),
-    "other": (r"(tele)?phone|address|notes?|city|date|id",),
+    "other": (r"(tele)?phone|address|notes?|city|date|id|country|role|type|job",),
 }
+_HEADING = re.compile(
+    "|".join(
+        f"(?P<{role}_{rank}>{each})" for role in _ROLES for rank, each in enumerate(_ROLES[role])
+    )
+)
 
 
 def columns_in(row: Sequence[str]) -> dict[str, int]:
     """Return the place of each role that a row's cells are headings for."""
-    words = [_plain(cell) for cell in row]
-    places = {
-        role: [
-            place
-            for each in patterns
-            for place, word in enumerate(words)
-            if re.fullmatch(each, word)
-        ]
-        for role, patterns in _ROLES.items()
-    }
-    return {role: found[0] for role, found in places.items() if found}
+    known = sorted(
+        (*meaning, place) for place, cell in enumerate(row) if (meaning := _meaning(cell))
+    )
+    return {role: place for role, _, place in reversed(known)}
 
 
-def _plain(heading: str) -> str:
+@lru_cache(maxsize=1024)
+def _meaning(heading: str) -> tuple[str, int] | None:
+    """Return a heading's role, and the rank of its pattern."""
     bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", heading.casefold()))
-    return re.sub(r"[\s_*:-]+", " ", bare).strip()
+    found = _HEADING.fullmatch(re.sub(r"[\s_*:-]+", " ", bare).strip())
+    role, _, rank = (found.lastgroup or "").partition("_") if found else ("", "", "")
+    return (role, int(rank)) if role else None

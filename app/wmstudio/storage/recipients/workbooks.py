@@ -7,10 +7,10 @@ import zipfile
 from wmcore.base import StorageError
 from wmstudio.storage.recipients import tables
 from wmstudio.storage.recipients.entries import Entry, tidied
+from wmstudio.storage.recipients.rows import MOST_COLUMNS
 
 # Bytes that a workbook may swell to.
 _LARGEST_UNPACKED = 256 << 20
-_MOST_COLUMNS = 200
 
 
 def entries_in(data: bytes) -> tuple[list[Entry], list[str]]:
@@ -32,7 +32,7 @@ def entries_in(data: bytes) -> tuple[list[Entry], list[str]]:
             for sheet in (each for each in book.worksheets if each.sheet_state == "visible"):
                 # Some programs state a wrong size for a sheet.
                 sheet.reset_dimensions()
-                cells = (row[:_MOST_COLUMNS] for row in sheet.iter_rows(values_only=True))
+                cells = (row[:MOST_COLUMNS] for row in sheet.iter_rows(values_only=True))
                 rows = (
                     [tidied("" if each is None else str(each)) for each in row] for row in cells
                 )

@@ -1,5 +1,9 @@
+import contextlib
+
 import openpyxl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from wmcore import StorageError
 from wmstudio.storage import read_recipients, typed_recipients
@@ -35,6 +39,18 @@ def test_lists_as_people_save_them(tmp_path, suffix, text, encoding):
         (b"BEGIN:VCARD\nFN:Ann\nBEGIN:VCARD\nFN:Bo\nEND:VCARD", "damaged"),
         (b"BEGIN:VCARD\nFN:Ann\nEND:VCARD\nFN:Bo\nEND:VCARD", "damaged"),
         (b"PK\3\4..", "save it as"),
+        (b'Name,Email\nAnn,a@x.org\n"Bo,b@x.org\nCy,c@x.org\n', "line 3 is never closed"),
+        (b'Name;City\n"Ann;Bern\n"Bo";Graz\n', "line 2 is never closed"),
+        (b'Ann\n\nBo\n"Cy', "line 4 is never closed"),
+        pytest.param(b'Name\n"Ann\n' + b"Bo\n" * 50_000, "line 2 is never", id="long quotation"),
+        pytest.param(b"Name\nAnn\n" + b"B" * 200_000, "line 3 is too long", id="long line"),
+        (b"Ann,Supplier\nBo,Press\nCy,Customer", "which of its columns"),
+        (b"Client,Ann Example\nPress,Bo Sample", "which of its columns"),
+        (b"Name,Email\nSmith, John,j@x.org", "more cells than the header"),
+        (b"Name,Email\nAnn,a@x.org\nCompany,First name\nPress,Bo", "second header"),
+        (b"Name,Kin,Email\nExample,Ann,home@x.org\nExample,Bo,home@x.org", "share one copy"),
+        (b"Name,City\nAnn,Bern\nAnn,Graz\nAnn (Bern),Rome", "share one copy"),
+        (b'Name,City\n"a@x.org, b@x.org",Bern', "several people"),
     ],
 )
 def test_what_is_no_list_is_explained(tmp_path, data, cause):
@@ -122,3 +138,56 @@ def test_a_workbooks_first_sheet_is_read(tmp_path):
         book.active.append(row)
     book.save(path := tmp_path / "list.xlsx")
     assert read_recipients(path).names == ["Example Press", "Sample Shop"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,Role,Preferred contact\nAnn Example,Client,Email\nBo Sample,Client,Phone",
+        "Name,Type,Send by\nAnn Example,Press,Post\nBo Sample,Customer,Mail",
+        "Name;Rolle;Weg\nAnn Example;Kunde;Mail\nBo Sample;Empfänger;E-Mail",
+        "Ann Example,Client\nBo Sample,Press",
+        "Ann Example,Supplier,Post\nBo Sample,Customer,Email",
+        "Job,Wedding\nDate,2026-06-01\nName,Email\nAnn Example,a@x.org\nBo Sample,b@x.org",
+        'Name,Notes\nAnn Example,"two\nlines"\nBo Sample,5" print',
+        "Client,Paid\nAnn Example,120\nBo Sample,80",
+        "Name,Order,Email\nAnn Example,1,a@x.org\nBo Sample,2,\nAnn Example,3,a@x.org",
+        pytest.param("Ann Example" + "\n" * 50_000 + "Bo Sample", id="blank lines"),
+    ],
+)
+def test_a_row_of_data_is_never_the_header(tmp_path, text):
+    (path := tmp_path / "list.csv").write_text(text, "utf-8")
+    assert read_recipients(path).names == ["Ann Example", "Bo Sample"]
+
+
+def test_a_typed_name_keeps_its_address_and_a_to_line_does_not():
+    assert typed_recipients("Ann <a@example.org>") == ["Ann <a@example.org>"]
+    assert typed_recipients("To: Ann <a@example.org>") == ["Ann"]
+
+
+ROLES = st.sampled_from(["Client", "Press", "Email", "Phone", "Name", "Recipient", "Company", ""])
+
+
+@given(st.lists(st.tuples(ROLES, ROLES), min_size=1, max_size=6), st.sampled_from(",;\t"))
+def test_no_word_in_the_rows_changes_the_names_under_a_header(tmp_path, others, separator):
+    names = [f"Ann Example{letter}" for letter in "abcdef"[: len(others)]]
+    rows = [("Name", "Kind", "Way"), *((n, *rest) for n, rest in zip(names, others, strict=True))]
+    (path := tmp_path / "list.csv").write_text("\n".join(map(separator.join, rows)))
+    assert read_recipients(path).names == names
+
+
+PIECES = [
+    *b'Name Ann Client a@x.org , ; " < > \xe9 \xff\xfe sep= BEGIN:VCARD END:VCARD FN:'.split(),
+    b"\n",
+    b" ",
+]
+
+
+@settings(max_examples=200)
+@given(st.lists(st.sampled_from(PIECES) | st.binary(max_size=3), max_size=25), st.booleans())
+def test_any_bytes_give_distinct_names_or_one_sentence(tmp_path, pieces, is_sheet):
+    (path := tmp_path / ("list.csv" if is_sheet else "list.txt")).write_bytes(b"".join(pieces))
+    with contextlib.suppress(StorageError):
+        names = read_recipients(path).names
+        assert all(names)
+        assert len(set(names)) == len(names)
