@@ -6,10 +6,11 @@ from .plan import Plan, plan_checking, plan_tracing, run
 from .processes import adopt_environment, warm_up
 from .surveying import survey
 from .tasks import Outcome
-from .watching import watch
+from .watching import Notice, watch
 
 __all__ = [
     "Journal",
+    "Notice",
     "Outcome",
     "Plan",
     "Recording",

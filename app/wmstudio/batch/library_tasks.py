@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
-from wmcore.base import Failure
-from wmcore.library import Copier, Library, Order
+from wmcore.base import Failure, sha256_of
+from wmcore.library import Copier, Library, Order, lookups
 from wmcore.marks import ROBUST, Payload
 from wmstudio.batch.tasks import Marking, Outcome, Task
 
@@ -23,7 +23,15 @@ class Copying(Marking):
     note: str
     job: str
 
-    def perform(self) -> Outcome:
+    def _has_stale_copy(self) -> bool:
+        """Tell whether the output is this recipient's recorded copy of another file."""
+        source = sha256_of(self.input)
+        return any(
+            copy.recipient == self.recipient and copy.original_sha256 != source
+            for copy in lookups.copies_with_hash(self.library, sha256_of(self.output))
+        )
+
+    def _mark(self) -> Outcome:
         copy, saved = _copier(self.library).hand_out(
             Order(
                 source=self.input,

@@ -141,11 +141,32 @@ class Marking(Task):
     resume: bool
     quality: int | None
     sign: Path | Signing | None = None
+    # Whether to replace the copy of an earlier version of the input.
+    renews: bool = False
 
     def memory(self) -> int:
         return self._memory(copies=5)
 
     def perform(self) -> Outcome:
+        is_stale = self.renews and reachable(self.output).is_file() and self._has_stale_copy()
+        return (replace(self, overwrite=True) if is_stale else self)._mark()
+
+    def _has_stale_copy(self) -> bool:
+        """Tell whether the output has our mark, and the input has changed since it was made."""
+        try:
+            source, copy = (reachable(path).stat() for path in (self.input, self.output))
+            if self.settings.keep_dates:
+                has_changed = source.st_mtime_ns != copy.st_mtime_ns
+            else:
+                # A file that was moved into the folder keeps its old time of change.
+                has_changed = max(source.st_mtime_ns, source.st_ctime_ns) > copy.st_mtime_ns
+            decode = self.settings.scheme != ROBUST and bool(self.message or self.id)
+            look = partial(files.detect_file, settings=self.settings, decode=decode, quick=True)
+            return has_changed and look(self.output, self.key).detected
+        except (OSError, WatermarkError):
+            return False
+
+    def _mark(self) -> Outcome:
         payload = Payload.of(self.message, self.id)
         outcome = Outcome(input=self.input, output=self.output, message=self.message, id=payload.id)
         outcome = replace(outcome, message=payload.message if self.message else self.message)

@@ -129,6 +129,8 @@ def watch(
         for news in batch.watch(folders, target, make_plan, cancel, jobs=jobs):
             if isinstance(news, batch.Outcome):
                 _tell(news, describe, as_json)
+            elif isinstance(news, batch.Notice):
+                (output.warn if news.is_warning else output.note)(news.text)
             elif news is None and afterwards:
                 afterwards()
     raise typer.Exit(INTERRUPTED)

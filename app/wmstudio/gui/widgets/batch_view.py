@@ -142,9 +142,11 @@ class BatchView(QWidget):
         rest = Plan(tuple(self._pending.values()))
         self.add(lambda: rest)
 
-    def _receive(self, part: Plan | Outcome | None) -> None:
+    def _receive(self, part: Plan | Outcome | batch.Notice | None) -> None:
         if part is None:
             self.rested.emit()
+        elif isinstance(part, batch.Notice):
+            self.detail.say(part.text, "warning" if part.is_warning else "plain")
         elif isinstance(part, Plan):
             self._pace.clear()
             self._pending |= {_identity(step): step for step in part.steps}
