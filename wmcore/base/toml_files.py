@@ -16,6 +16,8 @@ _TYPOGRAPHY = (
     (r"(?m)^[^#\"\n]*[–−]", "it has a dash for a minus sign, so type a hyphen for it"),
     (r"(?m)=\s*-?[0-9]+,[0-9]+\s*$", "it has a decimal comma, so type a point for it"),
 )
+# The parser's memory grows with the square of a key's parts. Ours have no more than three.
+_LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:\\.|[^"\\\n])*+"|'[^'\n]*+')[ \t]*+){16}""")
 
 
 def read_document(path: PathLike, kind: str, version: int) -> dict[str, Any]:
@@ -26,6 +28,9 @@ def read_document(path: PathLike, kind: str, version: int) -> dict[str, Any]:
 def parse_document(text: str, path: PathLike, kind: str, version: int) -> dict[str, Any]:
     """Do as `read_document` does, for text that has been read from `path` already."""
     failure = f"Cannot read {path}"
+    if found_key := _LONG_KEY.search(text):
+        line = text.count("\n", 0, found_key.start()) + 1
+        raise StorageError(f"{failure}: the name on line {line:,} has too many dots.")
     try:
         document = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -87,6 +87,11 @@ def main(arguments: list[str] | None = None) -> None:
     except WatermarkError as error:
         output.fail(str(error))
         sys.exit(2)
+    except OSError as error:
+        # The parser prints its help by itself, and that may fail too.
+        output.fail(f"Cannot go on: {base.cause_of(error)}.")
+        output.give_up(sys.stdout)
+        sys.exit(2)
     except MemoryError:
         output.fail("There is not enough memory for this.")
         sys.exit(2)

@@ -28,8 +28,8 @@ def schemes(as_json: AsJson = False) -> None:
             continue
         uses = {"detection": scheme.detects, "data hiding": scheme.hides_data}
         facts = [" and ".join(filter(uses.get, uses)), "/".join(scheme.domains), scheme.equations]
-        output.say(f"{scheme.name:<12}{scheme.title}: {'; '.join(filter(None, facts))}")
-        output.say(f"{'':<12}{scheme.summary}")
+        output.say(f"{scheme.name:<13} {scheme.title}: {'; '.join(filter(None, facts))}")
+        output.say(f"{'':<14}{scheme.summary}")
         _say_parameters(scheme.parameters)
 
 
@@ -42,11 +42,11 @@ def attacks(as_json: AsJson = False) -> None:
             record = {"name": attack.name, "title": attack.title}
             output.print_json(record | {"parameters": _records(attack.parameters)})
         else:
-            output.say(f"{attack.name:<12}{attack.title}")
+            output.say(f"{attack.name:<13} {attack.title}")
             _say_parameters(attack.parameters)
     if not as_json:
         for name, steps in PRESETS.items():
-            output.say(f"{name:<12}Short for {' '.join(steps)}")
+            output.say(f"{name:<13} Short for {' '.join(steps)}")
 
 
 def figures() -> None:
@@ -54,7 +54,7 @@ def figures() -> None:
     from wmcore.analysis.figures import gallery
 
     for preset in gallery.presets():
-        output.say(f"{preset.number:<13}{preset.title}")
+        output.say(f"{preset.number:<12} {preset.title}")
 
 
 def keygen(
@@ -80,7 +80,7 @@ def keygen(
 def _say_parameters(parameters: "Iterable[Parameter]") -> None:
     for p in parameters:
         default = "automatic" if p.default is None else p.default
-        output.say(f"{'':<14}{p.name}={default}  {p.help.rstrip('.')} ({p.allowed})")
+        output.say(f"{'':<16}{p.name}={default}  {p.help.rstrip('.')} ({p.allowed})")
 
 
 def _records(parameters: "Iterable[Parameter]") -> list[dict[str, Any]]:

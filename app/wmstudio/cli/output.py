@@ -2,10 +2,14 @@
 
 import json
 import math
+import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, TextIO
+
+from wmcore.base import StorageError, cause_of
 
 # Control characters, the marks that reorder text, and the bytes of a name that is not UTF-8.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -45,6 +49,15 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         say("  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)))
 
 
+def give_up(stream: TextIO) -> None:
+    """Drop what a stream cannot take, or Python would try it again as it exits, and complain."""
+    try:
+        stream.flush()
+    except OSError:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+
+
 def _finite(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {name: _finite(item) for name, item in value.items()}
@@ -56,4 +69,11 @@ def _finite(value: Any) -> Any:
 def _write(stream: TextIO, text: str) -> None:
     encoding = getattr(stream, "encoding", None) or "utf-8"
     line = printable(text).encode(encoding, "backslashreplace").decode(encoding)
-    print(line, file=stream, flush=True)
+    try:
+        print(line, file=stream, flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        give_up(stream)
+        if stream is sys.stdout:
+            raise StorageError(f"Cannot print the results: {cause_of(error)}.") from None

@@ -3,15 +3,17 @@
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel, QLineEdit, QMessageBox, QWidget
 
-from wmcore.files import require_other_file
+from wmcore.files import inputs, require_other_file
 from wmcore.finds import DOCUMENT_SUFFIXES
 from wmcore.pictures import SUFFIXES
 from wmstudio.gui.disposal import dispose_of
+from wmstudio.gui.state.preferences import Preferences
 
 PICTURES = f"Pictures ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
 FINDS = (
@@ -29,18 +31,25 @@ PICTURE_KINDS = {
 LIBRARIES = "Libraries (*.wmlib);;All files (*)"
 
 
-def choose_file(parent: QWidget, title: str, kinds: str, start: Path | None = None) -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(parent, title, str(start or ""), kinds)
-    return Path(name) if name else None
+def note_visit(parent: QWidget, path: Path) -> None:
+    """Let the next dialog start where this file lies, or in this folder."""
+    folder = path if inputs.is_folder(path) else path.parent
+    _preferences(parent).put("folder", str(folder.absolute()))
+
+
+def choose_file(parent: QWidget, title: str, kinds: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(_start(parent)), kinds)
+    return _chosen(parent, name)
 
 
 def choose_files(parent: QWidget, title: str, kinds: str) -> list[Path]:
-    return [Path(name) for name in QFileDialog.getOpenFileNames(parent, title, "", kinds)[0]]
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(_start(parent)), kinds)
+    _chosen(parent, names[0] if names else "")
+    return list(map(Path, names))
 
 
 def choose_folder(parent: QWidget, title: str) -> Path | None:
-    name = QFileDialog.getExistingDirectory(parent, title)
-    return Path(name) if name else None
+    return _chosen(parent, QFileDialog.getExistingDirectory(parent, title, str(_start(parent))))
 
 
 def choose_target(
@@ -51,7 +60,9 @@ def choose_target(
     own = suggested.suffix.lower()
     kinds = kinds if own in kinds else {own: own[1:].upper(), **kinds}
     filters = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
-    dialog = QFileDialog(parent, title, str(suggested))
+    dialog = QFileDialog(
+        parent, title, str(suggested if suggested.parent.parts else _start(parent) / suggested)
+    )
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setOption(QFileDialog.Option.DontConfirmOverwrite, not replaces)
     dialog.setNameFilters(list(filters))
@@ -61,7 +72,7 @@ def choose_target(
     for text, suffix in filters.items():
         if suffix == own:
             dialog.selectNameFilter(text)
-    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    chosen = _chosen(parent, dialog.selectedFiles()[0] if dialog.exec() else "")
     dispose_of(dialog)
     return chosen
 
@@ -138,3 +149,21 @@ def confirm(parent: QWidget, question: str, yes: str, no: str = "Cancel") -> boo
     box.exec()
     dispose_of(box)
     return box.clickedButton() is agreed
+
+
+def _preferences(parent: QWidget) -> Preferences:
+    window: Any = parent.window()
+    return window.studio.preferences
+
+
+def _start(parent: QWidget) -> Path:
+    """Return the folder last used. Left to itself, Qt reopens one from some earlier day."""
+    latest = Path(_preferences(parent).get("folder", "") or Path.home())
+    return next(filter(inputs.is_folder, (latest, *latest.parents)), Path.home())
+
+
+def _chosen(parent: QWidget, name: str) -> Path | None:
+    if not name:
+        return None
+    note_visit(parent, Path(name))
+    return Path(name)

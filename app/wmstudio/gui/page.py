@@ -29,8 +29,7 @@ class Page(QWidget):
         return ""
 
     def open(self) -> None:
-        start = self.studio.path.parent if self.studio.path else None
-        if path := dialogs.choose_file(self, "Open a picture", dialogs.PICTURES, start):
+        if path := dialogs.choose_file(self, "Open a picture", dialogs.PICTURES):
             self.receive([path])
 
     def receive(self, paths: Sequence[Path]) -> None:

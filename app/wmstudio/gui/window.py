@@ -115,6 +115,8 @@ class Window(QMainWindow):
 
     def receive(self, paths: Sequence[Path]) -> None:
         """Give files to the present page, or to the one that can use them."""
+        if paths[0].is_absolute():
+            dialogs.note_visit(self, paths[0])
         title = self.tabs.tabText(self.tabs.currentIndex())
         if paths[0].suffix.lower() == ".toml":
             with contextlib.suppress(WatermarkError):

@@ -1,4 +1,10 @@
 import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
 
 from wmstudio.storage.key_file import read_key_file
 
@@ -23,3 +29,16 @@ def test_keygen_never_repeats_and_never_replaces(run, tmp_path):
     key = read_key_file(path)
     assert run("keygen", "-o", path)[0] == 2
     assert read_key_file(path) == key
+
+
+def test_a_long_name_is_set_apart_from_its_title(wmstudio):
+    assert re.search(r"(?m)^screen-photo +Photo", wmstudio("attacks").out)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize("argument", ["keygen", "--help"])
+def test_results_that_cannot_be_printed_give_one_sentence(argument):
+    with Path("/dev/full").open("w") as full:
+        command = [sys.executable, "-m", "wmstudio", argument]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)

@@ -35,7 +35,7 @@ def test_a_recipe_comes_back(tmp_path, recipe):
     [
         ("", "lacks the line format"),
         (HEADER, "scheme ="),
-        (HEADER.replace("1", "4"), "newer"),
+        (HEADER.replace("1", "5"), "newer"),
         (HEADER + 'scheme = "robust"\nkey = "x"', "no setting 'key'"),
         (HEADER + 'scheme = "robust"\npsnr = nan', "psnr must be"),
         (HEADER + "scheme = []", "no scheme"),
@@ -73,3 +73,10 @@ def test_a_recipe_of_version_3_opens(fixtures):
 def test_a_recipe_of_version_4_opens(fixtures):
     web = Settings(fit=2048, format="jpg", metadata="no-location", srgb=True)
     assert load_recipe(fixtures / "recipe/v4/saved.toml") == web
+
+
+@pytest.mark.parametrize("part", [".a", ' . "a"', ".'a'"])
+def test_a_key_of_countless_parts_is_refused_before_it_is_parsed(tmp_path, part):
+    (tmp_path / "a.toml").write_text(f"version = 1\na{part * 3000} = 1")
+    with pytest.raises(WatermarkError, match="line 2 has too many dots"):
+        load_recipe(tmp_path / "a.toml")

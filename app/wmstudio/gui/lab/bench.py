@@ -26,6 +26,7 @@ from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import LineEdit, PathEdit
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.notice import Notice
+from wmstudio.gui.widgets.numbers import plain_numbers
 from wmstudio.gui.widgets.scheme_form import SchemeList
 from wmstudio.gui.widgets.table import Cell, Table
 from wmstudio.presenters import benches
@@ -118,7 +119,7 @@ class BenchView(QWidget):
             return
         schemes, attacks = self.schemes.ticked, self.attacks.toPlainText().split("\n")
         own = [each.strip().replace('"', "") for each in self.marker.text().split(";")]
-        psnrs = self.psnr.text().replace(",", " ").split()
+        psnrs = plain_numbers(self.psnr.text())
 
         def work(cancel: threading.Event) -> Iterator[tuple[int, int] | BenchResult]:
             yours = [each for each in own if _is_scheme(each)]

@@ -130,9 +130,7 @@ class LabPage(Page):
 
     def open(self) -> None:
         kinds = dialogs.PICTURES.replace("Pictures (", "Experiments and pictures (*.toml ")
-        if path := dialogs.choose_file(
-            self, "Open an experiment or a picture", kinds, self._document.path
-        ):
+        if path := dialogs.choose_file(self, "Open an experiment or a picture", kinds):
             self.receive([path])
 
     def start_afresh(self) -> None:

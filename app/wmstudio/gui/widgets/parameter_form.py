@@ -13,6 +13,7 @@ from wmstudio.gui.theme import MEDIUM, SMALL
 from wmstudio.gui.widgets.basics import label, restyle, tooltip
 from wmstudio.gui.widgets.inputs import Choice, LineEdit
 from wmstudio.gui.widgets.layouts import column, row
+from wmstudio.gui.widgets.numbers import plain_number
 
 _TYPING_PAUSE_MS = 350
 _SLIDER_STEPS = (1, 0.5, 0.1, 0.05, 0.01)
@@ -164,7 +165,7 @@ class TypedField(Field):
         self._pause.stop()
         text = self.edit.text().strip()
         if not isinstance(self.parameter, TextParameter):
-            text = text.replace("−", "-")
+            text = plain_number(text)
         try:
             value = self.parameter.check(text or None)
         except SettingsError:
