@@ -69,12 +69,6 @@ def in_colours_for(picture: Picture, format: Format) -> Picture:
     return picture if format.can_hold("icc") and not _is_hdr(metadata) else in_srgb(picture)
 
 
-def srgb_encoded(light: Array) -> Array:
-    """Apply sRGB's curve to linear light, from 0 to 1."""
-    light = light.clip(0, 1)
-    return np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
-
-
 def _is_hdr(metadata: Metadata) -> bool:
     primaries, transfer = metadata.cicp or (0, 0)
     return transfer in (_PQ, _HLG) and primaries in profiles.PRIMARIES
@@ -132,7 +126,7 @@ def _tone_mapped(picture: Picture) -> Array:
         brightest = light.max(axis=2, keepdims=True).clip(_KNEE)
         over = (brightest - _KNEE) / room
         pressed = _KNEE + room * over * (1 + over / reach**2) / (1 + over)
-        shown = srgb_encoded(light * (pressed / brightest))
+        shown = profiles.srgb_encoded(light * (pressed / brightest))
         result[rows] = np.rint(top * shown[..., : picture.channels])
     return result
 

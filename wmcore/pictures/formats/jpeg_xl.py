@@ -6,7 +6,6 @@ from typing import BinaryIO, NamedTuple
 import imagecodecs
 import numpy as np
 
-from wmcore.pictures.colours import srgb_encoded
 from wmcore.pictures.contents import CREDENTIALS, Contents, CutShortError, UnreadableError
 from wmcore.pictures.formats import boxes, jpeg
 from wmcore.pictures.header import Header, bytes_at, length_of
@@ -105,7 +104,7 @@ def _as_12_bits(data: bytes, facts: _Facts) -> bytes:
 def _encode_light(found: Contents, bits: int) -> None:
     """Turn linear samples into sRGB of so many bits."""
     own = 8 * found.pixels.itemsize
-    levels = np.rint((2**bits - 1) * srgb_encoded(np.linspace(0, 1, 2**own)))
+    levels = np.rint((2**bits - 1) * profiles.srgb_encoded(np.linspace(0, 1, 2**own)))
     found.pixels = levels.astype(f"u{bits // 8}")[found.pixels]
     found.alpha = None if found.alpha is None else rescale(found.alpha, own, bits)
     found.warnings.append("The picture was converted to sRGB.")

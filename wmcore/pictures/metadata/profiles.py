@@ -57,6 +57,12 @@ def made(primaries: Sequence[float], gamma: float | None, white: Sequence[float]
     return bytes(profile)
 
 
+def srgb_encoded(light: Array) -> Array:
+    """Apply sRGB's curve to linear light, from 0 to 1."""
+    light = light.clip(0, 1)
+    return np.where(light <= 0.0031308, 12.92 * light, 1.055 * light ** (1 / 2.4) - 0.055)
+
+
 def to_xyz(primaries: int) -> Array:
     """Return the matrix from linear RGB to XYZ, for H.273's code and a white of D65."""
     x, y = np.reshape([*PRIMARIES[primaries], *D65], (4, 2)).T
