@@ -138,8 +138,8 @@ def _about_verified(copy: VerifiedCopy) -> str:
     )
     if copy.p_against_owner is not None and holds_against_owner(copy.p_against_owner):
         sure = (
-            f"{wording.sureness(copy.p_against_owner)}: even if the owner lies, the chance of such "
-            f"a match is {odds.stated(copy.p_against_owner)}."
+            f"{wording.sureness(copy.p_against_owner)}: even if the owner's records lie, the "
+            f"chance of such a match is {odds.stated(copy.p_against_owner)}."
         )
     found = f"The found file, whose SHA-256 is {copy.found_sha256},"
     return f"{found} holds the fingerprint of {whose}, {dated}. {sure}"

@@ -19,6 +19,8 @@ _NOISE_SLACK = 3.0
 _FITS_INSIDE = 0.88
 # The share of those beyond an edge that may fit by chance. Larger takes a shadow for an edge.
 _FITS_BEYOND = 0.35
+# Cells along an edge that the blurs mix with the page, so that they do not fit.
+_RIM = 2
 # Cells beside an edge by which it is judged.
 _STRIP = 12
 # The share of the longer side within which the original's edge lies on the suspect's own.
@@ -45,8 +47,7 @@ def shown_box(lined_up: Alignment, frame: Box) -> Box | None:
         box._replace(top=box.bottom, bottom=box.bottom + _STRIP),
     )
     edges = []
-    # The cells along an edge mix with the page, and so do not fit.
-    widened = (max(box.left - 1, 0), max(box.top - 1, 0), box.right + 1, box.bottom + 1)
+    widened = (*(max(e - _RIM, 0) for e in box[:2]), *(e + _RIM for e in box[2:]))
     for edge, own, strip, is_framed in zip(
         widened, whole, strips, _framed(lined_up, frame), strict=True
     ):

@@ -105,7 +105,7 @@ def _record(dossier: Dossier, named: Named) -> Iterator[Any]:
     makings = [(copy.made, copy.sha256), *((each.made, each.sha256) for each in copy.remade)]
     against_owner = statements.chance_against_owner(named)
     return _facts(
-        ("Made for", copy.recipient or "No recipient: it is my own copy"),
+        ("Recipient", copy.recipient or "None: it is my own copy"),
         (
             "That name in Unicode numbers, should your viewer draw it badly",
             spelled_out(copy.recipient or ""),

@@ -1,6 +1,7 @@
 """A finding's pictures in the evidence, with its outlines drawn on them."""
 
 import io
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,6 +20,10 @@ from wmcore.pictures import geometry
 _GAP = 8
 # Points. Larger pushes the record onto a second page.
 _TALLEST = 190
+# The same for a page on which the picture was found, which has a row to itself.
+_TALLEST_PAGE = 280
+# The share of the found picture up to which a finding is taken to lie on a page.
+_MOST_OF_A_PAGE = 0.6
 # The JPEG quality.
 _QUALITY = 88
 # The colour around the picture that was found.
@@ -46,15 +51,26 @@ def table_of(finding: Finding, width: float, *, hidden: Iterable[Finding]) -> li
         changed = [each.region for each in finding.changes or ()]
         caption = "Lined up, with its changes" if changed else "What was found, lined up"
         plates[caption] = _outlined(straight, changed, back, _RED)
+    area = cv2.contourArea(_corners(finding.region, to_found)) if finding.region else math.inf
+    if len(plates) == 1 or area > _MOST_OF_A_PAGE * math.prod(found.shape[:2]):
+        return [_row(plates, width, _TALLEST)]
+    # The use that was made of a picture must be large enough to read.
+    return [
+        _row({title: plates.pop(title)}, width, _TALLEST_PAGE),
+        _row(plates, width, _TALLEST / 1.5),
+    ]
+
+
+def _row(plates: dict[str, Array], width: float, tallest: float) -> Any:
     width, images = width / len(plates), []
     for pixels in plates.values():
         across, down = geometry.size_of(pixels)
-        scale = min((width - _GAP) / across, _TALLEST / down)
+        scale = min((width - _GAP) / across, tallest / down)
         file = io.BytesIO(reduction.jpeg(pixels, _QUALITY))
         images.append(platypus.Image(file, across * scale, down * scale, hAlign="LEFT"))
     captions = [paragraphs(caption, 7.5, textColor=GREY) for caption in plates]
     style = [("LEFTPADDING", (0, 0), (-1, -1), 0), ("VALIGN", (0, 0), (-1, 0), "BOTTOM")]
-    return [platypus.Table([images, captions], width, style=style, hAlign="LEFT")]
+    return platypus.Table([images, captions], width, style=style, hAlign="LEFT", splitByRow=0)
 
 
 def _without(pixels: Array, others: list[Region], own: Region, matrix: Array) -> Array:

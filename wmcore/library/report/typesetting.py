@@ -68,8 +68,15 @@ def _in_drawing_order(text: str, size: float) -> list[str]:
     rows = simpleSplit(text, font(), size, WIDTH)
     if get_base_level(text):
         return [str(get_display(row, base_dir="R")) for row in rows]
-    # A quotation has a direction of its own, which must not draw the words around it along.
-    return ["".join(str(get_display(part)) for part in re.split("([“”])", row)) for row in rows]
+    return [_ordered(row, "“”", "()") for row in rows]
+
+
+def _ordered(text: str, *marks: str) -> str:
+    """Order rightward text. What stands between such marks has a direction of its own."""
+    if not marks:
+        return str(get_display(text))
+    parts = re.split(f"([{marks[0]}])", text)
+    return "".join(_ordered(part, *(() if get_base_level(part) else marks[1:])) for part in parts)
 
 
 def _shaped(word: str) -> str:

@@ -18,6 +18,7 @@ def rows_of(text):
         # Noon, waw and reh in their initial, final and isolated forms; the number reads rightwards.
         ("Studio نور 24", "Studio 24 \ufead\ufeee\ufee7"),
         ("For “שלום (אב)”, 3", "For “(בא) םולש”, 3"),
+        ("Job: אב (גד)", "Job: בא (דג)"),
         ("שלום Studio", "Studio םולש"),
         ("שָׁם", "[U+05E9][U+05B8][U+05C1][U+05DD]"),
         ("काम", "[U+0915][U+093E][U+092E]"),
