@@ -1,8 +1,9 @@
 """How quickly the window answers. Needs a display; on a server, run it under `xvfb-run`.
 
-    python benchmarks/window.py PHOTO
+    python benchmarks/window.py PHOTO [--workbench]
 
-The photo is scaled to 12 megapixels. Times run from the action to the finished repaint.
+The photo is scaled to 768 × 512 and to 12 megapixels. Times run from the action to the finished
+repaint. A drag makes 30 moves a second.
 """
 
 import os
@@ -20,6 +21,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from PIL import Image
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtWidgets import QApplication
 
 from wmstudio.gui import Lane, Preferences, Window, dialogs, start
 
@@ -97,8 +99,92 @@ def commands() -> None:
         report(what, times[1:])
 
 
+class Repaints:
+    """When the Workbench's picture, statistic and ROC have all been repainted for each change."""
+
+    def __init__(self, window: Window) -> None:
+        self.window, self.page = window, window.show_page("Workbench")
+
+    def shows(self, comparison) -> bool:
+        """Whether the charts and the picture are those of this comparison."""
+        page = self.page
+        parts = (page.engine.shown, page.stages.shown and page.stages.shown.situation)
+        return all(each and each.comparison == comparison for each in parts)
+
+    def after(self, change: Callable[[], object]) -> float:
+        """One change, made while the work that followed the last one is still going on."""
+        pause(0.6)
+        return time_of(change, lambda: self.shows(self.page.comparison), self.window)
+
+    def while_dragging(self, slider, values, every: float) -> list[float]:
+        """For each move, the time until that value or a later one is on the screen."""
+        page, moves, times, values = self.page, [], [], iter(values)
+        latest = {"charts": -1, "picture": -1}
+
+        def move() -> None:
+            if (value := next(values, None)) is None:
+                hand.stop()
+                return
+            began = time.perf_counter()
+            slider.setValue(value)
+            moves.append((began, page.comparison))
+
+        def is_done() -> bool:
+            made = [comparison for _, comparison in moves]
+            for part, shown in (
+                ("charts", page.engine.shown),
+                ("picture", page.stages.shown.situation),
+            ):
+                if shown.comparison in made:
+                    latest[part] = made.index(shown.comparison)
+            if (count := min(latest.values()) + 1) > len(times):
+                QApplication.sendPostedEvents()
+                now = time.perf_counter()
+                times.extend(now - began for began, _ in moves[len(times) : count])
+            return not hand.isActive() and len(times) == len(moves)
+
+        hand = QTimer(interval=round(1000 * every))
+        hand.timeout.connect(move)
+        hand.start()
+        wait(is_done)
+        return times
+
+
+def workbench(window: Window, stalls: Stalls, photo: Path, name: str, moves: int) -> None:
+    repaints = Repaints(window)
+    repaints.page.is_strength_chosen = False
+    page, controls = repaints.page, repaints.page.controls
+    began = time.perf_counter()
+    window.receive([photo])
+    wait(lambda: page.situation.subject.path == photo and not page.engine.is_seeking)
+    wait(lambda: repaints.shows(page.comparison))
+    report(f"{name}: from a drop to a ROC at the edge", [time.perf_counter() - began])
+    wait(lambda: not window.studio.is_marking)
+    noise, jpeg = (card.form.fields for card in controls.chain.cards)
+    strength = controls.strength.fields["psnr"].slider
+    sliders = {
+        "JPEG's slider": (jpeg["quality"].slider, range(51, 51 + moves)),
+        "the noise's slider": (noise["sigma"].slider, range(6, 6 + moves)),
+        "the strength's slider": (strength, range(strength.value() - 1, 0, -1)[:moves]),
+    }
+    for what, (slider, values) in sliders.items():
+        start = slider.value()
+        if moves > 10:
+            report(f"{name}: {what}, dragged", repaints.while_dragging(slider, values, 1 / 30))
+        else:
+            report(f"{name}: {what}", [repaints.after(partial(slider.setValue, v)) for v in values])
+        repaints.after(partial(slider.setValue, start))
+    masks = controls.place.fields["mask"].choice
+    changes = [partial(masks.setCurrentIndex, index) for index in (1, 2, 3, 0)]
+    report(f"{name}: a change of mask", list(map(repaints.after, changes)))
+    schemes = ("bmss", "mss", "cauchy", "ds-ass-hir", "ass-cor")
+    changes = [partial(controls.set_scheme, 1, scheme) for scheme in schemes]
+    report(f"{name}: a change of scheme", list(map(repaints.after, changes)))
+    report(f"{name}, Workbench: longest stall", [stalls.take()])
+
+
 def marking(window: Window, stalls: Stalls) -> None:
-    studio, view = window.studio, window.page("Mark").preview.view
+    studio, view = window.studio, window.show_page("Mark").preview.view
     for scheme in ("ds-ass", "robust"):
         studio.change_settings(scheme=scheme)
         previews, wholes = [], []
@@ -106,7 +192,7 @@ def marking(window: Window, stalls: Stalls) -> None:
             settle(window)
             change, old = partial(studio.change_settings, strength=strength), view.scene
             previews.append(time_of(change, lambda old=old: view.scene is not old, window))
-            wholes.append(previews[-1] + wait(lambda: studio.subject))
+            wholes.append(previews[-1] + wait(lambda: studio.marked))
         report(f"12 MP, `{scheme}`: the preview follows a change", previews)
         report(f"12 MP, `{scheme}`: the full-size mark follows", wholes)
     views = window.page("Mark").preview.views
@@ -114,12 +200,6 @@ def marking(window: Window, stalls: Stalls) -> None:
         views.setCurrentIndex(index)
         settle(window)
     report("12 MP, Mark page: longest stall", [stalls.take()])
-    slider = window.show_page("Attack").chain.cards[0].form.fields["quality"].slider
-    for quality in range(90, 30, -1):
-        slider.setValue(quality)
-        pause(0.05)
-    pause(3)
-    report("12 MP, Attack page, first visit and slider: longest stall", [stalls.take()])
 
 
 def lab(window: Window, stalls: Stalls) -> None:
@@ -167,7 +247,7 @@ def themes_and_exports(window: Window, stalls: Stalls, folder: Path) -> None:
         page.export()
         settle(window)
         exports.append(stalls.take())
-    for title in ("Lab", "Mark", "Attack", "Check"):
+    for title in ("Lab", "Mark", "Workbench", "Check"):
         window.show_page(title).stop()
         for name in ("dark", "light"):
             settle(window)
@@ -181,11 +261,15 @@ def themes_and_exports(window: Window, stalls: Stalls, folder: Path) -> None:
 
 def main() -> None:
     print("| What | Median | Worst |\n|---|---|---|")
-    commands()
+    only_workbench = "--workbench" in sys.argv
+    if not only_workbench:
+        commands()
     with tempfile.TemporaryDirectory() as folder:
         os.environ["WMSTUDIO_LIBRARY"] = f"{folder}/library.wmlib"
         photo = Path(folder, "photo.jpg")
         Image.open(sys.argv[1]).convert("RGB").resize((4000, 3000)).save(photo, quality=92)
+        small = Path(folder, "small.png")
+        Image.open(sys.argv[1]).convert("RGB").resize((768, 512)).save(small)
         _, window = start(
             Preferences(QSettings(f"{folder}/window.ini", QSettings.Format.IniFormat))
         )
@@ -193,11 +277,13 @@ def main() -> None:
         stalls = Stalls()
         pause(4)
         report("Preparing the other pages, after the start: longest stall", [stalls.take()])
-        window.studio.change(text="hello")
-        window.studio.open(photo)
-        marking(window, stalls)
-        lab(window, stalls)
-        themes_and_exports(window, stalls, Path(folder))
+        workbench(window, stalls, small, "768 × 512", 45)
+        workbench(window, stalls, photo, "12 MP", 3)
+        if not only_workbench:
+            window.studio.change(text="hello")
+            marking(window, stalls)
+            lab(window, stalls)
+            themes_and_exports(window, stalls, Path(folder))
         dialogs.confirm = lambda *_: True
         window.close()
 

@@ -10,7 +10,6 @@ from PySide6.QtCore import QEventLoop, QSettings, QTimer
 
 import wmcore
 from wmcore.analysis.figures import gallery
-from wmcore.attacks import chain_of
 from wmstudio import resources
 from wmstudio.gui import Lane, Preferences, Window, dialogs, start
 
@@ -36,13 +35,19 @@ def settle() -> None:
 def mark(window: Window, folder: Path) -> None:
     window.studio.change(text="© Studio 2026")
     window.studio.open(SAMPLES / "coffee.png")
-    window.page("Mark").recipients.names.setPlainText("Client A\nClient B")
+    window.show_page("Mark").recipients.names.setPlainText("Client A\nClient B")
 
 
-def attack(window: Window, folder: Path) -> None:
-    window.show_page("Attack").chain.show_steps(
-        chain_of(["rotate:degrees=5", "crop:area=0.7", "jpeg:quality=60"])
-    )
+def workbench(window: Window, folder: Path) -> None:
+    window.show_page("Workbench")
+
+
+def evidence(window: Window, folder: Path) -> None:
+    page = window.show_page("Workbench")
+    page.stages.show_stage("Evidence")
+    page.block.choice.setCurrentIndex(page.block.choice.findData("mark"))
+    page.instrument.axes.setCurrentIndex(page.instrument.axes.findData("probit"))
+    page.controls.chain.cards[1].form.fields["quality"].slider.setValue(25)
 
 
 def check(window: Window, folder: Path) -> None:
@@ -99,14 +104,14 @@ def lab(window: Window, folder: Path) -> None:
 
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    scenes: list[Callable[[Window, Path], None]] = [mark, attack, check, library, lab]
+    scenes: list[Callable[[Window, Path], None]] = [workbench, evidence, mark, check, library, lab]
     with tempfile.TemporaryDirectory() as folder:
         os.environ["WMSTUDIO_LIBRARY"] = f"{folder}/library.wmlib"
         _, window = start(
             Preferences(QSettings(f"{folder}/window.ini", QSettings.Format.IniFormat))
         )
         window.studio.theme.choose("light")
-        window.resize(1200, 720)
+        window.resize(1280, 720)
         for scene in scenes:
             scene(window, Path(folder))
             settle()

@@ -5,6 +5,7 @@ import numpy as np
 
 from wmcore.base import Array, SettingsError
 from wmcore.hosts import GGD
+from wmcore.pictures import strips
 
 Rng = np.random.Generator
 _LEVELS = np.arange(256.0)
@@ -12,7 +13,12 @@ _CODECS = {"JPEG": (65500, cv2.IMWRITE_JPEG_QUALITY), "WebP": (16383, cv2.IMWRIT
 
 
 def noise(pixels: Array, rng: Rng, *, sigma: float) -> Array:
-    return _rounded(pixels + sigma * rng.standard_normal(pixels.shape, np.float32))
+    draws, noisy = rng.standard_normal(pixels.shape, np.float32), np.empty(pixels.shape, np.uint8)
+    for rows in strips(pixels.shape[1::-1]):
+        values = (sigma * draws[rows] + pixels[rows]).reshape(rows.stop - rows.start, -1)
+        # OpenCV rounds and clips in one pass.
+        cv2.addWeighted(values, 1, values, 0, 0, noisy[rows].reshape(values.shape), cv2.CV_8U)
+    return noisy
 
 
 def ggd_noise(pixels: Array, rng: Rng, *, sigma: float, shape: float) -> Array:

@@ -4,7 +4,7 @@ The 8×8 DCT, the whole picture's DFT and DCT, and wavelets lead from luminance 
 back. Watson's masks say how far each coefficient may move, and fitted laws how they are spread.
 """
 
-from wmcore.hosts import block_dct, watson
+from wmcore.hosts import block_dct, dwt, full_dct, watson
 from wmcore.hosts.block_dct import ZIGZAG
 from wmcore.hosts.carrier import (
     DEFAULT_LEVEL,
@@ -50,6 +50,8 @@ __all__ = [
     "block_mean_dc",
     "carrier_of",
     "coefficient_count",
+    "dwt",
+    "full_dct",
     "observe",
     "quantisation_step",
     "shape_by_moments",

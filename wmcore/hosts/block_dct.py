@@ -33,8 +33,22 @@ _JPEG_TABLE = np.array(
 def blocks(plane: Array) -> Array:
     """Coefficients of shape (blocks, 8, 8), the blocks in reading order."""
     rows, columns = plane.shape[0] // 8, plane.shape[1] // 8
-    tiles = plane[: rows * 8, : columns * 8].reshape(rows, 8, columns, 8).swapaxes(1, 2)
+    tiles = _regrouped(plane[: rows * 8, : columns * 8], (rows, 8, columns))
     return (tiles.reshape(-1, 64) @ _BASIS.T).reshape(-1, 8, 8)
+
+
+def tiled(values: Array, rows: int, columns: int) -> Array:
+    """Lay (blocks, 8, 8) values out as a plane, each block in its place."""
+    return _regrouped(values, (rows, columns, 8)).reshape(8 * rows, 8 * columns)
+
+
+def _regrouped(values: Array, shape: tuple[int, int, int]) -> Array:
+    """Swap the last two axes of `shape`, whose items are runs of 8 values.
+
+    NumPy copies each run as one item three times as fast as it would copy its values.
+    """
+    runs = np.ascontiguousarray(values).reshape(*shape, 8).view(f"V{8 * values.itemsize}")
+    return np.ascontiguousarray(runs.swapaxes(1, 2)).view(values.dtype)
 
 
 def zigzag(values: Array, positions: Sequence[int] = range(64)) -> Array:
@@ -54,10 +68,8 @@ def inverse(
     """The plane of `shape` that has these (blocks, positions) coefficients, and zeros elsewhere."""
     rows, columns = shape[0] // 8, shape[1] // 8
     tiles = coefficients.astype(np.float32, copy=False) @ _BASIS[ZIGZAG[list(positions)]]
-    plane = np.zeros(shape, np.float32)
-    target = plane[: rows * 8, : columns * 8].reshape(rows, 8, columns, 8, copy=False)
-    target[...] = tiles.reshape(rows, columns, 8, 8).swapaxes(1, 2)
-    return plane
+    plane = tiled(tiles, rows, columns)
+    return plane if plane.shape == shape else np.pad(plane, [(0, side % 8) for side in shape])
 
 
 def jpeg_steps(quality: float) -> Array:

@@ -83,7 +83,7 @@ def _block_carrier(plane: Array, positions: Sequence[int], mask: str) -> Carrier
     count = (shape[0] // 8) * (shape[1] // 8)
     host = np.empty((len(positions), count), np.float32)
     allowed = np.ones_like(host)
-    mean_dc = block_mean_dc(plane)
+    mean_dc = None if mask == "none" else block_mean_dc(plane)
     start = 0
     for strip in strips(plane):
         blocks = block_dct.blocks(strip)
@@ -96,7 +96,7 @@ def _block_carrier(plane: Array, positions: Sequence[int], mask: str) -> Carrier
     even = _band_length(count)
 
     def to_pixels(change: Array) -> Array:
-        padded = np.pad(change, ((0, 0), (0, count - even)))
+        padded = change if count == even else np.pad(change, ((0, 0), (0, 1)))
         return block_dct.inverse(padded.T, shape, positions)
 
     share = len(positions) * even / plane.size

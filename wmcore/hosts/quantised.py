@@ -18,6 +18,10 @@ _SMEAR = 0.9
 _MOST_EXAMINED = 600
 # A faint pull of ln c towards 0. It decides only where nearly all values share two intervals.
 _SHAPE_SPREAD = 1.0
+# Slopes are measured over this change of ln c and of ln width.
+_NUDGE = 1e-6
+_NUDGES = _NUDGE * np.array([[0, 0], [1, 0], [0, 1]])
+_FIT_TOLERANCE, _MOST_STEPS = 1e-4, 100
 
 
 def quantisation_step(values: Array) -> float | None:
@@ -47,20 +51,49 @@ def quantisation_step(values: Array) -> float | None:
 
 
 def fit_ggd(values: Array, step: float, shapes: tuple[float, float]) -> tuple[float, float]:
-    """The shape c and the width 1/β of (2.7) under which these intervals are likeliest."""
-    misfit = _misfit(values, step)
+    """The shape c and the width 1/β of (2.7) under which these intervals are likeliest.
 
-    def cost(logs: Array) -> float:
-        shape, width = np.exp(logs)
-        pull = (logs[0] / _SHAPE_SPREAD) ** 2 / 2
-        return pull + misfit(
-            lambda size: scipy.special.gammaincc(1 / shape, (size / width) ** shape)
+    It uses Fisher's scoring on the logarithms of both. A reader fits every band of every picture,
+    and a general minimiser takes ten times as long.
+    """
+    levels = np.rint(np.abs(values, dtype=float) / step)
+    seen, counts = np.unique(levels, return_counts=True)
+    # The intervals that were seen, the gaps between them, and the tail.
+    edges = np.unique(np.r_[0, np.maximum(seen - 0.5, 0), seen + 0.5, np.inf])
+    observed = np.zeros(edges.size - 1)
+    observed[np.searchsorted(edges, seen, "right") - 1] = counts
+    pull, limits = np.diag([_SHAPE_SPREAD**-2, 0]), np.log(shapes)
+
+    def scored(logs: Array) -> tuple[float, Array, Array]:
+        """The log-likelihood, its gradient and Fisher's information."""
+        shape, width = np.exp(logs + _NUDGES).T[..., None]
+        beyond = scipy.special.gammaincc(1 / shape, (edges * step / width) ** shape)
+        chances = np.maximum(-np.diff(beyond), 1e-300)
+        slopes = np.log(chances[1:] / chances[0]) / _NUDGE
+        return (
+            observed @ np.log(chances[0]) - logs @ pull @ logs / 2,
+            slopes @ observed - pull @ logs,
+            levels.size * (slopes * chances[0]) @ slopes.T + pull + 1e-9 * np.eye(2),
         )
 
-    start = [-0.3, math.log(max(float(np.abs(values).mean()) / 2, step / 20))]
-    bounds = [np.log(shapes), (None, None)]
-    best = scipy.optimize.minimize(cost, start, method="Nelder-Mead", bounds=bounds)
-    return math.exp(best.x[0]), math.exp(best.x[1])
+    logs = np.array([-0.3, math.log(max(float(np.abs(values).mean()) / 2, step / 20))])
+    likelihood, gradient, information = scored(logs)
+    stride = 1.0
+    for _ in range(_MOST_STEPS):
+        move = np.linalg.solve(information, gradient)
+        # The shape stops at its limits, and the width does the best that it then can.
+        move[0] = np.clip(logs[0] + move[0], *limits) - logs[0]
+        move[1] = (gradient[1] - information[1, 0] * move[0]) / information[1, 1]
+        move *= stride / max(np.abs(move).max(), 1)
+        if np.abs(move).max() < _FIT_TOLERANCE:
+            break
+        tried = scored(logs + move)
+        if tried[0] > likelihood:
+            logs, (likelihood, gradient, information) = logs + move, tried
+            stride = min(2 * stride, 1)
+        else:
+            stride /= 3
+    return math.exp(logs[0]), math.exp(logs[1])
 
 
 def fit_cauchy(values: Array, step: float) -> float:

@@ -4,9 +4,9 @@
 payloads, settings and verdicts are common to both.
 """
 
-from wmcore.marks import fingerprint, robust
+from wmcore.marks import fingerprint, grid, robust
 from wmcore.marks.budget import Budget
-from wmcore.marks.canvas import exported
+from wmcore.marks.canvas import Canvas, exported
 from wmcore.marks.detection import Detection, Sighting, Unchecked
 from wmcore.marks.keys import Key, generate_key
 from wmcore.marks.marking import (
@@ -38,6 +38,7 @@ from wmcore.marks.settings import (
     STRENGTH,
     Settings,
     carrier_for,
+    coefficients_in,
     form_of,
     forms,
     mask_of,
@@ -57,6 +58,7 @@ __all__ = [
     "SCHEME_NAMES",
     "STRENGTH",
     "Budget",
+    "Canvas",
     "Detection",
     "Key",
     "Marked",
@@ -71,6 +73,7 @@ __all__ = [
     "change_of",
     "checked_payload",
     "checked_settings",
+    "coefficients_in",
     "detect",
     "embed",
     "exported",
@@ -78,6 +81,7 @@ __all__ = [
     "form_of",
     "forms",
     "generate_key",
+    "grid",
     "mask_of",
     "noting_earlier",
     "positions_of",

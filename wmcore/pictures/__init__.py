@@ -17,7 +17,7 @@ from wmcore.pictures.geometry import Size
 from wmcore.pictures.header import Header
 from wmcore.pictures.luminance import add_luminance, luminance, luminance_at
 from wmcore.pictures.metadata import Metadata, Part, privacy, sidecar, xmp
-from wmcore.pictures.picture import Picture
+from wmcore.pictures.picture import Picture, strips
 from wmcore.pictures.reading import (
     MAX_MEGAPIXELS,
     Album,
@@ -93,6 +93,7 @@ __all__ = [
     "sidecar",
     "ssim",
     "stages",
+    "strips",
     "suffix_for",
     "to_rgb8",
     "with_luminance_table",

@@ -55,12 +55,9 @@ def add_luminance(picture: Picture, change: Array, *, dither: bool = False) -> P
     """
     pixels = np.empty_like(picture.pixels)
     dither = dither and picture.bits == 8 and picture.channels != 4
-    tallest = next(strips(picture.size)).stop
-    grain = np.tile(_DITHER, (tallest // 4 + 2, picture.size[0] // 4 + 1))[
-        :, : picture.size[0]
-    ].copy()
+    grain = _grain(picture.size) if dither else None
     for rows, part in _enlarged(np.asarray(change, np.float32), picture.size):
-        if dither:
+        if grain is not None:
             part = cv2.add(part, grain[rows.start % 4 :][: len(part)])
         if picture.alpha is not None:
             part = part * (picture.alpha[rows] > 0)
@@ -76,6 +73,12 @@ def enlarged_rows(change: Array, size: tuple[int, int], rows: Array) -> Array:
     taps, weights = _taps(rows, len(change), size[1])
     chosen = (weights[:, None] @ change[taps])[:, 0]
     return cv2.resize(chosen, (size[0], len(rows)), interpolation=cv2.INTER_CUBIC)
+
+
+def _grain(size: Size) -> Array:
+    """The ordered dither, for the tallest strip of a picture and any row to start at."""
+    tallest = next(strips(size)).stop
+    return np.tile(_DITHER, (tallest // 4 + 2, size[0] // 4 + 1))[:, : size[0]].copy()
 
 
 def _weighted(values: Array) -> Array:

@@ -198,6 +198,7 @@ def _pilot(target: Target, reach: Reach) -> tuple[Array, Array, Array | None]:
 
 class _OwnStatistic(Statistic):
     needs_amplitude = True
+    fits_laws = True
 
     def __init__(self, author: _Author) -> None:
         self._author, self.needs_mask = author, author.own.takes_mask

@@ -150,6 +150,8 @@ class Statistic(Part, ABC):
 
     needs_amplitude = False
     needs_mask = False
+    # Whether a blind detector fits a law's shape or scale to what it receives.
+    fits_laws = False
 
     @abstractmethod
     def terms(self, received: Array, w: Array, mask: Array | None, tuning: Tuning) -> Array: ...

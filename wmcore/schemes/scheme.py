@@ -9,7 +9,7 @@ import numpy as np
 from wmcore.base import Array, Parameter, SettingsError, resolve
 from wmcore.hosts import Host
 from wmcore.schemes.decisions import Decision, lattice_distance
-from wmcore.schemes.parts import Part, Rule, Statistic, Target, Tuning, Value
+from wmcore.schemes.parts import Correlation, Part, Rule, Statistic, Target, Tuning, Value
 from wmcore.schemes.statistics import Correlator
 
 
@@ -120,6 +120,13 @@ class Tuned:
     def terms(self, received: Array, w: Array, *, mask: Array | None = None) -> Array:
         """Each coefficient's term, which depends on its own w alone."""
         return self.scheme.statistic.terms(received, w, mask, self.tuning)
+
+    def swing(self, received: Array, *, mask: Array | None = None) -> Array:
+        """Half of what each coefficient's term gains if its w is +1 and not −1."""
+        statistic, plus = self.scheme.statistic, np.ones(1, np.float32)
+        if isinstance(statistic, Correlation):
+            return statistic.feature(received, self.tuning)
+        return (self.terms(received, plus, mask=mask) - self.terms(received, -plus, mask=mask)) / 2
 
     def statistic(self, received: Array, w: Array, *, mask: Array | None = None) -> Array:
         """L, the mean of the terms."""

@@ -79,35 +79,38 @@ class Barni(Spread):
 
 
 class DoubleSided(Rule):
-    """Embeds with the sign that the host's own statistic already has: (6.2), (6.15), (6.20)."""
+    """Embeds with the sign that the host's own statistic already has: (6.2), (6.15), (6.20).
+
+    `plain` is the single-sided rule that it turns either way.
+    """
 
     picks_side = True
 
     def __init__(self, rule: Spread, statistic: Correlation) -> None:
-        self._rule, self._statistic = rule, statistic
+        self.plain, self._statistic = rule, statistic
         self.parameters = rule.parameters
         self.multiplicative, self.takes_mask = rule.multiplicative, rule.takes_mask
         linear = isinstance(rule, Additive) and isinstance(statistic, Correlator)
         self.reach = Reach.PROJECTION if linear else Reach.VECTOR
 
     def automatic(self, name: str, target: Target, chosen: Mapping[str, Value]) -> Value:
-        return self._rule.automatic(name, target, chosen)
+        return self.plain.automatic(name, target, chosen)
 
     def embed(self, host: Array, w: Array, bit: Bit, mask: Array | None, tuning: Tuning) -> Array:
         side = side_of(self._statistic.value(host, w, mask, tuning))
-        return self._rule.embed(host, w, side[..., None], mask, tuning)
+        return self.plain.embed(host, w, side[..., None], mask, tuning)
 
     def envelope(self, host: Array, mask: Array | None, tuning: Tuning) -> Array | None:
-        return self._rule.envelope(host, mask, tuning)
+        return self.plain.envelope(host, mask, tuning)
 
     def distortion(self, target: Target, tuning: Tuning) -> float:
-        return self._rule.distortion(target, tuning)
+        return self.plain.distortion(target, tuning)
 
     def amplitude_for(self, distortion: float, target: Target, tuning: Tuning) -> float:
-        return self._rule.amplitude_for(distortion, target, tuning)
+        return self.plain.amplitude_for(distortion, target, tuning)
 
     def check(self, target: Target, tuning: Tuning) -> None:
-        self._rule.check(target, tuning)
+        self.plain.check(target, tuning)
 
 
 def add_mark(host: Array, w: Array, gain: Array | float, envelope: Array | None) -> Array:

@@ -17,6 +17,7 @@ ORDER = Parameter(
 
 class _Ordered(Part):
     parameters = (ORDER,)
+    fits_laws = True
 
     def automatic(self, name: str, target: Target, chosen: Mapping[str, Value]) -> Value:
         return target.each(lambda band: band.shape)
@@ -39,6 +40,7 @@ class GeneralisedCorrelator(_Ordered, Correlation):
 class CauchyCorrelator(Correlation):
     """Briassouli's y·w/(γ² + y²) (8.9)."""
 
+    fits_laws = True
     parameters = (
         Parameter("cauchy_scale", "The scale γ; automatic fits it to the host.", None, 1e-6, 1e6),
     )

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from wmcore.analysis.bench import Job, Measured, measure_seeded
+from wmcore.analysis.bench import Heat, Measured, measure_seeded
 from wmcore.base import Failure
 from wmcore.marks import Settings
 from wmcore.pictures import MAX_MEGAPIXELS
@@ -19,7 +19,7 @@ _COPIES = 24
 
 @dataclass(frozen=True, kw_only=True)
 class _Benching(Task):
-    job: Job
+    heat: Heat
 
     def memory(self) -> int:
         return self._memory(_COPIES)
@@ -29,20 +29,20 @@ class _Benching(Task):
         sys.stdout = sys.stderr
         if sys.stderr is not None:
             os.dup2(2, 1)
-        return Outcome(input=self.input, measured=measure_seeded(self.job))
+        return Outcome(input=self.input, measured=measure_seeded(self.heat))
 
     def failed(self, failure: Failure) -> Outcome:
         return Outcome(input=self.input, failure=failure)
 
 
 def measure(
-    jobs: Sequence[Job], cancel: threading.Event, workers: int | None
+    heats: Sequence[Heat], cancel: threading.Event, workers: int | None
 ) -> Iterator[Measured]:
-    """Yield each job's measurements, in the order of the jobs, until `cancel` is set."""
+    """Yield each heat's measurements, in the order of the heats, until `cancel` is set."""
     tasks = [
-        _Benching(input=job.picture, settings=Settings(), max_megapixels=MAX_MEGAPIXELS, job=job)
-        for job in jobs
+        _Benching(input=heat.picture, settings=Settings(), max_megapixels=MAX_MEGAPIXELS, heat=heat)
+        for heat in heats
     ]
-    for outcome, job in zip(pool.outcomes(tasks, cancel, workers, None), jobs, strict=False):
+    for outcome, heat in zip(pool.outcomes(tasks, cancel, workers, None), heats, strict=False):
         if not cancel.is_set():
-            yield outcome.measured or job.failed(outcome.error or "")
+            yield outcome.measured or heat.failed(outcome.error or "")

@@ -77,11 +77,11 @@ def bench(
     from wmcore import base
     from wmcore.analysis.bench import (
         DETECTION_HEADINGS,
-        WITH_TEMPLATE,
         BenchResult,
         detection_cells,
         plan_bench,
     )
+    from wmcore.analysis.pipeline import WITH_TEMPLATE
     from wmcore.marks import ROBUST
     from wmstudio import batch
     from wmstudio.presenters import benches

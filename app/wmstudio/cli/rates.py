@@ -102,19 +102,19 @@ def roc(
         rows = [{k: v for k, v in asdict(point).items() if k != "trials"} for point in points]
         output.print_json({"scheme": scheme, "trials": done, "points": rows})
         return
-    _print_table(
-        ("False alarm", "Miss: theory", "exact", "simulated", "95% interval"),
+    header = ["False alarm", "Miss: theory", "exact", "simulated", "95% interval"]
+    table = [
         [
-            (
-                f"{point.p_false_alarm:g}",
-                *_cells(
-                    point.p_miss_theory, point.p_miss_exact, point.p_miss_simulated, point.interval
-                ),
-            )
-            for point in points
-        ],
-        done,
-    )
+            f"{p.p_false_alarm:g}",
+            *_cells(p.p_miss_theory, p.p_miss_exact, p.p_miss_simulated, p.interval),
+        ]
+        for p in points
+    ]
+    if points[0].p_miss_all_keys is not None:
+        header.append("all keys, predicted")
+        for row, point in zip(table, points, strict=True):
+            row.append(_predicted(point.p_miss_all_keys))
+    _print_table(header, table, done)
 
 
 def ber(
@@ -158,8 +158,8 @@ def _gathered(
     attacks: Sequence[str] | None,
     others: Sequence[str] | None,
 ) -> dict[str, Any]:
-    from wmcore.analysis.bench import WITH_TEMPLATE
     from wmcore.analysis.experiments import fields
+    from wmcore.analysis.pipeline import WITH_TEMPLATE
     from wmcore.marks import ROBUST
     from wmcore.pictures import read
 
@@ -198,23 +198,27 @@ def _progress() -> Iterator[Callable[[int, int], None] | None]:
         yield lambda done, planned: bar.update(task, completed=done, total=planned)
 
 
+def _shown(rate: float | None) -> str:
+    return "-" if rate is None else f"{rate:.4g}"
+
+
+def _predicted(rate: float | None) -> str:
+    return f"< {_SMALLEST_EXACT:g}" if rate is not None and rate < _SMALLEST_EXACT else _shown(rate)
+
+
 def _cells(
     theory: float | None,
     exact: float | None,
     simulated: float | None,
     interval: tuple[float, float] | None,
 ) -> tuple[str, ...]:
-    def shown(rate: float | None) -> str:
-        return "-" if rate is None else f"{rate:.4g}"
-
-    tiny = exact is not None and exact < _SMALLEST_EXACT
-    predicted = (shown(theory), f"< {_SMALLEST_EXACT:g}" if tiny else shown(exact))
+    predicted = (_shown(theory), _predicted(exact))
     if interval is None:
         return (*predicted, "-", "-")
     low, high = interval
     if not simulated:
         return (*predicted, f"< {high:.2g}", "none seen")
-    return (*predicted, shown(simulated), f"{low:.4g} to {high:.4g}")
+    return (*predicted, _shown(simulated), f"{low:.4g} to {high:.4g}")
 
 
 def _print_table(header: Sequence[str], rows: Sequence[Sequence[str]], trials: int) -> None:

@@ -47,6 +47,7 @@ class Lane(QObject):
         self._lossless = lossless
         self._number = 0
         self._job: _Job | None = None
+        self._next: _Job | None = None
         self._future: Future[None] | None = None
         self._thread = ThreadPoolExecutor(
             max_workers=1, thread_name_prefix="lane", initializer=_give_way
@@ -63,6 +64,18 @@ class Lane(QObject):
         self._job = _Job(work, on_result, on_error)
         self._future = self._thread.submit(self._run, self._number, work, self._job.cancel)
         self._set_busy(True)
+
+    def follow(
+        self, work: Work, on_result: Callable[[Any], None], on_error: Callable[[str], None]
+    ) -> None:
+        """Like `submit`, but a running job ends first, and only the latest request waits for it.
+
+        A slider that is dragged would otherwise cancel every job before its result.
+        """
+        if self.busy:
+            self._next = _Job(work, on_result, on_error)
+        else:
+            self.submit(work, on_result, on_error)
 
     def stop(self) -> None:
         if self._lossless and self._job:
@@ -94,7 +107,7 @@ class Lane(QObject):
         if self._job and self._future:
             self._job.cancel.set()
             self._future.cancel()
-        self._job = self._future = None
+        self._job = self._next = self._future = None
 
     def _run(self, number: int, work: Work, cancel: threading.Event) -> None:
         send = partial(self._arrived.emit, number)
@@ -124,6 +137,8 @@ class Lane(QObject):
             self._job.on_result(box[0])
         elif kind == "error":
             self._job.on_error(box[0])
+        elif waiting := self._next:
+            self.submit(waiting.work, waiting.on_result, waiting.on_error)
         else:
             self._job = self._future = None
             self._set_busy(False)

@@ -16,7 +16,6 @@ from wmstudio.resources import MANUAL
 # Where the manual opens for each of the window's pages, by its title, and for the Help menu.
 TOPICS = {
     "Workbench": "guides/workbench.md",
-    "Attack": "reference/window.md#attack",
     "Lab": "reference/window.md#lab",
     "Mark": "reference/window.md#mark",
     "Check": "reference/window.md#check",

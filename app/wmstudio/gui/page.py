@@ -16,8 +16,10 @@ class Page(QWidget):
 
     # The title of the page that should come to the front.
     page_wanted = Signal(str)
-    # An experiment for the Lab.
-    study_wanted = Signal(object)
+    # An experiment for the Lab, and its file if it has one.
+    study_wanted = Signal(object, object)
+    # The Mark page's mark is to be tested on the Workbench.
+    test_wanted = Signal()
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()

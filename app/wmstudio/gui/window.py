@@ -38,10 +38,10 @@ from wmstudio.resources import ICONS
 from wmstudio.storage import load_chain, load_recipe, save_recipe
 
 PAGES = {
-    "Mark": "Hide a mark in a picture or a folder",
-    "Attack": "See what the mark survives",
-    "Check": "Find your marks, and whose copy it is, in files, folders or a pasted picture",
+    "Workbench": "A picture through transform, mask, mark and attack, to its statistic and ROC",
     "Lab": "Theory beside simulation, and the dissertation's figures",
+    "Mark": "Hide a mark in a picture or a folder",
+    "Check": "Find your marks, and whose copy it is, in files, folders or a pasted picture",
     "Library": "Your recorded pictures, their copies and your keys",
 }
 _USUAL_SIZE, _FRAME = QSize(1360, 860), QSize(4, 32)
@@ -82,7 +82,8 @@ class Window(QMainWindow):
         self.studio.open_failed.connect(self.complain)
         self.setMinimumSize(_SMALLEST_SIZE)
         self._place()
-        self.show_page("Mark").advanced.heading.setChecked(preferences.get("advanced", False))
+        last = preferences.get("page", "")
+        self.show_page(last if last in PAGES else next(iter(PAGES)))
 
     @property
     def current(self) -> Page:
@@ -94,7 +95,10 @@ class Window(QMainWindow):
             module = import_module(f"wmstudio.gui.{title.lower()}.page")
             self._pages[title] = page = getattr(module, f"{title}Page")(self.studio)
             page.page_wanted.connect(self.show_page)
-            page.study_wanted.connect(lambda wanted: self.show_page("Lab").show_experiment(wanted))
+            page.study_wanted.connect(
+                lambda *wanted: self.show_page("Lab").show_experiment(*wanted)
+            )
+            page.test_wanted.connect(self._test_delivery)
             self._stack.addWidget(page)
         return self._pages[title]
 
@@ -127,11 +131,10 @@ class Window(QMainWindow):
                 return
             with contextlib.suppress(WatermarkError):
                 steps = load_chain(paths[0])
-                self.show_page("Attack").chain.show_steps(steps)
+                self.show_page("Workbench").show_steps(steps)
                 return
-            title = "Lab"
-        elif paths[0].suffix.lower() == ".py":
-            title = "Lab"
+        if paths[0].suffix.lower() in (".toml", ".py"):
+            title = title if title == "Workbench" else "Lab"
         elif any(map(finds.is_document, paths)):
             title = "Check"
         elif title not in ("Check", "Lab") and (len(paths) > 1 or paths[0].is_dir()):
@@ -157,7 +160,7 @@ class Window(QMainWindow):
             return
         preferences = self.studio.preferences
         preferences.put_layout("geometry", self.saveGeometry())
-        preferences.put("advanced", self.page("Mark").advanced.heading.isChecked())
+        preferences.put("page", self.tabs.tabText(self.tabs.currentIndex()))
         self.hide()
         if self._manual:
             self._manual.close()
@@ -182,6 +185,10 @@ class Window(QMainWindow):
         """Whose settings a recipe becomes."""
         is_checking = self.tabs.tabText(self.tabs.currentIndex()) == "Check"
         return self.studio.checking if is_checking else self.studio
+
+    def _test_delivery(self) -> None:
+        self.page("Workbench").test_delivery()
+        self.show_page("Workbench")
 
     def _place(self) -> None:
         if not self.restoreGeometry(self.studio.preferences.get_layout("geometry")):

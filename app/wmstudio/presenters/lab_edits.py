@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from wmcore.analysis import Curve, Experiment, Panel, Sweep
-from wmcore.analysis.bench import Subject, settings_named
-from wmcore.analysis.experiments import FIELDS, QUANTITIES, fields, marking_settings
-from wmcore.attacks import Step
-from wmcore.base import Parameter
+from wmcore.analysis import Curve, Experiment, Panel, Sweep, load_scheme
+from wmcore.analysis.experiments import FIELDS, QUANTITIES, fields
+from wmcore.analysis.figures import overruling
+from wmcore.base import Parameter, SettingsError
 from wmcore.marks import ROBUST
 from wmcore.schemes import DETECTION, HIDING, registry
 
@@ -47,17 +46,6 @@ def first_experiment() -> Experiment:
     return Experiment([Panel(curves, settings)], "Single-sided against double-sided", _FIRST)
 
 
-def attack_experiment(subject: Subject, rival: str, steps: Sequence[Step]) -> Experiment:
-    """The Attack page's situation, end to end on the current picture."""
-    own = marking_settings(subject.marked.settings, steps, message=subject.message)
-    shared = {name: own.pop(name) for name in ("host", "chain")}
-    curves = [Curve(own, subject.scheme)]
-    if rival and rival != subject.scheme:
-        values = marking_settings(replace(settings_named(rival), psnr=subject.rival_psnr))
-        curves.append(Curve({n: values[n] for n in ("scheme", "psnr", "template") if n in values}))
-    return Experiment([Panel(curves, shared)], "Your mark under attack")
-
-
 def shared_fields(panel: Panel) -> tuple[list[Parameter], list[Parameter]]:
     """The panel's fields that reach some curve: those in everyday use or set, and the rest."""
     swept = panel.sweep.name if panel.sweep else ""
@@ -79,6 +67,22 @@ def curve_fields(panel: Panel, curve: Curve) -> tuple[list[Parameter], list[Para
     declared = [p for p in panel.parameters(curve) if p.name != swept]
     own = [p for p in declared if p.name in ("scheme", *curve.settings) or p.name not in FIELDS]
     return own, [p for p in declared if p not in own]
+
+
+def with_shared(panel: Panel, name: str, value: object) -> Panel:
+    """Set a value for all curves. It also replaces any curve's own in another measure."""
+    panel, rivals = panel.with_settings(**{name: value}), fields.rivals_of(name)
+    if value is None or not rivals:
+        return panel
+    curves = []
+    for curve in panel.curves:
+        kept = {
+            each: own
+            for each, own in curve.settings.items()
+            if each not in rivals and not (each == name and own is None)
+        }
+        curves.append(replace(curve, settings=kept))
+    return replace(panel, curves=curves)
 
 
 def with_panel(experiment: Experiment, index: int, panel: Panel) -> Experiment:
@@ -110,7 +114,7 @@ def left_behind(before: Panel, after: Panel) -> str:
         return {name for layer in layers for name, value in layer.items() if value is not None}
 
     dropped = names(before) - names(after) - {"host", "domain", "show", "shape", "sigma", "scale"}
-    parts = [f"Cleared, as of no use here: {', '.join(sorted(dropped))}."] * bool(dropped)
+    parts = [f"Cleared, as of no use here: {', '.join(sorted(dropped))}."] if dropped else []
     if gone := schemes_of(before) - schemes_of(after):
         parts.append(f"Replaced, as unsuited: {', '.join(sorted(gone))}.")
     if before.quantity != after.quantity or before.sweep != after.sweep:
@@ -176,6 +180,18 @@ def with_added_curve(panel: Panel) -> Panel:
         suited = [name for name in suited if table[name].suits_masks] or suited
     fresh = [name for name in suited if name not in schemes_of(panel)]
     return replace(panel, curves=[*panel.curves, Curve({"scheme": (fresh or suited)[0]})])
+
+
+def with_own_scheme(panel: Panel, spec: str) -> Panel:
+    """With a curve for the scheme, unless it has one."""
+    name = load_scheme(spec)
+    if any(panel.values(curve)["scheme"] == name for curve in panel.curves):
+        return panel
+    if (changed := overruling.with_rival_in(panel, name)) is None:
+        raise SettingsError(
+            f"{name} is loaded, but has nothing to show in this plot: choose a ROC."
+        )
+    return changed
 
 
 def without_curve(panel: Panel, index: int) -> Panel:

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wmcore.analysis import Axis, Densities, Snapshot
-from wmcore.analysis.figures import STROKES
-from wmcore.analysis.plots import Band, Drawing, Line, Style
+from wmcore.analysis.plots import ALL_KEYS, STROKES, Band, Drawing, Line, Style
 
 
 def densities_drawing(snapshot: Snapshot, chosen: Densities, ink: int, threshold: float) -> Drawing:
@@ -35,7 +34,8 @@ def densities_drawing(snapshot: Snapshot, chosen: Densities, ink: int, threshold
 def best_densities(snapshot: Snapshot, curve: int) -> Densities | None:
     """The most trustworthy that there are for a curve."""
     by_source = {each.source: each for each in snapshot.densities if each.curve == curve}
-    return by_source.get("exact") or by_source.get("theory") or by_source.get("simulated")
+    order = ("exact", ALL_KEYS, "theory", "simulated")
+    return next((by_source[source] for source in order if source in by_source), None)
 
 
 def with_operating_point(

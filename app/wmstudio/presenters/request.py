@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 
-from wmcore.analysis.bench import Subject
-from wmcore.marks import EXPORT, ROBUST, Settings
+from wmcore.files import as_saved
+from wmcore.marks import EXPORT, ROBUST, Key, Marked, Master, Settings, embed
 from wmcore.pictures import Picture
 from wmstudio.presenters.schemes import describe
+
+# Every copy has an id and a fingerprint of its own. This stands in for them.
+_ANY_COPY = "0" * 32
 
 
 @dataclass(frozen=True)
@@ -50,17 +53,26 @@ class Request:
     @property
     def cautions(self) -> list[str]:
         """What someone who is about to save may not expect."""
-        scheme = self.settings.scheme
-        fragile = (
-            f"The scheme is {scheme}, which is for study: any crop, resize or rotation loses it. "
-            "Advanced ▸ Reset goes back to the robust mark."
-        )
-        unused = f"{scheme} carries no message, so yours is left out."
-        return [fragile] * (scheme != ROBUST) + [unused] * self.drops_text
+        scheme, cautions = self.settings.scheme, []
+        if scheme != ROBUST:
+            fate = "any crop, resize or rotation loses it"
+            if self.settings.template:
+                fate = "its template undoes crops, resizing and rotation, but not bending"
+            cautions.append(
+                f"The scheme is {scheme}, which is for study: {fate}. "
+                "Advanced ▸ Reset goes back to the robust mark."
+            )
+        if self.drops_text:
+            cautions.append(f"{scheme} carries no message, so yours is left out.")
+        return cautions
 
-    def mark(self, picture: Picture) -> Subject:
-        """The picture as it will leave."""
-        settings = self.previewed.settings
-        return Subject.as_delivered(
-            picture, self.key, settings, self.message, self.id, recorded=self.records
-        )
+    def mark(self, picture: Picture) -> Marked:
+        """The picture as it will leave: at the export's size and format, with any fingerprint."""
+        settings, message, id = self.previewed.settings, self.message, self.id
+        if self.records:
+            marked = Master(picture, Key.of(self.key), settings).copy(
+                _ANY_COPY, message=message, id=id
+            )
+        else:
+            marked = embed(picture, self.key, settings=settings, message=message, id=id)
+        return as_saved(marked)

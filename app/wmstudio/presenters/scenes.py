@@ -1,7 +1,6 @@
 """Ways of looking at a picture and its mark, as pixels that are ready to paint."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
@@ -9,20 +8,24 @@ from typing import Literal
 import cv2
 import numpy as np
 
-from wmcore.analysis.bench import inspection
+from wmcore.analysis.pipeline import inspection
 from wmcore.base import Array
-from wmcore.hosts import watson
 from wmcore.library import Finding, Trace, with_original
-from wmcore.marks import Settings, positions_of
 from wmcore.pictures import Picture, to_rgb8
 from wmstudio.presenters.wording import carried
 
 _SMALLEST_LEVEL = 400
 _DRAFT_PIXELS = 1_000_000
 _FLICK_PIXELS = 8_000_000
-TABLE_SIZE = (8, 8)
 GREYS: Array = np.repeat(np.arange(256, dtype=np.uint8)[:, None], 3, axis=1)
 HEAT: Array = cv2.applyColorMap(GREYS[:, None], cv2.COLORMAP_VIRIDIS)[:, 0, ::-1].copy()
+# From blue through black to orange and yellow, for values of either sign.
+_SIGNED_STOPS = np.array(
+    [[120, 190, 255], [30, 80, 170], [12, 12, 16], [205, 80, 20], [255, 235, 130]]
+)
+SIGNED: Array = np.stack(
+    [np.interp(np.arange(256), np.linspace(0, 255, 5), each) for each in _SIGNED_STOPS.T], axis=1
+).astype(np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,25 +41,35 @@ class Scale:
 @dataclass(frozen=True)
 class Outline:
     label: str
-    corners: tuple[tuple[int, int], ...]
+    corners: tuple[tuple[float, float], ...]
     kind: Literal["chosen", "other", "change"] = "chosen"
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`levels` is one RGB image at ever smaller sizes; `original` goes left of a divider."""
+    """`levels` is one RGB image at ever smaller sizes; `original` goes left of a divider.
+
+    The image covers `size`, or only the `extent` at its top left. It was made from `values`, or
+    from the `shown` picture. If it `has_blocks`, it lies on the original's grid of 8×8 blocks.
+    """
 
     size: tuple[int, int]
     levels: tuple[Array, ...]
     original: tuple[Array, ...] = ()
     scale: Scale | None = None
     outlines: tuple[Outline, ...] = ()
+    sides: tuple[str, str] = ("Original", "Marked")
+    extent: tuple[int, ...] | None = None
+    values: Array | None = None
+    shown: Picture | None = None
+    has_blocks: bool = False
 
-
-@dataclass(frozen=True)
-class View:
-    title: str
-    draw: Callable[[Picture, Picture, Settings], Scene]
+    def value_at(self, x: float, y: float) -> float | None:
+        width, height = self.extent or self.size
+        if self.values is None or not (0 <= x < width and 0 <= y < height):
+            return None
+        rows, columns = self.values.shape
+        return float(self.values[int(y * rows / height), int(x * columns / width)])
 
 
 def plain(picture: Picture) -> Scene:
@@ -109,66 +122,38 @@ def draft_source(picture: Picture) -> Picture | None:
 def drafted(scene: Scene, picture: Picture) -> Scene:
     """A draft's scene in the picture's frame. Zoomed in beyond the draft, the original shows."""
     if not scene.original:
-        return scene if scene.size == TABLE_SIZE else replace(scene, size=picture.size)
+        return replace(scene, size=picture.size)
     whole = original_scene(picture).levels
     finer = tuple(level for level in whole if level.shape[1] > scene.size[0])
     return Scene(picture.size, finer + scene.levels, whole)
 
 
-def _compare(original: Picture, marked: Picture, settings: Settings) -> Scene:
+def compared(original: Picture, marked: Picture) -> Scene:
+    """The two on either side of a divider."""
     before = original_scene(original)
     if marked is original:
         return before
     return Scene(original.size, plain(marked).levels, before.levels)
 
 
-def _difference(original: Picture, marked: Picture, settings: Settings) -> Scene:
+def difference(original: Picture, marked: Picture) -> Scene:
     change = inspection.difference(original, marked)
     reach = max(1, round(inspection.typical_range(np.abs(change))[1]))
     scale = Scale(f"Change of grey level, amplified {127 / reach:.0f} times", -reach, reach, GREYS)
-    return _heat_map(change, scale, original.size)
+    return heat_map(change, scale, original.size)
 
 
-def _frequency_mask(original: Picture, marked: Picture, settings: Settings) -> Scene:
-    table = watson.SENSITIVITY
-    caption = "Smallest visible change of each 8×8 DCT coefficient (DC at top left)"
-    return _heat_map(table, Scale(caption, table.min(), table.max(), HEAT), TABLE_SIZE)
-
-
-def _block_mask(mask: str) -> Callable[[Picture, Picture, Settings], Scene]:
-    def draw(original: Picture, marked: Picture, settings: Settings) -> Scene:
-        allowed = inspection.mask_map(original, mask, positions_of(settings))
-        caption = "Smallest visible change in each block, mean over the chosen coefficients"
-        scale = Scale(caption, *inspection.typical_range(allowed), HEAT)
-        return _heat_map(allowed, scale, original.size)
-
-    return draw
-
-
-def _spectrum(domain: str, caption: str) -> Callable[[Picture, Picture, Settings], Scene]:
-    def draw(original: Picture, marked: Picture, settings: Settings) -> Scene:
-        decibels = inspection.spectrum(marked, domain)
-        scale = Scale(caption, *inspection.typical_range(decibels), HEAT)
-        return _heat_map(decibels, scale, original.size)
-
-    return draw
-
-
-VIEWS = {
-    "compare": View("Original and marked", _compare),
-    "difference": View("Amplified difference", _difference),
-    "frequency": View("Frequency mask", _frequency_mask),
-    "luminance": View("Luminance mask", _block_mask("luminance")),
-    "contrast": View("Contrast mask", _block_mask("contrast")),
-    "dct": View("DCT spectrum", _spectrum("dct", "Magnitude in dB, one tile for each coefficient")),
-    "dft": View("DFT spectrum", _spectrum("dft", "Magnitude in dB, zero frequency at the centre")),
-}
-
-
-def _heat_map(values: Array, scale: Scale, size: tuple[int, int]) -> Scene:
+def heat_map(values: Array, scale: Scale, size: tuple[int, int]) -> Scene:
     gain = 255 / (scale.high - scale.low)
     shades = cv2.convertScaleAbs(np.maximum(values - scale.low, 0, dtype=np.float32), alpha=gain)
-    return Scene(size, _levels(cv2.applyColorMap(shades, scale.colours[:, None])), scale=scale)
+    levels = _levels(cv2.applyColorMap(shades, scale.colours[:, None]))
+    return Scene(size, levels, scale=scale, values=values)
+
+
+def in_a_cell(value: float) -> str:
+    """A number in at most five characters."""
+    decimals = 0 if abs(value) >= 100 or value == round(value) else 1 if abs(value) >= 10 else 2
+    return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 
 def _levels(pixels: Array) -> tuple[Array, ...]:

@@ -18,6 +18,7 @@ from wmstudio.gui.jobs import Lane
 from wmstudio.gui.lab.plots import LabPlots
 from wmstudio.gui.state.preferences import Preferences
 from wmstudio.gui.window import Window
+from wmstudio.gui.workbench.page import WorkbenchPage
 
 PATIENCE_MS = 120_000
 
@@ -87,6 +88,7 @@ class User:
 
     def settle(self):
         self.wait(lambda: not Lane.any_busy() and not self.studio.is_marking)
+        self.wait(lambda: not any(page.is_busy for page in self.window.findChildren(WorkbenchPage)))
         self.wait(lambda: not any(plots.is_drawing for plots in self.window.findChildren(LabPlots)))
 
     def mark(self, path, message="", scheme="robust"):
@@ -112,15 +114,20 @@ class User:
 
 @pytest.fixture
 def user(qtbot, monkeypatch, tmp_path, caplog, library_path):
-    """Their library's one key is "key"."""
+    """Their library's one key is "key", and they were last on the Mark page."""
     key = Key.of("key")
     database.create(library_path, lambda rows: queries.add_key(rows, "key", key, "Mine", now()))
     # As in the application: a collection in a worker could destroy Qt objects there.
     gc.disable()
     # On many cores a small batch would be over before it could be cancelled.
     monkeypatch.setattr(batch, "run", partial(batch.run, jobs=2))
+    # The Workbench would spend seconds on real keys after every change.
+    monkeypatch.setattr("wmcore.analysis.pipeline.comparison._MOST_KEYS", 8)
+    store = tmp_path / "window.ini"
+    Preferences(QSettings(str(store), QSettings.Format.IniFormat)).put("page", "Mark")
+    monkeypatch.setattr("wmcore.analysis.pipeline.breaking._POINTS", 3)
     threads = set(threading.enumerate())
-    user = User(qtbot, monkeypatch, tmp_path / "window.ini")
+    user = User(qtbot, monkeypatch, store)
     yield user
     user.answer("confirm", True)
     for window in user.windows:

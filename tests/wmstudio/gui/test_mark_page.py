@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QApplication
 import wmcore
 from wmcore.marks.settings import SCHEME_NAMES
 from wmstudio.gui import dialogs
-from wmstudio.presenters import scenes
 
 
 def test_every_scheme_can_be_chosen_and_marks(user, photo):
@@ -16,23 +15,22 @@ def test_every_scheme_can_be_chosen_and_marks(user, photo):
     for name in SCHEME_NAMES:
         user.choose(page.scheme.scheme, name)
         user.settle()
-        assert user.studio.subject.scheme == name
-        assert user.studio.subject.marked.reads_back(user.studio.subject.marked.picture)
+        assert user.studio.marked.settings.scheme == name
+        assert user.studio.marked.reads_back(user.studio.marked.picture)
 
 
 def test_advanced_settings_reach_the_mark_and_drop_out_when_unsuited(user, photo):
     page = user.mark(photo, scheme="mss")
     form = page.scheme
-    user.qtbot.mouseClick(form.grid, Qt.MouseButton.LeftButton, pos=QPoint(40, 10))
+    user.qtbot.mouseClick(form.picker.grid, Qt.MouseButton.LeftButton, pos=QPoint(40, 10))
     assert 1 in user.studio.request.settings.positions
     user.choose(form.form.fields["domain"].choice, "dft")
-    user.qtbot.keyClick(form.ring, Qt.Key.Key_Up)
+    user.qtbot.keyClick(form.picker.ring, Qt.Key.Key_Up)
     user.type(form.form.fields["psnr"].edit, "46")
     user.settle()
-    marked = user.studio.subject.marked
+    marked = user.studio.marked
     assert (marked.settings.ring, marked.settings.positions) == ((0.12, 0.37), None)
     assert marked.psnr == pytest.approx(46, abs=0.2)
-    assert page.histogram.chart.legend.entries[0][0].startswith("Weibull")
     user.choose(form.scheme, "ds-ass")
     assert user.studio.request.settings == wmcore.Settings(scheme="ds-ass", psnr=46)
 
@@ -42,15 +40,23 @@ def test_every_view_draws_and_zoom_survives_changes(user, photo):
     view = page.preview.view
     view.zoom_to(4)
     pictures = set()
-    for name in scenes.VIEWS:
+    for name in ("compare", "difference"):
         user.choose(page.preview.views, name)
         user.settle()
         assert (view.scene.scale is None) == (name == "compare")
         pictures.add(view.scene.levels[0].tobytes())
     user.click(page.strength.presets.buttons["strong"])
     user.settle()
-    assert len(pictures) == len(scenes.VIEWS)
+    assert len(pictures) == 2
     assert view.zoom == 4
+
+
+def test_a_template_changes_the_warning_about_crops(user, photo):
+    page = user.mark(photo, scheme="ds-ass")
+    assert "any crop, resize or rotation loses it" in page.state.text
+    page.scheme.template.click()
+    assert "loses it" not in page.state.text
+    assert "template undoes crops" in page.state.text
 
 
 def test_only_the_last_of_many_requests_is_shown(user, photo):
@@ -68,10 +74,8 @@ def test_a_large_picture_gets_a_draft_and_then_the_real_mark(user, photo, tmp_pa
     drafts = []
     user.studio.mark_changed.connect(lambda: drafts.append(user.studio.draft))
     page = user.mark(path)
-    assert any(draft and draft.marked.picture.size < large.size for draft in drafts)
-    assert np.array_equal(
-        page.preview.view.scene.levels[0], user.studio.subject.marked.picture.pixels
-    )
+    assert any(draft and draft.picture.size < large.size for draft in drafts)
+    assert np.array_equal(page.preview.view.scene.levels[0], user.studio.marked.picture.pixels)
 
 
 def test_each_mistake_gets_a_sentence_and_loses_nothing(user, photo, tmp_path):
@@ -211,7 +215,7 @@ def test_the_preview_is_the_file_that_will_leave_and_choices_are_remembered(user
     page.exports.preset.activated.emit(0)
     user.studio.change_settings(fit=300)
     user.settle()
-    recorded = user.studio.subject.marked
+    recorded = user.studio.marked
     assert (page.preview.view.scene.size, recorded.picture.metadata.origin.format) == (
         (300, 240),
         "JPEG",
@@ -220,7 +224,7 @@ def test_the_preview_is_the_file_that_will_leave_and_choices_are_remembered(user
     user.click(page.exports.keep)
     page.recipients.record.setChecked(False)
     user.settle()
-    assert not np.array_equal(user.studio.subject.marked.picture.pixels, recorded.picture.pixels)
+    assert not np.array_equal(user.studio.marked.picture.pixels, recorded.picture.pixels)
     user.launch()
     page = user.window.current
     assert (page.exports.preset.value, page.message.edit.text(), page.key.choice.isVisible()) == (

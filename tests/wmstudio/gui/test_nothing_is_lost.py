@@ -1,16 +1,12 @@
 """Work and settings stay, and whatever would go is asked about first."""
 
-import csv
 import shutil
 from pathlib import Path
 
 import pytest
 from PIL import Image
-from PySide6.QtCore import Qt
 
 import wmcore
-from wmcore.attacks import Step
-from wmstudio.storage import load_chain
 
 GPS = 34853
 
@@ -155,39 +151,3 @@ def test_results_are_kept_added_to_sorted_and_filtered(user, folders):
     assert "Practically certain" in check.verdict.text
     user.choose(rows.filter, "Passed over")
     assert names() == ["jones/notes.txt"]
-
-
-def test_a_chain_is_undone_saved_and_opened(user, photo, tmp_path, fixtures):
-    user.mark(photo, scheme="ds-ass")
-    chain = user.visit("Attack").chain
-    for quality in (40, 30, 20):
-        chain.cards[0].form.fields["quality"].slider.setValue(quality)
-    chain.presets.menu().actions()[0].trigger()
-    user.command("Undo")
-    assert chain.steps == (Step("jpeg", {"quality": 20}),)
-    user.answer("choose_target", path := tmp_path / "chain.toml")
-    chain.save_wanted.emit()
-    user.wait(path.exists)
-    assert load_chain(path) == chain.steps
-    user.command("Undo")
-    assert chain.steps == (Step("jpeg"),)
-    user.drop(fixtures / "chain" / "v1" / "saved.toml")
-    user.click(chain.cards[0].later)
-    assert list(map(str, chain.steps)) == ["jpeg:quality=70", "rotate:degrees=4"]
-
-
-def test_escape_stops_the_plots_and_they_can_go_on_and_be_exported(user, photo, tmp_path):
-    user.mark(photo, scheme="ds-ass")
-    live = user.visit("Attack").live
-    assert live.progress.isVisible()
-    user.qtbot.keyClick(user.window, Qt.Key.Key_Escape)
-    assert (live.is_busy, live.stop_button.text()) == (False, "Go on")
-    user.click(live.stop_button)
-    user.wait(lambda: not live.is_busy)
-    for name in ("plots.csv", "plots.pdf"):
-        user.answer("choose_target", tmp_path / name)
-        user.command("Export plots or table")
-        user.settle()
-    with (tmp_path / "plots.csv").open(encoding="utf-8") as table:
-        assert len({row["plot"] for row in csv.DictReader(table)}) == 3
-    assert (tmp_path / "plots.pdf").read_bytes().startswith(b"%PDF")

@@ -22,7 +22,7 @@ from wmstudio.gui.manual import Manual
 from wmstudio.gui.widgets.inputs import Fold
 from wmstudio.gui.widgets.picture_view import PictureView
 
-PAGES = ("Mark", "Attack", "Check", "Lab", "Library")
+PAGES = ("Workbench", "Lab", "Mark", "Check", "Library")
 
 
 def test_settings_theme_and_recent_files_are_remembered_and_the_key_only_by_name(user, photo):
@@ -155,7 +155,7 @@ def test_tab_reaches_every_control_and_comes_round(user, photo, title, backwards
 def test_accessible_names_include_values(user, photo):
     mark = user.mark(photo, scheme="ds-ass")
     assert mark.preview.figures["PSNR"].accessibleName().startswith("PSNR: 42")
-    slider = user.visit("Attack").chain.cards[0].form.fields["quality"].slider
+    slider = user.visit("Workbench").controls.chain.cards[1].form.fields["quality"].slider
     slider.setValue(33)
     assert slider.accessibleName() == "Quality: 33"
 
@@ -181,15 +181,3 @@ def test_a_pinch_zooms(user, photo):
     kind, device = Qt.NativeGestureType.ZoomNativeGesture, QPointingDevice.primaryPointingDevice()
     QApplication.sendEvent(view, QNativeGestureEvent(kind, device, 2, at, at, at, 0.5, QPointF()))
     assert view.zoom == pytest.approx(1.5 * before)
-
-
-def test_axis_titles_fit_in_the_smallest_window(user, photo):
-    user.mark(photo, scheme="ds-ass")
-    live = user.visit("Attack").live
-    user.window.resize(user.window.minimumSize())
-    user.wait(lambda: not live.is_busy)
-    user.qtbot.wait(50)
-    for chart in (live.growth, live.response, live.roc):
-        width_of = chart.fontMetrics().horizontalAdvance
-        assert chart.view.height() >= width_of(chart.drawing.y.label)
-        assert chart.view.width() >= width_of(chart.drawing.x.label)

@@ -5,34 +5,43 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wmcore.analysis.bench.rows import FALSE_ALARMS, BenchRow
-from wmcore.analysis.plots import Axis, Drawing, Line, Style, inks_for
+from wmcore.analysis.bench.rows import FALSE_ALARMS, BenchRow, misses_of
+from wmcore.analysis.plots import (
+    Axis,
+    Band,
+    Drawing,
+    Line,
+    Series,
+    Style,
+    complement,
+    inks_for,
+    marks_of,
+)
 
 _SYMBOLS = ("o", "s", "t1", "d", "t2", "t3")
+_ROC_POINTS = 60
 
 
 def rocs(rows: Sequence[BenchRow]) -> list[Drawing]:
     """A curve begins at the lowest false-alarm rate that its scores support."""
     most = max(max(row.independent for row in rows), 10)
     x = Axis("Probability of a false alarm", True, 10.0 ** -math.ceil(math.log10(most)), 1.0)
-    styles, made = _styles(rows), []
+    y, styles, made = Axis("Share found", False, -0.02, 1.02), _styles(rows), []
     for attack, own in _by_attack(rows).items():
-        lines, legend = [], []
-        for row in own:
-            style, (false_alarms, detections) = styles[row.marker, row.target_psnr], row.roc()
-            rates = np.unique(np.r_[false_alarms, 1 / row.independent].clip(1 / row.independent, 1))
-            found = detections[np.searchsorted(false_alarms, rates + 1e-12, "right") - 1]
-            steps = np.repeat(rates, 2)[1:], np.repeat(found, 2)[:-1]
-            lines.append(
-                Line(
-                    *steps,
-                    Style(style.ink, shade=style.shade),
-                    label_of(row.marker, row.target_psnr),
-                )
+        marks: list[Line | Band] = []
+        legend = []
+        for number, row in enumerate(own):
+            style, label = (
+                styles[row.marker, row.target_psnr],
+                label_of(row.marker, row.target_psnr),
             )
-            lines.append(Line(rates[:1], found[:1], style))
-            legend.append((label_of(row.marker, row.target_psnr), style))
-        made.append(Drawing(attack, x, Axis("Share found", False, -0.02, 1.02), lines, legend))
+            rates = np.union1d(np.geomspace(1 / row.independent, 1, _ROC_POINTS), FALSE_ALARMS)
+            rates = rates[rates >= 1 / row.independent]
+            names = (number, label, row.marker, "simulated")
+            misses = Series(*names, rates, *misses_of(row, rates))
+            marks += marks_of(complement(misses), style, number / len(own), y)
+            legend.append((label, style))
+        made.append(Drawing(attack, x, y, marks, legend))
     return made
 
 

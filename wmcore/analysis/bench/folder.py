@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from wmcore.analysis.bench.edits import NO_ATTACK, AttackFunction, Chain, named_chain
-from wmcore.analysis.bench.jobs import Job, Measured
+from wmcore.analysis.bench.heats import Heat, Measured
 from wmcore.analysis.bench.markers import entrants
 from wmcore.analysis.bench.results import BenchResult
 from wmcore.base import Parameter, PathLike, SettingsError, cores
@@ -48,8 +48,8 @@ def plan_bench(
     keys: int | None = None,
     tries: int | None = None,
     psnr: float | Iterable[float | str] = (),
-) -> list[Job]:
-    """Return a job for each marker on each picture of a folder or a list. See `run_bench`."""
+) -> list[Heat]:
+    """Return a heat for each marker on each picture of a folder or a list. See `run_bench`."""
     if isinstance(pictures, str | os.PathLike):
         pictures = inputs.pictures_in(pictures)
     paths, seed = [Path(each) for each in pictures], _SEED.check(seed)
@@ -69,7 +69,7 @@ def plan_bench(
         for target in targets
     ]
     return [
-        Job(
+        Heat(
             path,
             number,
             entrant,
@@ -110,7 +110,7 @@ def run_bench(
     with `tries` seeds. With `psnr`, every mark is made at each of those PSNRs. Markers run on
     several threads; give `threads=1` for one that shares state, such as NumPy's global generator.
     """
-    jobs = plan_bench(
+    heats = plan_bench(
         pictures,
         schemes=schemes,
         markers=markers,
@@ -123,21 +123,21 @@ def run_bench(
     pool, done = ThreadPoolExecutor(threads or cores()), []
     with _keeping_global_generators():
         try:
-            for measured in pool.map(measure_seeded, jobs):
+            for measured in pool.map(measure_seeded, heats):
                 done.append(measured)
                 if progress:
-                    progress(len(done), len(jobs))
+                    progress(len(done), len(heats))
         finally:
             pool.shutdown(cancel_futures=True)
-    return BenchResult.of(jobs, done)
+    return BenchResult.of(heats, done)
 
 
-def measure_seeded(job: Job) -> Measured:
-    """Measure one job after seeding the global generators, from which a marker may draw."""
-    seed = (job.seed + job.number) % 2**32
+def measure_seeded(heat: Heat) -> Measured:
+    """Measure one heat after seeding the global generators, from which a marker may draw."""
+    seed = (heat.seed + heat.number) % 2**32
     random.seed(seed)
     np.random.seed(seed)  # noqa: NPY002
-    return job.measure()
+    return heat.measure()
 
 
 @contextlib.contextmanager

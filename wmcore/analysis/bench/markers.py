@@ -8,13 +8,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from wmcore import marks
+from wmcore.analysis.pipeline import Contender, name_of, settings_named, stages
 from wmcore.base import Array, PictureError, SettingsError, user_code
 from wmcore.marks import ROBUST, Detection, Key, Settings
 from wmcore.pictures import Picture
 from wmcore.schemes import registry
-
-# After a scheme's name, it stands for that scheme with a template.
-WITH_TEMPLATE = "+template"
 
 
 class Marker(Protocol):
@@ -64,17 +62,6 @@ class Entrant:
         return (_RobustMarker if settings.scheme == ROBUST else GridMarker)(settings)
 
 
-def settings_named(scheme: str | type) -> Settings:
-    """From a name, a user's class or "FILE.py:Name". Text may end in `WITH_TEMPLATE`."""
-    bare = scheme.strip().removesuffix(WITH_TEMPLATE) if isinstance(scheme, str) else scheme
-    name = registry.load(bare) if registry.is_source(bare) else str(bare)
-    return Settings(scheme=name, template=isinstance(scheme, str) and bare != scheme.strip())
-
-
-def name_of(settings: Settings) -> str:
-    return settings.scheme + WITH_TEMPLATE * settings.template
-
-
 def entrants(
     schemes: Iterable[str | type | Settings], markers: Iterable[str | type]
 ) -> list[Entrant]:
@@ -112,13 +99,14 @@ class _SchemeMarker:
         return np.random.default_rng([seed, 1]).integers(2, size=128, dtype=np.uint8)
 
     def _with_id(self, pixels: Array, seed: int) -> Array:
-        id = np.packbits(self.bits(seed)).tobytes().hex()
-        return marks.embed(
-            Picture(pixels), _key(seed), id=id, settings=self._settings
-        ).picture.pixels
+        return self._marked(pixels, seed, np.packbits(self.bits(seed)).tobytes().hex())
+
+    def _marked(self, pixels: Array, seed: int, id: str | None = None) -> Array:
+        contender = Contender(self._settings, id=id)
+        return stages.mark(Picture(pixels), contender, _key(seed)).picture.pixels
 
     def _detect(self, pixels: Array, seed: int) -> Detection:
-        return marks.detect(Picture(pixels), _key(seed), settings=self._settings)
+        return stages.read(Picture(pixels), Contender(self._settings), _key(seed)).detection
 
     def score(self, pixels: Array, seed: int) -> float:
         return self._detect(pixels, seed).score
@@ -138,7 +126,7 @@ class GridMarker(_SchemeMarker):
     """Its bits need the data-hiding form, and so a marked picture of their own."""
 
     def embed(self, pixels: Array, seed: int) -> Array:
-        return marks.embed(Picture(pixels), _key(seed), settings=self._settings).picture.pixels
+        return self._marked(pixels, seed)
 
     def embed_bits(self, pixels: Array, seed: int) -> Array | None:
         """None if the scheme carries no bits, or the picture has no room for them."""

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from wmcore.analysis.bench.heats import Heat, Measured
 from wmcore.analysis.bench.independence import independent_scores
-from wmcore.analysis.bench.jobs import Job, Measured
-from wmcore.analysis.intervals import binomial
+from wmcore.analysis.intervals import Estimate
+from wmcore.analysis.tallies import Sample, measured_miss
 from wmcore.base import Array
 
 FALSE_ALARMS = (0.1, 0.01, 0.001)
@@ -46,6 +47,7 @@ class BenchRow:
     auc_wrong_key: float | None = None
     bit_accuracy: float | None = None
     target_psnr: float | None = None
+    _independent_marks: int = field(default=0, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """With the number of scores in place of the scores."""
@@ -62,11 +64,17 @@ class BenchRow:
         return false_alarms, detections
 
 
-def row_of(marker: str, attack: str, done: Sequence[tuple[Job, Measured]]) -> BenchRow:
+def misses_of(row: BenchRow, p_false_alarm: Array) -> Estimate:
+    """The estimate behind a row's `detection`, at any rates."""
+    counts = (row.independent, row._independent_marks)
+    return _misses(row.marked_scores, row.unmarked_scores, counts, p_false_alarm)
+
+
+def row_of(marker: str, attack: str, done: Sequence[tuple[Heat, Measured]]) -> BenchRow:
     scores = [result.scores[attack] for _, result in done if attack in result.scores]
     marked = np.array([score for each in scores for score in each.marked], float)
     unmarked = np.sort(np.array([score for each in scores for score in each.unmarked], float))
-    errors = [f"{job.picture.name}: {r.errors[attack]}" for job, r in done if attack in r.errors]
+    errors = [f"{heat.picture.name}: {r.errors[attack]}" for heat, r in done if attack in r.errors]
 
     def summed_up(name: str, summary: Any) -> float | None:
         values = [value for _, result in done for value in getattr(result, name)]
@@ -78,11 +86,12 @@ def row_of(marker: str, attack: str, done: Sequence[tuple[Job, Measured]]) -> Be
     independent = independent_scores([np.array(each.unmarked) for each in scores])
     # If the seed changes nothing, a picture's further marks are the first one over again.
     marks = len(scores) if independent == len(scores) else marked.size
+    misses = _misses(marked, unmarked, (independent, marks), np.array(FALSE_ALARMS))
     return BenchRow(
         marker,
         attack,
         _auc(marked, unmarked),
-        [_detection(rate, marked, unmarked, independent, marks) for rate in FALSE_ALARMS],
+        list(map(_detection, FALSE_ALARMS, *(each.tolist() for each in misses))),
         summed_up("psnr", np.mean),
         summed_up("ssim", np.mean),
         summed_up("seconds", np.median),
@@ -96,6 +105,7 @@ def row_of(marker: str, attack: str, done: Sequence[tuple[Job, Measured]]) -> Be
         _auc(marked, wrong),
         float(np.mean(bits)) if bits else None,
         done[0][0].entrant.psnr,
+        marks,
     )
 
 
@@ -107,18 +117,17 @@ def _auc(marked: Array, others: Array) -> float | None:
     return float(np.mean(ranks)) / 2 / others.size
 
 
-def _detection(
-    p_false_alarm: float, marked: Array, unmarked: Array, independent: int, marks: int
-) -> dict[str, Any]:
-    """At the lowest threshold that a new unmarked score exceeds with at most this chance.
+def _misses(
+    marked: Array, unmarked: Array, independent: tuple[int, int], p_false_alarm: Array
+) -> Estimate:
+    """A rate is given as soon as one false alarm can be expected."""
+    if not marked.size:
+        return Estimate(*np.full((3, p_false_alarm.size), np.nan))
+    samples = Sample.of(unmarked), Sample.of(marked)
+    return measured_miss(*samples, p_false_alarm, fewest_alarms=1, independent=independent)
 
-    The kth highest of n scores is exceeded with a chance of k / (n + 1). `unmarked` is sorted.
-    """
-    if p_false_alarm * independent < 1 - 1e-9:
+
+def _detection(p_false_alarm: float, miss: float, low: float, high: float) -> dict[str, Any]:
+    if math.isnan(miss):
         return {"p_false_alarm": p_false_alarm, "rate": None, "interval": None}
-    rank = math.floor(p_false_alarm * (independent + 1) + 1e-9)
-    allowed = (rank - 1) * unmarked.size // independent
-    found = np.count_nonzero(marked > unmarked[-1 - allowed])
-    rate = found / marked.size
-    _, low, high = map(float, binomial(np.array(round(rate * marks)), marks))
-    return {"p_false_alarm": p_false_alarm, "rate": rate, "interval": [low, high]}
+    return {"p_false_alarm": p_false_alarm, "rate": 1 - miss, "interval": [1 - high, 1 - low]}

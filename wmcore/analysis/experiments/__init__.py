@@ -9,6 +9,8 @@ from wmcore.analysis.experiments.experiment import MOST_PANELS, Consent, Experim
 from wmcore.analysis.experiments.export import to_csv
 from wmcore.analysis.experiments.fields import FIELDS, Values, load_scheme, marking_settings
 from wmcore.analysis.experiments.host_picture import HostPicture
+from wmcore.analysis.experiments.modelling import contender_of, steps_of
+from wmcore.analysis.experiments.moving import stand_in_for
 from wmcore.analysis.experiments.panel import MOST_CURVES, SWEEP_COUNT, Curve, Panel, Sweep
 from wmcore.analysis.experiments.quantities import QUANTITIES
 from wmcore.analysis.experiments.rates import (
@@ -18,7 +20,8 @@ from wmcore.analysis.experiments.rates import (
     miss_rates,
 )
 from wmcore.analysis.experiments.runner import finish, run
-from wmcore.analysis.experiments.snapshot import Axis, Densities, Series, Snapshot
+from wmcore.analysis.experiments.snapshot import Densities, Snapshot
+from wmcore.analysis.plots import Axis, Series
 
 __all__ = [
     "FIELDS",
@@ -40,11 +43,14 @@ __all__ = [
     "Sweep",
     "Values",
     "bit_error_rate",
+    "contender_of",
     "fields",
     "finish",
     "load_scheme",
     "marking_settings",
     "miss_rates",
     "run",
+    "stand_in_for",
+    "steps_of",
     "to_csv",
 ]

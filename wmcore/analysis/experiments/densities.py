@@ -4,41 +4,42 @@ from typing import Any
 
 import numpy as np
 
-from wmcore.analysis.experiments.case import Case
-from wmcore.analysis.experiments.snapshot import Axis
-from wmcore.analysis.simulation import Model, Scores
+from wmcore.analysis.experiments.point import Point
+from wmcore.analysis.plots import Axis
+from wmcore.analysis.simulation import Model
+from wmcore.analysis.tallies import Scores
 from wmcore.base import Array
 
 _POINTS = 241
 _SIGMAS = 4.5
 
 
-def densities_of(case: Case, source: str) -> dict[str, Any] | None:
+def densities_of(point: Point, source: str) -> dict[str, Any] | None:
     """The numeric fields of `Densities`, if this source knows both hypotheses."""
-    laws, tally = case.laws(source), case.tally
-    if laws and laws.marked and source in case.sources:
+    laws, tally = point.laws(source), point.tally
+    if laws and laws.marked and point.shows(source):
         x, edges = _grid([laws.null.span(_SIGMAS), laws.marked.span(_SIGMAS)])
         h0, h1 = (
             law.between(edges[:-1], edges[1:]) / np.diff(edges) for law in (laws.null, laws.marked)
         )
-        score = case.score(x)
+        score = point.score(x)
         false_alarm, miss = laws.false_alarm(score), laws.miss(score)
-    elif source == "simulated" and case.trials and isinstance(tally, Scores):
+    elif source == "simulated" and point.trials and isinstance(tally, Scores):
         samples = tally.statistics()
         x, _ = _grid([np.quantile(sample[:20_000], [1e-4, 1 - 1e-4]) for sample in samples])
         h0, h1 = (_histogram(sample, x) for sample in samples)
-        score = case.score(x)
+        score = point.score(x)
         false_alarm = 1 - tally.null.count_up_to(score) / tally.null.size
         miss = tally.marked.count_up_to(score) / tally.marked.size
     else:
         return None
-    label = "Statistic L" if isinstance(case.subject, Model) else "Detector's response"
+    label = "Statistic L" if isinstance(point.subject, Model) else "Detector's response"
     return {
         "axis": Axis(label, False, float(x[0]), float(x[-1])),
         "x": x,
         "h0": h0,
         "h1": h1,
-        "start": _position(x, false_alarm, case.values["p_false_alarm"]),
+        "start": _position(x, false_alarm, point.values["p_false_alarm"]),
         "score": score,
         "p_false_alarm": false_alarm,
         "p_miss": miss,

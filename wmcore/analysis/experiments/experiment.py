@@ -18,6 +18,7 @@ from wmcore.analysis.experiments.panel import (
     checked_items,
     require_text,
 )
+from wmcore.analysis.plots import ALL_KEYS
 from wmcore.base import SettingsError, look_up, user_code
 from wmcore.schemes import registry
 
@@ -25,8 +26,9 @@ MOST_PANELS = 12
 # Whether the files of schemes may be run, or a function that asks about one of them.
 Consent: TypeAlias = bool | Callable[[Path], bool]
 # Version 2 adds `pictures`, and some settings. Version 3 adds schemes in files of their own and a
-# few settings, and is written only where one of those is used.
-_KIND, _VERSION = "experiment", 3
+# few settings. Version 4 adds the curve over all keys, a Watson distance end to end, and a
+# picture's `fit` and `keep_white`. These two are written only where something of theirs is used.
+_KIND, _VERSION = "experiment", 4
 _PANEL_KEYS = ("title", "quantity", "sweep", "settings", "curves")
 
 
@@ -83,14 +85,23 @@ class Experiment:
                 version = 3
             if source := registry.source_of(table.get("scheme", "")):
                 table["scheme"], version = _as_written(source, Path(path).parent), 3
+        if self._needs_version_4():
+            version = 4
         base.write_document(path, _KIND, version, content, overwrite=overwrite)
 
     def to_dict(self) -> dict[str, Any]:
         """What `save` writes, as plain numbers, text, lists and tables."""
-        pictures = [{n: v for n, v in vars(p).items() if v is not None} for p in self.pictures]
+        pictures = [{n: v for n, v in vars(p).items() if v} for p in self.pictures]
         content: dict[str, Any] = {"title": self.title, "description": self.description}
         content |= {"pictures": pictures} if pictures else {}
         return content | {"panels": [_written_panel(panel) for panel in self.panels]}
+
+    def _needs_version_4(self) -> bool:
+        curves = [panel.values(curve) for panel in self.panels for curve in panel.curves]
+        return any(each.fit or each.keep_white for each in self.pictures) or any(
+            each["show"] == ALL_KEYS or (each["host"] == fields.END_TO_END and each["watson"])
+            for each in curves
+        )
 
 
 def _tables_in(entry: object) -> Iterator[dict[str, Any]]:
@@ -132,7 +143,9 @@ def _seen_from(folder: Path, file: Path) -> str:
 
 def _read_picture(table: object, folder: Path) -> HostPicture:
     entries = {"file": table} if isinstance(table, str) else table
-    picture = HostPicture(**_table("A picture", entries, ("file", "sample", "sigma")))
+    picture = HostPicture(
+        **_table("A picture", entries, ("file", "sample", "sigma", "fit", "keep_white"))
+    )
     return replace(picture, file=str(folder.absolute() / picture.file)) if picture.file else picture
 
 

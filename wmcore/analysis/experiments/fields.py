@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, TypeAlias
 
+from wmcore.analysis.plots import ALL_KEYS
 from wmcore.attacks import Step
 from wmcore.base import Parameter, SettingsError, TextParameter, look_up
 from wmcore.hosts import DOMAINS, MASKS
@@ -21,7 +22,7 @@ MOST_PICTURES = 24
 DRAWN = ("ggd", "weibull")
 # TOML has no null, so a file writes this where a value is None.
 UNSET = ""
-SOURCES = ("theory", "exact", "simulated")
+SOURCES = ("theory", "exact", ALL_KEYS, "simulated")
 STRENGTHS = ("dwr", "amplitude", "psnr", "watson")
 # Setting one of a group clears the others.
 _RIVALS = (STRENGTHS, ("wnr", "noise_sigma"))
@@ -129,7 +130,6 @@ _COEFFICIENT_FIELDS = {
     "dither",
     "fit",
     "best",
-    "watson",
 }
 _UNUSED = {
     "ggd": _PICTURE_FIELDS | _PIXEL_FIELDS | {"scale", "watson"},
@@ -204,6 +204,11 @@ def layered(*layers: Values) -> dict[str, Any]:
     return result
 
 
+def rivals_of(name: str) -> set[str]:
+    """The other measures of the same thing, such as "psnr" for "dwr"."""
+    return {other for group in _RIVALS if name in group for other in group} - {name}
+
+
 def completed(*layers: Values) -> dict[str, Any]:
     """A value for every field. Without a strength, coefficients are marked at a DWR of 20 dB."""
     values = layered(*layers)
@@ -217,7 +222,7 @@ def inapplicable(values: Values) -> set[str]:
     """The fields that have no place with this host and domain."""
     unused = _UNUSED[values["host"]] | set(DOMAINS.values()) - {DOMAINS[values["domain"]]}
     if values["host"] not in DRAWN and values["domain"] != "dct":
-        unused |= {"mask", "watson"} | ({"jpeg"} if values["host"] == "picture" else set())
+        unused |= {"mask", "watson", "jpeg"} if values["host"] == "picture" else {"mask"}
     return unused
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from wmcore.base import Array, Parameter, SettingsError, look_up
 from wmcore.hosts import FIFTH_AC, carrier_of
+from wmcore.marks import Canvas, Settings
 from wmcore.pictures import Picture, luminance, read
 
 _SIGMA = Parameter("sigma", "The fifth AC coefficient's standard deviation", None, 0.1, 1000)
@@ -18,18 +19,26 @@ class HostPicture:
     """A `file`, or a `sample` that comes with the application.
 
     With `sigma`, it is made grey and its contrast is scaled until its fifth AC coefficient has that
-    standard deviation, which leaves the coefficient's shape as it is.
+    standard deviation, which leaves the coefficient's shape as it is. `fit` and `keep_white` are
+    those of `Settings`, and prepare it as a delivery would.
     """
 
     file: str | None = None
     sample: str | None = None
     sigma: float | None = None
+    fit: int | None = None
+    keep_white: bool = False
 
     def __post_init__(self) -> None:
         named = [each for each in (self.file, self.sample) if each is not None]
         if len(named) != 1 or not isinstance(named[0], str) or not named[0]:
             raise SettingsError("Each picture needs either a file or the name of a sample.")
         object.__setattr__(self, "sigma", _SIGMA.check(self.sigma))
+        object.__setattr__(self, "fit", self._delivery.fit)
+
+    @property
+    def _delivery(self) -> Settings:
+        return Settings(fit=self.fit, keep_white=self.keep_white)
 
     @property
     def name(self) -> str:
@@ -39,7 +48,7 @@ class HostPicture:
         return Path(self.file) if self.file else look_up("sample", samples, self.sample)
 
     def read(self, samples: Mapping[str, Path]) -> Picture:
-        picture = read(self.path(samples))
+        picture = Canvas.of(read(self.path(samples)), self._delivery).markable
         if self.sigma is None:
             return picture
         plane = luminance(picture)

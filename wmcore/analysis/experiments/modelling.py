@@ -9,6 +9,7 @@ import numpy as np
 
 from wmcore.analysis.experiments import fields
 from wmcore.analysis.experiments.fields import Values
+from wmcore.analysis.pipeline import Contender, Pipeline
 from wmcore.analysis.simulation import Channel, Held, Model, Noise, Permuted, PixelTrials, Synthetic
 from wmcore.analysis.theory import best_model
 from wmcore.attacks import Step, chain_of
@@ -98,31 +99,45 @@ def searched_model_of(values: Values, picture: Picture | None, *, hiding: bool) 
 
 
 def pixel_trials_of(values: Values, picture: Picture, *, hiding: bool) -> PixelTrials:
-    for name in ("wnr", "watson", "best"):
+    if hiding:
+        scheme_of(values["scheme"], hiding=True)
+        if values["template"] == "yes":
+            raise SettingsError("Bit errors are measured without a template: plot misses instead.")
+        if values["watson"] is not None:
+            raise SettingsError(
+                "End to end, bit errors take a PSNR or a DWR, not a Watson distance."
+            )
+        values = {**values, "detection": "blind"}
+    pipeline = Pipeline.of(picture, values["seed"])
+    return PixelTrials(pipeline, contender_of(values), steps_of(values), values["length"])
+
+
+def contender_of(values: Values) -> Contender:
+    """How a curve marks and reads, end to end."""
+    for name in ("wnr", "best"):
         if values[name] is not None:
             raise SettingsError(f"{name} applies to coefficients, so it has no use end to end.")
-    if values["noise"] not in (None, "gaussian"):
-        raise SettingsError("End to end, give noise that is not Gaussian in the chain.")
     names = ("scheme", "domain", "mask", "strength", "psnr", "dwr", "amplitude")
     own = fields.given_parameters(values, fields.scheme_parameters(values["scheme"]).values())
-    given = {name: values[name] for name in names}
-    given |= _chosen(values) | {"parameters": own}
+    given = {name: values[name] for name in names} | _chosen(values)
+    given["parameters"] = own
     given["template"] = values["template"] == "yes" and values["scheme"] != ROBUST
-    if given["template"] and hiding:
-        raise SettingsError("Bit errors are measured without a template: plot misses instead.")
+    settings, private = Settings(**given), values["detection"] == "private"
+    if private:
+        require_private(settings)
+    return Contender(settings, values["message"], watson=values["watson"], private=private)
+
+
+def steps_of(values: Values) -> tuple[Step, ...]:
+    """A curve's attacks, end to end: its chain, then its noise, and then its JPEG."""
+    if values["noise"] not in (None, "gaussian"):
+        raise SettingsError("End to end, give noise that is not Gaussian in the chain.")
     steps = list(chain_of((values["chain"] or "").split()))
     if values["noise_sigma"]:
         steps.append(Step("noise", {"sigma": values["noise_sigma"]}))
     if values["jpeg"]:
         steps.append(Step("jpeg", {"quality": values["jpeg"]}))
-    if hiding:
-        scheme_of(values["scheme"], hiding=True)
-    settings, private = Settings(**given), values["detection"] == "private" and not hiding
-    if private:
-        require_private(settings)
-    return PixelTrials(
-        picture, settings, tuple(steps), values["message"], values["length"], private
-    )
+    return tuple(steps)
 
 
 def scheme_of(name: str, *, hiding: bool) -> Scheme:

@@ -27,13 +27,18 @@ def suited(before: Values, own: Values, place: Values) -> dict[str, Any]:
     return {name: value for name, value in kept.items() if name in known} | {"scheme": scheme}
 
 
+def stand_in_for(additive: str) -> str:
+    """The multiplicative scheme that is most like this one."""
+    return _MULTIPLICATIVE.get(additive, "emss")
+
+
 def _scheme_for(values: Values) -> str:
     name: str = values["scheme"]
     if name == ROBUST:
         suited = values["host"] == END_TO_END and values["domain"] == "dct"
         return name if suited else "ds-mss" if fields.has_magnitudes(values) else "ds-ass"
     if fields.has_magnitudes(values) and not forms(name)[0].suits_magnitudes:
-        return _MULTIPLICATIVE.get(name, "emss")
+        return stand_in_for(name)
     return name
 
 
@@ -45,7 +50,7 @@ def unsuited(before: Values, after: Values) -> set[str]:
     if fields.has_magnitudes(after):
         names.add("exponent")
     if (before["host"] == END_TO_END) != (after["host"] == END_TO_END):
-        names |= {"trials", "show", "psnr"}
+        names |= {"trials", "show", "psnr", "watson"}
     if "simulated" not in fields.sources_of(after):
         # The formulas may not cover the new host.
         names.add("show")

@@ -1,4 +1,4 @@
-"""Turns the cases of a panel into a snapshot."""
+"""Turns the points of a panel into a snapshot."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from wmcore.analysis.experiments import fields
-from wmcore.analysis.experiments.case import Case
 from wmcore.analysis.experiments.densities import densities_of
 from wmcore.analysis.experiments.panel import Panel
+from wmcore.analysis.experiments.point import Point
 from wmcore.analysis.experiments.quantities import QUANTITIES
-from wmcore.analysis.experiments.snapshot import Axis, Densities, Series, Snapshot
+from wmcore.analysis.experiments.snapshot import Densities, Snapshot
 from wmcore.analysis.intervals import Estimate
+from wmcore.analysis.plots import Axis, Series, complement, measured_rates
 from wmcore.base import Array
 
 _POINTS_A_DECADE = 16
@@ -44,88 +45,83 @@ class _Drawn:
 
 @dataclass
 class Plot:
-    """`cases` holds, for each curve, its cases in the order of the sweep."""
+    """`points` holds, for each curve, its points in the order of the sweep."""
 
     panel: Panel
-    cases: list[list[Case]]
+    points: list[list[Point]]
     notes: list[str] = field(default_factory=list)
     _drawn: dict[tuple[int, str], _Drawn] = field(default_factory=dict)
 
     def lines(self) -> Iterator[_Drawn]:
         """Brings the lines up to date one by one, so that a run can stop in between."""
-        for index in range(len(self.cases)):
+        for index in range(len(self.points)):
             for source in fields.SOURCES:
                 yield self._line(index, source)
 
     def snapshot(self, *, done: bool) -> Snapshot:
         drawn = list(self.lines())
         series = tuple(series for each in drawn for series in each.series)
-        cases = [case for curve in self.cases for case in curve]
+        points = [point for curve in self.points for point in curve]
         return Snapshot(
             self.panel.title,
             self.panel.quantity,
             self._x_axis(series),
-            self._y_axis(series, max((case.planned for case in cases), default=0)),
+            self._y_axis(series, max((point.planned for point in points), default=0)),
             series,
             tuple(each.densities for each in drawn if each.densities),
-            sum(case.trials for case in cases),
-            sum(case.planned for case in cases),
+            sum(point.trials for point in points),
+            sum(point.planned for point in points),
             done,
             (*self.notes, *(self._missing(series) if done else ())),
         )
 
     def _line(self, index: int, source: str) -> _Drawn:
-        cases = self.cases[index]
+        points = self.points[index]
         if source == "simulated":
-            state: object = [(case.trials, len(case.predictions)) for case in cases]
+            state: object = [(point.trials, len(point.predictions)) for point in points]
         else:
-            state = [source in case.predictions for case in cases]
+            state = [source in point.predictions and point.shows(source) for point in points]
         drawn = self._drawn.get((index, source))
         if drawn is None or drawn.state != state:
             drawn = self._drawn[index, source] = _Drawn(state)
-            if cases:
+            if points:
                 self._draw(drawn, index, source)
         return drawn
 
     def _draw(self, drawn: _Drawn, index: int, source: str) -> None:
-        cases, quantity = self.cases[index], self.panel.quantity
+        points, quantity = self.points[index], self.panel.quantity
         names = (
             index,
             self.panel.label(self.panel.curves[index]),
-            cases[0].values["scheme"],
+            points[0].values["scheme"],
             source,
         )
-        if not self.panel.sweep and (numbers := densities_of(cases[0], source)):
+        if not self.panel.sweep and (numbers := densities_of(points[0], source)):
             drawn.densities = Densities(*names, **numbers)
         if quantity == "densities":
             if both := drawn.densities:
                 heights = {"H0": both.h0, "H1": both.h1}
                 drawn.series = [Series(*names, both.x, y, hypothesis=h) for h, y in heights.items()]
             return
-        points = [each for case in cases if (each := self._points(case, source)) is not None]
-        if not points:
+        columns = [each for point in points if (each := self._columns(point, source)) is not None]
+        if not columns:
             return
-        table = np.hstack(points)
+        table = np.hstack(columns)
         x, y, *band = table[:, ~np.isnan(table[1])]
-        low = high = bound = None
-        if band:
-            low, high = band
-            bound = (y == 0) & (quantity == "detection" or QUANTITIES[quantity].rate)
-            y = np.where(bound, high, y)
-        if quantity == "detection":
-            y = 1 - y
-            if band:
-                low, high = 1 - band[1], 1 - band[0]
+        if band and (quantity == "detection" or QUANTITIES[quantity].rate):
+            series = measured_rates(names[:3], x, y, *band)
+        else:
+            series = Series(*names, x, y, *band)
         if x.size:
-            drawn.series = [Series(*names, x, y, low, high, bound)]
+            drawn.series = [complement(series) if quantity == "detection" else series]
 
-    def _points(self, case: Case, source: str) -> Array | None:
+    def _columns(self, point: Point, source: str) -> Array | None:
         """Rows of x and y, and for a simulation the ends of its band."""
         sweep = self.panel.sweep
-        rates = np.array([case.values["p_false_alarm"]]) if sweep else self._false_alarms()
-        x = np.array([case.values[sweep.name]], float) if sweep else rates
+        rates = np.array([point.values["p_false_alarm"]]) if sweep else self._false_alarms()
+        x = np.array([point.values[sweep.name]], float) if sweep else rates
         y: Estimate | Array | None
-        y = case.simulated(rates) if source == "simulated" else case.predicted(source, rates)
+        y = point.simulated(rates) if source == "simulated" else point.predicted(source, rates)
         return None if y is None else np.vstack([x, y])
 
     def _false_alarms(self) -> Array:
@@ -171,9 +167,12 @@ class Plot:
     def _missing(self, series: Sequence[Series]) -> Iterator[str]:
         shown = {each.curve for each in series}
         for index, curve in enumerate(self.panel.curves):
+            label = self.panel.label(curve)
+            if why := next(filter(None, (point.unpredicted for point in self.points[index])), ""):
+                yield f"{label} has no curve over all keys: {why}."
             if index not in shown:
                 yield (
-                    f"{self.panel.label(curve)} has nothing to show: no formula covers it, "
+                    f"{label} has nothing to show: no formula covers it, "
                     "and it was not simulated for enough trials."
                 )
 

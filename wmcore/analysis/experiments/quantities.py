@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from wmcore.analysis.laws import Hypotheses
 from wmcore.analysis.simulation import Model, Trial, trials
-from wmcore.analysis.theory import Hypotheses, exact_of, theory_of
+from wmcore.analysis.theory import exact_of, theory_of
 from wmcore.base import SettingsError
 from wmcore.hosts import Host
 

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from wmcore.analysis.experiments import fields
-from wmcore.analysis.experiments.case import Case
 from wmcore.analysis.experiments.panel import Curve, Panel
+from wmcore.analysis.experiments.point import Point
 from wmcore.analysis.experiments.quantities import QUANTITIES
+from wmcore.analysis.plots import ALL_KEYS
 from wmcore.analysis.simulation import advance
 from wmcore.base import Array
 from wmcore.pictures import Picture
@@ -23,7 +24,8 @@ class OperatingPoint:
 
     `interval` holds the simulated rate with 95% confidence. If that rate is 0, no miss was seen
     and only the interval's upper end says anything. `p_false_alarm_of_theory` is what the
-    threshold that theory picks truly gives.
+    threshold that theory picks truly gives. End to end, `p_miss_all_keys` is predicted from a few
+    passes through the pixels; it is None where that does not apply, or real keys contradict it.
     """
 
     p_false_alarm: float
@@ -33,6 +35,7 @@ class OperatingPoint:
     interval: tuple[float, float] | None
     p_false_alarm_of_theory: float | None
     trials: int
+    p_miss_all_keys: float | None = None
 
 
 @dataclass(frozen=True)
@@ -62,14 +65,16 @@ def miss_rates(
     0.202
     """
     rates = np.array([fields.FIELDS["p_false_alarm"].check(p) for p in p_false_alarms], float)
-    case = _finished("miss", settings, on, threads, progress)
-    exact, thresholds = case.laws("exact"), case.thresholds("theory", rates)
+    point = _finished("miss", settings, on, threads, progress)
+    exact, thresholds = point.laws("exact"), point.thresholds("theory", rates)
     true_rates = exact.false_alarm(thresholds) if exact and thresholds is not None else None
+    over_all_keys = _listed(point.predicted(ALL_KEYS, rates), rates)
+    columns = zip(
+        rates, _rows(point, rates), _listed(true_rates, rates), over_all_keys, strict=True
+    )
     return [
-        OperatingPoint(float(rate), *row, true_rate, case.trials)
-        for rate, row, true_rate in zip(
-            rates, _rows(case, rates), _listed(true_rates, rates), strict=True
-        )
+        OperatingPoint(float(rate), *row, true_rate, point.trials, predicted)
+        for rate, row, true_rate, predicted in columns
     ]
 
 
@@ -81,9 +86,9 @@ def bit_error_rate(
     **settings: Any,
 ) -> BitErrorRate:
     """A data-hiding scheme's bit error rate, with `length` coefficients for each bit."""
-    case = _finished("bit_error", settings, on, threads, progress)
-    (row,) = _rows(case, np.zeros(1))
-    return BitErrorRate(*row, case.trials)
+    point = _finished("bit_error", settings, on, threads, progress)
+    (row,) = _rows(point, np.zeros(1))
+    return BitErrorRate(*row, point.trials)
 
 
 def _finished(
@@ -92,23 +97,23 @@ def _finished(
     picture: Picture | None,
     threads: int | None,
     progress: Progress | None,
-) -> Case:
+) -> Point:
     settings = fields.with_scheme_loaded(settings)
     curve = Curve({"host": "picture", **settings} if picture else settings)
-    case = Case(Panel([curve]).values(curve), QUANTITIES[quantity], [picture] if picture else [])
-    for _ in advance([case], lambda: False, threads):
+    point = Point(Panel([curve]).values(curve), QUANTITIES[quantity], [picture] if picture else [])
+    for _ in advance([point], lambda: False, threads):
         if progress:
-            progress(case.trials, case.planned)
-    return case
+            progress(point.trials, point.planned)
+    return point
 
 
 def _rows(
-    case: Case, rates: Array
+    point: Point, rates: Array
 ) -> list[tuple[float | None, float | None, float | None, tuple[float, float] | None]]:
     theory, exact = (
-        _listed(case.predicted(source, rates), rates) for source in ("theory", "exact")
+        _listed(point.predicted(source, rates), rates) for source in ("theory", "exact")
     )
-    values, lows, highs = (_listed(each, rates) for each in case.simulated(rates) or [None] * 3)
+    values, lows, highs = (_listed(each, rates) for each in point.simulated(rates) or [None] * 3)
     intervals = [
         None if low is None or high is None else (low, high)
         for low, high in zip(lows, highs, strict=True)

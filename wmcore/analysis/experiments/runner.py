@@ -5,9 +5,9 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 
 from wmcore.analysis.experiments import fields
-from wmcore.analysis.experiments.case import Case
 from wmcore.analysis.experiments.panel import Curve, Panel
 from wmcore.analysis.experiments.plot import Plot
+from wmcore.analysis.experiments.point import Point
 from wmcore.analysis.experiments.quantities import QUANTITIES
 from wmcore.analysis.experiments.snapshot import Snapshot
 from wmcore.analysis.simulation import advance
@@ -40,13 +40,13 @@ def run(
         if time.perf_counter() > due:
             yield plot.snapshot(done=False)
             due = time.perf_counter() + _SHORTEST_PAUSE
-    cases = [case for curve in plot.cases for case in curve]
-    _check_memory(cases)
+    points = [point for curve in plot.points for point in curve]
+    _check_memory(points)
     yield plot.snapshot(done=False)
 
-    first_round = sum(case.planned > 0 for case in cases)
+    first_round = sum(point.planned > 0 for point in points)
     due = time.perf_counter() + _SHORTEST_PAUSE
-    for step, _ in enumerate(advance(cases, cancelled, threads), 1):
+    for step, _ in enumerate(advance(points, cancelled, threads), 1):
         if step == first_round or time.perf_counter() > due:
             started = time.perf_counter()
             if any(cancelled() for _ in plot.lines()):
@@ -67,18 +67,18 @@ def finish(
 
 
 def _prepare(plot: Plot, pictures: Sequence[Picture]) -> Iterator[None]:
-    """Add the cases one by one. A sweep leaves out its impossible values, unless all are."""
+    """Add the points one by one. A sweep leaves out its impossible values, unless all are."""
     panel = plot.panel
-    for curve, cases in zip(panel.curves, plot.cases, strict=True):
+    for curve, points in zip(panel.curves, plot.points, strict=True):
         refusals = []
         for values in _swept(panel, curve):
             try:
-                cases.append(Case(values, QUANTITIES[panel.quantity], pictures))
+                points.append(Point(values, QUANTITIES[panel.quantity], pictures))
             except SettingsError as error:
                 refusals.append(error)
             yield
         label = panel.label(curve)
-        if not cases:
+        if not points:
             named = len(panel.curves) == 1 or str(refusals[0]).startswith(f"{label} ")
             raise refusals[0] if named else SettingsError(f"{label}: {refusals[0]}")
         if refusals:
@@ -91,8 +91,8 @@ def _swept(panel: Panel, curve: Curve) -> list[fields.Values]:
     return [fields.completed(panel.settings, curve.settings, step) for step in steps]
 
 
-def _check_memory(cases: Sequence[Case]) -> None:
-    kept = sum(case.planned for case in cases if case.quantity.detects)
+def _check_memory(points: Sequence[Point]) -> None:
+    kept = sum(point.planned for point in points if point.quantity.detects)
     if kept > fields.MOST_TRIALS:
         raise SettingsError(
             f"This panel needs {kept:,} trials in all, and the limit is {fields.MOST_TRIALS:,}: "

@@ -4,28 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wmcore.analysis.plots import Axis
+from wmcore.analysis.plots import Axis, Series
 from wmcore.base import Array
-
-
-@dataclass(frozen=True, eq=False)
-class Series:
-    """One line of the curve with index `curve`, from "theory", "exact" or "simulated".
-
-    A simulation has a 95% band from `low` to `high`. Where it saw no error, `bound` is true and
-    `y` is the band's far end rather than an estimate. A density's `hypothesis` is "H0" or "H1".
-    """
-
-    curve: int
-    label: str
-    scheme: str
-    source: str
-    x: Array
-    y: Array
-    low: Array | None = None
-    high: Array | None = None
-    bound: Array | None = None
-    hypothesis: str = ""
 
 
 @dataclass(frozen=True, eq=False)

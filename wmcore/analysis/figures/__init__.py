@@ -3,11 +3,10 @@ plots."""
 
 from wmcore.analysis.figures import gallery, overruling
 from wmcore.analysis.figures.computing import Figure, adapted, computed, drawings_of, figure
-from wmcore.analysis.figures.drawings import STROKES, curve_inks, curve_styles, panel_drawing
+from wmcore.analysis.figures.drawings import curve_inks, curve_styles, panel_drawing
 from wmcore.analysis.figures.gallery import Preset
 
 __all__ = [
-    "STROKES",
     "Figure",
     "Preset",
     "adapted",

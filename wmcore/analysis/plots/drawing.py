@@ -29,15 +29,21 @@ _CSV_HEADER = ["plot", "line", "x_label", "x", "y_label", "y"]
 
 @dataclass(frozen=True)
 class Axis:
-    """A label, a scale and the range worth showing."""
+    """A label, a scale and the range worth showing.
+
+    On a `probit` scale of probabilities, the ROC of two normal laws is a straight line.
+    """
 
     label: str
     log: bool
     low: float
     high: float
+    probit: bool = False
 
     def visible(self, values: Array) -> Array:
         """Values that can be drawn: on a log scale, zeros move to just below the range."""
+        if self.probit:
+            return np.clip(values, self.low / 10, 1 - (1 - self.high) / 10)
         return np.maximum(values, self.low / 10) if self.log else values
 
 
@@ -89,6 +95,12 @@ def inks_for(schemes: Sequence[str]) -> list[int]:
         for name in dict.fromkeys(schemes)
     }
     return [inks[name] for name in schemes]
+
+
+def styles_for(schemes: Sequence[str]) -> list[Style]:
+    """Each scheme's colour, in another shade each time that it stands again."""
+    inks = inks_for(schemes)
+    return [Style(ink, shade=inks[:index].count(ink)) for index, ink in enumerate(inks)]
 
 
 def to_csv(drawings: Sequence[Drawing]) -> str:

@@ -1,15 +1,22 @@
-"""Where values and ticks lie along an axis. On a log scale, places are exponents."""
+"""Where values and ticks lie along an axis.
+
+A value's place is the value itself, its exponent on a log scale, or on a probit scale the normal
+deviate that is as likely.
+"""
 
 import math
 from typing import Any
 
 import numpy as np
+import scipy
 
 from wmcore.analysis.plots.drawing import Axis
 from wmcore.base import Array
 
 _DECADE_STEPS = (1, 2, 3, 5, 10, 20, 50, 100, 200)
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# The ticks of a probit scale, those first that should stay where there is little room.
+_PROBIT_TICKS = (0.5, 1e-3, 1e-6, 1e-9, 1e-12, 0.1, 0.9, 0.01, 0.99, 1e-4, 1e-5)
 
 
 def power_of_ten(exponent: int) -> str:
@@ -18,11 +25,15 @@ def power_of_ten(exponent: int) -> str:
 
 def placed(values: Any, axis: Axis) -> Array:
     """Where values lie along an axis."""
-    values = np.asarray(values, float)
-    return np.log10(axis.visible(values)) if axis.log else values
+    values = axis.visible(np.asarray(values, float))
+    if axis.probit:
+        return scipy.special.ndtri(values)
+    return np.log10(values) if axis.log else values
 
 
 def value_at(place: float, axis: Axis) -> float:
+    if axis.probit:
+        return float(scipy.special.ndtr(place))
     return 10**place if axis.log else place
 
 
@@ -31,41 +42,44 @@ def ends(axis: Axis) -> tuple[float, float]:
     return low, high
 
 
-def cut(x: Array, y: Array, low: float, high: float) -> tuple[Array, Array]:
-    """A line that ends where it leaves the range of y, since not every SVG viewer clips."""
-    steps = np.arange(len(x), dtype=float)
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        shares = np.array([(edge - y[:-1]) / np.diff(y) for edge in (low, high)])
-    crossings = (steps[:-1] + shares)[(shares > 0) & (shares < 1)]
-    order = np.argsort(np.r_[steps, crossings])
-    x, y = (np.r_[values, np.interp(crossings, steps, values)][order] for values in (x, y))
-    return x, np.where(within(y, low, high), y, np.nan)
+def share_of(places: Any, axis: Axis) -> Array:
+    """From 0 at the axis's low end to 1 at its high end."""
+    return np.interp(places, ends(axis), (0.0, 1.0))
 
 
-def within(values: Array, low: float, high: float) -> Array:
-    slack = 1e-6 * (high - low)
-    return (values >= low - slack) & (values <= high + slack)
+def ticks(axis: Axis, most: float) -> list[tuple[float, str]]:
+    """The place and the text of at most about `most` ticks."""
+    (low, high), most = ends(axis), max(most, 2)
+    if axis.probit:
+        return _probit_ticks(axis, (high - low) / (most + 1))
+    if not axis.log:
+        places = _multiples(_round_step(high - low, most), low, high)
+        return [(place, f"{place:.6g}".replace("-", "−")) for place in places]
+    if high - low >= 1.9:
+        step = next((each for each in _DECADE_STEPS if (high - low) / each <= most), 300)
+        places = _multiples(step, low, high)
+        is_plain = min(places, default=0) >= 0
+        return [
+            (p, f"{10**p:.6g}" if is_plain or not p else power_of_ten(round(p))) for p in places
+        ]
+    decades = 10.0 ** np.arange(math.floor(low), high + 1)
+    values = [v for v in np.outer(decades, [1, 2, 5]).flat if _is_on(v, axis)]
+    if len(values) < 3:
+        values = _multiples(_round_step(axis.high - axis.low, most), axis.low, axis.high)
+    return [(math.log10(value), f"{value:.6g}") for value in values]
 
 
-def ticks(low: float, high: float, most: float, log: bool) -> tuple[float, list[float]]:
-    """The spacing, or 0 if it is uneven, and the places of at most about `most` ticks."""
-    if log and high - low >= 1.9:
-        step: float = next((s for s in _DECADE_STEPS if (high - low) / s <= most), 300)
-        return step, _multiples(step, low, high)
-    if not log:
-        return (step := _round_step(high - low, most)), _multiples(step, low, high)
-    values = (10.0 ** np.arange(math.floor(low), high + 1)[:, None] * [1, 2, 5]).ravel()
-    if np.count_nonzero(within(np.log10(values), low, high)) < 3:
-        values = np.array(_multiples(_round_step(10**high - 10**low, most), 10**low, 10**high))
-    places = np.log10(values)
-    return 0, places[within(places, low, high)].tolist()
+def _probit_ticks(axis: Axis, least_gap: float) -> list[tuple[float, str]]:
+    kept: dict[float, str] = {}
+    for value in _PROBIT_TICKS:
+        place = float(placed(value, axis))
+        if _is_on(value, axis) and all(abs(place - other) >= least_gap for other in kept):
+            kept[place] = f"{value:g}" if value >= 0.01 else power_of_ten(round(math.log10(value)))
+    return sorted(kept.items())
 
 
-def tick_texts(places: list[float], spacing: float, log: bool) -> list[str]:
-    if not log:
-        return [f"{value:.6g}".replace("-", "−") for value in places]
-    plain = not spacing or min(places, default=0) >= 0
-    return [f"{10**v:.6g}" if plain or not v else power_of_ten(round(v)) for v in places]
+def _is_on(value: float, axis: Axis) -> bool:
+    return axis.low * (1 - 1e-6) <= value <= axis.high * (1 + 1e-6)
 
 
 def _round_step(span: float, most: float) -> float:

@@ -6,14 +6,13 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from html import escape
 
-import numpy as np
-
-from wmcore.analysis.plots import scales
-from wmcore.analysis.plots.drawing import COLOURS, SHADES, Axis, Band, Drawing, Line, Style
-from wmcore.base import Array
+from wmcore.analysis.plots.drawing import COLOURS, SHADES, Drawing, Style
+from wmcore.analysis.plots.layout import Shape, shapes
+from wmcore.analysis.plots.scales import share_of, ticks
 
 _PANEL, _PLOT_WIDTH, _PLOT_HEIGHT = 440, 360, 240
 _LEFT, _ABOVE, _BELOW, _LINE = 64, 26, 48, 15
+_TICKS = 7
 # Letters that fit on a line under a plot.
 _LETTERS = 68
 _DASHES = {"dashed": "6 3", "dotted": "1.5 3"}
@@ -51,8 +50,8 @@ def to_svg(drawings: Sequence[Drawing], title: str = "", *, inline: bool = False
 def _panel(drawing: Drawing) -> tuple[str, int]:
     """Its elements, and its height."""
     parts = [_text(drawing.title, _LEFT + _PLOT_WIDTH / 2, _ABOVE - 8, "middle"), *_axes(drawing)]
-    for mark in sorted(drawing.marks, key=lambda mark: isinstance(mark, Line)):
-        parts += _band(mark, drawing) if isinstance(mark, Band) else _line(mark, drawing)
+    for shape in shapes(drawing):
+        parts += _elements(shape, drawing)
     y = _ABOVE + _PLOT_HEIGHT + _BELOW
     for name, style in drawing.legend:
         parts += [_stroke(f"M12 {y}h28", style), _symbol(26, y, style), _text(name, 46, y + 4)]
@@ -65,12 +64,12 @@ def _panel(drawing: Drawing) -> tuple[str, int]:
 
 def _axes(drawing: Drawing) -> Iterator[str]:
     bottom, grid = _ABOVE + _PLOT_HEIGHT, 'stroke="#e0e0e0"'
-    for share, text in _ticks(drawing.x):
-        x = _LEFT + share * _PLOT_WIDTH
+    for place, text in ticks(drawing.x, _TICKS):
+        x = _LEFT + share_of(place, drawing.x) * _PLOT_WIDTH
         yield f'<path d="M{x:.1f} {_ABOVE}V{bottom}" {grid}/>'
         yield _text(text, x, bottom + 15, "middle")
-    for share, text in _ticks(drawing.y):
-        y = bottom - share * _PLOT_HEIGHT
+    for place, text in ticks(drawing.y, _TICKS):
+        y = bottom - share_of(place, drawing.y) * _PLOT_HEIGHT
         yield f'<path d="M{_LEFT} {y:.1f}h{_PLOT_WIDTH}" {grid}/>'
         yield _text(text, _LEFT - 5, y + 4, "end")
     yield f'<path d="M{_LEFT} {_ABOVE}h{_PLOT_WIDTH}V{bottom}H{_LEFT}z" fill="none" stroke="#000"/>'
@@ -79,36 +78,15 @@ def _axes(drawing: Drawing) -> Iterator[str]:
     yield f'<g transform="translate(16 {_ABOVE + _PLOT_HEIGHT / 2}) rotate(-90)">{label}</g>'
 
 
-def _ticks(axis: Axis) -> list[tuple[float, str]]:
-    low, high = scales.ends(axis)
-    spacing, places = scales.ticks(low, high, 7, axis.log)
-    texts = scales.tick_texts(places, spacing, axis.log)
-    return [((at - low) / (high - low), text) for at, text in zip(places, texts, strict=True)]
-
-
-def _band(band: Band, drawing: Drawing) -> Iterator[str]:
-    x = scales.placed(np.r_[band.x, band.x[::-1]], drawing.x)
-    y = scales.placed(np.r_[band.low, band.high[::-1]], drawing.y)
-    path = _path(_points(x, y, drawing))
-    yield f'<path d="{path}" fill="{_colour(Style(band.ink))}" fill-opacity="0.18"/>'
-
-
-def _line(line: Line, drawing: Drawing) -> Iterator[str]:
-    x, y = scales.placed(line.x, drawing.x), scales.placed(line.y, drawing.y)
-    if len(x) > 1:
-        along, up = scales.cut(x, y, *scales.ends(drawing.y))
-        for run in np.split(np.arange(len(up)), np.flatnonzero(np.isnan(up))):
-            run = run[~np.isnan(up[run])]
-            yield _stroke(_path(_points(along[run], up[run], drawing)), line.style)
-    seen = scales.within(y, *scales.ends(drawing.y))
-    for point in _points(x[seen], y[seen], drawing):
-        yield _symbol(*point, line.style)
-
-
-def _points(x: Array, y: Array, drawing: Drawing) -> list[tuple[float, float]]:
-    across = np.interp(x, scales.ends(drawing.x), (_LEFT, _LEFT + _PLOT_WIDTH))
-    down = np.interp(y, scales.ends(drawing.y), (_ABOVE + _PLOT_HEIGHT, _ABOVE))
-    return list(zip(across.tolist(), down.tolist(), strict=True))
+def _elements(shape: Shape, drawing: Drawing) -> list[str]:
+    across = _LEFT + share_of(shape.x, drawing.x) * _PLOT_WIDTH
+    down = _ABOVE + (1 - share_of(shape.y, drawing.y)) * _PLOT_HEIGHT
+    points = list(zip(across.tolist(), down.tolist(), strict=True))
+    if shape.kind == "area":
+        return [f'<path d="{_path(points)}" fill="{_colour(shape.style)}" fill-opacity="0.18"/>']
+    if shape.kind == "path":
+        return [_stroke(_path(points), shape.style)]
+    return [_symbol(*point, shape.style) for point in points]
 
 
 def _path(points: Sequence[tuple[float, float]]) -> str:

@@ -9,22 +9,18 @@ from wmcore.analysis.simulation.channel import Channel, Noise
 from wmcore.analysis.simulation.draws import Held, Permuted, Synthetic
 from wmcore.analysis.simulation.end_to_end import PixelTrials
 from wmcore.analysis.simulation.model import Model
-from wmcore.analysis.simulation.tallies import Mean, Rate, Scores
 from wmcore.analysis.simulation.trials import Trial
-from wmcore.analysis.simulation.workers import Task, advance
+from wmcore.analysis.simulation.workers import Chunk, advance
 
 __all__ = [
     "Channel",
+    "Chunk",
     "Held",
-    "Mean",
     "Model",
     "Noise",
     "Permuted",
     "PixelTrials",
-    "Rate",
-    "Scores",
     "Synthetic",
-    "Task",
     "Trial",
     "advance",
     "trials",

@@ -1,61 +1,44 @@
-"""Trials through real pixels: each marks the picture with a fresh key, attacks it and reads it."""
+"""Trials through real pixels, on the stages of the pipeline."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from wmcore import marks
-from wmcore.analysis.simulation.trials import Outcome, random_bits
+from wmcore.analysis.pipeline import Contender, Pipeline
+from wmcore.analysis.simulation.trials import random_bits
+from wmcore.analysis.tallies import Columns
 from wmcore.attacks import Step, apply_chain
 from wmcore.base import Array, SettingsError
 from wmcore.hosts import Carrier, observe
-from wmcore.marks import Key, Settings, carrier_for, form_of, mask_of
+from wmcore.marks import Settings, carrier_for, form_of, mask_of
 from wmcore.pictures import Picture, add_luminance, error_at
 from wmcore.schemes import Tuned
-
-WRONG_KEYS = 25
-
-
-class Stopped(Exception):
-    """Nobody waits for this trial any more."""
 
 
 @dataclass(frozen=True, eq=False)
 class PixelTrials:
-    """A picture, a way to mark it and the attacks to put it through."""
+    """A picture's pipeline, a way to mark it and the attacks to put it through."""
 
-    picture: Picture
-    settings: Settings
+    pipeline: Pipeline
+    contender: Contender
     steps: tuple[Step, ...]
-    message: str | None
     length: int
-    private: bool = False
 
-    def scores(self, rng: np.random.Generator, stopped: Callable[[], bool]) -> Outcome:
-        """The responses of some wrong keys, and that of the right one."""
+    @property
+    def picture(self) -> Picture:
+        return self.pipeline.picture
 
-        def go_on() -> None:
-            if stopped():
-                raise Stopped
+    @property
+    def settings(self) -> Settings:
+        return self.contender.settings
 
-        key, settings, decode = Key.random(rng), self.settings, self.message is not None
-        marked = marks.embed(self.picture, key, message=self.message, settings=settings)
-        go_on()
-        attacked = apply_chain(marked.picture, self.steps, rng)
-        go_on()
-        original = self.picture if self.private else None
-        right = marks.detect(
-            attacked, key, settings=settings, decode=decode, original=original
-        ).score
-        go_on()
-        wrong = marks.wrong_key_scores(
-            attacked, key, WRONG_KEYS, rng, settings=settings, decode=decode, original=original
-        )
-        return np.asarray(wrong, float), np.array([right], float)
+    def statistics(self, rng: np.random.Generator) -> Columns:
+        """Those of some wrong keys, and that of a fresh key whose mark went through the attack."""
+        response = self.pipeline.trial(self.contender, self.steps, rng)
+        return response.wrong, np.array([response.statistic])
 
-    def bit_errors(self, rng: np.random.Generator) -> Outcome:
+    def bit_errors(self, rng: np.random.Generator) -> Columns:
         """Which bits come back wrong when the picture is filled with bits of N coefficients each.
 
         The bits have no error correction, and the decoder is told the scheme's numbers.

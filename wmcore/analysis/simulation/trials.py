@@ -4,17 +4,17 @@ Each function returns arrays with one entry for each trial.
 """
 
 from collections.abc import Callable
-from functools import cache
 from typing import TypeAlias
 
 import numpy as np
 
+from wmcore.analysis.memory import keep_freed_memory
 from wmcore.analysis.simulation.model import Model
+from wmcore.analysis.tallies import Columns
 from wmcore.base import Array
 from wmcore.hosts import Host, observe, shape_by_moments
 
-Outcome: TypeAlias = tuple[Array, ...]
-Trial: TypeAlias = Callable[[Model, np.random.Generator, int], Outcome]
+Trial: TypeAlias = Callable[[Model, np.random.Generator, int], Columns]
 
 # A batch is long enough to hide the cost of each call, and a chunk takes some milliseconds.
 _BATCH = 1 << 18
@@ -27,8 +27,8 @@ def chunk_size(model: Model) -> int:
     return min(max(_CHUNK // model.length, 1), 1 << 15)
 
 
-def in_batches(trial: Trial, model: Model, rng: np.random.Generator, count: int) -> Outcome:
-    _keep_freed_memory()
+def in_batches(trial: Trial, model: Model, rng: np.random.Generator, count: int) -> Columns:
+    keep_freed_memory()
     rows = max(_BATCH // model.length, 1)
     with np.errstate():  # which also restores the buffer's size
         if model.length >= _SHORT_BUFFER:
@@ -38,16 +38,7 @@ def in_batches(trial: Trial, model: Model, rng: np.random.Generator, count: int)
     return tuple(np.concatenate(column, dtype=float) for column in zip(*batches, strict=True))
 
 
-@cache
-def _keep_freed_memory() -> None:
-    """Once glibc has freed one large block, it reuses smaller ones instead of unmapping them.
-
-    Without this, page faults on each batch's arrays take longer than the arithmetic.
-    """
-    np.empty(30 << 20, np.uint8)
-
-
-def statistics(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
+def statistics(model: Model, rng: np.random.Generator, rows: int) -> Columns:
     """The statistic without and with the mark, for the same host and noise."""
     host, w, mask = model.draw(rng, rows)
     marked, dither = _marked(model, rng, host, w, mask)
@@ -63,7 +54,7 @@ def statistics(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
     return null, model.detector.statistic(marked, w, mask=mask)
 
 
-def bit_errors(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
+def bit_errors(model: Model, rng: np.random.Generator, rows: int) -> Columns:
     host, w, mask = model.draw(rng, rows)
     bits = random_bits(rng, rows)
     marked, dither = _marked(model, rng, host, w, mask, bits)
@@ -73,13 +64,13 @@ def bit_errors(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
     )
 
 
-def distortions(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
+def distortions(model: Model, rng: np.random.Generator, rows: int) -> Columns:
     """(2.3)."""
     host, w, mask = model.draw(rng, rows)
     return (np.square(_marked(model, rng, host, w, mask)[0] - host).mean(axis=-1),)
 
 
-def shapes(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
+def shapes(model: Model, rng: np.random.Generator, rows: int) -> Columns:
     """The shape of the attacked data, by moments (§3.2.7)."""
     host, w, mask = model.draw(rng, rows)
     marked = model.embedder.embed(host, w, bits=random_bits(rng, rows), mask=mask)
@@ -90,7 +81,7 @@ def shapes(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
 def fitting(measure: Callable[[Host], float], *, marked: bool) -> Trial:
     """Trials that fit a law to attacked data by maximum likelihood, as Tables 8.2 and 8.3 do."""
 
-    def trial(model: Model, rng: np.random.Generator, rows: int) -> Outcome:
+    def trial(model: Model, rng: np.random.Generator, rows: int) -> Columns:
         host, w, mask = model.draw(rng, rows)
         received = model.embedder.embed(host, w, mask=mask) if marked else host
         model.channel.pass_through(rng, received)

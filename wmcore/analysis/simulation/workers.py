@@ -1,4 +1,4 @@
-"""Runs the work of several cases on threads, with the same result for any number of them."""
+"""Runs the work of several points on threads, with the same result for any number of them."""
 
 import threading
 from collections import deque
@@ -15,33 +15,33 @@ _MOST_THREADS = 8
 
 
 # Work for any thread. It returns the step that records its result, which is taken in order.
-Task: TypeAlias = Callable[[], Callable[[], None]]
+Chunk: TypeAlias = Callable[[], Callable[[], None]]
 
 
 class Work(Protocol):
-    def exact_tasks(self) -> Iterator[Task]: ...
+    def exact_chunks(self) -> Iterator[Chunk]: ...
 
-    def trial_tasks(self, stopped: Callable[[], bool]) -> Iterator[Task]: ...
+    def trial_chunks(self, stop: threading.Event) -> Iterator[Chunk]: ...
 
 
 def advance(
-    cases: Sequence[Work], cancelled: Callable[[], bool], threads: int | None
+    points: Sequence[Work], cancelled: Callable[[], bool], threads: int | None
 ) -> Iterator[None]:
     """Yields after each piece of work is recorded, until all is done or `cancelled` says so.
 
-    Every case gets its first trials, then its exact law, and then the trials take turns.
+    Every point gets its first trials, then its exact law, and then the trials take turns.
     """
     stop = threading.Event()
-    rounds = zip_longest(*(case.trial_tasks(stop.is_set) for case in cases))
-    exact = chain.from_iterable(case.exact_tasks() for case in cases)
-    first: Sequence[Task | None] = next(rounds, ())
-    tasks = filter(None, chain(first, exact, chain.from_iterable(rounds)))
+    rounds = zip_longest(*(point.trial_chunks(stop) for point in points))
+    exact = chain.from_iterable(point.exact_chunks() for point in points)
+    first: Sequence[Chunk | None] = next(rounds, ())
+    chunks = filter(None, chain(first, exact, chain.from_iterable(rounds)))
     threads = threads or min(cores(), _MOST_THREADS)
     pool = futures.ThreadPoolExecutor(threads, "simulation")
     running: deque[futures.Future[Callable[[], None]]] = deque()
     try:
         while not cancelled():
-            running.extend(pool.submit(task) for task in islice(tasks, 3 * threads - len(running)))
+            running.extend(pool.submit(each) for each in islice(chunks, 3 * threads - len(running)))
             if not running:
                 return
             if futures.wait([running[0]], _POLL_SECONDS).done:

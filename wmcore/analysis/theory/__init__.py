@@ -6,6 +6,5 @@ The dissertation's formulas, the exact laws of the same statistics, and the orde
 from wmcore.analysis.theory.best import best_model
 from wmcore.analysis.theory.exact import exact_of
 from wmcore.analysis.theory.formulas import theory_of
-from wmcore.analysis.theory.laws import Hypotheses
 
-__all__ = ["Hypotheses", "best_model", "exact_of", "theory_of"]
+__all__ = ["best_model", "exact_of", "theory_of"]

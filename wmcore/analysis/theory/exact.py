@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wmcore.analysis.laws import Hypotheses, Law, Smooth, Tabulated, moved
 from wmcore.analysis.simulation import Model, Synthetic
-from wmcore.analysis.theory.laws import Hypotheses, Law, Smooth, Tabulated, moved
 from wmcore.analysis.theory.sums import Terms, law_of_mean
 from wmcore.analysis.theory.terms import terms_of
 from wmcore.base import Array, SettingsError

@@ -9,9 +9,9 @@ from typing import TypeAlias
 
 import numpy as np
 
+from wmcore.analysis.laws import Gaussian, Hypotheses, Law, moved
 from wmcore.analysis.simulation import Held, Model
 from wmcore.analysis.theory.exact import projection_goal
-from wmcore.analysis.theory.laws import Gaussian, Hypotheses, Law, moved
 from wmcore.analysis.theory.sums import gaussian_of_mean
 from wmcore.analysis.theory.terms import terms_of
 from wmcore.hosts import Host

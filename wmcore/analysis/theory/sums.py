@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, special
 
-from wmcore.analysis.theory.laws import Gaussian, Smooth, Tabulated
+from wmcore.analysis.laws import Gaussian, Smooth, Tabulated
 from wmcore.base import Array
 
 _SIZE_RATIO = 8.0

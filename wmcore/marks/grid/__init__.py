@@ -4,9 +4,24 @@ They are read with nothing but the key and the settings. The labels of their key
 with "blind/", and are part of the stored format.
 """
 
-from wmcore.marks.grid.embedding import embed
+from wmcore.marks.grid.embedding import embed, painted
+from wmcore.marks.grid.evidence import pair_weights, sequence
 from wmcore.marks.grid.frame import LONGEST
 from wmcore.marks.grid.hiding import capacity
+from wmcore.marks.grid.presence import Detector, Marker, signs_of
 from wmcore.marks.grid.reading import Reading
+from wmcore.marks.grid.site import Site
 
-__all__ = ["LONGEST", "Reading", "capacity", "embed"]
+__all__ = [
+    "LONGEST",
+    "Detector",
+    "Marker",
+    "Reading",
+    "Site",
+    "capacity",
+    "embed",
+    "painted",
+    "pair_weights",
+    "sequence",
+    "signs_of",
+]

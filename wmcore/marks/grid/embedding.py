@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from wmcore.base import Array, Failure, SettingsError
+from wmcore.base import Array, Failure, SettingsError, checkpoint
 from wmcore.marks.grid.hiding import STEPS, Hider, step_is_searched
 from wmcore.marks.grid.presence import Marker
 from wmcore.marks.grid.site import Site
@@ -28,6 +30,14 @@ _DITHERED_POWER = 0.3
 _TEMPLATE_DB = 3.0
 
 
+class Embedded(NamedTuple):
+    """A marked picture, and the numbers with which the scheme came to mark it."""
+
+    picture: Picture
+    tuned: Tuned
+    warnings: tuple[str, ...] = ()
+
+
 def embed(
     picture: Picture,
     key: Key,
@@ -35,13 +45,19 @@ def embed(
     scheme: Scheme,
     settings: Settings,
     reads_back: Callable[[Picture], bool],
-) -> tuple[Picture, tuple[str, ...]]:
-    """The marked picture and any warnings. A preset grows until the mark can be read back."""
+    site: Site | None = None,
+) -> Embedded:
+    """Mark a picture. A preset grows until the mark can be read back.
+
+    A caller with many keys for one picture can make its `site` once. A template changes the host,
+    so it needs a new one.
+    """
     original = picture
     if settings.template:
         share = settings.psnr and settings.psnr + _TEMPLATE_DB
         picture = template.added(picture, key, strength=settings.strength, psnr=share)
-    site = Site.of(picture, scheme, settings)
+    if site is None or settings.template:
+        site = Site.of(picture, scheme, settings)
     writer = Hider(site, key, payload) if scheme.hides_data else Marker(site, key)
     if scheme.rule.multiplicative and not site.power:
         raise SettingsError(
@@ -50,31 +66,51 @@ def embed(
                 detail="choose an additive scheme",
             )
         )
-    canvas = _Canvas(picture, site, writer, original if settings.psnr else picture)
+    painter = _Painter(picture, site, writer, original if settings.psnr else picture)
     if settings.dwr is not None or settings.amplitude is not None:
-        return canvas.paint(site.tune_as_stated(writer.length)), ()
+        return painter.paint(site.tune_as_stated(writer.length))
     if settings.psnr is not None:
-        return canvas.paint_at(settings.psnr), ()
+        return painter.paint_at(settings.psnr)
 
-    def paint_preset(raised_by: float) -> Picture:
+    def paint_preset(raised_by: float) -> Embedded:
         share = min(_HOST_SHARES[0] * 10 ** (raised_by / 10), _HOST_SHARES[1])
         ceiling = share * site.power if scheme.rule.multiplicative else math.inf
-        return canvas.paint_at(site.psnr - raised_by, ceiling)
+        return painter.paint_at(site.psnr - raised_by, ceiling)
 
     first = paint_preset(0)
-    if reads_back(first):
-        return first, ()
+    if reads_back(first.picture):
+        return first
     for stronger in map(paint_preset, _RAISES_DB):
-        if reads_back(stronger):
-            return stronger, (
+        if reads_back(stronger.picture):
+            warning = (
                 f"The mark was made stronger than {settings.strength}, to a PSNR of "
-                f"{psnr(original, stronger):.0f} dB, so that it can be read from this picture.",
+                f"{psnr(original, stronger.picture):.0f} dB, so that it can be read from this "
+                "picture."
             )
-    return first, ()
+            return stronger._replace(warnings=(warning,))
+    return first
 
 
-class _Canvas:
-    """The PSNR is measured against `reference`."""
+def painted(picture: Picture, site: Site, change: Array) -> Picture:
+    """Add a change of the site's coefficients to the pixels.
+
+    A faint one is rounded at random, so that on average each pixel moves by its fraction of a
+    grey level.
+    """
+    plane = site.carrier.to_pixels(change)
+    if picture.bits == 8 and np.mean(np.square(plane)) < _DITHERED_POWER:
+        plane += _dither(plane.shape)
+        np.floor(plane, out=plane)
+    return add_luminance(picture, plane)
+
+
+@lru_cache(maxsize=1)
+def _dither(shape: tuple[int, ...]) -> Array:
+    return np.random.default_rng(0).random(shape, np.float32)
+
+
+class _Painter:
+    """Marks one picture with one key, at any strength. The PSNR is measured against `reference`."""
 
     def __init__(
         self, picture: Picture, site: Site, writer: Marker | Hider, reference: Picture
@@ -83,16 +119,13 @@ class _Canvas:
         self._reference = reference
         self._is_searched = step_is_searched(site.scheme, site.settings)
 
-    def paint(self, tuned: Tuned) -> Picture:
+    def paint(self, tuned: Tuned) -> Embedded:
         if self._is_searched:
             index = max(int(np.searchsorted(STEPS, tuned.amplitude, side="right")) - 1, 0)
             tuned = tuned.with_amplitude(float(STEPS[index]))
-        change = self._site.carrier.to_pixels(self._writer.change(tuned))
-        if self._picture.bits == 8 and np.mean(np.square(change)) < _DITHERED_POWER:
-            change = _dithered(change)
-        return add_luminance(self._picture, change)
+        return Embedded(painted(self._picture, self._site, self._writer.change(tuned)), tuned)
 
-    def paint_at(self, target: float, ceiling: float = math.inf) -> Picture:
+    def paint_at(self, target: float, ceiling: float = math.inf) -> Embedded:
         """The strongest mark tried whose measured PSNR is not under the target.
 
         The distortion of the coefficients never exceeds `ceiling`.
@@ -101,11 +134,12 @@ class _Canvas:
         aim = target + _PSNR_TOLERANCE / 2
         asked = aim if self._reference is self._picture else aim + _TEMPLATE_DB
         too_strong, too_weak = -math.inf, math.inf
-        best: Picture | None = None
+        best: Embedded | None = None
         for _ in range(_ROUNDS):
+            checkpoint()
             distortion = min(self._site.distortion_for(asked), ceiling)
             marked = self.paint(self._site.tune(self._writer.length, distortion=distortion))
-            measured = psnr(self._reference, marked)
+            measured = psnr(self._reference, marked.picture)
             if measured < target:
                 too_strong = asked
             else:
@@ -116,8 +150,3 @@ class _Canvas:
             if not too_strong < asked < too_weak:
                 asked = (too_strong + too_weak) / 2
         return best or marked
-
-
-def _dithered(change: Array) -> Array:
-    """Rounded at random, so that on average each pixel moves by its fraction of a level."""
-    return np.floor(change + np.random.default_rng(0).random(change.shape, np.float32))

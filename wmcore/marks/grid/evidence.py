@@ -33,9 +33,9 @@ def sequence(signs: Array) -> Array:
 
 def pair_weights(tuned: Tuned, received: Array, mask: Array | None) -> Array:
     """d: how much each pair adds to the sum of the terms if its ε is +1."""
-    plus = np.ones(1, np.float32)
-    swing = tuned.terms(received, plus, mask=mask) - tuned.terms(received, -plus, mask=mask)
-    return np.nan_to_num((swing[..., 0::2] - swing[..., 1::2]) / 2, posinf=0, neginf=0)
+    swing = tuned.swing(received, mask=mask)
+    weights = swing[..., 0::2] - swing[..., 1::2]
+    return weights if np.isfinite(weights).all() else np.nan_to_num(weights, posinf=0, neginf=0)
 
 
 def spread(weights: Array) -> Array:

@@ -16,6 +16,11 @@ _LABEL = "blind/1/presence"
 _FEWEST_COEFFICIENTS = 128
 
 
+def signs_of(key: Key, length: int) -> Array:
+    """The key's sign ε for each pair of `length` coefficients."""
+    return evidence.pair_signs(key, _LABEL, (length,))
+
+
 class Marker:
     """Puts a key's sequence into a site."""
 
@@ -30,7 +35,7 @@ class Marker:
                     "with these settings",
                 )
             )
-        self._w = evidence.sequence(evidence.pair_signs(key, _LABEL, (self.length,)))
+        self._w = evidence.sequence(signs_of(key, self.length))
 
     def change(self, tuned: Tuned) -> Array:
         host = self._site.carrier.host
@@ -38,40 +43,61 @@ class Marker:
 
 
 class Detector:
-    """Does the work that depends on the picture once, for any number of keys."""
+    """Does the work that depends on the picture once, for any number of keys.
+
+    `weights` are the d of Σ ε·d, and `spread` is their norm. With the `tuned` numbers of another
+    detector on a like picture, it spares itself the fitting of laws.
+    """
 
     def __init__(
-        self, picture: Picture, scheme: Scheme, settings: Settings, original: Picture | None = None
+        self,
+        picture: Picture,
+        scheme: Scheme,
+        settings: Settings,
+        original: Picture | None = None,
+        tuned: Tuned | None = None,
     ) -> None:
-        site = Site.of(original or picture, scheme, settings)
+        if original:
+            site = Site.of(original, scheme, settings)
+        else:
+            site = Site.to_detect(picture, scheme, settings)
         received = site.carrier.host.ravel()
         self._scheme, self._length = scheme, received.size
         self._lattice: Tuned | None = None
-        self._weights = np.zeros(0, np.float32)
+        self.tuned, self.weights = tuned, np.zeros(0, np.float32)
         if received.size:
-            tuned = site.tune_to_read(received.size)
+            self.tuned = tuned = tuned or site.tune_to_read(received.size)
             if original:
                 tuned, received = tuned.private(), np.multiply(*site.difference(picture))
                 self._scheme = tuned.scheme
-            self._weights = evidence.pair_weights(tuned, received, site.mask)
+            self.weights = evidence.pair_weights(tuned, received, site.mask)
             if self._scheme.decision is Decision.LATTICE and settings.amplitude is not None:
                 self._lattice = tuned
-        self._spread = float(evidence.spread(self._weights))
+        self.spread = float(evidence.spread(self.weights))
+
+    @property
+    def decision(self) -> Decision:
+        """For a lattice of unknown step, the likeliest step has a centroid at the statistic."""
+        is_unknown = self._scheme.decision is Decision.LATTICE and self._lattice is None
+        return Decision.DOUBLE_SIDED if is_unknown else self._scheme.decision
+
+    def statistic(self, key: Key) -> float:
+        """Σ ε·d with its sign, in standard deviations of what other keys give."""
+        if not self._length:
+            return 0.0
+        return float(evidence.signed_sum(signs_of(key, self._length), self.weights)) / self.spread
+
+    def scores_at(self, statistics: Array) -> Array:
+        """The evidence in these values of `statistic`."""
+        if self._lattice is None:
+            return statistics if self.decision is Decision.ONE_SIDED else np.abs(statistics)
+        # How far the statistic has come from zero towards a centroid; never more than |L|.
+        unit = self.spread / self._length
+        return (self._lattice.dither + self._lattice.score(statistics * unit)) / unit
 
     def score(self, key: Key) -> float:
         """The response, in standard deviations of what other keys give."""
-        if not self._length:
-            return 0.0
-        signs = evidence.pair_signs(key, _LABEL, (self._length,))
-        total = evidence.signed_sum(signs, self._weights)
-        if self._lattice is not None:
-            # How far the statistic has come from zero towards a centroid; never more than |L|.
-            nearness = self._lattice.dither + self._lattice.score(total / self._length)
-            total = nearness * self._length
-        elif self._scheme.decision is not Decision.ONE_SIDED:
-            # For a lattice of unknown step, the likeliest step has a centroid at the statistic.
-            total = np.abs(total)
-        return float(total) / self._spread
+        return float(self.scores_at(np.array(self.statistic(key))))
 
     def detect(self, key: Key, p_false_alarm: float) -> Detection:
         sides = 1 if self._scheme.decision is Decision.ONE_SIDED else 2

@@ -1,7 +1,7 @@
 """Where in a picture a scheme works, and how strongly."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,15 +33,21 @@ class Site:
     scheme: Scheme
     settings: Settings
     carrier: Carrier
+    # A copy with another strength shares these, and so the laws that were fitted to them.
+    bands: tuple[Observed, ...]
 
     @classmethod
     def of(cls, picture: Picture, scheme: Scheme, settings: Settings) -> "Site":
         carrier = carrier_for(picture, settings, mask_of(settings, scheme))
-        return cls(scheme, settings, carrier)
+        bands = tuple(_Band(row, magnitudes=carrier.magnitudes) for row in carrier.host)
+        return cls(scheme, settings, carrier, bands)
 
-    @cached_property
-    def bands(self) -> tuple[Observed, ...]:
-        return tuple(_Band(row, magnitudes=self.carrier.magnitudes) for row in self.carrier.host)
+    @classmethod
+    def to_detect(cls, picture: Picture, scheme: Scheme, settings: Settings) -> "Site":
+        """Like `of`, but without the mask if a blind detector would make no use of it."""
+        if not (scheme.statistic.needs_mask or scheme.statistic.needs_amplitude):
+            settings = replace(settings, mask="none")
+        return cls.of(picture, scheme, settings)
 
     @cached_property
     def power(self) -> float:

@@ -18,9 +18,8 @@ from wmcore.analysis.bench import (
 from wmcore.base import WatermarkError, user_code
 from wmcore.marks import ROBUST
 from wmstudio import batch
-from wmstudio.gui import dialogs
+from wmstudio.gui import dialogs, own_schemes
 from wmstudio.gui.jobs import Lane
-from wmstudio.gui.lab import own_schemes
 from wmstudio.gui.theme import Theme
 from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import LineEdit, PathEdit

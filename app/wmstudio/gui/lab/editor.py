@@ -5,14 +5,13 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from wmcore.analysis import Panel, Sweep
 from wmcore.analysis.experiments import MOST_CURVES, QUANTITIES, SWEEP_COUNT, fields
 from wmcore.analysis.figures import curve_styles
 from wmcore.base import Parameter, TextParameter, WatermarkError
-from wmstudio.gui.plotting.pens import colour_of
+from wmstudio.gui.plotting.pens import swatch_of
 from wmstudio.gui.theme import LARGE, SMALL, Theme
 from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.inputs import Choice, Fold, fill_menu, menu_button
@@ -118,7 +117,7 @@ class PanelEditor(QWidget):
             self.remarked.emit(f"Left out as unsuited to this plot: {dropped}. Undo goes back.")
 
     def _set_shared(self, form: ParameterForm, name: str) -> None:
-        self._set(name, Panel.with_settings, **{name: form.values[name]})
+        self._set(name, lab_edits.with_shared, name, form.values[name])
 
     def _set_own(self, name: str, value: object) -> None:
         self._set(name, lab_edits.with_curve, self.chosen_curve, **{name: value})
@@ -178,11 +177,7 @@ class PanelEditor(QWidget):
         while self.curves.count():
             self.curves.takeItem(0)
         for curve, style in zip(panel.curves, curve_styles(panel), strict=True):
-            swatch = QPixmap(12, 12)
-            swatch.fill(colour_of(style.ink, self._theme.colours, shade=style.shade))
-            icon = QIcon(swatch)
-            icon.addPixmap(swatch, QIcon.Mode.Selected)
-            QListWidgetItem(icon, panel.label(curve), self.curves)
+            QListWidgetItem(swatch_of(style, self._theme.colours), panel.label(curve), self.curves)
         self.curves.setCurrentRow(chosen)
         self.curves.blockSignals(False)
         self.curves.fit()

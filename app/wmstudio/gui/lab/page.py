@@ -14,9 +14,8 @@ from wmcore.analysis import Experiment, HostPicture, Panel, Snapshot
 from wmcore.analysis.figures import gallery
 from wmcore.base import WatermarkError
 from wmcore.pictures import Picture
-from wmstudio.gui import dialogs
+from wmstudio.gui import dialogs, own_schemes
 from wmstudio.gui.jobs import Lane
-from wmstudio.gui.lab import own_schemes
 from wmstudio.gui.lab.bench import BenchView
 from wmstudio.gui.lab.captions import Captions
 from wmstudio.gui.lab.document import Document
@@ -150,8 +149,7 @@ class LabPage(Page):
         self.survey.setFocus()
 
     def choose_scheme(self) -> None:
-        title = "Choose a scheme; its file will be run"
-        if path := dialogs.choose_file(self, title, "Python files (*.py)"):
+        if path := own_schemes.chosen_file(self):
             self._load_scheme(path)
 
     def choose_pictures(self) -> None:
@@ -278,7 +276,7 @@ class LabPage(Page):
     def _load_scheme(self, file: Path) -> None:
         try:
             if spec := own_schemes.chosen_class(self, file):
-                self._edit(own_schemes.with_scheme(self.panel, spec))
+                self._edit(lab_edits.with_own_scheme(self.panel, spec))
                 # Its file may have changed, although the experiment has not.
                 self._present(self.panels.currentIndex())
         except WatermarkError as error:

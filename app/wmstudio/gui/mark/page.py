@@ -45,7 +45,7 @@ class MarkPage(Page):
         super().__init__(studio)
         self._saving = Lane(self, lossless=True)
         self._in_folder = False
-        self._has_histogram = self._saves_when_marked = False
+        self._saves_when_marked = False
         self.key, self.message = KeyField(studio.library_state, _KEY_HINT), MessageField(studio)
         self.recipients = RecipientsField(studio)
         self.strength, self.scheme = StrengthField(studio), SchemeForm(studio)
@@ -54,6 +54,7 @@ class MarkPage(Page):
         self.is_id = QCheckBox("The message is a 128-bit id")
         self.is_id.setChecked(studio.request.is_id)
         self.advanced = Fold("Advanced", self.is_id, self.scheme)
+        self.advanced.heading.setChecked(studio.preferences.get("advanced", False))
         parts = (self.key.chooser, self.message, self.strength, self.recipients.record)
         self.details = Fold("Key, message and strength", column(*parts, spacing=LARGE))
         self.details.heading.setChecked(studio.preferences.get("details", False))
@@ -144,23 +145,24 @@ class MarkPage(Page):
             self.complain("Correct the quality or the size, in red, first.")
         elif not self._in_folder and studio.error:
             self.complain("Nothing was saved, because the picture could not be marked.")
-        elif not self._in_folder and studio.subject is None:
+        elif not self._in_folder and studio.marked is None:
             # Only the finished mark tells whether there was one before.
             self._saves_when_marked = True
         elif not self._may_drop_message() or not self.recipients.settle_lookalikes():
             return
         elif self._in_folder:
             self.folder.start(self.recipients.recording)
-        elif studio.subject and self._may_mark_again(studio.subject.marked):
-            self._save_picture(studio.subject.marked)
+        elif studio.marked and self._may_mark_again(studio.marked):
+            self._save_picture(studio.marked)
 
     def _connect(self) -> None:
         studio = self.studio
         studio.library_state.changed.connect(self._show_trouble)
         self.details.heading.toggled.connect(partial(studio.preferences.put, "details"))
+        self.advanced.heading.toggled.connect(partial(studio.preferences.put, "advanced"))
         self.folder.results.rested.connect(partial(self._follow_work, False))
         self.is_id.toggled.connect(lambda checked: studio.change(is_id=checked))
-        self.advanced.heading.toggled.connect(self._add_histogram)
+        self.preview.test_wanted.connect(self.test_wanted)
         self.preview.checked.connect(self._show_check)
         self.preview.failed.connect(self.complain)
         self.folder.changed.connect(self._show_mode)
@@ -294,8 +296,8 @@ class MarkPage(Page):
         # Saving in its own format keeps what the preview lacks.
         if picture and not (studio.path and picture.metadata.origin.has_more):
             notes += picture.warnings
-        if picture and studio.subject:
-            notes += studio.subject.marked.warnings
+        if picture and studio.marked:
+            notes += studio.marked.warnings
         self.state.say("\n".join(notes), "plain" if notes == [_MAY_TELL_PLACE] else "warning")
 
     def _follow_mark(self) -> None:
@@ -310,12 +312,3 @@ class MarkPage(Page):
         if not readable and not self._in_folder:
             weak = "This mark is too weak to be read back: make it stronger."
             self.state.say("\n".join([weak, *self.studio.request.cautions]), "warning")
-
-    def _add_histogram(self) -> None:
-        if not self._has_histogram:
-            # Imported here, so that the window need not wait for pyqtgraph.
-            from wmstudio.gui.mark.histogram import HistogramView
-
-            self._has_histogram = True
-            self.histogram = HistogramView(self.studio)
-            self.advanced.add(self.histogram)

@@ -1,4 +1,4 @@
-"""The picture beside its marked copy, the other views of it, and how alike the two are."""
+"""The picture beside its marked copy, their difference, and how alike the two are."""
 
 import operator
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from wmcore import marks
-from wmcore.analysis.bench import inspection
+from wmcore.analysis.pipeline import inspection
 from wmcore.marks import Marked
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.state.studio import Studio
@@ -20,6 +20,10 @@ from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.picture_view import PictureView
 from wmstudio.presenters import scenes, wording
 
+_VIEWS = {
+    "compare": ("Original and marked", scenes.compared),
+    "difference": ("Amplified difference", scenes.difference),
+}
 _FIGURES = {
     "PSNR": "Peak signal-to-noise ratio. Above 40 dB, a change is rarely seen.",
     "SSIM": "Structural similarity; 1 means identical.",
@@ -31,12 +35,13 @@ class Preview(QWidget):
     # The capacity in bytes, and whether the mark can be read.
     checked = Signal(int, bool)
     failed = Signal(str)
+    test_wanted = Signal()
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio = studio
         self._drawing, self._measuring = Lane(self), Lane(self)
-        self.views = Choice("View", {name: view.title for name, view in scenes.VIEWS.items()})
+        self.views = Choice("View", {name: title for name, (title, _) in _VIEWS.items()})
         self.views.setMinimumContentsLength(18)
         self.view, self._bar, self._about = PictureView("Preview"), ColourBar(), ElidedLabel("hint")
         self._zoom = label(role="hint")
@@ -58,7 +63,9 @@ class Preview(QWidget):
         self.more.toggled.connect(numbers.setVisible)
         self.more.toggled.connect(partial(studio.preferences.put, "figures"))
         self.more.setChecked(studio.preferences.get("figures", False))
-        under = row(self.change, numbers, None, self.more, spacing=LARGE)
+        tip = "See on the Workbench what this mark survives, as it is delivered."
+        self.test = button("Test this mark", self.test_wanted.emit, "quiet", tip)
+        under = row(self.change, numbers, None, self.test, self.more, spacing=LARGE)
         tools = row(self.views, self._about, self._zoom, fit, actual, grow=self._about)
         self.setLayout(column(tools, self.view, self._bar, under, grow=self.view))
         numbers.setVisible(self.more.isChecked())
@@ -80,31 +87,22 @@ class Preview(QWidget):
         self.change.setText("–")
         for name in self.figures:
             self._show_figure(name, "–")
-        if subject := self._studio.subject:
-            self._measuring.submit(
-                lambda _: self._measure(subject.marked), operator.call, self.failed.emit
-            )
+        if marked := self._studio.marked:
+            self._measuring.submit(lambda _: self._measure(marked), operator.call, self.failed.emit)
         self._draw()
 
     def _draw(self) -> None:
-        studio, draw = self._studio, scenes.VIEWS[self.views.value].draw
-        picture, settings, subject = (
-            studio.picture,
-            studio.request.settings,
-            studio.subject or studio.draft,
-        )
-        if picture is None or (studio.is_marking and not subject):
+        studio, draw = self._studio, _VIEWS[self.views.value][1]
+        picture, shown = studio.picture, studio.marked or studio.draft
+        if picture is None or (studio.is_marking and not shown):
             # The last scene stays under a tag until there is a newer one.
             self._drawing.stop()
         else:
-            original, marked = (
-                (subject.marked.original, subject.marked.picture) if subject else (picture, picture)
-            )
-
-            is_draft = subject is not None and subject is studio.draft
+            original, marked = (shown.original, shown.picture) if shown else (picture, picture)
+            is_draft = shown is not None and shown is studio.draft
 
             def work(_: object) -> scenes.Scene:
-                scene = draw(original, marked, settings)
+                scene = draw(original, marked)
                 return scenes.drafted(scene, picture) if is_draft else scene
 
             self._drawing.submit(work, self._show_scene, self.failed.emit)
@@ -113,7 +111,6 @@ class Preview(QWidget):
     def _show_scene(self, scene: scenes.Scene) -> None:
         self.view.show_scene(scene)
         self._bar.show_scale(scene.scale)
-        self._zoom.setVisible(scene.size != scenes.TABLE_SIZE)
 
     def _show_status(self) -> None:
         studio = self._studio
@@ -124,7 +121,7 @@ class Preview(QWidget):
         elif studio.error:
             status = "Not marked"
         else:
-            status = "" if studio.subject else "Not marked: there is no key"
+            status = "" if studio.marked else "Not marked: there is no key"
         self.view.show_status(status)
 
     def _measure(self, marked: Marked) -> Iterator[Callable[[], None]]:

@@ -1,38 +1,43 @@
 """A drawing on the screen, with a crosshair that reads its values."""
 
-import html
-import re
 from collections import defaultdict
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QColor, QPen
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPen
 from PySide6.QtWidgets import (
     QFrame,
     QGraphicsPathItem,
     QGraphicsScene,
     QGraphicsView,
+    QLayout,
     QSizePolicy,
     QWidget,
 )
 
-from wmcore.analysis.plots import Band, Drawing, Line, Style, cut, ends, placed, value_at, within
+from wmcore.analysis.plots import Drawing, Line, Shape, Style, ends, placed, shapes, value_at
 from wmstudio.gui.plotting.legend import Legend
 from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
 from wmstudio.gui.plotting.scales import Scale
 from wmstudio.gui.theme import MEDIUM, SMALL, Colours, Theme
-from wmstudio.gui.widgets.basics import ElidedLabel
+from wmstudio.gui.widgets.basics import ElidedLabel, label, tooltip
 from wmstudio.gui.widgets.layouts import column
 
 _SNAP_PIXELS, _AXIS_ROOM = 24, 56
 _GRID_OPACITY = 36
+_KEY_STEPS = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1}
 _NOWHERE = QPointF(-1, -1)
 
 
 class Chart(QFrame):
-    def __init__(self, name: str, theme: Theme) -> None:
+    # The value along the horizontal axis where it is pressed or dragged, and an arrow key's step.
+    pressed = Signal(float)
+    nudged = Signal(int)
+
+    def __init__(self, name: str, theme: Theme, *, handled: str = "") -> None:
+        """`handled` says what a press does, in a chart that takes them."""
         super().__init__()
         self.setObjectName("card")
         self.setAccessibleName(name)
@@ -52,11 +57,22 @@ class Chart(QFrame):
             self.view.addItem(hair, ignoreBounds=True)
             hair.hide()
         self.plot.scene().sigMouseMoved.connect(self.read_at)
-        self._caption, self._labels, self._pointer = "", ("", ""), _NOWHERE
+        self._caption, self._pointer = "", _NOWHERE
         self._parts = column(
             self.title, self.plot, self.legend, spacing=SMALL, margin=MEDIUM, grow=self.plot
         )
         self.setLayout(self._parts)
+        self.sentence = label(role="plot-note", wrap=True)
+        self.sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.sentence.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.plot.setLayout(over := column(None, self.sentence, None))
+        over.setContentsMargins(_AXIS_ROOM + MEDIUM, 0, 4 * MEDIUM, _AXIS_ROOM - MEDIUM)
+        over.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
+        if handled:
+            self.setToolTip(tooltip(f"{handled} The Left and Right keys do so too."))
+            self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            self.plot.viewport().setCursor(Qt.CursorShape.SplitHCursor)
+            self.plot.viewport().installEventFilter(self)
         theme.changed.connect(self._recolour)
         self._recolour()
         self.wait(name)
@@ -77,23 +93,23 @@ class Chart(QFrame):
         for hair in self._hairs:
             hair.setPen(pen_of(Style("muted", "dotted"), colours, 1))
         if self.drawing:
-            self.present(self.drawing)
+            self.present(self.drawing, self.sentence.text())
 
-    def present(self, drawing: Drawing) -> None:
+    def present(self, drawing: Drawing, sentence: str = "") -> None:
+        """The `sentence` stands in the plot, and says why there is little to see."""
+        self._explain(sentence)
         self.drawing = drawing
         self._frame(drawing)
         self._used.clear()
-        for mark in drawing.marks:
-            if isinstance(mark, Band):
-                self._draw_band(mark, drawing)
-            else:
-                self._draw_line(mark, drawing)
+        for shape in shapes(drawing):
+            self._draw(shape)
         self._hide_unused()
         self.legend.present(drawing.legend, self.colours)
         self._entitle(drawing.title)
 
-    def wait(self, caption: str) -> None:
+    def wait(self, caption: str, sentence: str = "") -> None:
         """Take the data away, because it is out of date; the axes stay, so that nothing jumps."""
+        self._explain(sentence)
         self.drawing = None
         self._used.clear()
         self._hide_unused()
@@ -127,46 +143,58 @@ class Chart(QFrame):
     def leaveEvent(self, event: QEvent) -> None:
         self.read_at(_NOWHERE)
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_held = isinstance(event, QMouseEvent) and event.buttons() & Qt.MouseButton.LeftButton
+        if is_held and self.drawing and isinstance(event, QMouseEvent):
+            place = self.view.mapSceneToView(self.plot.mapToScene(event.position().toPoint())).x()
+            self.pressed.emit(
+                value_at(float(np.clip(place, *ends(self.drawing.x))), self.drawing.x)
+            )
+        return False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        step = _KEY_STEPS.get(Qt.Key(event.key()))
+        if step and self.toolTip():
+            self.nudged.emit(step)
+        else:
+            super().keyPressEvent(event)
+
+    def _explain(self, sentence: str) -> None:
+        self.sentence.setText(sentence)
+        self.sentence.setVisible(bool(sentence))
+
     def _entitle(self, caption: str) -> None:
         self._caption = caption
         entries = [text for text, _ in self.legend.entries] if self.drawing else []
-        self.setAccessibleName("; ".join([caption, *entries]))
+        self.setAccessibleName("; ".join(filter(None, [caption, *entries, self.sentence.text()])))
         self.read_at(self._pointer)
 
     def _frame(self, drawing: Drawing) -> None:
         axes = (drawing.x, drawing.y)
-        for scale, axis, old in zip(self._scales.values(), axes, self._labels, strict=True):
-            if scale.logarithmic != axis.log:
-                scale.logarithmic, scale.picture = axis.log, None
-            if axis.label != old:
-                scale.setLabel(re.sub(r"_(\w)\b", r"<sub>\1</sub>", html.escape(axis.label)))
-        self._labels = (drawing.x.label, drawing.y.label)
+        if axes == tuple(scale.axis for scale in self._scales.values()):
+            return
+        for scale, axis in zip(self._scales.values(), axes, strict=True):
+            scale.show_axis(axis)
         # An axis's title is centred on it, and would be cut off if it were the longer.
-        across, down = (self.fontMetrics().horizontalAdvance(text) for text in self._labels)
-        self.plot.setMinimumSize(max(across + _AXIS_ROOM, 120), down + _AXIS_ROOM)
+        across, down = (self.fontMetrics().horizontalAdvance(axis.label) for axis in axes)
+        self.plot.setMinimumSize(max(across + _AXIS_ROOM + 4 * MEDIUM, 120), down + _AXIS_ROOM)
         self.view.setRange(xRange=ends(drawing.x), yRange=ends(drawing.y), padding=0)
 
-    def _draw_line(self, line: Line, drawing: Drawing) -> None:
-        x, y = placed(line.x, drawing.x), placed(line.y, drawing.y)
-        look = (line.style, self.colours, self.devicePixelRatioF())
-        if line.style.stroke != "none" and len(x):
+    def _draw(self, shape: Shape) -> None:
+        look = (shape.style, self.colours, self.devicePixelRatioF())
+        if shape.kind == "area":
+            area = self._item(QGraphicsPathItem, 0)
+            area.setPath(pg.arrayToQPath(shape.x, shape.y))
+            area.setPen(QPen(Qt.PenStyle.NoPen))
+            area.setBrush(QColor(colour_of(shape.style.ink, self.colours, 0.2)))
+        elif shape.kind == "path":
             curve = self._item(pg.PlotCurveItem, 1)
-            curve.setData(
-                *cut(x, y, *ends(drawing.y)), pen=pen_of(*look), connect="finite", antialias=True
-            )
-        if line.style.symbol and (seen := within(y, *ends(drawing.y))).any():
+            curve.setData(shape.x, shape.y, pen=pen_of(*look), antialias=True)
+        else:
             symbol = dict(zip(("symbol", "size", "pen", "brush"), symbol_of(*look), strict=True))
             self._item(pg.ScatterPlotItem, 2).setData(
-                x[seen], y[seen], useCache=False, antialias=True, **symbol
+                shape.x, shape.y, useCache=False, antialias=True, **symbol
             )
-
-    def _draw_band(self, band: Band, drawing: Drawing) -> None:
-        x = placed(np.r_[band.x, band.x[::-1]], drawing.x)
-        y = placed(np.r_[band.low, band.high[::-1]], drawing.y).clip(*ends(drawing.y))
-        area = self._item(QGraphicsPathItem, 0)
-        area.setPath(pg.arrayToQPath(x, y))
-        area.setPen(QPen(Qt.PenStyle.NoPen))
-        area.setBrush(QColor(colour_of(band.ink, self.colours, 0.2)))
 
     def _item(self, kind: type, depth: int) -> Any:
         if self._used[kind] == len(self._items[kind]):

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from wmcore.analysis.plots import Style
+from wmcore.analysis.plots import Style, flowed
 from wmstudio.gui.plotting.pens import pen_of, symbol_of
 from wmstudio.gui.theme import LARGE, LIGHT, SMALL, Colours
 
@@ -55,10 +55,11 @@ class Legend(QWidget):
 
     def _boxes(self) -> Iterator[QRectF]:
         metrics = self.fontMetrics()
-        x = y = 0
-        for text, _ in self.entries:
-            width = min(_SAMPLE + 2 * SMALL + metrics.horizontalAdvance(text), self.width())
-            if x and x + width > self.width():
-                x, y = 0, y + metrics.height()
-            yield QRectF(x, y, width, metrics.height())
-            x += width + LARGE - SMALL
+        widths = [
+            min(_SAMPLE + 2 * SMALL + metrics.horizontalAdvance(text), self.width())
+            for text, _ in self.entries
+        ]
+        for width, (x, row) in zip(
+            widths, flowed(widths, self.width(), LARGE - SMALL), strict=True
+        ):
+            yield QRectF(x, row * metrics.height(), width, metrics.height())

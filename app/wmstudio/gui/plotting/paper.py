@@ -7,25 +7,12 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPolygonF, QTransform
 
-from wmcore.analysis import Axis
-from wmcore.analysis.plots import (
-    Band,
-    Drawing,
-    Line,
-    Style,
-    cut,
-    ends,
-    placed,
-    tick_texts,
-    ticks,
-    within,
-)
-from wmcore.base import Array, SettingsError
+from wmcore.analysis.plots import Drawing, Shape, Style, flowed, shapes, share_of, ticks
+from wmcore.base import SettingsError
 from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
 from wmstudio.gui.theme import LIGHT
 from wmstudio.presenters import Sheet
@@ -100,12 +87,12 @@ class Paper:
     def _panel(self, index: int, left: float, top: float) -> None:
         drawing, em, line = self._drawings[index], self._em, self._line
         self._lines(self._titles[index], left + self._cell / 2, top + 0.2 * em, 0.5)
-        y_ticks = self._ticks(drawing.y, self._plot / (2.2 * em))
+        y_ticks = ticks(drawing.y, self._plot / (2.2 * em))
         indent = line + em + max((self._width(text) for _, text in y_ticks), default=0)
         box = QRectF(left + indent, top + self._above, self._cell - indent - 1.5 * em, self._plot)
         self._axes(drawing, box, y_ticks, left)
-        for mark in sorted(drawing.marks, key=lambda mark: isinstance(mark, Line)):
-            (self._band if isinstance(mark, Band) else self._curve)(mark, drawing, box)  # type: ignore[arg-type]
+        for shape in shapes(drawing):
+            self._shape(shape, drawing, box)
         y, left = box.bottom() + 2.5 * line, left + self._margin
         for x, row, text, style in self._legends[index]:
             if style:
@@ -121,13 +108,13 @@ class Paper:
     ) -> None:
         painter, em, line = self._painter, self._em, self._line
         grid = QPen(QColor("#e0e0e0"), em / 22)
-        for share, text in self._ticks(drawing.x, box.width() / (3.6 * em)):
-            x = box.left() + share * box.width()
+        for place, text in ticks(drawing.x, box.width() / (3.6 * em)):
+            x = box.left() + float(share_of(place, drawing.x)) * box.width()
             painter.setPen(grid)
             painter.drawLine(QPointF(x, box.top()), QPointF(x, box.bottom()))
             self._text(text, x, box.bottom() + 0.15 * em, 0.5)
-        for share, text in y_ticks:
-            y = box.bottom() - share * box.height()
+        for place, text in y_ticks:
+            y = box.bottom() - float(share_of(place, drawing.y)) * box.height()
             painter.setPen(grid)
             painter.drawLine(QPointF(box.left(), y), QPointF(box.right(), y))
             self._text(text, box.left() - 0.35 * em, y - line / 2, 1)
@@ -141,23 +128,19 @@ class Paper:
         self._text(drawing.y.label, 0, 0, 0.5)
         painter.restore()
 
-    def _band(self, band: Band, drawing: Drawing, box: QRectF) -> None:
-        x = placed(np.r_[band.x, band.x[::-1]], drawing.x)
-        y = placed(np.r_[band.low, band.high[::-1]], drawing.y).clip(*ends(drawing.y))
-        self._painter.setPen(Qt.PenStyle.NoPen)
-        self._painter.setBrush(colour_of(band.ink, LIGHT, 0.18))
-        self._painter.drawPolygon(QPolygonF(_points(x, y, drawing, box)))
-
-    def _curve(self, line: Line, drawing: Drawing, box: QRectF) -> None:
-        x, y = placed(line.x, drawing.x), placed(line.y, drawing.y)
-        if line.style.stroke != "none" and len(x) > 1:
-            along, up = cut(x, y, *ends(drawing.y))
-            for run in np.split(np.arange(len(up)), np.flatnonzero(np.isnan(up))):
-                run = run[~np.isnan(up[run])]
-                self._stroke(_points(along[run], up[run], drawing, box), line.style)
-        seen = within(y, *ends(drawing.y)) & bool(line.style.symbol)
-        for point in _points(x[seen], y[seen], drawing, box):
-            self._symbol(point, line.style)
+    def _shape(self, shape: Shape, drawing: Drawing, box: QRectF) -> None:
+        across = box.left() + share_of(shape.x, drawing.x) * box.width()
+        down = box.bottom() - share_of(shape.y, drawing.y) * box.height()
+        points = [QPointF(*point) for point in zip(across.tolist(), down.tolist(), strict=True)]
+        if shape.kind == "area":
+            self._painter.setPen(Qt.PenStyle.NoPen)
+            self._painter.setBrush(colour_of(shape.style.ink, LIGHT, 0.18))
+            self._painter.drawPolygon(QPolygonF(points))
+        elif shape.kind == "path":
+            self._stroke(points, shape.style)
+        else:
+            for point in points:
+                self._symbol(point, shape.style)
 
     def _stroke(self, points: list[QPointF], style: Style) -> None:
         if len(points) > 1:
@@ -177,12 +160,6 @@ class Paper:
         pen.setCosmetic(False)
         pen.setWidthF(pen.widthF() * self._em / 14)
         return pen
-
-    def _ticks(self, axis: Axis, most: float) -> list[tuple[float, str]]:
-        low, high = ends(axis)
-        spacing, places = ticks(low, high, max(most, 2), axis.log)
-        texts = tick_texts(places, spacing, axis.log)
-        return [((at - low) / (high - low), text) for at, text in zip(places, texts, strict=True)]
 
     def _lines(self, lines: list[str], x: float, y: float, side: float, ink: str = "black") -> None:
         for number, text in enumerate(lines):
@@ -217,16 +194,12 @@ class Paper:
         self, legend: Sequence[tuple[str, Style]], room: float
     ) -> Iterator[tuple[float, int, str, Style | None]]:
         """Each entry's indent and row. A long one goes on in further rows, without a sample."""
-        x, row, sample = 0.0, 0, 2.4 * self._em
+        sample, parts = 2.4 * self._em, []
         for text, style in legend:
-            for number, part in enumerate(self._wrapped(text, room - sample)):
-                if x and (number or x + sample + self._width(part) > room):
-                    x, row = 0, row + 1
-                yield x, row, part, None if number else style
-                x += sample + self._width(part) + self._em
-
-
-def _points(x: Array, y: Array, drawing: Drawing, box: QRectF) -> list[QPointF]:
-    across = np.interp(x, ends(drawing.x), (box.left(), box.right()))
-    down = np.interp(y, ends(drawing.y), (box.bottom(), box.top()))
-    return [QPointF(*point) for point in zip(across.tolist(), down.tolist(), strict=True)]
+            lines = self._wrapped(text, room - sample)
+            for number, line in enumerate(lines):
+                width = room if len(lines) > 1 else sample + self._width(line)
+                parts.append((width, line, None if number else style))
+        places = flowed((width for width, _, _ in parts), room, self._em)
+        for (indent, row), (_, line, shown) in zip(places, parts, strict=True):
+            yield indent, row, line, shown

@@ -1,7 +1,7 @@
 """How a drawing's styles look in a theme."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QBrush, QColor, QPen
+from PySide6.QtGui import QBrush, QColor, QIcon, QPen, QPixmap
 
 from wmcore.analysis.plots import COLOURS, SHADES, Ink, Style
 from wmstudio.gui.theme import Colours
@@ -29,6 +29,15 @@ def colour_of(ink: Ink, colours: Colours, opacity: float = 1.0, shade: int = 0) 
     colour = _blended(colour, SHADES[shade % len(SHADES)])
     colour.setAlphaF(opacity)
     return colour
+
+
+def swatch_of(style: Style, colours: Colours) -> QIcon:
+    """A square in a curve's colour, which a selection does not tint."""
+    square = QPixmap(12, 12)
+    square.fill(colour_of(style.ink, colours, shade=style.shade))
+    icon = QIcon(square)
+    icon.addPixmap(square, QIcon.Mode.Selected)
+    return icon
 
 
 def pen_of(style: Style, colours: Colours, density: float) -> QPen:

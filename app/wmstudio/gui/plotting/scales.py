@@ -1,9 +1,12 @@
-"""An axis on the screen. Its log scale is ours, since pyqtgraph's drops zeros and some items."""
+"""An axis on the screen. Its scales are ours, since pyqtgraph's log drops zeros and some items."""
+
+import html
+import re
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
-from wmcore.analysis.plots import tick_texts, ticks
+from wmcore.analysis.plots import Axis, ticks
 
 _OVERHANG = 30
 
@@ -11,17 +14,25 @@ _OVERHANG = 30
 class Scale(pg.AxisItem):
     def __init__(self, side: str) -> None:
         super().__init__(side, maxTickLength=4)
-        self.logarithmic = False
+        self.axis = Axis("", False, 0, 1)
+        self._texts: dict[float, str] = {}
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, maxTextLevel=0, hideOverlappingLabels=False)
         self._room = 52 if side == "bottom" else 30
+
+    def show_axis(self, axis: Axis) -> None:
+        if axis.label != self.axis.label:
+            self.setLabel(re.sub(r"_(\w)\b", r"<sub>\1</sub>", html.escape(axis.label)))
+        self.axis, self.picture = axis, None
+        self.update()
 
     def boundingRect(self) -> QRectF:
         # With a grid, pyqtgraph leaves no room for the numbers at either end, and drops them.
         return super().boundingRect().adjusted(-_OVERHANG, -_OVERHANG, _OVERHANG, _OVERHANG)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        return [ticks(low, high, max(size / self._room, 2), self.logarithmic)]
+        self._texts = dict(ticks(self.axis, size / self._room))
+        return [(1, list(self._texts))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return tick_texts(values, spacing, self.logarithmic)
+        return [self._texts[value] for value in values]

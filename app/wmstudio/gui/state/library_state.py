@@ -61,7 +61,10 @@ class LibraryState(QObject):
 
     @property
     def key(self) -> str:
-        return self._texts.get(self.key_name, "")
+        return self.text_of(self.key_name)
+
+    def text_of(self, key_name: str) -> str:
+        return self._texts.get(key_name, "")
 
     @property
     def needs_backup(self) -> bool:

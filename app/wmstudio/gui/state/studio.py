@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from wmcore.analysis.bench import Subject
+from wmcore.marks import Marked
 from wmcore.pictures import Picture, read
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.state.library_state import LibraryState
@@ -22,7 +22,7 @@ _PAUSE_MS = 400
 
 
 class Studio(Requester):
-    """`subject` is the mark for the present picture and request, or None while there is none."""
+    """`marked` is the mark for the present picture and request, or None while there is none."""
 
     picture_changed = Signal()
     open_failed = Signal(str)
@@ -39,8 +39,8 @@ class Studio(Requester):
         self.theme = Theme(self, preferences.theme)
         self.picture: Picture | None = None
         self.path: Path | None = None
-        self.subject: Subject | None = None
-        self.draft: Subject | None = None
+        self.marked: Marked | None = None
+        self.draft: Marked | None = None
         self.error = ""
         self.library_state = LibraryState(self, preferences)
         self.library_state.changed.connect(lambda: self.change(key=self.library_state.key))
@@ -51,7 +51,7 @@ class Studio(Requester):
 
     @property
     def is_marking(self) -> bool:
-        return bool(self.picture and self.request.has_key and not (self.subject or self.error))
+        return bool(self.picture and self.request.has_key and not (self.marked or self.error))
 
     def open(self, path: Path) -> None:
         self.load(self.loader_of(path), path)
@@ -70,7 +70,7 @@ class Studio(Requester):
             (self.picture, self._draft_source), self.path = pictures, path
             if path:
                 self.preferences.add_recent(path)
-            self.subject = self.draft = None
+            self.marked = self.draft = None
             self.picture_changed.emit()
             self._mark()
 
@@ -89,7 +89,7 @@ class Studio(Requester):
             self._mark()
 
     def _mark(self) -> None:
-        self.subject, self.draft, self.error = None, None, ""
+        self.marked, self.draft, self.error = None, None, ""
         for pending in (self._pause, self._drafting, self._marking):
             pending.stop()
         if self.is_marking and (source := self._draft_source):
@@ -106,11 +106,11 @@ class Studio(Requester):
         mark = partial(self.request.mark, self.picture)
         self._marking.submit(lambda _: mark(), self._finish, partial(self._finish, None))
 
-    def _show_draft(self, draft: Subject) -> None:
+    def _show_draft(self, draft: Marked) -> None:
         self.draft = draft
         self.mark_changed.emit()
 
-    def _finish(self, subject: Subject | None, error: str = "") -> None:
+    def _finish(self, marked: Marked | None, error: str = "") -> None:
         self._drafting.stop()
-        self.subject, self.draft, self.error = subject, None, error
+        self.marked, self.draft, self.error = marked, None, error
         self.mark_changed.emit()

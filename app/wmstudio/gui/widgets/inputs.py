@@ -36,14 +36,21 @@ class Choice(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(8)
-        for value, title in titles.items():
-            self.addItem(title, value)
+        self.offer(titles)
         self.currentIndexChanged.connect(self._announce)
-        self._announce()
 
     @property
     def value(self) -> str:
         return self.currentData()
+
+    def offer(self, titles: Mapping[str, str]) -> None:
+        """Replace the values without announcing a change."""
+        blocked = self.blockSignals(True)
+        self.clear()
+        for value, title in titles.items():
+            self.addItem(title, value)
+        self.blockSignals(blocked)
+        self._announce()
 
     def show_value(self, value: object) -> None:
         """Select without announcing a change."""
@@ -122,16 +129,12 @@ class Fold(QWidget):
     def __init__(self, title: str, *parts: Part) -> None:
         super().__init__()
         self._title = title
-        self._parts = column(*parts)
-        self.body = frame(self._parts)
+        self.body = frame(column(*parts))
         self.heading = button("", lambda: None, "fold")
         self.heading.setCheckable(True)
         self.heading.toggled.connect(self._refresh)
         self.setLayout(column(self.heading, self.body))
         self._refresh()
-
-    def add(self, part: QWidget) -> None:
-        self._parts.addWidget(part)
 
     def set_title(self, title: str) -> None:
         self._title = title
@@ -144,8 +147,10 @@ class Fold(QWidget):
         self.body.setVisible(is_open)
 
 
-def menu_button(text: str, actions: Mapping[str, Callable[[], object]]) -> QPushButton:
-    widget = button(text, lambda: None, "menu")
+def menu_button(
+    text: str, actions: Mapping[str, Callable[[], object]], role: str = "menu"
+) -> QPushButton:
+    widget = button(text, lambda: None, role)
     widget.setMenu(QMenu(widget))
     fill_menu(widget.menu(), actions)
     return widget

@@ -111,11 +111,7 @@ class KeyField(QWidget):
 
     def _follow(self) -> None:
         library_state = self._library_state
-        self.choice.blockSignals(True)
-        self.choice.clear()
-        for key in library_state.keys:
-            self.choice.addItem(key.name, key.name)
-        self.choice.blockSignals(False)
+        self.choice.offer({key.name: key.name for key in library_state.keys})
         self.choice.show_value(library_state.key_name)
         self._tell(library_state.error or self._usual_hint, failed=bool(library_state.error))
 

@@ -7,7 +7,10 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from wmcore.hosts import ZIGZAG
+from wmstudio.gui.widgets.basics import label
+from wmstudio.gui.widgets.layouts import column, row
 
+_TITLES = {"positions": "Coefficients of each block", "ring": "Ring, in cycles a pixel"}
 _CELL = 28
 _SIDE = 8 * _CELL
 _POSITION_AT = {int(cell): position for position, cell in enumerate(ZIGZAG)}
@@ -153,3 +156,24 @@ class RingPicker(_Picker):
         if (inner, outer) != self.ring:
             self.show_ring((inner, outer))
             self.changed.emit()
+
+
+class CoefficientPicker(QWidget):
+    """The grid or the ring, as the domain needs. `changed` carries the setting and its value."""
+
+    changed = Signal(str, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.grid, self.ring, self._title = ZigzagGrid(), RingPicker(), label(role="hint")
+        self.setLayout(column(self._title, row(None, self.grid, self.ring, None)))
+        self.grid.changed.connect(lambda: self.changed.emit("positions", self.grid.positions))
+        self.ring.changed.connect(lambda: self.changed.emit("ring", self.ring.ring))
+
+    def present(self, setting: str, positions: Sequence[int], ring: tuple[float, float]) -> None:
+        self.grid.show_positions(positions)
+        self.ring.show_ring(ring)
+        self.grid.setVisible(setting == "positions")
+        self.ring.setVisible(setting == "ring")
+        self._title.setText(_TITLES.get(setting, ""))
+        self.setVisible(setting in _TITLES)

@@ -1,5 +1,6 @@
 """A picture under zoom and pan, or two pictures either side of a draggable divider."""
 
+import math
 import sys
 from dataclasses import dataclass
 
@@ -20,10 +21,12 @@ from PySide6.QtWidgets import QWidget
 
 from wmcore.base import Array
 from wmstudio.gui.theme import LARGE, MEDIUM, SMALL
-from wmstudio.presenters import Outline, Scene
+from wmstudio.presenters import Outline, Scene, scenes
 
-_LARGEST_ZOOM = 32.0
+_LARGEST_ZOOM = 48.0
 _GRIP = 12
+# The width from which a cell has room for its number, and the green from which it is light.
+_NUMBERED_CELL, _LIGHT_GREEN = 22, 150
 _OUTLINE_COLOURS = {"chosen": "#ffd84a", "other": "#ffffff", "change": "#ff4060"}
 _PAN_KEYS = {
     Qt.Key.Key_Left: QPointF(1, 0),
@@ -43,11 +46,16 @@ class _Camera:
 
 class PictureView(QWidget):
     zoom_changed = Signal()
+    # The pixel under the pointer, or None; and one that was clicked.
+    pointed = Signal(object)
+    picked = Signal(int, int)
 
     def __init__(self, name: str) -> None:
         super().__init__(mouseTracking=True)
         self.setAccessibleName(name)
-        self.setAccessibleDescription("Arrow keys pan; with Shift they move the divider.")
+        self.setAccessibleDescription(
+            "Arrow keys pan; with Shift they move the divider. Space picks the middle."
+        )
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(160, 120)
         self.scene: Scene | None = None
@@ -57,7 +65,9 @@ class PictureView(QWidget):
         self._camera = _Camera(QPointF())
         self._previous: tuple[tuple[int, int], _Camera] | None = None
         self._dragging_divider = False
-        self._pointer = QPointF()
+        self._pointer = self._pressed_at = QPointF(-1, -1)
+        self._sentence = ""
+        self._block: tuple[int, int] | None = None
 
     @property
     def zoom(self) -> float:
@@ -65,13 +75,30 @@ class PictureView(QWidget):
 
     def show_scene(self, scene: Scene | None) -> None:
         """Zoom and pan stay while the size does, and return after a look at another size."""
-        self.scene = scene
+        self.scene, self._sentence = scene, ""
         if scene and scene.size != self._size:
             left, previous = (self._size, self._camera), self._previous
             back = previous[1] if previous and previous[0] == scene.size else None
             self._size, self._previous = scene.size, left
             self._camera = back or _Camera(QPointF(scene.size[0] / 2, scene.size[1] / 2))
         self._changed()
+
+    def explain(self, sentence: str) -> None:
+        """Show why there is no scene."""
+        self.show_scene(None)
+        self._sentence = sentence
+
+    def frame_block(self, across: int, down: int) -> None:
+        """Outline an 8×8 block, in every scene that has blocks."""
+        self._block = (across, down)
+        self.update()
+
+    @property
+    def pointer(self) -> tuple[int, int] | None:
+        """The scene's pixel under the pointer."""
+        return (
+            self._pixel_at(self._pointer) if self.rect().contains(self._pointer.toPoint()) else None
+        )
 
     def show_status(self, text: str) -> None:
         self._status = text
@@ -100,7 +127,14 @@ class PictureView(QWidget):
             if self.scene and self.scene.original:
                 left = QRectF(0, 0, self._divider_x(), self.height())
                 self._paint_levels(painter, self.scene.original, left)
-                self._paint_divider(painter)
+                self._paint_divider(painter, self.scene.sides)
+            if self.scene:
+                self._paint_values(painter, self.scene)
+            if self.scene and self.scene.has_blocks and self._block:
+                self._paint_block(painter, *self._block)
+            if self._sentence:
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.rect().adjusted(LARGE, 0, -LARGE, 0), flags, self._sentence)
             for outline in self.scene.outlines if self.scene else ():
                 self._paint_outline(painter, outline)
             if self._status:
@@ -128,8 +162,17 @@ class PictureView(QWidget):
             self.zoom_to(self.zoom * 1.25 ** (event.angleDelta().y() / 120), event.position())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pointer = event.position()
+        self._pointer = self._pressed_at = event.position()
         self._dragging_divider = self._on_divider(event.position())
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        is_click = (event.position() - self._pressed_at).manhattanLength() <= SMALL
+        if is_click and (pixel := self._pixel_at(event.position())):
+            self.picked.emit(*pixel)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._pointer = QPointF(-1, -1)
+        self.pointed.emit(None)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self._camera.zoom is None:
@@ -146,10 +189,13 @@ class PictureView(QWidget):
         else:
             self._pan(position - self._pointer)
         self._pointer = position
+        self.pointed.emit(self.pointer)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         direction = _PAN_KEYS.get(Qt.Key(event.key()))
-        if direction is None:
+        if event.key() == Qt.Key.Key_Space:
+            self.picked.emit(*self._centre().toPoint().toTuple())  # type: ignore[misc]
+        elif direction is None:
             super().keyPressEvent(event)
         elif event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             self._move_divider(self.divider - 0.04 * direction.x())
@@ -179,6 +225,15 @@ class PictureView(QWidget):
             held(centre.x(), width, self.width()), held(centre.y(), height, self.height())
         )
 
+    def _corner(self) -> QPointF:
+        """Where the scene's top left corner lies in the widget."""
+        return QPointF((QRectF(self.rect()).center() - self._centre() * self._scale()).toPoint())
+
+    def _pixel_at(self, position: QPointF) -> tuple[int, int] | None:
+        place = (position - self._corner()) / self._scale()
+        x, y = math.floor(place.x()), math.floor(place.y())
+        return (x, y) if self.scene and 0 <= x < self._size[0] and 0 <= y < self._size[1] else None
+
     def _pan(self, by: QPointF) -> None:
         self._camera.centre = self._centre() - by / self._scale()
         self.update()
@@ -200,14 +255,49 @@ class PictureView(QWidget):
         pixels = next((p for p in reversed(levels) if p.shape[1] >= shown_width), levels[0])
         height, width = pixels.shape[:2]
         image = QImage(pixels.data, width, height, pixels.strides[0], QImage.Format.Format_RGB888)
-        corner = QRectF(self.rect()).center() - self._centre() * self._scale()
-        extent = QPointF(*self._size) * self._scale()
-        corner = QPointF(corner.toPoint())
+        assert self.scene is not None
+        corner, extent = self._corner(), QPointF(*self.scene.extent or self._size) * self._scale()
         painter.save()
         painter.setClipRect(clip)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, shown_width < 3 * width)
         painter.drawImage(QRectF(corner, corner + extent), image)
         painter.restore()
+
+    def _paint_values(self, painter: QPainter, scene: Scene) -> None:
+        """Once a heat map's cells are large enough, each shows its number."""
+        if scene.values is None:
+            return
+        (rows, columns), (width, height) = scene.values.shape, scene.extent or scene.size
+        across, down = self._scale() * width / columns, self._scale() * height / rows
+        if across < _NUMBERED_CELL or down < _NUMBERED_CELL / 2:
+            return
+        corner, font = self._corner(), self.font()
+        font.setPixelSize(min(int(across / 3.2), self.fontInfo().pixelSize()))
+        painter.save()
+        painter.setFont(font)
+        left, top = (
+            max(int(-at / step), 0) for at, step in ((corner.x(), across), (corner.y(), down))
+        )
+        for row in range(top, min(top + int(self.height() / down) + 2, rows)):
+            for column in range(left, min(left + int(self.width() / across) + 2, columns)):
+                cell = QRectF(corner.x() + column * across, corner.y() + row * down, across, down)
+                is_light = scene.levels[0][row, column, 1] > _LIGHT_GREEN
+                painter.setPen(QColor("black" if is_light else "white"))
+                text = scenes.in_a_cell(float(scene.values[row, column]))
+                painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, text)
+        painter.restore()
+
+    def _paint_block(self, painter: QPainter, across: int, down: int) -> None:
+        """A block that would be too small to see gets a larger frame."""
+        middle = self._corner() + QPointF(8 * across + 4, 8 * down + 4) * self._scale()
+        half = max(4 * self._scale(), SMALL) + 1
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for colour, thickness in (
+            (QColor(0, 0, 0, 200), 4),
+            (QColor(_OUTLINE_COLOURS["chosen"]), 2),
+        ):
+            painter.setPen(QPen(colour, thickness))
+            painter.drawRect(QRectF(middle.x() - half, middle.y() - half, 2 * half, 2 * half))
 
     def _paint_outline(self, painter: QPainter, outline: Outline) -> None:
         middle, centre = QRectF(self.rect()).center(), self._centre()
@@ -228,7 +318,7 @@ class PictureView(QWidget):
                 painter, outline.label, top_left + QPointF(MEDIUM, MEDIUM), leftwards=False
             )
 
-    def _paint_divider(self, painter: QPainter) -> None:
+    def _paint_divider(self, painter: QPainter, sides: tuple[str, str]) -> None:
         x, middle = self._divider_x(), self.height() / 2
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for colour, thickness in ((QColor(0, 0, 0, 90), 4), (QColor("white"), 2)):
@@ -239,8 +329,8 @@ class PictureView(QWidget):
         for side in (-1, 1):
             tip, base = QPointF(x + 7 * side, middle), x + 3 * side
             painter.drawPolyline([QPointF(base, middle - 4), tip, QPointF(base, middle + 4)])
-        self._paint_tag(painter, "Original", QPointF(x - MEDIUM, MEDIUM), leftwards=True)
-        self._paint_tag(painter, "Marked", QPointF(x + MEDIUM, MEDIUM), leftwards=False)
+        self._paint_tag(painter, sides[0], QPointF(x - MEDIUM, MEDIUM), leftwards=True)
+        self._paint_tag(painter, sides[1], QPointF(x + MEDIUM, MEDIUM), leftwards=False)
 
     def _paint_tag(self, painter: QPainter, text: str, at: QPointF, *, leftwards: bool) -> None:
         width = self.fontMetrics().horizontalAdvance(text) + LARGE

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QWidget
 
-from wmcore.analysis.bench import WITH_TEMPLATE
+from wmcore.analysis.pipeline import WITH_TEMPLATE
 from wmcore.base import Parameter
 from wmcore.hosts import DOMAINS
 from wmcore.marks import (
@@ -24,12 +24,12 @@ from wmstudio.gui.widgets.basics import button, label, tooltip
 from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.parameter_form import ParameterForm
-from wmstudio.gui.widgets.pickers import RingPicker, ZigzagGrid
+from wmstudio.gui.widgets.pickers import CoefficientPicker
 from wmstudio.presenters import describe, switched
 
-_DOMAIN_HELP = "The DCT of 8×8 blocks, the whole picture's DFT or DCT, or wavelets"
-_TEMPLATE_HELP = "A further layer, by which the reader undoes crops, scaling and rotation."
-_PICKED = {"positions": "Coefficients of each block", "ring": "Ring, in cycles a pixel"}
+DOMAIN_HELP = "The DCT of 8×8 blocks, the whole picture's DFT or DCT, or wavelets"
+TEMPLATE_HELP = "A further layer, by which the reader undoes crops, scaling and rotation."
+MASK_HELP = "Watson's masks; each includes those before"
 
 
 def scheme_titles() -> dict[str, str]:
@@ -71,29 +71,25 @@ class SchemeForm(QWidget):
         self._owner = owner
         self.scheme = Choice("Scheme", scheme_titles())
         self.summary = label(role="hint", wrap=True)
-        self.form, self.grid, self.ring = ParameterForm(), ZigzagGrid(), RingPicker()
-        self._picked = label(role="hint")
+        self.form, self.picker = ParameterForm(), CoefficientPicker()
         self.template = QCheckBox("With a template")
         self.template.setAccessibleName(self.template.text())
-        self.template.setToolTip(tooltip(_TEMPLATE_HELP))
+        self.template.setToolTip(tooltip(TEMPLATE_HELP))
         reset = button("Reset to the defaults", self._reset, "quiet")
-        pickers = row(None, self.grid, self.ring, None)
         self.setLayout(
             column(
                 row(label("Scheme"), self.scheme, grow=self.scheme),
                 self.summary,
                 self.template,
                 self.form,
-                self._picked,
-                pickers,
+                self.picker,
                 row(reset, None),
             )
         )
         self.scheme.currentIndexChanged.connect(lambda: self._switch(self._settings.domain))
         self.template.clicked.connect(lambda ticked: owner.change_settings(template=ticked))
         self.form.changed.connect(self._read_form)
-        self.grid.changed.connect(lambda: owner.change_settings(positions=self.grid.positions))
-        self.ring.changed.connect(lambda: owner.change_settings(ring=self.ring.ring))
+        self.picker.changed.connect(lambda name, value: owner.change_settings(**{name: value}))
         owner.request_changed.connect(self._follow)
         self._follow()
 
@@ -127,22 +123,19 @@ class SchemeForm(QWidget):
         self.summary.setText(f"{facts.summary} {facts.survives}{equations}")
         chooser = "" if is_robust else DOMAINS[settings.domain]
         choices = (
-            Parameter("domain", _DOMAIN_HELP, "dct", choices=facts.domains),
+            Parameter("domain", DOMAIN_HELP, "dct", choices=facts.domains),
             Parameter(
                 "mask",
-                "Watson's masks; each includes those before",
+                MASK_HELP,
                 None,
                 choices=facts.masks if settings.domain == "dct" else (),
             ),
         )
-        declared = [each for each in choices if each.choices] + [LEVEL] * (chooser == "level")
+        declared = [each for each in choices if each.choices]
+        if chooser == "level":
+            declared.append(LEVEL)
         declared += [*(MEASURES[:1] if is_robust else MEASURES), *facts.parameters]
         self.form.present(declared, settings.to_dict() | dict(settings.parameters))
         self.template.setChecked(settings.template)
         self.template.setVisible(not is_robust)
-        self.grid.show_positions(positions_of(settings))
-        self.ring.show_ring(ring_of(settings))
-        self.grid.setVisible(chooser == "positions")
-        self.ring.setVisible(chooser == "ring")
-        self._picked.setVisible(chooser in _PICKED)
-        self._picked.setText(_PICKED.get(chooser, ""))
+        self.picker.present(chooser, positions_of(settings), ring_of(settings))

@@ -15,7 +15,7 @@ from PySide6.QtCore import (
     QTimer,
     Signal,
 )
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QIcon
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from wmstudio.gui.theme import LARGE, MEDIUM, Theme
@@ -30,12 +30,13 @@ _SORTING_MS = 300
 
 @dataclass(frozen=True)
 class Cell:
-    """A column of numbers is sorted by their `rank`."""
+    """A column of numbers is sorted by their `rank`. A `swatch` shows a curve's colour."""
 
     text: str = ""
     tone: Tone = "plain"
     tip: str = ""
     rank: float = math.inf
+    swatch: QIcon | None = None
 
     @cached_property
     def order(self) -> tuple[float, list[str | int]]:
@@ -76,6 +77,8 @@ class _Model(QAbstractTableModel):
             return tooltip(cell.tip or cell.text)
         if role == Qt.ItemDataRole.ForegroundRole and cell.tone != "plain":
             return QColor(getattr(self._theme.colours, cell.tone))
+        if role == Qt.ItemDataRole.DecorationRole and cell.swatch:
+            return cell.swatch
         return None
 
 

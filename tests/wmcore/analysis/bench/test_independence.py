@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from wmcore.analysis.bench.independence import independent_scores
-from wmcore.analysis.bench.rows import _detection
+from wmcore.analysis.bench.rows import _misses
 
 RNG = np.random.default_rng(0)
 OWN = RNG.normal(size=(10, 1))
@@ -30,7 +30,8 @@ def test_what_scores_are_worth(scores, worth):
 def test_a_marker_that_guesses_is_found_no_more_often_than_the_rate_says(rate, count):
     rng = np.random.default_rng(1)
     found = [
-        _detection(rate, rng.normal(size=50), np.sort(rng.normal(size=count)), count, 50)["rate"]
+        1
+        - _misses(rng.normal(size=50), rng.normal(size=count), (count, 50), np.array([rate])).value
         for _ in range(1000)
     ]
     assert 0.7 * rate < np.mean(found) < 1.1 * rate

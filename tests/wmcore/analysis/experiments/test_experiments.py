@@ -67,7 +67,7 @@ def test_a_file_as_notepad_saves_it(stored, tmp_path, encoding):
     [
         ("", "lacks the line"),
         (HEAD + "curves = [", "not valid TOML"),
-        (HEAD.replace("1", "4"), "newer"),
+        (HEAD.replace("1", "5"), "newer"),
         (HEAD + "colour = 1", "no entry 'colour'"),
         (HEAD + "title = 3", "title must be text"),
         (HEAD + "panels = []", "1 to 12"),

@@ -8,7 +8,7 @@ import pytest
 
 from wmcore.analysis import Experiment, finish
 from wmcore.analysis.experiments import QUANTITIES, fields
-from wmcore.analysis.experiments.case import Case
+from wmcore.analysis.experiments.point import Point
 from wmcore.analysis.figures import gallery
 from wmcore.base.errors import WatermarkError
 
@@ -101,11 +101,11 @@ def test_every_preset_can_go_to_every_host(preset):
             assert values["host"] == place["host"]
             if values["best"] and values["host"] != "end-to-end":
                 values["best"] = None  # the search only repeats what follows, many times
-            case = Case(values, QUANTITIES[moved.quantity], pictures)
+            point = Point(values, QUANTITIES[moved.quantity], pictures)
             assert (
-                case.planned
-                or case.predictions.get("theory") is not None
-                or "exact" in case.sources
+                point.planned
+                or point.predictions.get("theory") is not None
+                or "exact" in point.sources
             ), (place, curve)
 
 

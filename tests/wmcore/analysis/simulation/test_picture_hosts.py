@@ -76,11 +76,11 @@ def test_a_detector_fitted_to_noisy_data_sees_a_rounder_host(photo):
 @pytest.mark.parametrize("scheme", ["ds-ass", "robust"])
 def test_end_to_end_finds_a_mark_that_survives(small, scheme):
     settings = marking_settings(Settings(scheme=scheme), [Step.parse("jpeg:quality=80")])
-    snapshot = finish(Panel(settings=settings | {"trials": 3}), [small])
+    snapshot = finish(Panel(settings=settings | {"trials": 3, "show": "simulated"}), [small])
     (line,) = snapshot.series
     assert snapshot.trials == 3
     assert line.bound.all()
-    assert line.x[0] >= 5 / 75
+    assert line.x[0] >= 5 / (3 * (250 if scheme == "robust" else 25))
 
 
 def test_end_to_end_misses_a_mark_that_is_destroyed(small):

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from wmcore.analysis import Curve, Panel, Sweep, bit_error_rate, finish, miss_rates, run
-from wmcore.analysis.simulation import draws, tallies
+from wmcore.analysis import Curve, Panel, Sweep, bit_error_rate, finish, miss_rates, run, tallies
+from wmcore.analysis.simulation import draws
 from wmcore.base.errors import SettingsError
 from wmcore.hosts.laws import GGD, Weibull
 
@@ -69,7 +69,7 @@ def test_intervals_cover_the_truth_although_the_threshold_is_simulated():
     for _ in range(300):
         scores = tallies.Scores(lambda x: x, keep_statistics=False)
         scores.add((rng.normal(size=3000), rng.normal(2, size=3000)))
-        _, low, high = scores.miss(np.array([0.01]), None)
+        _, low, high = tallies.measured_miss(scores.null, scores.marked, np.array([0.01]))
         covered += low[0] <= truth <= high[0]
     assert 0.93 <= covered / 300 < 1
 

@@ -1,1 +1,0 @@
-"""The Attack page: edit the marked picture and watch the detector."""

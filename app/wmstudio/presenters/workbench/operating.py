@@ -1,0 +1,181 @@
+"""Each scheme at the chosen false-alarm rate, in words and figures."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from wmcore.analysis.pipeline import RAREST, WITHDRAWN, Comparison, Roc
+from wmcore.analysis.plots import power_of_ten
+from wmcore.base import SettingsError
+from wmcore.hosts import DOMAINS
+from wmcore.marks import MEASURES, ROBUST, mask_of
+from wmcore.schemes import Decision, Equation, equations_of
+from wmstudio.presenters import wording
+from wmstudio.presenters.workbench.live import Edge, Result
+
+# Each heading with its widest usual text, or "" for the column that takes what is left.
+COLUMNS = {
+    "Scheme": "ds-ass+template",
+    "PSNR": "00.0 dB",
+    "Watson": "000.0",
+    "Threshold": "00.00",
+    "Misses": "under 10⁻¹²",
+    "Real keys": "000 of 000 missed",
+    "Equal error": "under 10⁻¹²",
+    "Your key": "",
+}
+# A mark whose PSNR (dB) or Watson distance (as a share) is further off is flagged as unequal.
+_UNEQUAL_DB, _UNEQUAL_SHARE = 0.3, 0.06
+_WAITING = "…"
+
+
+class Entry(NamedTuple):
+    text: str
+    tone: Literal["plain", "good", "warning", "error"] = "plain"
+    tip: str = ""
+
+
+def row_of(result: Result, first: Result, comparison: Comparison, rate: float) -> list[Entry]:
+    """The cells after the scheme's name."""
+    roc = result.roc
+    if result.error:
+        return [*[Entry("–")] * 6, Entry(result.error, "error")]
+    if roc is None or result.psnr is None or result.watson is None:
+        return [*[Entry(_WAITING)] * 6, Entry("Reading…")]
+    (threshold,) = roc.threshold(np.array([rate]))
+    unknown = Entry("unknown" if roc.keys else _WAITING, tip="So rare a rate takes more keys.")
+    return [
+        *_strengths(result.psnr, result.watson, first, comparison),
+        unknown if np.isnan(threshold) else Entry(f"{threshold:.2f}"),
+        _misses(roc, rate),
+        _real_keys(roc, threshold, result.planned_keys),
+        _equal_error(roc),
+        _own_key(result, threshold, rate),
+    ]
+
+
+def edge_in_words(name: str, edge: Edge, comparison: Comparison) -> tuple[str, str]:
+    """What is said of a mark that is off the plot, and the title of the button that mends it."""
+    if edge.strength is None:
+        return f"{name} is lost at any strength.", ""
+    if edge.spare < 0:
+        return f"{name} is {-edge.spare:.1f} dB too faint.", "Strengthen it to the edge"
+    if comparison.measure == "psnr" and edge.strength == MEASURES[0].high:
+        if edge.spare < 0.5:
+            return f"{name} holds even at {edge.strength:g} dB: attack it harder.", ""
+        return f"{name} has over {edge.spare:.0f} dB to spare.", "Weaken it to the limit"
+    return f"{name} has {edge.spare:.1f} dB to spare.", "Weaken it to the edge"
+
+
+def withdrawals(results: Sequence[Result]) -> str:
+    """A sentence on the predictions that real keys have contradicted, if there are any."""
+    names = [each.name for each in results if each.roc and each.roc.unpredicted == WITHDRAWN]
+    return (
+        f"Real keys disagree: the prediction for {', '.join(names)} is withdrawn." if names else ""
+    )
+
+
+def equations(comparison: Comparison, index: int) -> list[Equation]:
+    try:
+        contender = comparison.unscaled(index)
+    except SettingsError:
+        return []
+    if (scheme := contender.scheme) is None:
+        return []
+    decision = scheme.decision
+    if decision is Decision.LATTICE and not scheme.hides_data:
+        decision = Decision.DOUBLE_SIDED
+    masked = mask_of(contender.settings, scheme) != "none"
+    return equations_of(scheme, masked=masked, decision=decision)
+
+
+def remarks(comparison: Comparison, index: int) -> list[str]:
+    """Whatever sets this scheme's conditions apart from the others', or might mislead."""
+    try:
+        contender = comparison.unscaled(index)
+    except SettingsError as error:
+        return [str(error)]
+    scheme, said = contender.scheme, []
+    if comparison.message and not contender.message:
+        said.append("It carries no message, so it has the easier task.")
+    if scheme is None:
+        if comparison.mask or getattr(comparison, DOMAINS[comparison.domain]):
+            said.append(f"{ROBUST} has coefficients and a mask of its own.")
+        return said
+    if comparison.mask not in (None, "none") and contender.settings.mask is None:
+        said.append("It takes no mask here.")
+    if scheme.rule.amplitude_symbol != "a" and not scheme.hides_data:
+        said.append(
+            f"Each key's mark gets the {scheme.rule.amplitude_symbol} that meets the strength, "
+            "which makes it much like ds-ass. A DWR in the Lab holds it fixed."
+        )
+    return said
+
+
+def _strengths(psnr: float, watson: float, first: Result, comparison: Comparison) -> list[Entry]:
+    cells = [
+        Entry(wording.decibels(psnr)),
+        Entry(f"{watson:.1f}" if watson >= 1 else f"{watson:.2f}"),
+    ]
+    if comparison.measure == "watson":
+        column, is_off = 1, abs(watson / comparison.strength - 1) > _UNEQUAL_SHARE
+    else:
+        wanted = comparison.strength if comparison.own_strength is None else first.psnr or psnr
+        column, is_off = 0, abs(psnr - wanted) > _UNEQUAL_DB
+    if is_off:
+        tip = "This mark could not be made at the common strength, so the comparison is unequal."
+        cells[column] = Entry(f"≠ {cells[column].text}", "warning", tip)
+    return cells
+
+
+def _rate(value: float) -> str:
+    return wording.probability(value) if value >= RAREST else f"under {power_of_ten(-12)}"
+
+
+def _misses(roc: Roc, rate: float) -> Entry:
+    rates = np.array([rate])
+    if (predicted := roc.predicted(rates)) is not None:
+        return Entry(_rate(predicted[0]), tip="Predicted for all keys, from a few passes.")
+    why = f"There is no prediction for all keys: {roc.unpredicted}."
+    tone: Literal["warning", "plain"] = "warning" if roc.unpredicted == WITHDRAWN else "plain"
+    if (measured := roc.measured(rates)) is None:
+        return Entry(_WAITING, tone, why)
+    miss, low, high = (float(each[0]) for each in measured)
+    if np.isnan(miss):
+        most = _rate(float(roc.missed_by_bound(rate).high))
+        return Entry(f"≤ {most}", tone, f"At the detector's proven threshold, with 95%. {why}")
+    text = _rate(miss) if miss else f"≤ {_rate(high)}"
+    return Entry(text, tone, f"Measured: {low:.2g} to {high:.2g}, with 95%. {why}")
+
+
+def _real_keys(roc: Roc, threshold: float, planned: int) -> Entry:
+    scores = roc.contender.scores_of(roc.statistics[1])
+    tip = f"{scores.size} of {planned} fresh keys have gone through the pixels."
+    if not scores.size or np.isnan(threshold):
+        return Entry(wording.counted(scores.size, "key") if scores.size else _WAITING, tip=tip)
+    return Entry(f"{np.count_nonzero(scores <= threshold)} of {scores.size} missed", tip=tip)
+
+
+def _equal_error(roc: Roc) -> Entry:
+    tip = "The rate at which misses and false alarms are as likely."
+    if (rate := roc.equal_error_rate) is None:
+        return Entry(_WAITING, tip=tip)
+    return Entry(_rate(rate) if rate or roc.prediction else "none seen", tip=tip)
+
+
+def _own_key(result: Result, threshold: float, rate: float) -> Entry:
+    assert result.response is not None
+    found = result.response.detection
+    is_found = found.p_false_alarm <= rate if np.isnan(threshold) else found.score > threshold
+    bound = wording.probability(found.p_false_alarm)
+    tip = " ".join([f"A wrong key scores this with a chance of at most {bound}.", *result.warnings])
+    score = f"score {found.score:.1f}"
+    if not is_found:
+        return Entry(f"✗ missed, {score}", "error", tip)
+    undone = f"; {found.undone}" if found.undone else ""
+    if found.message:
+        return Entry(f"✓ read “{found.message}”{undone}", "good", tip)
+    if result.roc and result.roc.contender.message:
+        return Entry(f"◐ message lost, {score}", "warning", tip)
+    return Entry(f"✓ found, {score}{undone}", "good", tip)
