@@ -6,7 +6,7 @@ payloads, settings and verdicts are common to both.
 
 from wmcore.marks import fingerprint, grid, robust
 from wmcore.marks.budget import Budget
-from wmcore.marks.canvas import Canvas, exported
+from wmcore.marks.canvas import Canvas, exported, preparation_of
 from wmcore.marks.detection import Detection, Sighting, Unchecked
 from wmcore.marks.keys import Key, generate_key
 from wmcore.marks.marking import (
@@ -85,6 +85,7 @@ __all__ = [
     "mask_of",
     "noting_earlier",
     "positions_of",
+    "preparation_of",
     "require_private",
     "ring_of",
     "robust",

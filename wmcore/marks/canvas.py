@@ -1,6 +1,7 @@
 """The picture that is marked: in the size and colours asked for, with its white areas set aside."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import cv2
 import numpy as np
@@ -11,6 +12,11 @@ from wmcore.pictures import Picture, in_srgb, shrunk
 # Smaller specks of white, such as highlights, are marked like their surroundings.
 _WHITE_AREA = np.ones((7, 7), np.uint8)
 _EDGE = np.ones((3, 3), np.uint8)
+
+
+def preparation_of(choices: Any) -> dict[str, Any]:
+    """Return those choices of an export that change a picture before it is marked."""
+    return {name: getattr(choices, name) for name in ("fit", "keep_white", "srgb")}
 
 
 def exported(picture: Picture, settings: Settings) -> Picture:

@@ -39,9 +39,12 @@ class Scheme:
     @property
     def detector_needs(self) -> tuple[str, ...]:
         """What the detector must know or estimate: "amplitude", "mask" and parameters by name."""
-        amplitude = self.statistic.needs_amplitude or self.decision is Decision.LATTICE
-        needs = ("amplitude",) * amplitude + ("mask",) * self.statistic.needs_mask
-        return needs + tuple(parameter.name for parameter in self.statistic.parameters)
+        needs = []
+        if self.statistic.needs_amplitude or self.decision is Decision.LATTICE:
+            needs.append("amplitude")
+        if self.statistic.needs_mask:
+            needs.append("mask")
+        return (*needs, *(parameter.name for parameter in self.statistic.parameters))
 
     def require_suited(self, *, magnitudes: bool, masked: bool) -> None:
         if magnitudes and not self.suits_magnitudes:

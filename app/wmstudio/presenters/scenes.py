@@ -152,7 +152,9 @@ def heat_map(values: Array, scale: Scale, size: tuple[int, int]) -> Scene:
 
 def in_a_cell(value: float) -> str:
     """A number in at most five characters."""
-    decimals = 0 if abs(value) >= 100 or value == round(value) else 1 if abs(value) >= 10 else 2
+    decimals = (
+        0 if abs(value) >= 100 or round(value, 2) == round(value) else 1 if abs(value) >= 10 else 2
+    )
     return f"{round(value, decimals) + 0.0:.{decimals}f}".replace("-", "−")
 
 

@@ -153,7 +153,10 @@ def _bit_accuracy(marker: Any, pixels: Array, seed: int) -> float:
 
 
 def _at_psnr(original: Picture, marked: Picture, psnr: float) -> Picture:
-    """Rounded at random, or a change of one level would be all or nothing."""
+    """Scale the change to the target PSNR.
+
+    Rounding is random, so that changes under one grey level survive on average.
+    """
     change = marked.pixels.astype(np.float32) - original.pixels
     if not change.any():
         raise WatermarkError("embed changed nothing, so there is no mark to scale.")

@@ -50,13 +50,13 @@ def page_of(
         "<h2>Detection</h2>",
         _table(DETECTION_HEADINGS, map(detection_cells, rows)),
         f'<p class="note">{_METHOD}</p>',
-        "<h2>Survival against distortion</h2>" * bool(survivals),
+        "<h2>Survival against distortion</h2>" if survivals else "",
         *(to_svg([each], inline=True) for each in survivals),
         "<h2>ROC curves</h2>",
         *(to_svg([each], inline=True) for each in drawings.rocs(rows)),
         "<h2>Examples</h2>",
         *_examples(examples),
-        "<h2>Failures</h2>" * bool(errors),
+        "<h2>Failures</h2>" if errors else "",
         *(f"<p>{escape(text)}</p>" for text in errors),
         f'<h2>Pictures</h2><p class="note">{escape(", ".join(pictures))}</p></html>',
     ]
@@ -126,7 +126,7 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def _examples(examples: Examples) -> Iterator[str]:
     for marker, files in examples.items():
-        yield f"<h3>{escape(marker)}</h3>" * bool(examples)
+        yield f"<h3>{escape(marker)}</h3>"
         for title, data in files.items():
             kind = "png" if data.startswith(b"\x89PNG") else "jpeg"
             source = f"data:image/{kind};base64,{base64.b64encode(data).decode()}"

@@ -20,6 +20,7 @@ from wmcore.analysis.experiments.panel import (
 )
 from wmcore.analysis.plots import ALL_KEYS
 from wmcore.base import SettingsError, look_up, user_code
+from wmcore.marks import preparation_of
 from wmcore.schemes import registry
 
 MOST_PANELS = 12
@@ -27,7 +28,7 @@ MOST_PANELS = 12
 Consent: TypeAlias = bool | Callable[[Path], bool]
 # Version 2 adds `pictures`, and some settings. Version 3 adds schemes in files of their own and a
 # few settings. Version 4 adds the curve over all keys, a Watson distance end to end, and a
-# picture's `fit` and `keep_white`. These two are written only where something of theirs is used.
+# picture's preparation. These two are written only where something of theirs is used.
 _KIND, _VERSION = "experiment", 4
 _PANEL_KEYS = ("title", "quantity", "sweep", "settings", "curves")
 
@@ -98,7 +99,7 @@ class Experiment:
 
     def _needs_version_4(self) -> bool:
         curves = [panel.values(curve) for panel in self.panels for curve in panel.curves]
-        return any(each.fit or each.keep_white for each in self.pictures) or any(
+        return any(any(preparation_of(each).values()) for each in self.pictures) or any(
             each["show"] == ALL_KEYS or (each["host"] == fields.END_TO_END and each["watson"])
             for each in curves
         )
@@ -144,7 +145,7 @@ def _seen_from(folder: Path, file: Path) -> str:
 def _read_picture(table: object, folder: Path) -> HostPicture:
     entries = {"file": table} if isinstance(table, str) else table
     picture = HostPicture(
-        **_table("A picture", entries, ("file", "sample", "sigma", "fit", "keep_white"))
+        **_table("A picture", entries, ("file", "sample", "sigma", "fit", "keep_white", "srgb"))
     )
     return replace(picture, file=str(folder.absolute() / picture.file)) if picture.file else picture
 

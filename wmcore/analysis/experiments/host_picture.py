@@ -8,7 +8,7 @@ import numpy as np
 
 from wmcore.base import Array, Parameter, SettingsError, look_up
 from wmcore.hosts import FIFTH_AC, carrier_of
-from wmcore.marks import Canvas, Settings
+from wmcore.marks import Canvas, Settings, preparation_of
 from wmcore.pictures import Picture, luminance, read
 
 _SIGMA = Parameter("sigma", "The fifth AC coefficient's standard deviation", None, 0.1, 1000)
@@ -19,8 +19,8 @@ class HostPicture:
     """A `file`, or a `sample` that comes with the application.
 
     With `sigma`, it is made grey and its contrast is scaled until its fifth AC coefficient has that
-    standard deviation, which leaves the coefficient's shape as it is. `fit` and `keep_white` are
-    those of `Settings`, and prepare it as a delivery would.
+    standard deviation, which leaves the coefficient's shape as it is. `fit`, `keep_white` and
+    `srgb` are those of `Settings`, and prepare it as a delivery would.
     """
 
     file: str | None = None
@@ -28,6 +28,7 @@ class HostPicture:
     sigma: float | None = None
     fit: int | None = None
     keep_white: bool = False
+    srgb: bool = False
 
     def __post_init__(self) -> None:
         named = [each for each in (self.file, self.sample) if each is not None]
@@ -38,7 +39,7 @@ class HostPicture:
 
     @property
     def _delivery(self) -> Settings:
-        return Settings(fit=self.fit, keep_white=self.keep_white)
+        return Settings(**preparation_of(self))
 
     @property
     def name(self) -> str:

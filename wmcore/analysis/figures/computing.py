@@ -94,6 +94,7 @@ def drawings_of(figure: Figure) -> list[Drawing]:
         names = ", ".join(map(gallery.caption, gallery.used_by(panel, figure.experiment.pictures)))
         seeds = ", ".join(map(str, sorted({panel.values(c)["seed"] for c in panel.curves})))
         parts = [drawing.footnote, names and f"on {names}"]
-        parts += [f"{snapshot.trials:,} trials in all, seed {seeds}"] * bool(snapshot.trials)
+        if snapshot.trials:
+            parts.append(f"{snapshot.trials:,} trials in all, seed {seeds}")
         made.append(replace(drawing, footnote="; ".join(filter(None, parts))))
     return made

@@ -51,7 +51,8 @@ _WRONG_KEYS, _WRONG_ROBUST_KEYS = 25, 250
 _WATSON_TOLERANCE, _WATSON_ROUNDS, _WATSON_START = 0.01, 8, 50.0
 # Among so many probe keys, the most typical one sets the amplitude.
 _CANDIDATE_KEYS = 9
-_PSNR_TOLERANCE = 0.1
+# Two keys' marks with PSNRs this close count as equally strong.
+_ALIKE_DB = 0.03
 _PSNR = MEASURES[0]
 
 
@@ -218,17 +219,15 @@ class Pipeline:
             self.probe_key(),
         ):
             return None
-        site, known = self.site(contender), self.mark(plain_twin(contender), self.probe_key()).tuned
+        probe = (plain_twin(contender), self.probe_key())
+        site, known = self.site(contender), self.mark(*probe).tuned
         assert site is not None
         assert known is not None
         marker = grid.Marker(site, key)
         tuned = site.tune(marker.length, amplitude=known.amplitude)
         marked = grid.painted(self.picture, site, marker.change(tuned))
-        return (
-            Mark(marked, (), tuned)
-            if abs(psnr(self.picture, marked) - wanted) <= _PSNR_TOLERANCE
-            else None
-        )
+        is_alike = abs(psnr(self.picture, marked) - self.psnr(*probe)) <= _ALIKE_DB
+        return Mark(marked, (), tuned) if is_alike else None
 
     def _form(self, contender: Contender) -> Form:
         def compute() -> Form:

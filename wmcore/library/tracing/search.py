@@ -124,7 +124,7 @@ class Search:
         return any(place.is_traced for place in self.places.all)
 
     def _may_hold_a_mark(self, covered: Array) -> bool:
-        """The room around the one picture that a camera was aimed at is not worth seconds."""
+        """Skip the slow search around a photographed print, where other pictures are rare."""
         maps = [place.matches[0].alignment for place in self.places.all if place.is_traced]
         is_surroundings = len(maps) == 1 and maps[0].is_photographed
         return not is_surroundings and bool(self._room(covered).any())

@@ -36,7 +36,9 @@ class Reading:
             )
 
     def detect(self, key: Key, p_false_alarm: float, *, quick: bool = False) -> Detection:
-        budget = Budget(p_false_alarm, tries=1 + template.MOST_SHIFTS * self._settings.template)
+        budget = Budget(
+            p_false_alarm, tries=1 + template.MOST_SHIFTS if self._settings.template else 1
+        )
         return budget.first_found(
             replace(reader.detect(key, budget.share), undone=undone)
             for reader, undone in self._tries(key, quick)

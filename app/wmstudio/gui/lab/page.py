@@ -205,8 +205,11 @@ class LabPage(Page):
                 self.complain(str(error))
                 return
             self._document.keep(path)
-            lacks = " A pasted picture has no file, so the experiment cannot name it." * is_pasted
-            self.notice.say(f"Saved {path.name}.{lacks}", "warning" if lacks else "good")
+            if is_pasted:
+                lacks = "A pasted picture has no file, so the experiment cannot name it."
+                self.notice.say(f"Saved {path.name}. {lacks}", "warning")
+            else:
+                self.notice.say(f"Saved {path.name}.", "good")
 
     def export(self) -> None:
         experiment, index = self.experiment, self.panels.currentIndex()

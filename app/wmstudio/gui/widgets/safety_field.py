@@ -127,9 +127,8 @@ class SafetyField(QWidget):
         is_shown = bool(status and (self._always or state.needs_backup))
         if status:
             keys_are_safe = all(key.backed_up for key in state.keys)
-            folder = f" Backup folder: {status.backup_folder}" * bool(
-                self._always and status.backup_folder
-            )
+            names_folder = self._always and status.backup_folder
+            folder = f" Backup folder: {status.backup_folder}" if names_folder else ""
             self.line.setText(safekeeping.backups(status, keys_are_safe=keys_are_safe) + folder)
         self.line.setVisible(is_shown)
         self.backup.setVisible(is_shown and not (status and status.backup_folder))

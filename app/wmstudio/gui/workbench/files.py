@@ -33,7 +33,7 @@ class Saver:
 
         def write() -> list[str]:
             contender, delivery = look.mark[0], subject.delivery
-            settings = replace(contender.settings, fit=delivery.fit, keep_white=delivery.keep_white)
+            settings = replace(contender.settings, **marks.preparation_of(delivery))
             made = marks.embed(subject.source, key, message=contender.message, settings=settings)
             warnings = list(files.save(made, path, overwrite=True).warnings)
             save_recipe(settings, recipe, overwrite=True)

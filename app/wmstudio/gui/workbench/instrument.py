@@ -54,7 +54,7 @@ class Instrument(QWidget):
         self.table.start(operating.COLUMNS)
         self.remark.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         charts = row(self.statistic, self.roc, self.breaking)
-        for place, share in enumerate((10, 11, 9)):
+        for place, share in enumerate((10, 13, 10)):
             charts.setStretch(place, share)
         working = [label("At a false-alarm rate of"), self.rate, self.axes]
         tools = row(*working, self.remark, self.edge_button, None, self.progress, self.stop_button)

@@ -13,7 +13,7 @@ from wmcore.analysis import Experiment, load_scheme
 from wmcore.analysis.pipeline import MOST_SCHEMES, Comparison
 from wmcore.attacks import Step
 from wmcore.base import WatermarkError, resources
-from wmcore.marks import Settings
+from wmcore.marks import Settings, preparation_of
 from wmcore.pictures import Picture
 from wmstudio.gui import dialogs, own_schemes
 from wmstudio.gui.jobs import Lane
@@ -119,8 +119,7 @@ class WorkbenchPage(Page):
         studio = self.studio
         if studio.picture is None:
             return
-        settings = studio.request.settings
-        delivery = Settings(fit=settings.fit, keep_white=settings.keep_white)
+        delivery = Settings(**preparation_of(studio.request.settings))
         self._opening.stop()
         self._subject = live.Subject(studio.picture, studio.path, delivery)
         self.is_strength_chosen, self.engine.is_seeking = True, False
@@ -332,7 +331,7 @@ class WorkbenchPage(Page):
         self.instrument.rate.show_value(min(values["p_false_alarm"], comparing.FALSE_ALARM.high))
         if experiment.pictures:
             (host,) = experiment.pictures
-            delivery = Settings(fit=host.fit, keep_white=host.keep_white)
+            delivery = Settings(**preparation_of(host))
             self._open(host.path(resources.samples_by_name()), delivery, values["seed"])
         elif self._subject:
             self._subject = replace(self._subject, seed=values["seed"])

@@ -8,7 +8,7 @@ from wmcore.analysis.experiments import contender_of, marking_settings, stand_in
 from wmcore.analysis.pipeline import MOST_SCHEMES, Comparison, Contender, keys_for
 from wmcore.attacks import Step
 from wmcore.base import Parameter, SettingsError, resources
-from wmcore.marks import MEASURES, ROBUST, Settings, forms
+from wmcore.marks import MEASURES, ROBUST, Settings, forms, preparation_of
 from wmcore.pictures import Picture, format_named
 from wmstudio.presenters.request import Request
 from wmstudio.presenters.workbench.live import Result, Situation, Slider
@@ -213,7 +213,7 @@ def _hosts(situation: Situation) -> list[HostPicture]:
     path, delivery = situation.subject.path, situation.subject.delivery
     if path is None:
         return []
-    prepared: dict[str, Any] = {"fit": delivery.fit, "keep_white": delivery.keep_white}
+    prepared = preparation_of(delivery)
     if path in resources.sample_pictures():
         return [HostPicture(sample=path.stem, **prepared)]
     return [HostPicture(file=str(path.absolute()), **prepared)]

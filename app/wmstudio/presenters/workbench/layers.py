@@ -71,19 +71,19 @@ def _original(look: Look) -> Scene:
 def _in_decibels(values: Array, caption: str, size: tuple[int, int]) -> Scene:
     """Colour tells the size on a log scale; the values under the pointer keep their signs."""
     decibels = 20 * np.log10(np.abs(values) + np.float32(0.1))
-    scale = Scale(f"{caption}; colour in dB", *inspection.typical_range(decibels), HEAT)
+    scale = Scale(f"dB; {caption}", *inspection.typical_range(decibels), HEAT)
     return replace(scenes.heat_map(decibels, scale, size), values=values)
 
 
 def _blocks(look: Look) -> Scene:
     values = inspection.block_coefficients(look.original)
-    scene = _in_decibels(values, "Each block's 64 coefficients, DC at top left", look.original.size)
+    scene = _in_decibels(values, "each block's DC at its top left", look.original.size)
     return replace(scene, extent=values.shape[::-1], has_blocks=True)
 
 
 def _frequencies(look: Look) -> Scene:
     values = inspection.by_frequency(inspection.block_coefficients(look.original))
-    return _in_decibels(values, "A tile for each of the 64 coefficients", look.original.size)
+    return _in_decibels(values, "a tile for each coefficient", look.original.size)
 
 
 def _with_ring(scene: Scene, look: Look, domain: str) -> Scene:
@@ -105,20 +105,20 @@ def _with_ring(scene: Scene, look: Look, domain: str) -> Scene:
 
 def _fourier(look: Look) -> Scene:
     values = inspection.fourier_magnitudes(luminance(look.original))
-    scene = _in_decibels(values, "Magnitudes, zero frequency at the centre", look.original.size)
+    scene = _in_decibels(values, "zero frequency at the centre", look.original.size)
     return _with_ring(scene, look, "dft")
 
 
 def _full_cosine(look: Look) -> Scene:
     values = inspection.cosine_coefficients(look.original)
-    scene = _in_decibels(values, "Coefficients, zero frequency at top left", look.original.size)
+    scene = _in_decibels(values, "zero frequency at top left", look.original.size)
     return _with_ring(scene, look, "full-dct")
 
 
 def _wavelets(look: Look) -> Scene:
     level = look.settings.level or DEFAULT_LEVEL
     values = inspection.wavelet_details(look.original, level)
-    return _in_decibels(values, f"The three bands of level {level}", look.original.size)
+    return _in_decibels(values, f"the three bands of level {level}", look.original.size)
 
 
 def _block_map(values: Array, scale: Scale, look: Look) -> Scene:
@@ -129,13 +129,13 @@ def _block_map(values: Array, scale: Scale, look: Look) -> Scene:
 
 def _frequency_mask(look: Look) -> Scene:
     table = watson.SENSITIVITY
-    caption = "Smallest visible change of each coefficient (Table 8.1)"
+    caption = "Smallest visible change (Table 8.1)"
     return scenes.heat_map(table, Scale(caption, table.min(), table.max(), HEAT), (8, 8))
 
 
 def _block_mask(mask: str, equation: str, look: Look) -> Scene:
     allowed = inspection.mask_map(look.original, mask, positions_of(look.settings))
-    caption = f"Smallest visible change {equation}, mean over the marked coefficients"
+    caption = f"Mean visible change {equation}"
     return _block_map(allowed, Scale(caption, *inspection.typical_range(allowed), HEAT), look)
 
 
@@ -156,7 +156,7 @@ def _marked(look: Look) -> Scene:
 
 def _visibility(look: Look) -> Scene:
     distances = look.pipeline.eye().visibility(look.marked) ** 0.25
-    caption = "Each block's Watson distance; 1 is just noticeable"
+    caption = "Watson distance per block"
     scale = Scale(caption, 0, inspection.typical_range(distances)[1], HEAT)
     return _block_map(distances, scale, look)
 
@@ -194,14 +194,12 @@ def _evidence(look: Look) -> Scene:
         blocks = inspection.evidence_in_blocks(*pair, contender.scheme, contender.settings, key)
         if contender.is_double_sided and blocks.sum() < 0:
             blocks = -blocks
-        caption = f"What each block adds to the score, smoothed; {blocks.sum():.1f} in all"
+        caption = f"Score per block; {blocks.sum():.1f} in all"
     else:
         mark = inspection.difference(look.original, look.marked)
         left = inspection.difference(look.attacked_original, look.attacked)
         blocks = inspection.mark_left_in_blocks(mark, left)
-        caption = (
-            f"Each block's share of the mark that is left, smoothed; {blocks.sum():.0%} in all"
-        )
+        caption = f"Mark left per block; {blocks.sum():.0%} in all"
     blocks = inspection.smoothed(blocks)
     reach = float(np.percentile(np.abs(blocks), 99)) or 1.0
     return _block_map(blocks, Scale(caption, -reach, reach, SIGNED), look)

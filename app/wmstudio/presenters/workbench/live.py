@@ -42,7 +42,7 @@ _SPARE_FACTOR = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """The picture on the bench. It is first prepared by `delivery`'s `fit` and `keep_white`."""
+    """The picture on the bench. It is first prepared as the `delivery` would prepare it."""
 
     source: Picture
     path: Path | None

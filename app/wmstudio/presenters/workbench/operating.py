@@ -170,7 +170,7 @@ def _own_key(result: Result, threshold: float, rate: float) -> Entry:
     is_found = found.p_false_alarm <= rate if np.isnan(threshold) else found.score > threshold
     bound = wording.probability(found.p_false_alarm)
     tip = " ".join([f"A wrong key scores this with a chance of at most {bound}.", *result.warnings])
-    score = f"score {found.score:.1f}"
+    score = f"score {found.score:.2f}"
     if not is_found:
         return Entry(f"✗ missed, {score}", "error", tip)
     undone = f"; {found.undone}" if found.undone else ""
