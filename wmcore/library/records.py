@@ -147,7 +147,7 @@ class Remake:
 
 @dataclass(frozen=True, kw_only=True)
 class Copy:
-    """One file that was handed out. A copy for nobody in particular has no `recipient`.
+    """One file that was handed out. The owner's own copy has no `recipient`.
 
     `original` is the source's name and `output` the path that the copy was given; `key` is the
     name of its key. `made` and `sha256` are those of its first making.

@@ -43,7 +43,7 @@ def short(finding: Finding | None) -> str:
     """In two or three words."""
     if finding and finding.verdict == "marked" and finding.detection:
         return wording.VERDICTS[finding.detection.verdict]
-    if finding and _is_in_doubt(finding):
+    if finding and is_in_doubt(finding):
         return "Unexplained mark"
     return _SHORT[finding.verdict if finding else "nothing"]
 
@@ -60,7 +60,7 @@ def tone(finding: Finding | None) -> Literal["good", "warning", "plain"]:
 def headline(finding: Finding | None) -> str:
     if finding and finding.verdict == "traced":
         which = _which(finding.copies)
-        if _is_in_doubt(finding):
+        if is_in_doubt(finding):
             return f"Unexplained mark of yours: it may have left you again after {which}"
         later = ", or one made from it" if _may_be_later(finding) else ""
         return f"Traced to {which}{later}"
@@ -76,7 +76,7 @@ def explanation(finding: Finding | None) -> str:
 def tally(trace: Trace) -> str:
     """Such as "3 findings: 2 traced, 1 known"."""
     counts = Counter(
-        "with an unexplained mark" if _is_in_doubt(each) else _TALLIED[each.verdict]
+        "with an unexplained mark" if is_in_doubt(each) else _TALLIED[each.verdict]
         for each in trace.findings
     )
     parts = (f"{count} {kind}" for kind, count in counts.items())
@@ -145,13 +145,14 @@ def _about_verified(copy: VerifiedCopy) -> str:
     return f"{found} holds the fingerprint of {whose}, {dated}. {sure}"
 
 
-def _is_in_doubt(finding: Finding) -> bool:
+def is_in_doubt(finding: Finding) -> bool:
+    """Tell whether it names a copy although it has a mark that no record explains."""
     return bool(finding.copies and finding.unexplained)
 
 
 def _may_be_later(finding: Finding) -> bool:
     """Whether the source may be something that was made from a named copy."""
-    return _is_in_doubt(finding) or any(each.passed_on_to for each in finding.copies)
+    return is_in_doubt(finding) or any(each.passed_on_to for each in finding.copies)
 
 
 def _which(copies: Sequence[Named]) -> str:
@@ -179,7 +180,7 @@ def _sentences(finding: Finding) -> Iterator[str]:
         yield f"It shares a scene or a part with {finding.original}{where}."
         yield "The rest differs, so it cannot be called your picture."
     else:
-        if _is_in_doubt(finding):
+        if is_in_doubt(finding):
             yield from _about_unexplained(finding)
         shows = "shows" if finding.copies else "looks the same as"
         undone = f", {finding.undone}" if finding.undone else ""
@@ -188,7 +189,7 @@ def _sentences(finding: Finding) -> Iterator[str]:
             yield "Without a mark, another shot from the very same spot cannot be ruled out."
         if finding.identical:
             yield "It is the very file that was delivered, byte for byte."
-        if found and found.message and not _is_in_doubt(finding):
+        if found and found.message and not is_in_doubt(finding):
             yield f"Its mark says “{found.message}”."
         for each in finding.copies[:_MOST_DESCRIBED]:
             yield from _about_copy(each, is_alone=len(finding.copies) == 1)

@@ -19,8 +19,9 @@ from wmcore.marks import fingerprint
 
 # Megapixels of a reduced original, which has about half of one.
 _LARGEST_ORIGINAL = 4
-# The share of the claimed score that must be reached. Other decoders round a little differently.
-_SCORE_SLACK = 0.9
+# By the case's version, the share of the claimed score that must be reached. Other decoders round a
+# little differently, and the release that wrote version 1 lined pictures up in another way.
+_SCORE_SLACKS = {1: 0.7, 2: 0.9}
 # The score of an untied fingerprint in its own original from which that was made to fit it. An
 # honest one gets there less than once in ten million times.
 _MOST_IN_ORIGINAL = 6.0
@@ -39,7 +40,11 @@ class Chances:
 
 
 def chances_of(
-    claim: dict[str, Any], record: dict[str, Any], read: Callable[[str], bytes], suspect: Suspect
+    claim: dict[str, Any],
+    record: dict[str, Any],
+    read: Callable[[str], bytes],
+    suspect: Suspect,
+    version: int,
 ) -> Chances:
     """Measure a claim anew. `read` gives the case's files."""
     plane = read(claim["original"])
@@ -64,7 +69,7 @@ def chances_of(
     score = _score(claim, original, signs, suspect)
     count = max(float(claim["tries"]), 2 * tries.EARLY_TRIES)
     chance = min(count * fingerprint.probability(score), 1)
-    is_reached = math.isfinite(score) and score >= _SCORE_SLACK * claim["score"]
+    is_reached = math.isfinite(score) and score >= _SCORE_SLACKS[version] * claim["score"]
     if not (is_reached and chance < fingerprint.CONVINCING):
         raise ClaimError(
             f"its fingerprint is not in the found file as claimed: it scores {score:.1f}, "

@@ -105,7 +105,7 @@ def verified(
         checkpoint()
         lead = f"Copy {str(claim.get('copy'))[:32]}"
         try:
-            copies.append(case.checked(claim))
+            copies.append(case.checked(claim, manifest["version"]))
         except ClaimError as error:
             problems.append(f"{lead}: {error}.")
         except tokens.TokenError as error:
@@ -191,7 +191,7 @@ class _CaseReader:
                 problems.append(f"{error}.")
         return problems
 
-    def checked(self, claim: dict[str, Any]) -> VerifiedCopy:
+    def checked(self, claim: dict[str, Any], version: int) -> VerifiedCopy:
         folder = f"copies/{claim['copy']}/"
         record = _parsed(text := self.read(folder + "record.json"))
         if record["copy"] != claim["copy"]:
@@ -204,7 +204,7 @@ class _CaseReader:
         token = self._earliest_trusted(folder, text)
         if claim["recipient"] != record["recipient"]:
             raise ClaimError("the claim names another recipient than its record does")
-        chances = scoring.chances_of(claim, record, self.read, self._suspect(claim))
+        chances = scoring.chances_of(claim, record, self.read, self._suspect(claim), version)
         if claim["part"]:
             self.notes.append(
                 f"The picture is at “{claim['part']}” in {claim['found']}: see that it shows there."

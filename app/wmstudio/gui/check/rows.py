@@ -20,7 +20,9 @@ def cells(outcome: Outcome) -> list[Cell]:
         assert outcome.failure
         cause = Cell(wording.cause(outcome.failure, outcome.input), "error", str(outcome.failure))
         return [Cell("Failed", "error"), Cell(), Cell(), cause]
-    first = next(iter(trace.findings), None)
+    # A doubt about any name must show in the file's one row.
+    doubted = filter(verdicts.is_in_doubt, trace.findings)
+    first = next(doubted, None) or next(iter(trace.findings), None)
     chances = [each.p_false_alarm for each in trace.copies]
     chances = chances or [each.detection.p_false_alarm for each in trace.findings if each.detection]
     who = ", ".join(dict.fromkeys(filter(None, map(verdicts.whose, trace.findings))))
