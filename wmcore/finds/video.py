@@ -12,6 +12,7 @@ import numpy as np
 
 from wmcore.base import Array, checkpoint
 from wmcore.finds.members import Member
+from wmcore.pictures import VIDEO_FRAME, Metadata, Picture, encode, formats
 
 # The limits are stated in docs/reference/tracing.md.
 LONGEST_SECONDS, MOST_SHOTS, _MOST_FRAMES, _MOST_PIXELS = 600, 300, 72_000, 36_000_000
@@ -118,7 +119,8 @@ class _Reel:
                 self._seconds = frame.seconds
                 break
             taken += 1
-            data = cv2.imencode(".bmp", frame.pixels)[1].tobytes()
+            picture = Picture(frame.pixels[..., ::-1], metadata=Metadata(text=(VIDEO_FRAME,)))
+            data = encode(picture, formats.PNG, None, "the frame")
             yield Member(f"frame at {_clock(frame.seconds)}", data)
         if not self._count:
             yield Member("", obstacle=_UNREAD)

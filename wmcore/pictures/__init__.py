@@ -16,7 +16,7 @@ from wmcore.pictures.formats import Format
 from wmcore.pictures.geometry import Size
 from wmcore.pictures.header import Header
 from wmcore.pictures.luminance import add_luminance, luminance, luminance_at
-from wmcore.pictures.metadata import Metadata, Part, privacy, sidecar, xmp
+from wmcore.pictures.metadata import VIDEO_FRAME, Metadata, Part, privacy, sidecar, xmp
 from wmcore.pictures.picture import Picture, strips
 from wmcore.pictures.reading import (
     MAX_MEGAPIXELS,
@@ -48,6 +48,7 @@ from wmcore.pictures.writing import (
 __all__ = [
     "MAX_MEGAPIXELS",
     "SUFFIXES",
+    "VIDEO_FRAME",
     "WRITTEN",
     "Album",
     "Change",

@@ -53,8 +53,8 @@ def test_each_frame_that_is_tried_counts_in_the_bound(marked, tmp_path):
     photo = cv2.imdecode(np.frombuffer(marked, np.uint8), cv2.IMREAD_COLOR)
     other = np.broadcast_to(np.arange(photo.shape[1], dtype=np.uint8)[:, None], photo.shape)
     path = filmed(tmp_path / "a.avi", [other] * 4 + [photo] * 4, 2)
-    (tmp_path / "alone.bmp").write_bytes(list(Find(path))[1].data)
-    found, alone = (wmcore.detect_file(each, "k") for each in (path, tmp_path / "alone.bmp"))
+    (tmp_path / "alone.png").write_bytes(list(Find(path))[1].data)
+    found, alone = (wmcore.detect_file(each, "k") for each in (path, tmp_path / "alone.png"))
     assert (found.message, found.part) == ("hi", "frame at 0:03.0")
     assert found.p_false_alarm / alone.p_false_alarm == pytest.approx(2 * 3)
     assert "2 of 8 frames" in found.unchecked[0].reason

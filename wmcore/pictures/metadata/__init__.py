@@ -6,6 +6,7 @@ reads and corrects one standard.
 
 from wmcore.pictures.metadata.record import (
     SRGB,
+    VIDEO_FRAME,
     GainMap,
     Metadata,
     Origin,
@@ -14,4 +15,4 @@ from wmcore.pictures.metadata.record import (
     named_colours,
 )
 
-__all__ = ["SRGB", "GainMap", "Metadata", "Origin", "Part", "Text", "named_colours"]
+__all__ = ["SRGB", "VIDEO_FRAME", "GainMap", "Metadata", "Origin", "Part", "Text", "named_colours"]

@@ -33,6 +33,10 @@ class Text(NamedTuple):
         return self.data if self.keyword == "Comment" else f"{self.keyword}: ".encode() + self.data
 
 
+# What a frame that we took from a video says of itself, on its way to the detector as a file.
+VIDEO_FRAME = Text("Source", "A frame of a video")
+
+
 class GainMap(NamedTuple):
     """What lifts a JPEG to HDR: a second JPEG, and the first one's segments that announce it."""
 

@@ -41,8 +41,8 @@ def in_line(line: str) -> list[Entry]:
         if (found := _MAILBOX.match(line, start)) is None:
             return []
         name, bracket, address = found[1].rpartition("<")
-        if not bracket:
-            name, address = utils.parseaddr(address)
+        if not bracket and " (" in address:
+            address, _, name = address.removesuffix(")").partition(" (")
         name, address = (
             utils.unquote(name.strip()).strip("'"),
             address.rstrip(">").removeprefix("mailto:"),

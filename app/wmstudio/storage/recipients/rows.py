@@ -44,6 +44,9 @@ def table_of(lines: list[str], separator: str) -> Table:
     reader = read(lines)
     try:
         for cells in reader:
+            if not cells:
+                start = reader.line_num
+                continue
             if any("\n" in cell for cell in cells):
                 # The lenient reader ends an open quotation at the next mark, or at the file's end.
                 list(read(lines[start : reader.line_num], strict=True))

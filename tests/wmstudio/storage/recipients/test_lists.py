@@ -162,6 +162,11 @@ def test_a_row_of_data_is_never_the_header(tmp_path, text):
 
 def test_a_typed_name_keeps_its_address_and_a_to_line_does_not():
     assert typed_recipients("Ann <a@example.org>") == ["Ann <a@example.org>"]
+    assert typed_recipients("a@:x\nb@example.org (Bo); c@example.org") == [
+        "a@:x",
+        "Bo",
+        "c@example.org",
+    ]
     assert typed_recipients("To: Ann <a@example.org>") == ["Ann"]
 
 

@@ -20,7 +20,7 @@ from wmcore.marks.robust.sync.quadrilaterals import Edges, edges_of
 from wmcore.marks.robust.sync.raster_map import raster_map
 from wmcore.marks.robust.sync.straightening import Framed
 from wmcore.marks.robust.sync.views import Views
-from wmcore.pictures import Size, geometry, stages
+from wmcore.pictures import VIDEO_FRAME, Size, geometry, stages
 
 # The eight ways to turn and mirror a square; each odd one is the one before it, half turned.
 SYMMETRIES = [
@@ -197,6 +197,9 @@ class Search:
             return _RASTER
         if self._views.is_large:
             return _LARGE
+        # A slide has a plain outline and a chat app's size too, and a video has dozens of them.
+        if VIDEO_FRAME in self._views.picture.metadata.text:
+            return _USUAL
         if self._edges.support >= _PLAIN_OUTLINE:
             return _OUTLINE
         return _MAYBE_SENT_ON if max(self._views.picture.size) >= _SMALLEST_SENT_ON else _USUAL
