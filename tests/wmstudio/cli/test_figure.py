@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -83,3 +84,12 @@ def test_set_overrules_the_curves_own_values(figure):
 )
 def test_what_cannot_be_done_is_said(figure, options, words):
     assert words in figure(options).err
+
+
+def test_a_control_character_in_a_title_leaves_the_svg_well_formed(figure, fixtures):
+    text = (fixtures / "experiment/v1/written.toml").read_text("utf-8")
+    titled, count = re.subn(r'(?m)^title = "', r'title = "\\u001b[1m', text)
+    Path("e.toml").write_text(titled, "utf-8")
+    figure("e.toml -o f.svg")
+    assert count
+    assert "\ufffd[1m" in "".join(ElementTree.parse("f.svg").getroot().itertext())

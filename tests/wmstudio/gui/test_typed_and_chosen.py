@@ -1,6 +1,7 @@
 """The window reads numbers in the user's locale, and its dialogs start where the user last was."""
 
 import pytest
+from PIL import Image
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QFileDialog
 
@@ -52,3 +53,10 @@ def test_a_dialog_starts_in_the_folder_last_used(user, photo, tmp_path, monkeypa
     job.rmdir()
     choose_file(window.current, "", "")
     assert starts == [str(photo.parent), str(job), str(tmp_path)]
+
+
+def test_mark_shows_the_size_that_the_file_will_have(user, tmp_path):
+    Image.effect_noise((600, 400), 30).save(path := tmp_path / "a.png")
+    page = user.mark(path)
+    user.window.studio.change_settings(fit=300)
+    assert "a.png · 300 × 200, from 600 × 400" in page.preview._about.text()

@@ -25,7 +25,7 @@ from wmcore.analysis.plots.series import (
     measured_rates,
     up_to_its_first_bound,
 )
-from wmcore.analysis.plots.svg import to_svg
+from wmcore.analysis.plots.svg import in_xml, to_svg
 
 __all__ = [
     "ALL_KEYS",
@@ -45,6 +45,7 @@ __all__ = [
     "drawing",
     "ends",
     "flowed",
+    "in_xml",
     "inks_for",
     "marks_of",
     "measured_rates",

@@ -118,6 +118,11 @@ def _colour(style: Style) -> str:
     return "#" + bytes(round(c + abs(share) * (255 * (share > 0) - c)) for c in channels).hex()
 
 
+def in_xml(text: str) -> str:
+    """Replace the characters that no XML file may hold."""
+    return _NOT_IN_XML.sub("\ufffd", text)
+
+
 def _text(text: str, x: float, y: float, anchor: str = "start", colour: str = "#000") -> str:
-    shown = escape(_NOT_IN_XML.sub("\ufffd", text))
+    shown = escape(in_xml(text))
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}" fill="{colour}">{shown}</text>'

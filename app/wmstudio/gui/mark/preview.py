@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from wmcore import marks
 from wmcore.analysis.pipeline import inspection
 from wmcore.marks import Marked
+from wmcore.pictures import shrunk_size
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.state.studio import Studio
 from wmstudio.gui.theme import LARGE
@@ -73,14 +74,25 @@ class Preview(QWidget):
         self.view.zoom_changed.connect(lambda: self._zoom.setText(f"{self.view.zoom:.0%}"))
         self._drawing.busy_changed.connect(self._show_status)
         studio.picture_changed.connect(self._show_picture)
+        studio.request_changed.connect(self._describe)
         studio.mark_changed.connect(self._follow)
 
     def _show_picture(self) -> None:
-        picture, path = self._studio.picture, self._studio.path
+        picture = self._studio.picture
         assert picture is not None
-        self._about.setText(f"{path.name if path else 'Pasted picture'} · {picture.description}")
+        self._describe()
         self.view.show_scene(scenes.original_scene(picture))
         self.view.fit()
+
+    def _describe(self) -> None:
+        picture, path = self._studio.picture, self._studio.path
+        if picture is None:
+            return
+        size = shrunk_size(picture.size, self._studio.request.settings.fit)
+        copy = "" if size == picture.size else "{} × {}, from ".format(*size)
+        self._about.setText(
+            f"{path.name if path else 'Pasted picture'} · {copy}{picture.description}"
+        )
 
     def _follow(self) -> None:
         self._measuring.stop()

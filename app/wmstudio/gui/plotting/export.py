@@ -11,7 +11,7 @@ from PySide6.QtSvg import QSvgGenerator
 
 from wmcore import base
 from wmcore.analysis.figures import Figure, drawings_of
-from wmcore.analysis.plots import Drawing
+from wmcore.analysis.plots import Drawing, in_xml
 from wmcore.library import FONT
 from wmstudio.gui.plotting.paper import UNITS_AN_INCH, Paper
 from wmstudio.presenters import Sheet, figures
@@ -48,6 +48,9 @@ def export(
     else:
         (_pdf if suffix == ".pdf" else _svg)(paper, title, record, buffer)
     data = bytes(buffer.data().data())
+    if suffix == ".svg":
+        # Qt passes on the characters that XML forbids.
+        data = in_xml(data.decode(errors="replace")).encode()
     base.write_bytes(path, _noted(data, record) if suffix == ".pdf" else data, overwrite=overwrite)
 
 
