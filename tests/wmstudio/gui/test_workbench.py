@@ -165,8 +165,8 @@ def test_the_robust_preset_is_tested_with_real_keys_and_a_rival_gets_its_psnr(us
     )
     own, rival = rows(page).values()
     assert own["Your key"].startswith("✓ read “hello”")
-    assert float(own["PSNR"][:4]) == pytest.approx(float(rival["PSNR"][:4]), abs=0.5)
-    assert "no message" in page.controls.remarks.text()
+    assert float(own["PSNR"][:4]) == pytest.approx(float(rival["PSNR"][:4]), abs=0.15)
+    assert "no message" in rival["Your key"]
 
 
 @pytest.mark.parametrize("templated", [0, 1])

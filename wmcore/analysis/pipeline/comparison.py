@@ -11,7 +11,7 @@ from wmcore.analysis.pipeline.roc import Roc
 from wmcore.analysis.pipeline.stages import Contender, name_of
 from wmcore.attacks import Step
 from wmcore.hosts import DOMAINS
-from wmcore.marks import MEASURES, ROBUST, Settings, forms
+from wmcore.marks import MEASURES, ROBUST, Key, Settings, forms
 
 MOST_SCHEMES = 4
 # Real keys for each scheme: so many pixels' worth, within these counts. One that searches or
@@ -60,20 +60,20 @@ class Comparison:
         place = {"domain": self.domain, chooser: getattr(self, chooser), "mask": mask}
         return Contender(replace(settings, **place), self.message if last.hides_data else None)
 
-    def contender(self, index: int, pipeline: Pipeline) -> Contender:
+    def contender(self, index: int, pipeline: Pipeline, key: Key) -> Contender:
         """One scheme at the common strength."""
         plain = self.unscaled(index)
         if self.own_strength is not None and index == 0:
             return replace(plain, settings=replace(plain.settings, **self.own_strength))
         if self.own_strength is not None:
-            return plain.at_psnr(self.common_psnr(pipeline))
+            return plain.at_psnr(self.common_psnr(pipeline, key))
         if self.measure == "watson":
             return replace(plain, watson=self.strength)
         return plain.at_psnr(self.strength)
 
-    def common_psnr(self, pipeline: Pipeline) -> float:
-        """The first scheme's PSNR, or the nearest that can be asked for."""
-        psnr = pipeline.psnr(self.contender(0, pipeline), pipeline.probe_key())
+    def common_psnr(self, pipeline: Pipeline, key: Key) -> float:
+        """The first scheme's PSNR with this key, or the nearest that can be asked for."""
+        psnr = pipeline.psnr(self.contender(0, pipeline, key), key)
         return round(min(max(psnr, MEASURES[0].low), MEASURES[0].high), 2)
 
     def at(self, strength: float) -> "Comparison":

@@ -31,7 +31,7 @@ from wmcore.analysis.pipeline.forms import (
 )
 from wmcore.analysis.pipeline.stages import Contender, Mark, Response
 from wmcore.attacks import Step, apply_chain
-from wmcore.base import SettingsError, checkpoint
+from wmcore.base import SettingsError, WatermarkError, checkpoint
 from wmcore.marks import MEASURES, Key, grid, mask_of
 from wmcore.pictures import Picture, psnr
 from wmcore.schemes import Tuned
@@ -209,6 +209,13 @@ class Pipeline:
         site = None if contender.settings.template else self.site(contender)
         return stages.mark(self.picture, contender, key, site)
 
+    def _twins_mark(self, contender: Contender, key: Key) -> Mark:
+        try:
+            return self.mark(plain_twin(contender), key)
+        except WatermarkError:
+            # This fails in the same way, but under the scheme's own name.
+            return self._marked(contender, key)
+
     def _at_known_amplitude(self, contender: Contender, key: Key) -> Mark | None:
         """Spare the search for the PSNR, where it would end as it did for the probe key."""
         wanted, scheme = contender.settings.psnr, contender.scheme
@@ -220,7 +227,7 @@ class Pipeline:
         ):
             return None
         probe = (plain_twin(contender), self.probe_key())
-        site, known = self.site(contender), self.mark(*probe).tuned
+        site, known = self.site(contender), self._twins_mark(contender, self.probe_key()).tuned
         assert site is not None
         assert known is not None
         marker = grid.Marker(site, key)
@@ -234,7 +241,7 @@ class Pipeline:
             site = self.site(contender)
             assert site is not None
             key = typical_key(site, [self.probe_key(number) for number in range(_CANDIDATE_KEYS)])
-            mark = self.mark(plain_twin(contender), key)
+            mark = self._twins_mark(contender, key)
             assert mark.tuned is not None
             if mark.warnings:
                 raise Unpredictable("its strength is raised for each key until the mark reads")

@@ -150,7 +150,7 @@ def experiment_of(situation: Situation, p_false_alarm: float) -> Experiment:
     if comparison.own_strength is None:
         shared[comparison.measure] = comparison.strength
     else:
-        shared["psnr"] = comparison.common_psnr(pipeline)
+        shared["psnr"] = comparison.common_psnr(pipeline, situation.key)
     own = []
     for values, contender in zip(curves, contenders, strict=True):
         values = dict.fromkeys(shared.keys() & {"message", *_PLACE}) | values

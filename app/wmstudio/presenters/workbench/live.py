@@ -75,7 +75,7 @@ class Situation:
         return self.comparison.steps
 
     def contender(self, index: int) -> Contender:
-        return self.comparison.contender(index, self.pipeline)
+        return self.comparison.contender(index, self.pipeline, self.key)
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +179,9 @@ def breakings(
 
     def case_at(index: int, value: float) -> tuple[Contender, tuple[Step, ...]]:
         if slider.step is None:
-            return situation.comparison.at(value).contender(index, pipeline), situation.steps
+            return situation.comparison.at(value).contender(
+                index, pipeline, situation.key
+            ), situation.steps
         steps = list(situation.steps)
         step = steps[slider.step]
         steps[slider.step] = Step(step.name, {**step.values, slider.parameter.name: value})

@@ -16,9 +16,9 @@ from wmstudio.presenters.workbench.live import Edge, Result
 
 # Each heading with its widest usual text, or "" for the column that takes what is left.
 COLUMNS = {
-    "Scheme": "ds-ass+template",
-    "PSNR": "00.0 dB",
-    "Watson": "000.0",
+    "Scheme": "000 ds-ass+template",
+    "PSNR": "≠ 00.0 dB",
+    "Watson": "≠ 00.0",
     "Threshold": "00.00",
     "Misses": "under 10⁻¹²",
     "Real keys": "000 of 000 missed",
@@ -45,13 +45,15 @@ def row_of(result: Result, first: Result, comparison: Comparison, rate: float) -
         return [*[Entry(_WAITING)] * 6, Entry("Reading…")]
     (threshold,) = roc.threshold(np.array([rate]))
     unknown = Entry("unknown" if roc.keys else _WAITING, tip="So rare a rate takes more keys.")
+    own = _own_key(result, threshold, rate)
+    is_easier = comparison.message and not roc.contender.message
     return [
         *_strengths(result.psnr, result.watson, first, comparison),
         unknown if np.isnan(threshold) else Entry(f"{threshold:.2f}"),
         _misses(roc, rate),
         _real_keys(roc, threshold, result.planned_keys),
         _equal_error(roc),
-        _own_key(result, threshold, rate),
+        own._replace(text=f"{own.text}; carries no message") if is_easier else own,
     ]
 
 

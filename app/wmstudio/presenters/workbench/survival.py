@@ -40,7 +40,7 @@ def cells(
     for column in range(len(situation.comparison.schemes)):
         for row, steps in enumerate(rows):
             try:
-                contender = situation.comparison.contender(column, pipeline)
+                contender = situation.comparison.contender(column, pipeline, situation.key)
                 found = pipeline.response(contender, situation.key, steps).detection
             except WatermarkError as error:
                 yield row, column, str(error)

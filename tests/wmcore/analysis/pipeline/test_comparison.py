@@ -14,7 +14,9 @@ SCHEMES = tuple(Settings(scheme=name) for name in ("ds-ass", "ass-cor", "mss", "
 
 
 def each_mark(comparison, pipeline, measure):
-    return [measure(comparison.contender(index, pipeline), KEY) for index in range(len(SCHEMES))]
+    return [
+        measure(comparison.contender(index, pipeline, KEY), KEY) for index in range(len(SCHEMES))
+    ]
 
 
 @pytest.mark.parametrize("psnr", [42, 60])

@@ -83,6 +83,12 @@ def test_a_watson_distance_out_of_reach_is_refused(small):
         Pipeline(small).mark(Contender(Settings(scheme="ds-ass"), watson=0.01), KEY)
 
 
+def test_a_refusal_names_the_scheme_that_was_asked_for(small):
+    pipeline = Pipeline(wmcore.Picture(small.pixels[:16, :16]))
+    with pytest.raises(wmcore.PictureError, match="too small for ds-ass"):
+        pipeline.all_keys(Contender(Settings(scheme="ds-ass", psnr=48)), ())
+
+
 def test_a_pipeline_is_freed_without_the_collector(small):
     pipeline = Pipeline.of(small, seed=77)
     pipeline.all_keys(Contender(Settings(scheme="ds-ass", psnr=48)), chain_of(["noise", "jpeg"]))
