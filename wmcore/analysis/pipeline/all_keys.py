@@ -108,7 +108,11 @@ def all_keys(
     assert detector.tuned is not None
     is_lattice = detector.decision is Decision.LATTICE
     decision = Decision.ONE_SIDED if is_lattice else detector.decision
-    tuned = replace(detector.tuned, scheme=replace(detector.tuned.scheme, decision=decision))
+    # The laws outlive the picture, and must not keep its coefficients in memory.
+    target = replace(detector.tuned.target, bands=(), mask=None)
+    tuned = replace(
+        detector.tuned, scheme=replace(detector.tuned.scheme, decision=decision), target=target
+    )
     if is_lattice:
         return AllKeys(tuned, _of_scores(null, detector), _of_scores(marked, detector), doubt)
     return AllKeys(tuned, null, marked, doubt)

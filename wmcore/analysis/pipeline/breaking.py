@@ -32,13 +32,20 @@ class Breaking:
 
     results: Mapping[float, AllKeys | Detection | None] = field(default_factory=dict)
     done: bool = False
+    # The misses at the rate last asked for. A slider's every move asks again.
+    _misses: dict[float, Array] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def is_predicted(self) -> bool:
         return any(isinstance(each, AllKeys) for each in self.results.values())
 
     def misses(self, p_false_alarm: float) -> Array:
-        return np.array([_miss(each, p_false_alarm) for each in self.results.values()])
+        if p_false_alarm not in self._misses:
+            self._misses.clear()
+            self._misses[p_false_alarm] = np.array(
+                [_miss(each, p_false_alarm) for each in self.results.values()]
+            )
+        return self._misses[p_false_alarm]
 
     def first_break(self, p_false_alarm: float) -> int | None:
         """The index of the first value at which most marks, or their messages, are lost."""

@@ -52,6 +52,9 @@ def flowed(widths: Iterable[float], room: float, gap: float) -> Iterator[tuple[f
 
 def _runs_within(x: Array, y: Array, low: float, high: float) -> Iterator[tuple[Array, Array]]:
     """The stretches of a line inside the range of y, since not every SVG viewer clips."""
+    if _within(y, low, high).all():
+        yield x, y
+        return
     steps = np.arange(len(x), dtype=float)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         shares = np.array([(edge - y[:-1]) / np.diff(y) for edge in (low, high)])

@@ -1,15 +1,11 @@
 """A drawing on the screen, with a crosshair that reads its values."""
 
-from collections import defaultdict
-from typing import Any
-
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPen
+from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import (
     QFrame,
-    QGraphicsPathItem,
     QGraphicsScene,
     QGraphicsView,
     QLayout,
@@ -17,9 +13,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from wmcore.analysis.plots import Drawing, Line, Shape, Style, ends, placed, shapes, value_at
+from wmcore.analysis.plots import Drawing, Line, Style, ends, placed, shapes, value_at
 from wmstudio.gui.plotting.legend import Legend
-from wmstudio.gui.plotting.pens import colour_of, pen_of, symbol_of
+from wmstudio.gui.plotting.marks import Marks
+from wmstudio.gui.plotting.pens import pen_of
 from wmstudio.gui.plotting.scales import Scale
 from wmstudio.gui.theme import MEDIUM, SMALL, Colours, Theme
 from wmstudio.gui.widgets.basics import ElidedLabel, label, tooltip
@@ -49,9 +46,8 @@ class Chart(QFrame):
         self.plot = _canvas(self.view, self._scales)
         self.view.setMouseEnabled(False, False)
         self.view.disableAutoRange()
-        # Items are reused from drawing to drawing, so that redraws leave nothing to collect.
-        self._items: dict[type, list[Any]] = defaultdict(list)
-        self._used: dict[type, int] = defaultdict(int)
+        self._marks = Marks()
+        self.view.addItem(self._marks, ignoreBounds=True)
         self._hairs = [pg.InfiniteLine(angle=angle) for angle in (90, 0)]
         for hair in self._hairs:
             self.view.addItem(hair, ignoreBounds=True)
@@ -100,10 +96,7 @@ class Chart(QFrame):
         self._explain(sentence)
         self.drawing = drawing
         self._frame(drawing)
-        self._used.clear()
-        for shape in shapes(drawing):
-            self._draw(shape)
-        self._hide_unused()
+        self._marks.present(shapes(drawing), self.colours, self.view.viewRect())
         self.legend.present(drawing.legend, self.colours)
         self._entitle(drawing.title)
 
@@ -111,8 +104,7 @@ class Chart(QFrame):
         """Take the data away, because it is out of date; the axes stay, so that nothing jumps."""
         self._explain(sentence)
         self.drawing = None
-        self._used.clear()
-        self._hide_unused()
+        self._marks.present((), self.colours, self.view.viewRect())
         self._entitle(caption)
         self.legend.present((), self.colours)
 
@@ -180,38 +172,6 @@ class Chart(QFrame):
         self.plot.setMinimumSize(max(across + _AXIS_ROOM + 4 * MEDIUM, 120), down + _AXIS_ROOM)
         self.view.setRange(xRange=ends(drawing.x), yRange=ends(drawing.y), padding=0)
 
-    def _draw(self, shape: Shape) -> None:
-        look = (shape.style, self.colours, self.devicePixelRatioF())
-        if shape.kind == "area":
-            area = self._item(QGraphicsPathItem, 0)
-            area.setPath(pg.arrayToQPath(shape.x, shape.y))
-            area.setPen(QPen(Qt.PenStyle.NoPen))
-            area.setBrush(QColor(colour_of(shape.style.ink, self.colours, 0.2)))
-        elif shape.kind == "path":
-            curve = self._item(pg.PlotCurveItem, 1)
-            curve.setData(shape.x, shape.y, pen=pen_of(*look), antialias=True)
-        else:
-            symbol = dict(zip(("symbol", "size", "pen", "brush"), symbol_of(*look), strict=True))
-            self._item(pg.ScatterPlotItem, 2).setData(
-                shape.x, shape.y, useCache=False, antialias=True, **symbol
-            )
-
-    def _item(self, kind: type, depth: int) -> Any:
-        if self._used[kind] == len(self._items[kind]):
-            item = kind()
-            self.view.addItem(item, ignoreBounds=True)
-            item.setZValue(depth)
-            self._items[kind].append(item)
-        self._used[kind] += 1
-        item = self._items[kind][self._used[kind] - 1]
-        item.show()
-        return item
-
-    def _hide_unused(self) -> None:
-        for kind, items in self._items.items():
-            for item in items[self._used[kind] :]:
-                item.hide()
-
 
 def _canvas(view: pg.ViewBox, scales: dict[str, Scale]) -> pg.GraphicsLayoutWidget:
     """A view between two axes. A PlotWidget would also build menus, and take far longer."""
@@ -222,6 +182,7 @@ def _canvas(view: pg.ViewBox, scales: dict[str, Scale]) -> pg.GraphicsLayoutWidg
     canvas.setAntialiasing(True)
     # Qt's index is unsafe for items whose bounds change with the view, as these do.
     canvas.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+    canvas.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
     canvas.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
     canvas.ci.setContentsMargins(SMALL, MEDIUM, 3 * MEDIUM, SMALL)
     canvas.ci.setSpacing(0)

@@ -1,5 +1,7 @@
 """The chosen block in numbers, or the histogram of the coefficients."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
@@ -32,12 +34,25 @@ class BlockTables(QWidget):
         self.setToolTip(tooltip(_ABOUT))
         self.setMinimumSize(8 * self.fontMetrics().horizontalAdvance("000"), 8 * 12)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
+    def present(self, block: blocks.Block, first: str) -> None:
+        """Repaint only if a table in view has changed, since a slider leaves most as they are."""
+        before, was_first, self.block, self.first = self.block, self.first, block, first
+        if before and was_first == first:
+            pairs = [(before.tables[name], block.tables[name]) for name in self._grid()[2]]
+            if all(np.array_equal(*pair) for pair in [*pairs, (before.carriers, block.carriers)]):
+                return
+        self.update()
+
+    def _grid(self) -> tuple[int, int, list[str]]:
+        """How many tables fit across and down, and which those are."""
         metrics, names = self.fontMetrics(), list(blocks.TABLES)
         across = max(self.width() // (8 * metrics.horizontalAdvance("0000.")), 1)
         down = max(self.height() // (10 * metrics.height()), 1)
         start = names.index(self.first)
-        shown = (names[start:] + names[:start])[: across * down]
+        return across, down, (names[start:] + names[:start])[: across * down]
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        metrics, (across, down, shown) = self.fontMetrics(), self._grid()
         width, height = (self.width() + MEDIUM) / across, (self.height() + MEDIUM) / down
         with QPainter(self) as painter:
             if self.block is None:
@@ -143,12 +158,11 @@ class BlockView(QWidget):
                 lambda _: blocks.histogram_of(look), self.histogram.present, self.histogram.wait
             )
         elif look:
-            self.tables.first = self.choice.value
-            self.lane.follow(lambda _: blocks.block_of(look, place), self._show, self._fail)
+            show = partial(self._show, self.choice.value)
+            self.lane.follow(lambda _: blocks.block_of(look, place), show, self._fail)
 
-    def _show(self, block: blocks.Block) -> None:
-        self.tables.block = block
-        self.tables.update()
+    def _show(self, first: str, block: blocks.Block) -> None:
+        self.tables.present(block, first)
         self.title.setText("Block {}, {}".format(*block.place))
         self.shown.emit(*block.place)
 

@@ -82,8 +82,6 @@ class Instrument(QWidget):
         self._chosen, self._slider = chosen, slider
         if self._engine.is_current or not self._has_results:
             self._draw_results()
-        else:
-            self._draw_breaking()
 
     @property
     def _has_results(self) -> bool:

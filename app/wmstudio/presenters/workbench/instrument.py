@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -104,7 +105,6 @@ def roc_drawing(
 ) -> Drawing:
     """A curve for each scheme, over the `ghosts` of those before the last change."""
     x, y = roc_axes(kind, rate)
-    rates = _rates_along(x)
 
     def oriented(series: Series) -> Series:
         return complement(series) if kind == "linear" else series
@@ -112,11 +112,11 @@ def roc_drawing(
     marks: list[Line | Band] = [Line(np.full(2, rate), np.array([y.low, y.high]), _THRESHOLD)]
     legend, extras = [], {}
     for result, style in zip(results, styles, strict=True):
-        if (ghost := ghosts.get(result.name)) and (old := _series(result.name, ghost, rates)):
+        if (ghost := ghosts.get(result.name)) and (old := _curve(result.name, ghost, x)):
             old = oriented(old)
             marks.append(Line(old.x, old.y, replace(style, stroke="dotted")))
             extras["before"] = _GHOST
-        if result.roc is None or (series := _series(result.name, result.roc, rates)) is None:
+        if result.roc is None or (series := _curve(result.name, result.roc, x)) is None:
             continue
         marks += marks_of(oriented(series), style, None, y)
         legend.append((result.name, style))
@@ -134,11 +134,10 @@ def roc_drawing(
 
 def why_no_roc(results: Sequence[Result], kind: str, rate: float) -> str:
     """A sentence, if no curve can be seen."""
-    rocs = [each.roc for each in results if each.roc]
     if all(each.error for each in results):
         return "No scheme can mark this picture: the table says why."
-    rates = _rates_along(roc_axes(kind, rate)[0])
-    curves = [series for roc in rocs if (series := _series("", roc, rates))]
+    axis, _ = roc_axes(kind, rate)
+    curves = [curve for r in results if r.roc and (curve := _curve(r.name, r.roc, axis))]
     if not curves:
         return "Waiting for real keys…"
     if all(each.y.max() < RAREST_MISS for each in curves):
@@ -188,6 +187,12 @@ def _rates_along(axis: Axis) -> Array:
         likely = np.linspace(0.1, min(axis.high, 0.99), 30)
         return np.r_[np.geomspace(axis.low, 0.1, 90, endpoint=False), likely]
     return np.r_[np.geomspace(1e-6, 0.02, 30, endpoint=False), np.linspace(0.02, 0.999, 70)]
+
+
+@lru_cache(maxsize=12)
+def _curve(name: str, roc: Roc, axis: Axis) -> Series | None:
+    """A whole ROC. It is kept, since its ghost is drawn again with each move of a slider."""
+    return _series(name, roc, _rates_along(axis))
 
 
 def _series(name: str, roc: Roc, rates: Array) -> Series | None:
