@@ -31,7 +31,7 @@ DOCUMENT_SUFFIXES = (
     *_PAGES,
 )
 _VIDEO_START = re.compile(
-    rb"....(ftyp(?!crx |M4[AB] )|moov|mdat|wide)|\x1a\x45\xdf\xa3|RIFF....AVI |FLV\x01"
+    rb"....(ftyp(?!crx |M4[AB] )|moov|mdat)|\0\0\0\x08wide|\x1a\x45\xdf\xa3|RIFF....AVI |FLV\x01"
     rb"|OggS.{25}theora|\x30\x26\xb2\x75|\0\0\x01\xba|(G.{187}){8}|(....G.{187}){8}",
     re.DOTALL,
 )

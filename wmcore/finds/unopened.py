@@ -18,7 +18,9 @@ _CONTAINERS = (
         "pictures and check those",
     ),
     (rb"\x78\x9f\x3e\x22", "", f"it is Outlook's wrapping (TNEF), so {_ATTACHMENTS}"),
-    (rb"!BDN|From \S+ .{0,60}\d:\d\d", "", f"it is a mailbox, so {_ATTACHMENTS}"),
+    (rb"!BDN", "", f"it is an Outlook mailbox, so {_ATTACHMENTS}"),
+    # A single mail may begin like this too.
+    (rb"From ", ".mbox .mbx", f"it is a mailbox, so {_ATTACHMENTS}"),
     (rb"\{\\rtf", "", f"it is an RTF document, so {_EXPORT}"),
     (rb"\x06\x06\xed\xf5", "", f"it is an InDesign document, so {_EXPORT}"),
     (rb"%!PS|\xc5\xd0\xd3\xc6", "", f"it is PostScript, so {_EXPORT}"),

@@ -16,6 +16,7 @@ from wmcore.pictures import VIDEO_FRAME, Metadata, Picture, encode, formats
 
 # The limits are stated in docs/reference/tracing.md.
 LONGEST_SECONDS, MOST_SHOTS, _MOST_FRAMES, _MOST_PIXELS = 600, 300, 72_000, 36_000_000
+# A case names a frame by its time, so a change in which frames are chosen must keep the old ones.
 # Seconds between the frames that are compared. A slide must last for two of them.
 _INTERVAL = 0.1
 # Frames are compared as grey thumbnails of this many cells.

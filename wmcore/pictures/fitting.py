@@ -43,17 +43,19 @@ def fitted(picture: Picture, format: Format) -> Picture:
     """
     picture = in_colours_for(replace(picture, warnings=()), format)
     warnings = list(picture.warnings)
-    plain = _fitted_pixels(_with_profile(picture, format), format, warnings)
+    plain = _fitted_pixels(_with_profile(picture, format, warnings), format, warnings)
     metadata = _fitted_metadata(plain, format, warnings)
     return replace(plain, metadata=metadata, warnings=tuple(warnings))
 
 
-def _with_profile(picture: Picture, format: Format) -> Picture:
+def _with_profile(picture: Picture, format: Format, warnings: list[str]) -> Picture:
     """State by a profile a colour space that viewers of this format would not otherwise learn."""
     metadata, origin = picture.metadata, picture.metadata.origin
     is_lost = not format.can_hold("cicp") if metadata.cicp else origin.format != format.name
     if not is_lost or picture.channels != 3 or not (icc := profiles.of(metadata)):
         return picture
+    if not (metadata.icc or metadata.cicp or origin.is_adobe_rgb):
+        warnings.append("The PNG's gamma and primary colours became a colour profile.")
     return replace(picture, metadata=replace(metadata, icc=icc, cicp=None))
 
 

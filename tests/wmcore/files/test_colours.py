@@ -7,10 +7,11 @@ import cv2
 import imagecodecs
 import numpy as np
 import pytest
-from PIL import Image, ImageCms
+from PIL import Image, ImageCms, PngImagePlugin
 
 import wmcore
 from wmcore import Picture, Settings, pictures
+from wmcore.files import SourceFile
 from wmcore.pictures import Metadata
 
 WEB = Settings(fit=2048, format="jpg", metadata="no-location", srgb=True)
@@ -190,3 +191,23 @@ def test_a_strip_that_is_left_narrow_gets_a_warning():
     strip, square = (Picture(np.zeros(shape, np.uint8)) for shape in ((4000, 175), (900, 900)))
     assert "only 90 pixels" in pictures.shrunk(strip, 2048).warnings[0]
     assert pictures.shrunk(square, 300).warnings == ()
+
+
+@pytest.mark.parametrize("settings", [None, WEB])
+def test_a_pngs_gamma_keeps_its_look_in_a_jpeg(photo, tmp_path, settings):
+    (chunks := PngImagePlugin.PngInfo()).add(b"gAMA", (70_000).to_bytes(4))
+    Image.fromarray(np.uint8(np.rint(255 * light_of(photo) ** 0.7))).save(
+        tmp_path / "a.png", pnginfo=chunks
+    )
+    assert (
+        delta_e(
+            in_a_browser(copied(tmp_path / "a.png", tmp_path / "b.jpg", settings).output), photo
+        )
+        < 3
+    )
+
+
+def test_srgb_is_no_choice_of_a_copy_that_it_leaves_alone(photo):
+    wide = Picture(photo, metadata=Metadata(cicp=(12, 13)))
+    chosen = [SourceFile(each, WEB, 9).choices for each in (Picture(photo), wide)]
+    assert ["srgb" in each for each in chosen] == [False, True]

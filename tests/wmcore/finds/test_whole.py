@@ -189,3 +189,9 @@ def test_a_container_that_is_not_opened_is_refused_by_name(tmp_path):
     (tmp_path / "a.msg").write_bytes(b"\xd0\xcf\x11\xe0" + bytes(600))
     with pytest.raises(WatermarkError, match="Outlook message, so save its attachments"):
         detect_file(tmp_path / "a.msg", "k")
+
+
+def test_a_mail_that_begins_as_a_mailbox_does_is_read_and_a_second_one_is_listed():
+    one = b"From - Thu Jan  1 10:00:00 2026\n" + mailed({"a.jpg": b"\xff\xd8\xff\xe0" + bytes(50)})
+    assert list(outcome(Loose("a.eml", one))) == ["part 2, a.jpg"]
+    assert "encoded file" in outcome(Loose("a.eml", one + one))["the text between its parts"]

@@ -34,9 +34,30 @@ def of(metadata: Metadata) -> bytes:
         return metadata.icc
     if metadata.origin.is_adobe_rgb:
         return made(_ADOBE_RGB, _ADOBE_GAMMA)
-    primaries, transfer = metadata.cicp or (0, 0)
+    if not metadata.cicp:
+        return _of_png(dict(metadata.origin.blocks))
+    primaries, transfer = metadata.cicp
     is_known = primaries in PRIMARIES and transfer in GAMMAS
     return made(PRIMARIES[primaries], GAMMAS[transfer]) if is_known else b""
+
+
+def _of_png(chunks: dict[bytes, bytes]) -> bytes:
+    """Make a profile of a PNG's gamma and primaries, unless they are about sRGB's or unsound."""
+    gamma, places = chunks.get(b"gAMA", b""), chunks.get(b"cHRM", b"")
+    if (
+        b"sRGB" in chunks
+        or len(gamma) != 4
+        or not 0.1 < (power := int.from_bytes(gamma) / 1e5) < 10
+    ):
+        return b""
+    usual = [*D65, *_BT709]
+    stated = (np.frombuffer(places, ">u4") / 1e5).tolist() if len(places) == 32 else usual
+    if np.allclose([power, *stated], [1 / 2.2, *usual], atol=0.01):
+        return b""
+    try:
+        return made(stated[2:], 1 / power, stated[:2])
+    except (imagecodecs.CmsError, ValueError):
+        return b""
 
 
 def made(primaries: Sequence[float], gamma: float | None, white: Sequence[float] = D65) -> bytes:
