@@ -160,7 +160,7 @@ def with_grid_mark(
 ) -> Marked:
     scheme, key = form_of(settings.scheme, hiding=hiding), Key(key.secret)
     expectation = _Expectation(key, payload, settings, scheme.hides_data)
-    marked, _, warnings = grid.embed(
+    marked, _, _, warnings = grid.embed(
         canvas.markable, key, payload, scheme, settings, expectation.is_met
     )
     return Marked(canvas.original, canvas.restored(marked), settings, warnings, expectation)

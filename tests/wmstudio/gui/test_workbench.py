@@ -140,16 +140,20 @@ def test_a_strong_mark_says_what_it_has_to_spare_and_one_click_weakens_it(user, 
     assert not bench.instrument.roc.sentence.isVisible()
 
 
-def test_marks_own_mark_is_compared_without_its_fingerprint_and_with_its_export(user, small_photo):
+def test_marks_own_mark_is_compared_without_its_fingerprint_and_with_its_export(
+    user, bench, small_photo
+):
     mark = user.mark(small_photo, scheme="ds-ass")
     mark.recipients.record.setChecked(True)
-    user.studio.change_settings(psnr=60, format="jpg", quality=75, fit=200)
-    user.click(mark.preview.test)
+    for quality in (90, 75):
+        user.visit("Mark")
+        user.studio.change_settings(psnr=60, format="jpg", quality=quality, fit=200)
+        user.click(mark.preview.test)
     page = user.window.current
     page.controls.set_scheme(1, "ass-cor")
     user.settle()
-    assert [row["PSNR"] for row in rows(page).values()] == ["60.0 dB"] * 2
-    assert page.comparison.steps[0] == Step("jpeg", {"quality": 75})
+    assert [each.psnr for each in page.engine.results] == pytest.approx([60] * 2, abs=0.1)
+    assert page.comparison.steps == chain_of(["jpeg:quality=75", "noise", "jpeg"])
     assert (page.situation.key_text, page.stages.buttons["Picture"].figure) == ("key", "200 × 150")
     double, single = (each.roc.laws.score_exceeded(0.5) for each in page.engine.results)
     assert 0 <= double - single < 1.5
@@ -183,7 +187,7 @@ def test_results_go_to_their_own_row_when_only_a_template_differs(user, photo, t
 
 
 def test_marks_can_be_equal_in_watson_distance_instead(user, bench):
-    user.choose(bench.controls.rows[1].choice, "bmss")
+    user.choose(bench.controls.rows[1].choice, "mss-opn")
     set_psnr(user, bench, 40)
     at_psnr = [float(row["Watson"]) for row in rows(bench).values()]
     user.click(bench.controls.measure.buttons["watson"])
@@ -192,6 +196,35 @@ def test_marks_can_be_equal_in_watson_distance_instead(user, bench):
     assert [float(row["Watson"]) for row in rows(bench).values()] == pytest.approx(
         [at_psnr[1]] * 2, rel=0.06
     )
+
+
+def test_a_faint_mark_stays_as_it_is_when_the_measure_changes(user, bench):
+    user.type(bench.controls.strength.fields["psnr"].edit, "56")
+    user.click(bench.controls.measure.buttons["watson"])
+    user.settle()
+    assert bench.comparison.measure == "watson"
+    assert [each.psnr for each in bench.engine.results] == pytest.approx([56] * 2, abs=0.2)
+
+
+def test_masks_that_differ_are_named_and_a_removed_scheme_takes_its_remark_along(user, bench):
+    user.choose(bench.controls.rows[1].choice, "bmss")
+    set_psnr(user, bench, 36)
+    assert "The masks differ: ds-ass contrast, bmss none." in bench.controls.remarks.text()
+    assert bench.instrument.remark.text().startswith("bmss has")
+    user.click(bench.controls.rows[1].remove)
+    user.settle()
+    assert bench.instrument.remark.text().startswith("ds-ass has")
+    assert not bench.controls.remarks.isVisible()
+
+
+def test_each_drag_is_undone_by_itself(user, bench):
+    slider = bench.controls.chain.cards[1].form.fields["quality"].slider
+    for drag in ((40, 30), (25, 20)):
+        for quality in drag:
+            slider.setValue(quality)
+        user.settle()
+    user.command("Undo")
+    assert bench.comparison.steps[1] == Step("jpeg", {"quality": 30})
 
 
 def test_the_lab_shows_the_same_curves_and_a_shared_dwr_moves_them_all(user, bench):
@@ -232,7 +265,7 @@ def test_the_page_is_saved_and_opened_again(user, bench, tmp_path, small_photo):
     page = user.visit("Workbench")
     user.drop(path)
     user.wait(lambda: page.situation and page.situation.subject.path == small_photo)
-    assert (page.comparison, page.rate) == (replace(wanted, mask=None), 0.01)
+    assert (page.comparison, page.rate) == (wanted, 0.01)
 
 
 def test_an_experiment_that_is_more_than_the_page_holds_goes_to_the_lab(user, bench, fixtures):
@@ -367,7 +400,10 @@ def test_a_chain_is_reordered_undone_saved_and_opened(user, bench, tmp_path, fix
 def test_escape_stops_the_plots_and_they_can_go_on_and_be_exported(user, bench, tmp_path):
     bench.show_steps(chain_of(["blur"]))
     user.qtbot.keyClick(user.window, Qt.Key.Key_Escape)
-    assert (bench.engine.is_busy, bench.instrument.stop_button.text()) == (False, "Go on")
+    user.settle()
+    assert bench.engine.is_current
+    assert not bench.engine.results[0].roc.keys
+    assert bench.instrument.stop_button.text() == "Go on"
     user.click(bench.instrument.stop_button)
     user.settle()
     user.choose(bench.instrument.axes, "probit")

@@ -77,7 +77,7 @@ def sweep(
         try:
             contender, steps = case_at(value)
             laws = roc_of(pipeline, contender, steps, rough=True).laws
-            return laws or pipeline.response(contender, key, steps).detection
+            return laws or _found(pipeline, contender, key, steps)
         except SettingsError:
             return None
 
@@ -109,7 +109,7 @@ def edge_psnr(
             if laws := roc_of(pipeline, tried, steps, rough=True).laws:
                 threshold = float(laws.threshold(np.array([p_false_alarm]))[0])
                 return math.log(max(laws.score_exceeded(1 - EDGE_MISS), 0.1) / max(threshold, 0.1))
-            found = pipeline.response(tried, pipeline.probe_key(), steps).detection
+            found = _found(pipeline, tried, pipeline.probe_key(), steps)
         except SettingsError:
             # Too faint to cancel the host, or too strong to be a factor.
             return -1.0 if psnr > start else 1.0
@@ -121,6 +121,15 @@ def edge_psnr(
     edge = scipy.optimize.brentq(margin, start, far, xtol=_EDGE_TOLERANCE / 2)
     # A margin that jumps is only known to hold a little before the root.
     return round(edge if abs(margin(edge)) < 1 else edge - _EDGE_TOLERANCE, 1)
+
+
+def _found(
+    pipeline: Pipeline, contender: Contender, key: Key, steps: tuple[Step, ...]
+) -> Detection:
+    """A message that was not read counts as damaged, however faint the mark that is left."""
+    found = pipeline.response(contender, key, steps).detection
+    is_lost = contender.has_payload and found.verdict != "read"
+    return replace(found, verdict="damaged") if is_lost else found
 
 
 def _miss(result: AllKeys | Detection | None, p_false_alarm: float) -> float:

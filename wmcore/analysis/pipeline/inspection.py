@@ -60,13 +60,16 @@ class Eye:
             for strip in strips(self._plane)
         ]
 
-    def distance(self, copy: Picture) -> float:
-        """Watson's perceptual distance: the 4-norm of the change, in units of the mask."""
-        return float(self.visibility(copy).sum(dtype=np.float64) ** 0.25)
+    def change_in(self, copy: Picture) -> Array:
+        return luminance(copy) - self._plane
 
-    def visibility(self, copy: Picture) -> Array:
+    def distance(self, change: Array) -> float:
+        """Watson's perceptual distance: the 4-norm of a change of luminance, in thresholds."""
+        return float(self.visibility(change).sum(dtype=np.float64) ** 0.25)
+
+    def visibility(self, change: Array) -> Array:
         """For each block, the fourth power of its own distance."""
-        changes = map(block_dct.blocks, strips(luminance(copy) - self._plane))
+        changes = map(block_dct.blocks, strips(change))
         sums = [
             np.square(np.square(change / allowed)).sum(axis=(1, 2))
             for change, allowed in zip(changes, self._thresholds, strict=True)
@@ -75,7 +78,8 @@ class Eye:
 
 
 def watson_distance(original: Picture, marked: Picture) -> float:
-    return Eye(original).distance(marked)
+    eye = Eye(original)
+    return eye.distance(eye.change_in(marked))
 
 
 def mask_map(picture: Picture, mask: str, positions: Sequence[int]) -> Array:

@@ -31,7 +31,7 @@ from wmcore.analysis.pipeline.forms import (
 )
 from wmcore.analysis.pipeline.stages import Contender, Mark, Response
 from wmcore.attacks import Step, apply_chain
-from wmcore.base import SettingsError, WatermarkError, checkpoint
+from wmcore.base import Array, SettingsError, WatermarkError, checkpoint
 from wmcore.marks import MEASURES, Key, grid, mask_of
 from wmcore.pictures import Picture, psnr
 from wmcore.schemes import Tuned
@@ -117,16 +117,26 @@ class Pipeline:
         def compute() -> Mark:
             return self._at_known_amplitude(contender, key) or self._marked(contender, key)
 
-        return self.cached(("mark", contender, key), compute, 1)
+        return self.cached(("mark", contender, key), compute, 1.5)
 
     def psnr(self, contender: Contender, key: Key) -> float:
         marked = self.mark(contender, key).picture
         return self.cached(("psnr", contender, key), lambda: psnr(self.picture, marked))
 
     def watson_distance(self, contender: Contender, key: Key) -> float:
-        marked = self.mark(contender, key).picture
-        eye = self.eye()
-        return self.cached(("watson", contender, key), lambda: eye.distance(marked))
+        eye, change = self.eye(), partial(self.meant_change, contender, key)
+        return self.cached(("watson", contender, key), lambda: eye.distance(change()))
+
+    def meant_change(self, contender: Contender, key: Key) -> Array:
+        """The mark's change of luminance, before rounding to pixels where that is known.
+
+        The dither of a faint mark would add more to its Watson distance than the mark itself, and
+        a fainter mark could then have the larger one.
+        """
+        mark = self.mark(contender, key)
+        if mark.change is None or (site := self.site(contender)) is None:
+            return self.eye().change_in(mark.picture)
+        return site.carrier.to_pixels(mark.change)
 
     def eye(self) -> inspection.Eye:
         return self.cached("eye", lambda: inspection.Eye(self.picture), 2.7)
@@ -232,9 +242,9 @@ class Pipeline:
         assert known is not None
         marker = grid.Marker(site, key)
         tuned = site.tune(marker.length, amplitude=known.amplitude)
-        marked = grid.painted(self.picture, site, marker.change(tuned))
+        marked = grid.painted(self.picture, site, change := marker.change(tuned))
         is_alike = abs(psnr(self.picture, marked) - self.psnr(*probe)) <= _ALIKE_DB
-        return Mark(marked, (), tuned) if is_alike else None
+        return Mark(marked, (), tuned, change) if is_alike else None
 
     def _form(self, contender: Contender) -> Form:
         def compute() -> Form:
@@ -318,12 +328,12 @@ class Pipeline:
                 break
             excess = 20 * math.log10(max(ratio, 1e-3))
             if last is not None:
-                slope = float(np.clip((last[1] - excess) / (asked - last[0]), 0.2, 2))
+                slope = float(np.clip((last[1] - excess) / (asked - last[0]), 0.2, 3))
             last = (asked, excess)
             asked = round(float(np.clip(asked + excess / slope, _PSNR.low, _PSNR.high)), 2)
             if asked == last[0]:
                 break
-        if abs(ratio - 1) > 5 * _WATSON_TOLERANCE:
+        if abs(ratio - 1) > 10 * _WATSON_TOLERANCE:
             raise SettingsError(
                 f"{contender.name} cannot have a Watson distance of {contender.watson:g} in this "
                 f"picture: it came to {ratio * contender.watson:.3g}."

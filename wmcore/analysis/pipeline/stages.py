@@ -85,11 +85,12 @@ class Contender:
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """A marked picture. `tuned` holds the numbers of one of the dissertation's schemes."""
+    """A marked picture. On a site, it has the scheme's numbers and the coefficients' change."""
 
     picture: Picture
     warnings: tuple[str, ...]
     tuned: Tuned | None = None
+    change: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +131,7 @@ def mark(picture: Picture, contender: Contender, key: Key, site: grid.Site | Non
 
     payload = marks.checked_payload(settings, message, id)
     made = grid.embed(picture, key, payload, site.scheme, settings, reads_back, site)
-    return Mark(made.picture, made.warnings, made.tuned)
+    return Mark(made.picture, made.warnings, made.tuned, made.change)
 
 
 def read(

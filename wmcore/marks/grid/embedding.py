@@ -31,10 +31,11 @@ _TEMPLATE_DB = 3.0
 
 
 class Embedded(NamedTuple):
-    """A marked picture, and the numbers with which the scheme came to mark it."""
+    """A marked picture, with the scheme's numbers and its coefficients' change."""
 
     picture: Picture
     tuned: Tuned
+    change: Array
     warnings: tuple[str, ...] = ()
 
 
@@ -123,7 +124,8 @@ class _Painter:
         if self._is_searched:
             index = max(int(np.searchsorted(STEPS, tuned.amplitude, side="right")) - 1, 0)
             tuned = tuned.with_amplitude(float(STEPS[index]))
-        return Embedded(painted(self._picture, self._site, self._writer.change(tuned)), tuned)
+        change = self._writer.change(tuned)
+        return Embedded(painted(self._picture, self._site, change), tuned, change)
 
     def paint_at(self, target: float, ceiling: float = math.inf) -> Embedded:
         """The strongest mark tried whose measured PSNR is not under the target.

@@ -217,8 +217,9 @@ class Controls(QWidget):
         settings = comparison.schemes[self._chosen]
         facts = describe(settings.scheme)
         self.formulas.present(equations := operating.equations(comparison, self._chosen))
-        remarks = operating.remarks(comparison, self._chosen)
-        self.remarks.setText(" ".join(remarks if len(equations) > 1 else [facts.summary, *remarks]))
+        remarks = [operating.remark_on(comparison, self._chosen), operating.differences(comparison)]
+        about = facts.summary if len(equations) < 2 else ""
+        self.remarks.setText(" ".join(filter(None, [about, *remarks])))
         self.remarks.setVisible(bool(self.remarks.text()))
         self.scheme_fold.set_title(f"More on {comparison.names[self._chosen]}")
         self.summary.setText(f"{facts.summary} {facts.survives}")

@@ -42,8 +42,9 @@ class Engine(QObject):
         # What the two slower jobs were started for.
         self._breakings_of: object = None
         self._edge_of: object = None
-        self._is_improved = self._has_rested = False
-        self._focus: tuple[int, float, live.Slider] | None = None
+        self._is_improved = self.has_rested = False
+        self.chosen, self._rate = 0, 0.0
+        self.slider: live.Slider | None = None
         self._quick, self._better, self._edging, self._breaking = (Lane(self) for _ in range(4))
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
         self._pause.timeout.connect(self._rest)
@@ -62,35 +63,42 @@ class Engine(QObject):
     def follow(
         self, situation: live.Situation, chosen: int, rate: float, slider: live.Slider
     ) -> None:
-        before, self.situation, self._focus = self.situation, situation, (chosen, rate, slider)
-        self.is_stopped = False
+        """All that no longer fits is dropped before any signal is sent."""
+        before, self.situation = self.situation, situation
+        self.chosen, self._rate, self.slider, self.is_stopped = chosen, rate, slider, False
+        outdated = []
         if situation != before:
             self._leave(before)
+            outdated.append(self._better)
+        if self._edge_of not in (None, self._edge_wanted()):
+            self._edge_of = self.edge = None
+            outdated.append(self._edging)
+        if self._breakings_of != self._breakings_wanted():
+            self._breakings_of, self.breakings = None, {}
+            outdated.append(self._breaking)
+        for lane in outdated:
+            lane.stop()
         if not self.is_current and (situation != before or not self._quick.busy):
             work = partial(live.quick_results, situation)
             self._quick.follow(lambda _: work(), partial(self._show, situation), self.failed.emit)
-        if self._edge_of not in (None, self._edge_wanted()):
-            self._edging.stop()
-            self._edge_of = self.edge = None
-            self.edge_changed.emit()
-        if self._breakings_of not in (None, self._breakings_wanted()):
-            self._breaking.stop()
-            self._breakings_of, self.breakings = None, {}
         self._pause.start()
         self.state_changed.emit()
 
     def stop(self) -> None:
-        """Keep what is known so far. The next `follow` starts the rest anew."""
-        self.is_stopped = self.is_busy
+        """Keep what is known so far. The next `follow` starts the rest anew.
+
+        The quick results still arrive, or older ones would pass for them.
+        """
+        self.is_stopped = self.is_stopped or self.is_busy
         self._pause.stop()
         self._is_improved = self._is_improved and not self._better.busy
         if self._edging.busy:
             self._edge_of = None
         if self._breaking.busy:
             self._breakings_of = None
-        for lane in self._lanes:
+        for lane in (self._better, self._edging, self._breaking):
             lane.stop()
-        self.state_changed.emit()
+        self.results_changed.emit()
 
     @property
     def _lanes(self) -> tuple[Lane, ...]:
@@ -98,13 +106,11 @@ class Engine(QObject):
 
     def _leave(self, before: live.Situation | None) -> None:
         assert self.situation is not None
-        self._better.stop()
         if before is None or before.subject is not self.situation.subject:
-            self.ghosts, self.results = {}, []
-            self.results_changed.emit()
-        elif self._has_rested:
+            self.ghosts, self.results, self.shown = {}, [], None
+        elif self.has_rested:
             self.ghosts = {each.name: each.roc for each in self.results if each.roc}
-        self._is_improved = self._has_rested = False
+        self._is_improved = self.has_rested = False
 
     def _show(self, situation: live.Situation, results: list[live.Result]) -> None:
         """While a slider is dragged, results for a value just passed are better than none."""
@@ -121,11 +127,10 @@ class Engine(QObject):
         if self._quick.busy:
             self._pause.start()
             return
-        situation = self.situation
-        if situation is None or self._focus is None or not self.is_current:
+        situation, chosen, rate, slider = self.situation, self.chosen, self._rate, self.slider
+        if situation is None or slider is None or not self.is_current:
             self.state_changed.emit()
             return
-        chosen, rate, slider = self._focus
         if self._edge_of is None and not self.results[chosen].error:
             self._edge_of, work = self._edge_wanted(), partial(_edge, situation, chosen, rate)
             seeks = self.is_seeking
@@ -134,7 +139,9 @@ class Engine(QObject):
                 return
         self.is_seeking = False
         # A slider that is held still is yet in the middle of one change.
-        self._has_rested = not QGuiApplication.mouseButtons()
+        self.has_rested = not QGuiApplication.mouseButtons()
+        if not self.has_rested:
+            self._pause.start()
         results = self.results
         if not self._is_improved:
             self._is_improved, show = True, partial(self._show, situation)
@@ -151,14 +158,13 @@ class Engine(QObject):
         self.state_changed.emit()
 
     def _edge_wanted(self) -> object:
-        assert self._focus is not None
-        return self.situation, self._focus[:2]
+        return self.situation, self.chosen, self._rate
 
     def _breakings_wanted(self) -> object:
         """The curves run along the slider, so moving that slider only moves their marker."""
         assert self.situation is not None
-        assert self._focus is not None
-        situation, (_, rate, slider) = self.situation, self._focus
+        assert self.slider is not None
+        situation, rate, slider = self.situation, self._rate, self.slider
         others = comparing.without_value(slider, situation.comparison)
         return situation.subject, situation.key_text, others, slider, rate
 

@@ -30,8 +30,7 @@ class Instrument(QWidget):
     def __init__(self, theme: Theme, engine: Engine) -> None:
         super().__init__()
         self._engine = engine
-        self._chosen, self._reach = 0, 0.0
-        self._slider: live.Slider | None = None
+        self._reach = 0.0
         self.statistic = Chart("Statistic", theme, handled="Drag to move the threshold.")
         self.roc = Chart("ROC", theme, handled="Click to choose the false-alarm rate.")
         self.breaking = Chart("Where it breaks", theme)
@@ -77,9 +76,8 @@ class Instrument(QWidget):
     def drawings(self) -> list[Drawing]:
         return [each.drawing for each in (self.statistic, self.roc, self.breaking) if each.drawing]
 
-    def follow(self, chosen: int, slider: live.Slider) -> None:
-        """Redraw what needs no new results."""
-        self._chosen, self._slider = chosen, slider
+    def follow(self) -> None:
+        """Redraw now, unless the same schemes' new results are on their way."""
         if self._engine.is_current or not self._has_results:
             self._draw_results()
 
@@ -94,7 +92,7 @@ class Instrument(QWidget):
         return styles_for([each.scheme for each in self._engine.situation.comparison.schemes])
 
     def _take_threshold(self, statistic: float) -> None:
-        if self._has_results and (roc := self._engine.results[self._chosen].roc):
+        if self._has_results and (roc := self._engine.results[self._engine.chosen].roc):
             threshold = abs(statistic) if roc.contender.is_double_sided else statistic
             if roc.laws or roc.keys:
                 self._take_rate(roc.false_alarm(threshold))
@@ -110,7 +108,6 @@ class Instrument(QWidget):
     def _draw_results(self) -> None:
         if self._engine.situation is None:
             return
-        self._chosen = min(self._chosen, len(self._results()) - 1)
         self._fill_table()
         self._draw_statistic()
         self._draw_roc()
@@ -123,6 +120,9 @@ class Instrument(QWidget):
         if self._has_results:
             return self._engine.results
         return [live.Result(name) for name in self._engine.situation.comparison.names]
+
+    def _pending(self, sentence: str) -> str:
+        return "Stopped." if self._engine.is_stopped else sentence
 
     def _fill_table(self) -> None:
         assert self._engine.situation is not None
@@ -140,13 +140,15 @@ class Instrument(QWidget):
         rows = self.table.verticalHeader().length() + self.table.horizontalHeader().height()
         self.table.setFixedHeight(rows + MEDIUM // 2)
         with QSignalBlocker(self.table):
-            self.table.choose(self._chosen)
+            self.table.choose(self._engine.chosen)
 
     def _draw_statistic(self) -> None:
         results = self._results()
-        result = results[self._chosen]
+        result = results[self._engine.chosen]
         if result.roc is None:
-            self.statistic.wait(f"Statistic of {result.name}", result.error or "Reading…")
+            self.statistic.wait(
+                f"Statistic of {result.name}", result.error or self._pending("Reading…")
+            )
             return
         needed = max(
             instrument.reach_for(each)
@@ -156,10 +158,10 @@ class Instrument(QWidget):
         # The axis shrinks only once real keys come, when the slider has been let go.
         self._reach = needed if result.roc.keys else max(needed, self._reach)
         drawing = instrument.statistic_drawing(
-            results, self._styles, self._chosen, self.rate.value, self._reach
+            results, self._styles, self._engine.chosen, self.rate.value, self._reach
         )
         self.statistic.present(
-            drawing, "" if result.roc.laws or result.roc.keys else "Waiting for real keys…"
+            drawing, "" if result.roc.laws or result.roc.keys else self._pending(instrument.WAITING)
         )
 
     def _draw_roc(self) -> None:
@@ -167,10 +169,12 @@ class Instrument(QWidget):
             return
         results, view = self._results(), (self.axes.value, self.rate.value)
         drawing = instrument.roc_drawing(results, self._styles, self._engine.ghosts, *view)
-        self.roc.present(drawing, instrument.why_no_roc(results, *view))
+        self.roc.present(
+            drawing, instrument.why_no_roc(results, *view, self._pending(instrument.WAITING))
+        )
 
     def _draw_breaking(self) -> None:
-        engine, slider = self._engine, self._slider
+        engine, slider = self._engine, self._engine.slider
         if engine.situation is None or slider is None:
             return
         comparison, sentence = engine.situation.comparison, ""
@@ -181,25 +185,23 @@ class Instrument(QWidget):
         if all(each.error for each in self._results()):
             sentence = "There is no mark to break."
         elif not engine.breakings:
-            sentence = (
-                "Stopped." if engine.is_stopped else "It is drawn once the other sliders rest."
-            )
+            sentence = self._pending("It is drawn once the other sliders rest.")
         self.breaking.present(drawing, sentence)
 
     def _show_state(self) -> None:
         engine = self._engine
         remark, action = "", ""
-        if engine.is_seeking:
+        if engine.is_stopped:
+            remark = "Stopped: the plots are not complete."
+        elif withdrawn := operating.withdrawals(engine.results):
+            remark = withdrawn
+        elif engine.is_seeking:
             remark = "Finding a strength at which errors show…"
         elif engine.edge and engine.situation:
             comparison = engine.situation.comparison
             remark, action = operating.edge_in_words(
-                comparison.names[self._chosen], engine.edge, comparison
+                comparison.names[self._engine.chosen], engine.edge, comparison
             )
-        elif engine.is_stopped:
-            remark = "Stopped: the plots are not complete."
-        elif withdrawn := operating.withdrawals(engine.results):
-            remark = withdrawn
         self.remark.setText(remark)
         self.edge_button.setText(action)
         self.edge_button.setVisible(bool(action))

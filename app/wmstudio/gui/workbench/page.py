@@ -45,6 +45,8 @@ class WorkbenchPage(Page):
         self._earlier: deque[Comparison] = deque(maxlen=_UNDO_STEPS)
         # What is being dragged. All of one drag is one change.
         self._dragged: object = None
+        # The attack that stood for the Mark page's export, which the next one replaces.
+        self._export: tuple[Step, ...] = ()
         # Until the user sets a strength, each new picture gets one at which errors show.
         self.is_strength_chosen = False
         self._opening, self._preparing = Lane(self), Lane(self)
@@ -123,7 +125,10 @@ class WorkbenchPage(Page):
         self._opening.stop()
         self._subject = live.Subject(studio.picture, studio.path, delivery)
         self.is_strength_chosen, self.engine.is_seeking = True, False
-        comparison, remark = comparing.delivered(studio.request, studio.picture, self.comparison)
+        steps, earlier = self.comparison.steps, self._export
+        self._export, remark = comparing.export_of(studio.request.settings, studio.picture)
+        others = steps[len(earlier) :] if steps[: len(earlier)] == earlier else steps
+        comparison = comparing.delivered(studio.request, (*self._export, *others))
         self.controls.key.pick(studio.library_state.key_name)
         self.change(comparison)
         self.notice.say(remark)
@@ -131,7 +136,7 @@ class WorkbenchPage(Page):
     def change(self, comparison: Comparison, dragged: object = None) -> None:
         """Every edit of the comparison ends here."""
         if comparison != self.comparison:
-            if dragged is None or dragged != self._dragged:
+            if dragged is None or dragged != self._dragged or self.engine.has_rested:
                 self._earlier.append(self.comparison)
             if comparison.strength != self.comparison.strength:
                 self.is_strength_chosen, self.engine.is_seeking = True, False
@@ -150,12 +155,10 @@ class WorkbenchPage(Page):
             self.saver.experiment(situation, self.rate)
 
     def export(self) -> None:
-        if (situation := self.situation) is None:
-            return
-        if self._stack.currentWidget() is not self.survival:
-            self.saver.plots(self.instrument.drawings, situation, self.rate)
-        elif self.survival.situation:
-            self.saver.table(self.survival.table, self.survival.situation, self.survival.rate)
+        if self._stack.currentWidget() is self.survival:
+            self._save_table()
+        else:
+            self._save_plots()
 
     def complain(self, sentence: str) -> None:
         self.notice.fail(sentence)
@@ -188,10 +191,8 @@ class WorkbenchPage(Page):
                 "This page, as an experiment…": self.save,
                 "The marked picture, with its recipe…": lambda: self._save(self.saver.marked),
                 "The attacked picture…": lambda: self._save(self.saver.attacked),
-                "The plots…": self.export,
-                "The table…": lambda: self._save(
-                    lambda look: self.saver.table(self.instrument.table, look.situation, self.rate)
-                ),
+                "The plots…": self._save_plots,
+                "The table…": self._save_table,
                 "The chain of attacks…": lambda: self._save(
                     lambda look: self.saver.chain(look.situation)
                 ),
@@ -241,7 +242,7 @@ class WorkbenchPage(Page):
         self.engine.follow(situation, self.chosen, self.rate, slider)
         self.stages.follow(look)
         self.block.follow(look)
-        self.instrument.follow(self.chosen, slider)
+        self.instrument.follow()
 
     def _rest(self) -> None:
         self.engine.stop()
@@ -254,6 +255,18 @@ class WorkbenchPage(Page):
     def _save(self, save: Callable[[layers.Look], None]) -> None:
         if situation := self.situation:
             save(layers.Look(situation, self.chosen))
+
+    def _save_plots(self) -> None:
+        """Their record is of the settings that they were drawn for."""
+        if shown := self.engine.shown:
+            self.saver.plots(self.instrument.drawings, shown, self.rate)
+
+    def _save_table(self) -> None:
+        survival = self.survival
+        if self._stack.currentWidget() is survival and survival.situation:
+            self.saver.table(survival.table, survival.situation, survival.rate)
+        elif shown := self.engine.shown:
+            self.saver.table(self.instrument.table, shown, self.rate)
 
     def _open(self, path: Path, delivery: Settings, seed: int) -> None:
         def show(picture: Picture) -> None:
@@ -293,8 +306,15 @@ class WorkbenchPage(Page):
 
     def _change_measure(self, measure: str) -> None:
         """The chosen scheme's mark stays as it is, and the others are matched to it anew."""
-        result = self.engine.results[self.chosen] if self.engine.is_current else None
-        self.change(comparing.in_measure(self.comparison, measure, result))
+        self.controls.measure.show_value(self.comparison.measure)
+        if measure != self.comparison.measure and (situation := self.situation):
+
+            def take(comparison: Comparison) -> None:
+                if situation == self.situation:
+                    self.change(comparison)
+
+            work = partial(comparing.in_measure, situation, self.chosen, measure)
+            self._preparing.submit(lambda _: work(), take, self.complain)
 
     def _choose_scheme(self) -> None:
         if path := own_schemes.chosen_file(self):

@@ -11,7 +11,7 @@ from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.scheme_form import SchemeList
 from wmstudio.gui.widgets.table import Cell, Table
-from wmstudio.presenters import live, survival, wording
+from wmstudio.presenters import live, operating, survival, wording
 
 _TICKED_AT_FIRST = (ROBUST,)
 _MARKS = {"read": "✓ read", "present": "✓ found", "damaged": "◐ damaged", "nothing": "✗ lost"}
@@ -60,8 +60,9 @@ class SurvivalView(QWidget):
         self._progress.setRange(0, len(rows) * len(names))
         self._progress.setValue(0)
         self.hint.setText(
-            "Your key's mark, at the same strength for all. It counts as found if the detector's "
-            f"proven bound is under {wording.probability(rate)}. Point at a cell for its score."
+            "Your key's mark, with the same strength asked of all. It counts as found if the "
+            f"detector's proven bound is under {wording.probability(rate)}. Point at a cell for "
+            "its score. " + operating.differences(wider.comparison)
         )
         self.lane.submit(
             lambda _: survival.cells(wider, list(rows.values()), rate),

@@ -11,11 +11,12 @@ from wmcore.base import Parameter, SettingsError, resources
 from wmcore.marks import MEASURES, ROBUST, Settings, forms, preparation_of
 from wmcore.pictures import Picture, format_named
 from wmstudio.presenters.request import Request
-from wmstudio.presenters.workbench.live import Result, Situation, Slider
+from wmstudio.presenters.workbench import operating
+from wmstudio.presenters.workbench.live import Situation, Slider
 
 FIRST_SAMPLE, FIRST_KEY = "coffee", "workbench"
 FALSE_ALARM = Parameter("p_false_alarm", "The false-alarm rate to work at", 1e-3, 1e-12, 0.5)
-_USUAL_PSNR, _USUAL_WATSON = 42.0, 10.0
+_USUAL_PSNR = 42.0
 _PSNR = replace(MEASURES[0], default=_USUAL_PSNR)
 _PLACE = ("domain", "positions", "ring", "level", "mask")
 _CODECS = {"JPEG": "jpeg", "WebP": "webp"}
@@ -78,15 +79,14 @@ def with_scheme(comparison: Comparison, index: int, scheme: Settings | None) -> 
     return replace(comparison, schemes=tuple(schemes), own_strength=own)
 
 
-def in_measure(comparison: Comparison, measure: str, kept: Result | None) -> Comparison:
-    """Make the marks equal in another measure, at the value that the `kept` one has in it."""
-    if measure == comparison.measure:
-        return comparison
+def in_measure(situation: Situation, index: int, measure: str) -> Comparison:
+    """Make the marks equal in another measure, at the value that one of them has in it."""
+    pipeline, mark = situation.pipeline, (situation.contender(index), situation.key)
     if measure == "watson":
-        watson = kept and kept.watson
-        return replace(comparison.at(float(f"{watson or _USUAL_WATSON:.3g}")), measure="watson")
-    psnr = (kept and kept.psnr) or _USUAL_PSNR
-    return replace(comparison.at(round(min(max(psnr, _PSNR.low), _PSNR.high), 1)), measure="psnr")
+        distance = float(f"{pipeline.watson_distance(*mark):.3g}")
+        return replace(situation.comparison.at(distance), measure="watson")
+    psnr = min(max(pipeline.psnr(*mark), _PSNR.low), _PSNR.high)
+    return replace(situation.comparison.at(round(psnr, 1)), measure="psnr")
 
 
 def conditions(comparison: Comparison) -> str:
@@ -96,7 +96,8 @@ def conditions(comparison: Comparison) -> str:
         strength = f"At the PSNR of {comparison.names[0]}"
     elif comparison.measure == "watson":
         strength = f"At a Watson distance of {comparison.strength:g}"
-    return f"{strength}, under {' '.join(map(str, comparison.steps)) or 'no attack'}"
+    attacks = " ".join(map(str, comparison.steps)) or "no attack"
+    return f"{strength}, under {attacks}. {operating.differences(comparison)}".strip()
 
 
 def with_domain(comparison: Comparison, domain: str) -> tuple[Comparison, str]:
@@ -111,20 +112,24 @@ def with_domain(comparison: Comparison, domain: str) -> tuple[Comparison, str]:
     return replace(comparison, domain=domain, schemes=tuple(schemes)), remark if swaps else ""
 
 
-def delivered(request: Request, picture: Picture, before: Comparison) -> tuple[Comparison, str]:
-    """Mark's own mark, with its export as the first attack; and what is left out, in words."""
-    settings = request.settings
-    own = {each.name: getattr(settings, each.name) for each in MEASURES}
-    origin = picture.metadata.origin.format
-    format = format_named(settings.format).name if settings.format else origin
-    steps, remarks = before.steps, ["This is the mark of the Mark page, without a fingerprint."]
+def export_of(settings: Settings, picture: Picture) -> tuple[tuple[Step, ...], str]:
+    """The attack that stands for a delivery's lossy format, if there is one, and a remark."""
+    own = picture.metadata.origin.format
+    format = format_named(settings.format).name if settings.format else own
+    remark = "This is the mark of the Mark page, without a fingerprint."
     if format == "JPEG" or (format in _CODECS and settings.quality):
         export = Step(_CODECS[format], {"quality": settings.quality or _USUAL_QUALITY})
-        steps = steps if steps[:1] == (export,) else (export, *steps)
-        remarks.append(f"The first attack stands for its export as {format}.")
-    elif settings.quality:
-        remarks.append(f"Its export as {format} is not among the attacks.")
-    comparison = Comparison(
+        return (export,), f"{remark} The first attack stands for its export as {format}."
+    if settings.quality:
+        return (), f"{remark} Its export as {format} is not among the attacks."
+    return (), remark
+
+
+def delivered(request: Request, steps: tuple[Step, ...]) -> Comparison:
+    """The Mark page's own mark, under these attacks."""
+    settings = request.settings
+    own = {each.name: getattr(settings, each.name) for each in MEASURES}
+    return Comparison(
         (_bare(settings),),
         settings.psnr or _USUAL_PSNR,
         own_strength=None if settings.psnr else own | {"strength": settings.strength},
@@ -133,7 +138,6 @@ def delivered(request: Request, picture: Picture, before: Comparison) -> tuple[C
         message=request.message or (request.id and request.id[:16]),
         **{name: getattr(settings, name) for name in _PLACE},
     )
-    return comparison, " ".join(remarks)
 
 
 def experiment_of(situation: Situation, p_false_alarm: float) -> Experiment:
@@ -143,10 +147,12 @@ def experiment_of(situation: Situation, p_false_alarm: float) -> Experiment:
     curves = [_values_of(each, comparison) for each in contenders]
     shared: dict[str, Any] = {"p_false_alarm": p_false_alarm, "lowest_false_alarm": 1e-9}
     shared |= {"seed": subject.seed, "trials": keys_for(pipeline, contenders[0])}
-    for name in ("host", "chain", "message", *_PLACE):
+    for name in ("host", "chain", *_PLACE):
         given = (each[name] for each in curves if each.get(name) not in (None, "dct"))
         if (value := next(given, None)) is not None:
             shared[name] = value
+    # These two stay on the page even while none of its schemes has a use for them.
+    shared |= {n: v for n in ("mask", "message") if (v := getattr(comparison, n))}
     if comparison.own_strength is None:
         shared[comparison.measure] = comparison.strength
     else:
@@ -180,13 +186,15 @@ def comparison_in(experiment: Experiment) -> Comparison:
     place: dict[str, Any] = {
         n: next(filter(None, (getattr(s, n) for s in on_grid)), None) for n in _PLACE
     }
+    shared = panel.values()
+    place["mask"] = place["mask"] or shared["mask"]
     comparison = Comparison(
         tuple(_bare(each.settings) for each in wanted),
         last.watson or last.settings.psnr or _USUAL_PSNR,
         "watson" if last.watson else "psnr",
         own_strength=None if is_stated else own,
         steps=steps_of(curves[0]),
-        message=next((each.message for each in wanted if each.message), None),
+        message=next((each.message for each in wanted if each.message), shared["message"]),
         **place,
     )
     for index, (contender, values) in enumerate(zip(wanted, curves, strict=True)):

@@ -25,14 +25,15 @@ from wmstudio.presenters.workbench.live import Result, Slider
 
 AXES = {"log": "Logarithmic", "probit": "Probit (DET)", "linear": "Linear"}
 RAREST_MISS = 1e-6
+WAITING = "Waiting for real keys…"
 _USUAL_RAREST = 1e-9
 _POINTS, _BINS = 240, 30
 # The statistic's axis ends at one of these, so that it holds still while a slider moves.
-_REACHES = (8, 12, 20, 40, 80, 160, 400, 1000, 3000)
+_REACHES = (8, 12, 20, 50, 100, 200, 500, 1000, 5000)
 _DENSITY_TOP = 0.6
 _REAL_KEY_RATES = np.array([1e-8, 1e-6, 1e-4, 1e-2, 0.1])
 _THRESHOLD, _REAL_KEYS = Style("text", "dashed"), Style("muted", "none", "o", hollow=True)
-_GHOST = Style("muted", "dotted")
+_GHOST, _BOUND = Style("muted", "dotted"), Style("muted", "dotted", "t", hollow=True)
 
 
 def reach_for(result: Result) -> float:
@@ -118,7 +119,9 @@ def roc_drawing(
             extras["before"] = _GHOST
         if result.roc is None or (series := _curve(result.name, result.roc, x)) is None:
             continue
-        marks += marks_of(oriented(series), style, None, y)
+        marks += marks_of(oriented(series), style, 0, y)
+        if series.bound is not None and series.bound.any():
+            extras["at most"] = _BOUND
         legend.append((result.name, style))
         if result.roc.prediction and result.roc.keys:
             marks += _error_bars(result, style, kind == "linear")
@@ -132,18 +135,18 @@ def roc_drawing(
     return Drawing(title, x, y, marks, [*legend, *extras.items()])
 
 
-def why_no_roc(results: Sequence[Result], kind: str, rate: float) -> str:
-    """A sentence, if no curve can be seen."""
+def why_no_roc(results: Sequence[Result], kind: str, rate: float, pending: str) -> str:
+    """A sentence, if no curve can be seen. It is `pending` if there are none yet."""
     if all(each.error for each in results):
         return "No scheme can mark this picture: the table says why."
     axis, _ = roc_axes(kind, rate)
     curves = [curve for r in results if r.roc and (curve := _curve(r.name, r.roc, axis))]
     if not curves:
-        return "Waiting for real keys…"
+        return pending
     if all(each.y.max() < RAREST_MISS for each in curves):
         return "Too strong to show errors: under one miss in a million."
-    if all(each.bound is not None and each.bound.all() for each in curves):
-        return "No key was missed. The dotted line is the most that the rate can be."
+    if all(c.y.max() < RAREST_MISS or (c.bound is not None and c.bound.all()) for c in curves):
+        return "No key was missed. A triangle marks the most that a rate can be."
     return ""
 
 

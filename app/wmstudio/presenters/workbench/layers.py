@@ -155,7 +155,7 @@ def _marked(look: Look) -> Scene:
 
 
 def _visibility(look: Look) -> Scene:
-    distances = look.pipeline.eye().visibility(look.marked) ** 0.25
+    distances = look.pipeline.eye().visibility(look.pipeline.meant_change(*look.mark)) ** 0.25
     caption = "Watson distance per block"
     scale = Scale(caption, 0, inspection.typical_range(distances)[1], HEAT)
     return _block_map(distances, scale, look)

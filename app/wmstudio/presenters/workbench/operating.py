@@ -1,6 +1,7 @@
 """Each scheme at the chosen false-alarm rate, in words and figures."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -8,9 +9,8 @@ import numpy as np
 from wmcore.analysis.pipeline import RAREST, WITHDRAWN, Comparison, Roc
 from wmcore.analysis.plots import power_of_ten
 from wmcore.base import SettingsError
-from wmcore.hosts import DOMAINS
-from wmcore.marks import MEASURES, ROBUST, mask_of
-from wmcore.schemes import Decision, Equation, equations_of
+from wmcore.marks import MEASURES, mask_of
+from wmcore.schemes import Equation, equations_of
 from wmstudio.presenters import wording
 from wmstudio.presenters.workbench.live import Edge, Result
 
@@ -85,34 +85,41 @@ def equations(comparison: Comparison, index: int) -> list[Equation]:
         return []
     if (scheme := contender.scheme) is None:
         return []
-    decision = scheme.decision
-    if decision is Decision.LATTICE and not scheme.hides_data:
-        decision = Decision.DOUBLE_SIDED
-    masked = mask_of(contender.settings, scheme) != "none"
-    return equations_of(scheme, masked=masked, decision=decision)
+    return equations_of(scheme, masked=mask_of(contender.settings, scheme) != "none")
 
 
-def remarks(comparison: Comparison, index: int) -> list[str]:
-    """Whatever sets this scheme's conditions apart from the others', or might mislead."""
+def differences(comparison: Comparison) -> str:
+    """Whatever the schemes do not have in common besides themselves, in sentences."""
+    contenders = {}
+    for index, name in enumerate(comparison.names):
+        with suppress(SettingsError):
+            contenders[name] = comparison.unscaled(index)
+    masks = {
+        name: mask_of(each.settings, each.scheme) if each.scheme else "its own"
+        for name, each in contenders.items()
+    }
+    sentences = []
+    if len(set(masks.values())) > 1:
+        listed = ", ".join(f"{name} {mask}" for name, mask in masks.items())
+        sentences.append(f"The masks differ: {listed}.")
+    bare = [name for name, each in contenders.items() if not each.message]
+    if comparison.message and bare:
+        sentences.append(f"No message is carried by {', '.join(bare)}.")
+    return " ".join(sentences)
+
+
+def remark_on(comparison: Comparison, index: int) -> str:
+    """What might mislead about one scheme."""
     try:
-        contender = comparison.unscaled(index)
+        scheme = comparison.unscaled(index).scheme
     except SettingsError as error:
-        return [str(error)]
-    scheme, said = contender.scheme, []
-    if comparison.message and not contender.message:
-        said.append("It carries no message, so it has the easier task.")
-    if scheme is None:
-        if comparison.mask or getattr(comparison, DOMAINS[comparison.domain]):
-            said.append(f"{ROBUST} has coefficients and a mask of its own.")
-        return said
-    if comparison.mask not in (None, "none") and contender.settings.mask is None:
-        said.append("It takes no mask here.")
-    if scheme.rule.amplitude_symbol != "a" and not scheme.hides_data:
-        said.append(
-            f"Each key's mark gets the {scheme.rule.amplitude_symbol} that meets the strength, "
-            "which makes it much like ds-ass. A DWR in the Lab holds it fixed."
-        )
-    return said
+        return str(error)
+    if scheme is None or scheme.hides_data or scheme.rule.amplitude_symbol == "a":
+        return ""
+    return (
+        f"Each key's mark gets the {scheme.rule.amplitude_symbol} that meets the strength, which "
+        "makes it much like ds-ass. A DWR in the Lab holds it fixed."
+    )
 
 
 def _strengths(psnr: float, watson: float, first: Result, comparison: Comparison) -> list[Entry]:

@@ -78,6 +78,12 @@ def test_a_watson_distance_is_met_on_the_pixels(small, scheme):
     assert inspection.watson_distance(small, marked) == pytest.approx(12, rel=0.1)
 
 
+def test_a_fainter_mark_has_a_smaller_watson_distance_although_it_is_dithered(small):
+    pipeline, contender = Pipeline(small), Contender(Settings(scheme="ds-ass"))
+    distances = [pipeline.watson_distance(contender.at_psnr(p), KEY) for p in range(48, 60, 2)]
+    assert distances == sorted(distances, reverse=True)
+
+
 def test_a_watson_distance_out_of_reach_is_refused(small):
     with pytest.raises(wmcore.SettingsError, match="cannot have a Watson distance"):
         Pipeline(small).mark(Contender(Settings(scheme="ds-ass"), watson=0.01), KEY)
