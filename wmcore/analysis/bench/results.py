@@ -19,12 +19,12 @@ class BenchResult:
     examples: Mapping[str, Mapping[str, bytes]] = field(repr=False)
 
     @classmethod
-    def of(cls, heats: Sequence[Heat], measured: Sequence[Measured]) -> "BenchResult":
+    def of(cls, jobs: Sequence[Heat], measured: Sequence[Measured]) -> "BenchResult":
         by_marker: dict[tuple[str, float | None], list[tuple[Heat, Measured]]] = {}
-        for heat, result in zip(heats, measured, strict=True):
+        for heat, result in zip(jobs, measured, strict=True):
             by_marker.setdefault((heat.entrant.name, heat.entrant.psnr), []).append((heat, result))
         rows = [
-            row_of(name, a, done) for (name, _), done in by_marker.items() for a in heats[0].attacks
+            row_of(name, a, done) for (name, _), done in by_marker.items() for a in jobs[0].attacks
         ]
         examples = {
             drawings.label_of(name, psnr): next(
@@ -32,8 +32,8 @@ class BenchResult:
             )
             for (name, psnr), done in by_marker.items()
         }
-        names = {heat.number: heat.picture.name for heat in heats}
-        return cls(tuple(rows), tuple(names.values()), heats[0].seed, examples)
+        names = {heat.number: heat.picture.name for heat in jobs}
+        return cls(tuple(rows), tuple(names.values()), jobs[0].seed, examples)
 
     def to_html(self) -> str:
         """A page that needs no other file: tables, ROC curves and examples."""
