@@ -188,6 +188,8 @@ class Monkey:
             self.window.current.stop()
             self.window.current.stop()
         self.window.tabs.setCurrentIndex(0)
+        # A page that is shown goes on with its work, and real keys can take minutes.
+        self.window.current.stop()
         while Lane.any_busy():
             pause(0.1)
         pause(6)
