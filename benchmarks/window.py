@@ -119,7 +119,7 @@ class Repaints:
     def while_dragging(self, slider, values, every: float) -> list[float]:
         """For each move, the time until that value or a later one is on the screen."""
         page, moves, times, values = self.page, [], [], iter(values)
-        latest = {"charts": -1, "picture": -1}
+        latest, numbers = {"charts": -1, "picture": -1}, {}
 
         def move() -> None:
             if (value := next(values, None)) is None:
@@ -127,16 +127,15 @@ class Repaints:
                 return
             began = time.perf_counter()
             slider.setValue(value)
+            numbers[id(page.comparison)] = len(moves)
             moves.append((began, page.comparison))
 
         def is_done() -> bool:
-            made = [comparison for _, comparison in moves]
             for part, shown in (
                 ("charts", page.engine.shown),
                 ("picture", page.stages.shown.situation),
             ):
-                if shown.comparison in made:
-                    latest[part] = made.index(shown.comparison)
+                latest[part] = numbers.get(id(shown.comparison), latest[part])
             if (count := min(latest.values()) + 1) > len(times):
                 QApplication.sendPostedEvents()
                 now = time.perf_counter()

@@ -136,8 +136,10 @@ class Controls(QWidget):
         return next(iter(self.strength.fields.values())).parameter
 
     def present(self, comparison: Comparison, chosen: int) -> None:
+        before = self._comparison, self._chosen
         self._comparison, self._chosen = comparison, chosen
-        self._present_schemes()
+        if not _has_only_slid(before, (comparison, chosen)):
+            self._present_schemes()
         shown = self.strength_parameter if self.strength.fields else None
         strength = comparing.strength_parameter(comparison, shown)
         if comparison.own_strength is None or strength != shown:
@@ -249,3 +251,10 @@ class Controls(QWidget):
 
     def _add(self, name: str) -> None:
         self.set_scheme(len(self._comparison.schemes), name)
+
+
+def _has_only_slid(before: tuple[Comparison, int], now: tuple[Comparison, int]) -> bool:
+    """Whether the attacks or the strength changed and nothing else, as they do in a drag."""
+    (old, old_chosen), (new, chosen) = before, now
+    unslid = replace(new, steps=old.steps, strength=old.strength)
+    return new != old and (unslid, chosen) == (old, old_chosen)

@@ -219,6 +219,7 @@ class WorkbenchPage(Page):
         )
         self.engine.edge_found.connect(self._start_at)
         self.engine.results_changed.connect(self._follow_own_strength)
+        self.engine.results_changed.connect(self._follow_details)
         self.engine.failed.connect(self.complain)
         self.stages.block_picked.connect(self.block.pick)
         self.block.shown.connect(self.stages.view.frame_block)
@@ -241,8 +242,14 @@ class WorkbenchPage(Page):
         )
         self.engine.follow(situation, self.chosen, self.rate, slider)
         self.stages.follow(look)
-        self.block.follow(look)
         self.instrument.follow()
+        self._follow_details()
+
+    def _follow_details(self) -> None:
+        """The block and the thumbnails wait for the plots, which they would slow down."""
+        if self.engine.is_current and self.isVisible() and (situation := self.situation):
+            self.block.follow(layers.Look(situation, self.chosen))
+            self.stages.sketch_soon()
 
     def _rest(self) -> None:
         self.engine.stop()

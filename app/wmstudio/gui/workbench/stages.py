@@ -101,6 +101,7 @@ class StageView(QWidget):
         # What is wanted, and what the large view shows.
         self._look: layers.Look | None = None
         self.shown: layers.Look | None = None
+        self._sketched: layers.Look | None = None
         # The view of each stage that the user chose, and the usual one at that time.
         self._chosen_views: dict[str, tuple[str, str]] = {}
         self._drawing, self._sketching = Lane(self), Lane(self)
@@ -138,14 +139,21 @@ class StageView(QWidget):
     def follow(self, look: layers.Look) -> None:
         if look != self._look:
             self._look = look
+            self._sketched = None
             self._sketching.stop()
-            self._pause.start()
+            self._pause.stop()
             self._draw()
+
+    def sketch_soon(self) -> None:
+        """Bring the other stages' thumbnails up to date, after a pause."""
+        if self._sketched != self._look:
+            self._sketched = self._look
+            self._pause.start()
 
     def rest(self) -> None:
         """Drop unfinished work; the next `follow` starts it again."""
         if self.is_busy:
-            self._look = None
+            self._look = self._sketched = None
         for each in (self._pause, self._patience, self._drawing, self._sketching):
             each.stop()
         self.view.show_status("")
@@ -175,7 +183,6 @@ class StageView(QWidget):
         )
 
     def _sketch(self) -> None:
-        """The other stages' thumbnails wait for a pause."""
         if (look := self._look) is None:
             return
         views = {stage: self._view_of(stage) for stage in layers.STAGES}
