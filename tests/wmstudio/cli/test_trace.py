@@ -181,10 +181,18 @@ def test_from_a_web_page_to_a_verified_case(wmstudio, server, authority, monkeyp
 
 def test_a_folders_documents_are_opened_only_on_request(wmstudio):
     wmstudio("embed a.png -o found/a.png --key s3cret")
-    for name, source in (("found/unmarked.docx", "a.png"), ("found/text.docx", __file__)):
-        with zipfile.ZipFile(name, "w") as document:
-            document.write(source, "word/part")
+    with zipfile.ZipFile("found/unmarked.docx", "w") as document:
+        document.write("a.png", "word/part")
+    with zipfile.ZipFile("found/text.docx", "w") as document:
+        document.writestr("word/document.xml", '<?xml version="1.0"?><document/>')
     runs = [
         wmstudio(f"detect found --key s3cret --quick --json {more}") for more in ("", "--documents")
     ]
     assert [(each.code, len(each.rows)) for each in runs] == [(0, 1), (1, 2)]
+    with zipfile.ZipFile("found/unknown.docx", "w") as document:
+        document.write(__file__, "word/part")
+    run = wmstudio("detect found --key s3cret --quick --json --documents")
+    assert (run.code, ["word/part" in row.get("error", "") for row in run.rows].count(True)) == (
+        2,
+        1,
+    )

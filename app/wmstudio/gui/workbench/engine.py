@@ -73,7 +73,9 @@ class Engine(QObject):
         if self._edge_of not in (None, self._edge_wanted()):
             self._edge_of = self.edge = None
             outdated.append(self._edging)
-        if self._breakings_of != self._breakings_wanted():
+        # An unfinished sweep would take a core from the slider.
+        is_in_the_way = situation != before and self._breaking.busy
+        if is_in_the_way or self._breakings_of != self._breakings_wanted():
             self._breakings_of, self.breakings = None, {}
             outdated.append(self._breaking)
         for lane in outdated:

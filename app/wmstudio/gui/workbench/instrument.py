@@ -185,7 +185,7 @@ class Instrument(QWidget):
         if all(each.error for each in self._results()):
             sentence = "There is no mark to break."
         elif not engine.breakings:
-            sentence = self._pending("It is drawn once the other sliders rest.")
+            sentence = self._pending("It is drawn once the sliders rest.")
         self.breaking.present(drawing, sentence)
 
     def _show_state(self) -> None:

@@ -75,7 +75,14 @@ class Situation:
         return self.comparison.steps
 
     def contender(self, index: int) -> Contender:
-        return self.comparison.contender(index, self.pipeline, self.key)
+        if index not in self._contenders:
+            self._contenders[index] = self.comparison.contender(index, self.pipeline, self.key)
+        return self._contenders[index]
+
+    @cached_property
+    def _contenders(self) -> dict[int, Contender]:
+        """Every view asks for them, and each new one has its settings checked again."""
+        return {}
 
 
 @dataclass(frozen=True, eq=False)

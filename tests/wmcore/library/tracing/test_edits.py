@@ -78,7 +78,9 @@ def test_a_small_subject_on_another_photo_is_traced_but_an_unmarked_one_is_no_fi
     )
     [finding] = trace.findings
     assert ([each.copy.recipient for each in finding.copies], finding.undone) == (["Ann"], "")
-    assert cv2.boundingRect(np.int32(finding.region)) == pytest.approx((330, 120, 190, 190), abs=50)
+    # The outline follows blocks of 25 pixels, and the key decides on those at the oval's rim.
+    edges = (*np.min(finding.region, axis=0), *np.max(finding.region, axis=0))
+    assert edges == pytest.approx((330, 120, 520, 310), abs=40)
     studio.library.write_case([trace], tmp_path / "case.zip")
     assert wmcore.verify(tmp_path / "case.zip").verified
     assert studio.library.trace(montage(studio.photo("astronaut")), quick=True).findings == ()
