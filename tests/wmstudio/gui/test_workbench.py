@@ -337,7 +337,7 @@ def test_the_histogram_follows_the_wavelet_level_and_the_dft_shows_its_ring(user
     reaches = []
     for level in "13":
         user.type(place.fields["level"].edit, level)
-        user.wait(lambda: not bench.block.lane.busy)
+        user.wait(lambda: bench.engine.is_current and not bench.block.lane.busy)
         reaches.append(chart.drawing.x.high)
     assert reaches[1] > 2 * reaches[0]
     user.choose(place.fields["domain"].choice, "dft")
