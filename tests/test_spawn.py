@@ -15,7 +15,7 @@ from wmcore.analysis import Curve, Panel, finish
 SPAWNING = """
 import multiprocessing, runpy, sys
 from wmstudio.batch import processes
-processes._server_runs = lambda: False
+processes._may_fork = processes._server_runs = lambda: False
 with processes.starting() as context:
     assert context.get_start_method() == "spawn"
 runpy.run_module("wmstudio", run_name="__main__", alter_sys=True)

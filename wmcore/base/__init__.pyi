@@ -3,7 +3,15 @@ from .arrays import Array
 from .cancelling import cancellable, checkpoint
 from .code_pages import CODE_PAGES
 from .errors import Failure, PictureError, SettingsError, VerificationError, WatermarkError
-from .machine import cores, data_folder, memory_budget, return_free_memory, share_heaps, version
+from .machine import (
+    cores,
+    data_folder,
+    keep_free_memory,
+    memory_budget,
+    return_free_memory,
+    share_heaps,
+    version,
+)
 from .parameters import (
     Parameter,
     TextParameter,
@@ -58,6 +66,7 @@ __all__ = [
     "format_spec",
     "is_device_name",
     "is_same_file",
+    "keep_free_memory",
     "look_up",
     "memory_budget",
     "open_to_read",

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 _CONTAINER = Path("/sys/fs/cgroup")
-_M_ARENA_MAX = -8
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
 
 
 def cores() -> int:
@@ -29,6 +29,12 @@ def share_heaps() -> None:
     Call this early.
     """
     _ask_glibc("mallopt", _M_ARENA_MAX, 1)
+
+
+def keep_free_memory() -> None:
+    """Keep freed planes for the next ones. glibc would give each back, and fault it in again."""
+    _ask_glibc("mallopt", _M_MMAP_THRESHOLD, 16 << 20)
+    _ask_glibc("mallopt", _M_TRIM_THRESHOLD, 64 << 20)
 
 
 def return_free_memory() -> None:

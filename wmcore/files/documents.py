@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Generic, TypeVar
 
-from wmcore import pictures
+from wmcore import finds, pictures
 from wmcore.base import Failure, PictureError, checkpoint
 from wmcore.files import parts
-from wmcore.finds import Find, Member
+from wmcore.finds import Member
 from wmcore.marks import Budget, Detection, Unchecked
 
 # Pixels along the shorter side of an icon, in which there is nothing to find.
@@ -23,7 +23,7 @@ class Visit(Generic[_Result]):
 
     def __init__(
         self,
-        find: Find,
+        find: "finds.Find",
         check: Callable[[bytes, float], _Result],
         p_false_alarm: float,
         max_megapixels: float,

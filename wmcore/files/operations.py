@@ -17,7 +17,6 @@ from wmcore.files import documents, encoding, parts
 from wmcore.files.encoding import Saved
 from wmcore.files.signing import Signing
 from wmcore.files.source import SourceFile
-from wmcore.finds import Find
 from wmcore.marks import ROBUST, Detection, Key, Marked, Settings
 from wmcore.pictures import MAX_MEGAPIXELS, Album, read_reduced
 
@@ -100,7 +99,9 @@ def detect_file(
         detect_in, look=look, is_robust=is_robust, quick=quick, max_megapixels=max_megapixels
     )
     if finds.is_address(path) or finds.is_document(path):
-        return documents.detect(documents.Visit(Find(path), check, p_false_alarm, max_megapixels))
+        return documents.detect(
+            documents.Visit(finds.Find(path), check, p_false_alarm, max_megapixels)
+        )
     try:
         return check(path, p_false_alarm)
     except PictureError as error:

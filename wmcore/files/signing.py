@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from wmcore import finds
 from wmcore.base import (
     Failure,
     PathLike,
@@ -26,7 +27,7 @@ from wmcore.base import (
     read_bytes,
     version,
 )
-from wmcore.finds import fetching, is_address
+from wmcore.finds import is_address
 from wmcore.pictures import Format, formats
 
 _LARGEST_PEM = 1 << 20
@@ -94,7 +95,9 @@ class Signer:
         sign = partial(self._signed, data, format, source, own, metadata)
         cause = "have no timestamp"
         if self._authority:
-            cause = f"got no valid timestamp from {fetching.without_password(self._authority)}"
+            cause = (
+                f"got no valid timestamp from {finds.fetching.without_password(self._authority)}"
+            )
         is_asked = self._authority and time.monotonic() >= _resting_until.get(self._authority, 0)
         if is_asked:
             with contextlib.suppress(PictureError):

@@ -4,19 +4,7 @@ It gives the picture files inside, each with where it was. Nothing is written to
 only an address that the user gives causes a request.
 """
 
-from wmcore.finds import archives, fetching
-from wmcore.finds.addresses import is_address
-from wmcore.finds.find import Find
-from wmcore.finds.members import DOCUMENT_SUFFIXES, Loose, Member, TooMuchError, is_document
+import lazy_loader
 
-__all__ = [
-    "DOCUMENT_SUFFIXES",
-    "Find",
-    "Loose",
-    "Member",
-    "TooMuchError",
-    "archives",
-    "fetching",
-    "is_address",
-    "is_document",
-]
+# __init__.pyi lists the names. Each loads on first use, so that a command starts quickly.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

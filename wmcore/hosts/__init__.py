@@ -4,57 +4,7 @@ The 8×8 DCT, the whole picture's DFT and DCT, and wavelets lead from luminance 
 back. Watson's masks say how far each coefficient may move, and fitted laws how they are spread.
 """
 
-from wmcore.hosts import block_dct, dwt, full_dct, watson
-from wmcore.hosts.block_dct import ZIGZAG
-from wmcore.hosts.carrier import (
-    DEFAULT_LEVEL,
-    DEFAULT_POSITIONS,
-    DEFAULT_RING,
-    DOMAINS,
-    FIFTH_AC,
-    Carrier,
-    block_mean_dc,
-    carrier_of,
-    coefficient_count,
-    strips,
-)
-from wmcore.hosts.laws import (
-    GGD,
-    SMALLEST_SCALE,
-    Cauchy,
-    Host,
-    Observed,
-    Weibull,
-    observe,
-    shape_by_moments,
-)
-from wmcore.hosts.quantised import quantisation_step
-from wmcore.hosts.watson import MASKS
+import lazy_loader
 
-__all__ = [
-    "DEFAULT_LEVEL",
-    "DEFAULT_POSITIONS",
-    "DEFAULT_RING",
-    "DOMAINS",
-    "FIFTH_AC",
-    "GGD",
-    "MASKS",
-    "SMALLEST_SCALE",
-    "ZIGZAG",
-    "Carrier",
-    "Cauchy",
-    "Host",
-    "Observed",
-    "Weibull",
-    "block_dct",
-    "block_mean_dc",
-    "carrier_of",
-    "coefficient_count",
-    "dwt",
-    "full_dct",
-    "observe",
-    "quantisation_step",
-    "shape_by_moments",
-    "strips",
-    "watson",
-]
+# __init__.pyi lists the names. Each loads on first use, so that a command starts quickly.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -8,13 +8,8 @@ import numpy as np
 
 from wmcore.base import Array
 from wmcore.hosts import block_dct, dft, dwt, full_dct, watson
+from wmcore.hosts.choices import DEFAULT_LEVEL, DEFAULT_POSITIONS, DEFAULT_RING
 
-# Each transform, and the setting that chooses among its coefficients.
-DOMAINS = {"dct": "positions", "dft": "ring", "full-dct": "ring", "dwt": "level"}
-# Marks are read with these defaults, so they can never change.
-DEFAULT_POSITIONS = tuple(range(6, 28))
-DEFAULT_RING = (0.12, 0.36)
-DEFAULT_LEVEL = 2
 # The zigzag position on which the dissertation experiments.
 FIFTH_AC = 5
 # Magnitudes fall with the radius, so a ring is cut into narrower ones that are each fitted alone.

@@ -6,8 +6,7 @@ Every function takes coefficients of shape (blocks, 8, 8), from luminance withou
 import numpy as np
 
 from wmcore.base import Array
-
-MASKS = ("none", "frequency", "luminance", "contrast")
+from wmcore.hosts.choices import MASKS
 
 # Table 8.1: the smallest visible change of each coefficient.
 SENSITIVITY = np.array(

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from wmcore import pictures
 from wmcore.base import Array, Parameter, SettingsError
-from wmcore.marks import grid, robust
+from wmcore.marks import robust
 from wmcore.marks.budget import Budget
 from wmcore.marks.canvas import Canvas
 from wmcore.marks.detection import Detection
@@ -16,6 +17,10 @@ from wmcore.marks.keys import Key
 from wmcore.marks.payload import Payload
 from wmcore.marks.settings import MEASURES, ROBUST, Settings, form_of, forms
 from wmcore.pictures import Change, Picture, PictureLike, as_picture
+
+# The grid marks are imported where they are needed, so that the robust mark starts without them.
+if TYPE_CHECKING:
+    from wmcore.marks.grid import Reading
 
 P_FALSE_ALARM = Parameter(
     "The false-alarm probability", "The chance of a false alarm to accept", 1e-6, 1e-100, 0.5
@@ -136,7 +141,7 @@ def embed(
 
 def with_robust_mark(
     canvas: Canvas,
-    plan: robust.LayerPlan,
+    plan: "robust.LayerPlan",
     change: Array,
     key: Key,
     payload: Payload,
@@ -158,6 +163,8 @@ def with_robust_mark(
 def with_grid_mark(
     canvas: Canvas, key: Key, payload: Payload, settings: Settings, *, hiding: bool
 ) -> Marked:
+    from wmcore.marks import grid
+
     scheme, key = form_of(settings.scheme, hiding=hiding), Key(key.secret)
     expectation = _Expectation(key, payload, settings, scheme.hides_data)
     marked, _, _, warnings = grid.embed(
@@ -233,7 +240,7 @@ def detect(
         )
     else:
         host = None if original is None else as_picture(original)
-        reading = grid.Reading(picture, form_of(settings.scheme, hiding=decode), settings, host)
+        reading = _grid_reading(picture, settings, decode, host)
         tries = (reading.detect(each, share, quick=quick) for each in spellings)
     return budget.first_found(tries)
 
@@ -242,7 +249,7 @@ def wrong_key_scores(
     picture: Picture,
     key: str | Key,
     count: int,
-    rng: np.random.Generator,
+    rng: "np.random.Generator",
     *,
     settings: Settings | None = None,
     decode: bool = False,
@@ -252,14 +259,21 @@ def wrong_key_scores(
     picture, settings = as_picture(picture), checked_settings(settings)
     if settings.scheme == ROBUST:
         return robust.wrong_key_scores(picture, Key.of(key), count, rng)
-    reading = grid.Reading(picture, form_of(settings.scheme, hiding=decode), settings, original)
+    reading = _grid_reading(picture, settings, decode, original)
     return reading.scores_of_others(Key.of(key), [Key.random(rng) for _ in range(count)])
 
 
 def uncorrected_id(picture: Picture, key: Key, settings: Settings) -> Array:
     """Return the 128 bits of an id as a grid mark's decoder reads them, right or wrong."""
-    reading = grid.Reading(picture, form_of(settings.scheme, hiding=True), settings)
-    return reading.uncorrected(key, size=16)
+    return _grid_reading(picture, settings, hiding=True).uncorrected(key, size=16)
+
+
+def _grid_reading(
+    picture: Picture, settings: Settings, hiding: bool, original: Picture | None = None
+) -> "Reading":
+    from wmcore.marks import grid
+
+    return grid.Reading(picture, form_of(settings.scheme, hiding=hiding), settings, original)
 
 
 def capacity(picture: PictureLike, settings: Settings | None = None) -> int:
@@ -267,6 +281,8 @@ def capacity(picture: PictureLike, settings: Settings | None = None) -> int:
     picture, settings = as_picture(picture), checked_settings(settings)
     if settings.scheme == ROBUST:
         return robust.CAPACITY
+    from wmcore.marks import grid
+
     return grid.capacity(picture, settings) if forms(settings.scheme)[-1].hides_data else 0
 
 
@@ -276,6 +292,8 @@ def checked_payload(settings: Settings, message: str | None, id: str | None) -> 
     if settings.scheme == ROBUST:
         payload.require_fit(robust.CAPACITY, "the robust mark")
     elif message is not None or id is not None:
+        from wmcore.marks import grid
+
         payload.require_fit(grid.LONGEST, form_of(settings.scheme, hiding=True).name)
     return payload
 

@@ -2,24 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from wmcore import hosts
 from wmcore.base import Parameter, SettingsError, look_up, resolve
-from wmcore.hosts import (
-    DEFAULT_LEVEL,
-    DEFAULT_POSITIONS,
-    DEFAULT_RING,
-    DOMAINS,
-    MASKS,
-    Carrier,
-    carrier_of,
-    coefficient_count,
-)
+from wmcore.hosts import DEFAULT_LEVEL, DEFAULT_POSITIONS, DEFAULT_RING, DOMAINS, MASKS
 from wmcore.pictures import Picture, format_named, luminance, privacy
-from wmcore.schemes import DETECTION, HIDING, Scheme, registry
+
+# The dissertation's schemes are imported where they are needed, since the robust mark needs none.
+if TYPE_CHECKING:
+    from wmcore.schemes import Scheme
 
 ROBUST = "robust"
-SCHEME_NAMES = (ROBUST, *(DETECTION | HIDING))
 
 STRENGTH = Parameter(
     "strength", "How much change is allowed", "balanced", choices=("subtle", "balanced", "strong")
@@ -99,10 +93,7 @@ class Settings:
     srgb: bool = False
 
     def __post_init__(self) -> None:
-        scheme = look_up(
-            "scheme", {name: name for name in (ROBUST, *registry.names())}, self.scheme
-        )
-        object.__setattr__(self, "scheme", scheme)
+        object.__setattr__(self, "scheme", _checked_scheme(self.scheme))
         declared = (_DOMAIN, _MASK, LEVEL, STRENGTH, METADATA, FIT, QUALITY)
         checked = {p.name: p.check(getattr(self, p.name)) for p in declared}
         if self.format is not None:
@@ -168,13 +159,19 @@ class Settings:
                 raise SettingsError(f"{owner}; in the domain {self.domain}, set the {own}.")
 
 
-def forms(name: str) -> list[Scheme]:
+def forms(name: str) -> list["Scheme"]:
     """A scheme's detection form, its data-hiding form, or both. The robust scheme has neither."""
+    if name == ROBUST:
+        return []
+    from wmcore.schemes import registry
+
     return registry.forms(name)
 
 
-def form_of(name: str, *, hiding: bool) -> Scheme:
+def form_of(name: str, *, hiding: bool) -> "Scheme":
     """The form to use. A scheme that only hides data does so without being asked."""
+    from wmcore.schemes import HIDING, registry
+
     if hiding and name not in registry.table(hiding=True):
         raise SettingsError(
             f"{name} carries no message: choose {ROBUST}, or one of {', '.join(HIDING)}."
@@ -182,8 +179,10 @@ def form_of(name: str, *, hiding: bool) -> Scheme:
     return forms(name)[-1 if hiding else 0]
 
 
-def mask_of(settings: Settings, scheme: Scheme) -> str:
+def mask_of(settings: Settings, scheme: "Scheme") -> str:
     """The chosen mask, or the one that suits the scheme."""
+    from wmcore.schemes import registry
+
     if settings.mask is not None or not scheme.suits_masks or settings.domain != "dct":
         return settings.mask or "none"
     # Contrast masking crowds the mark onto a few large coefficients, too few for every bit, and
@@ -199,14 +198,14 @@ def ring_of(settings: Settings) -> tuple[float, float]:
     return settings.ring or DEFAULT_RING
 
 
-def carrier_for(picture: Picture, settings: Settings, mask: str = "none") -> Carrier:
+def carrier_for(picture: Picture, settings: Settings, mask: str = "none") -> "hosts.Carrier":
     """The picture's coefficients that these settings choose."""
-    return carrier_of(luminance(picture), mask=mask, **_choice_of(settings))
+    return hosts.carrier_of(luminance(picture), mask=mask, **_choice_of(settings))
 
 
 def coefficients_in(size: tuple[int, int], settings: Settings) -> int:
     """How many coefficients `carrier_for` finds in a picture of this width and height."""
-    return coefficient_count(size[::-1], **_choice_of(settings))
+    return hosts.coefficient_count(size[::-1], **_choice_of(settings))
 
 
 def _choice_of(settings: Settings) -> dict[str, Any]:
@@ -216,6 +215,14 @@ def _choice_of(settings: Settings) -> dict[str, Any]:
         "ring": ring_of(settings),
         "level": settings.level or DEFAULT_LEVEL,
     }
+
+
+def _checked_scheme(name: str) -> str:
+    if name == ROBUST:
+        return ROBUST
+    from wmcore.schemes import registry
+
+    return look_up("scheme", {each: each for each in (ROBUST, *registry.names())}, name)
 
 
 def _checked_positions(positions: object) -> tuple[int, ...] | None:

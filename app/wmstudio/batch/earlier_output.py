@@ -7,14 +7,17 @@ import contextlib
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from wmcore.base import WatermarkError, checkpoint, sha256_of
 from wmcore.files import Input
-from wmcore.library import Library, lookups
+
+if TYPE_CHECKING:
+    from wmcore.library import Library
 
 
 def among(
-    found: Sequence[Input], library: Library | None, has_mark: Callable[[Path], bool]
+    found: Sequence[Input], library: "Library | None", has_mark: Callable[[Path], bool]
 ) -> set[Path]:
     """Find the inputs that are copies. Only those whose place or name suggests it are read."""
     in_folders = [each for each in found if each.root and not each.failure]
@@ -32,7 +35,9 @@ def among(
     return earlier
 
 
-def _recorded(found: Sequence[Input], library: Library) -> set[Path]:
+def _recorded(found: Sequence[Input], library: "Library") -> set[Path]:
+    from wmcore.library import lookups
+
     stems, earlier = Counter(each.path.stem for each in found), set()
     names = Counter(each.path.name for each in found)
     delivered = lookups.outputs_among(library.path, [each.path.absolute() for each in found])

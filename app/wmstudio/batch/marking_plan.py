@@ -11,25 +11,27 @@ from datetime import date
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wmcore import base, files, finds, marks, pictures
 from wmcore.base import Failure, PathLike, SettingsError, StorageError
 from wmcore.files import Signing, inputs
-from wmcore.library import Library, lookups, require_text
 from wmcore.marks import Key, Settings
 from wmcore.pictures import MAX_MEGAPIXELS, SUFFIXES, require_limit
-from wmstudio.batch import earlier_output, folders, messages
+from wmstudio.batch import earlier_output, messages
 from wmstudio.batch.library_tasks import Copying
 from wmstudio.batch.plan import Plan
 from wmstudio.batch.tasks import Marking, Outcome, Task
+
+if TYPE_CHECKING:
+    from wmcore.library import Library
 
 
 @dataclass(frozen=True)
 class Recording:
     """Copies that go into a library: one for each recipient, or else one for nobody."""
 
-    library: Library
+    library: "Library"
     recipients: Sequence[str] = ()
     note: str = ""
     key_name: str | None = None
@@ -42,8 +44,22 @@ class Recording:
         facts = (str(Path(output).absolute()), self.note, sorted(self.recipients), date.today())
         return hashlib.sha256(ascii(facts).encode()).hexdigest()[:16]
 
+    def require_texts(self) -> None:
+        """Refuse a name or a note that the library cannot keep."""
+        from wmcore.library import require_text
+
+        for recipient in [*self.recipients, None]:
+            require_text(recipient, self.note)
+
+    def folders_in(self, parent: Path) -> dict[str, Path]:
+        from wmstudio.batch.folders import folders_for
+
+        return folders_for(dict.fromkeys(self.recipients), parent, self.library)
+
     def lookalikes(self) -> dict[str, str]:
         """Return each new name that is all but a known one, with that one."""
+        from wmcore.library import lookups
+
         known = self.library.clients() if self.recipients and self.library.path.exists() else []
         return lookups.lookalikes(self.recipients, (each.name for each in known))
 
@@ -86,8 +102,8 @@ def plan_marking(
     if sign is not None:
         files.Signer(sign)
     recipients = list(dict.fromkeys(recording.recipients)) if recording else []
-    for recipient in [*recipients, None] if recording else ():
-        require_text(recipient, recording.note if recording else "")
+    if recording:
+        recording.require_texts()
     folder = _output_folder(names, output, several=bool(recipients))
     if folder is None:
         files.require_format(output, settings)
@@ -99,7 +115,7 @@ def plan_marking(
     listing.found = [each for each in listing.found if each.path not in earlier]
     places: Mapping[Any, Path | None] = {None: folder}
     if recording and folder and recipients:
-        places = folders.folders_for(recipients, folder, recording.library)
+        places = recording.folders_in(folder)
     claims = _Claims(
         [*(each.path for each in listing.found), *([recording.library.path] if recording else [])]
     )

@@ -5,16 +5,19 @@ import threading
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from wmcore import base, marks
 from wmcore.base import PathLike
 from wmcore.files import inputs
-from wmcore.library import Library, require_sound
 from wmcore.marks import ROBUST, Key, Settings, form_of
 from wmcore.pictures import MAX_MEGAPIXELS, read_header, require_limit
 from wmstudio.batch import pool
 from wmstudio.batch.library_tasks import Tracing, forget_prepared
 from wmstudio.batch.tasks import Checking, Marking, Outcome, Task, attempt
+
+if TYPE_CHECKING:
+    from wmcore.library import Library
 
 
 @dataclass(frozen=True)
@@ -91,7 +94,7 @@ def plan_checking(
 
 def plan_tracing(
     names: Iterable[PathLike],
-    library: Library,
+    library: "Library",
     *,
     settings: Settings | None = None,
     p_false_alarm: float = 1e-6,
@@ -99,6 +102,8 @@ def plan_tracing(
     documents: bool = False,
     max_megapixels: float = MAX_MEGAPIXELS,
 ) -> Plan:
+    from wmcore.library import require_sound
+
     p_false_alarm = marks.P_FALSE_ALARM.check(p_false_alarm)
     require_limit(max_megapixels)
     require_sound(library.path)

@@ -16,7 +16,7 @@ from multiprocessing.connection import Connection, wait
 
 import cv2
 
-from wmcore.base import Failure, WatermarkError, cores, memory_budget
+from wmcore.base import Failure, WatermarkError, cores, keep_free_memory, memory_budget
 from wmstudio.batch import processes
 from wmstudio.batch.tasks import Outcome, Task, attempt
 
@@ -128,8 +128,10 @@ def outcomes(
 def _serve(pipe: Connection) -> None:
     # Ctrl-C reaches the whole group of processes; the parent decides what it means.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     cv2.setNumThreads(1)
+    keep_free_memory()
     with contextlib.suppress(EOFError, OSError):
         while True:
             pipe.send(attempt(pipe.recv()))

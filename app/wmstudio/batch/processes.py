@@ -9,16 +9,22 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
-_PRELOADED = ["wmstudio.batch.plan", "wmcore.pictures.formats.jpeg", "imagecodecs._jpeg8"]
+_PRELOADED = [
+    "wmstudio.batch.plan",
+    "wmcore.library.library",
+    "wmcore.marks.robust.embed.embedder",
+    "wmcore.pictures.formats.jpeg",
+    "imagecodecs._jpeg8",
+]
+# A window's or a database's connection must not be carried into another process.
+_UNSAFE_TO_FORK = ("PySide6", "sqlite3")
 _ENVIRONMENT = {
     # Each worker has one core.
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
-    # Left to itself, glibc gives each plane back to the system and then faults it in again.
-    "MALLOC_MMAP_THRESHOLD_": str(16 << 20),
-    "MALLOC_TRIM_THRESHOLD_": str(64 << 20),
     # A script in the current folder must not pass for a library.
     "PYTHONSAFEPATH": "1",
 }
@@ -29,9 +35,19 @@ _ENVIRONMENT_LOCK = threading.Lock()
 def starting() -> Iterator[Any]:
     """Give a multiprocessing context, under the environment that workers should inherit.
 
-    On Linux one server imports the libraries once and forks every worker. Forking this process
-    instead would not be safe, since it may have threads and a window.
+    On Linux a worker is a fork of this process where that is safe, and so has nothing to import.
+    Otherwise one server imports the libraries once and forks every worker. On Windows and macOS
+    each starts afresh.
     """
+    if _may_fork():
+        yield multiprocessing.get_context("fork")
+        return
+    with _afresh() as context:
+        yield context
+
+
+@contextlib.contextmanager
+def _afresh() -> Iterator[Any]:
     with _ENVIRONMENT_LOCK:
         changes = {name: text for name, text in _ENVIRONMENT.items() if os.getenv(name) != text}
         usual = {name: os.getenv(name) for name in changes}
@@ -56,9 +72,17 @@ def adopt_environment() -> None:
 
 
 def warm_up() -> None:
-    """Start the server now, without waiting for it."""
-    with starting():
+    """Start the server now, without waiting for it, for a process that will be unsafe to fork."""
+    with _afresh():
         pass
+
+
+def _may_fork() -> bool:
+    """Tell whether this process has no connection, and no other thread that might hold a lock."""
+    if sys.platform != "linux" or any(name in sys.modules for name in _UNSAFE_TO_FORK):
+        return False
+    # Python knows only its own threads, and not those of OpenCV or OpenBLAS.
+    return len(list(Path("/proc/self/task").glob("*"))) == 1
 
 
 def _server_runs() -> bool:

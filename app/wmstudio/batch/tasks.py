@@ -10,12 +10,12 @@ import cv2
 from wmcore import files, finds, marks
 from wmcore.base import Failure, SettingsError, WatermarkError, reachable
 from wmcore.files import Saved, Signing, SourceFile, resuming
-from wmcore.library import Trace
 from wmcore.marks import ROBUST, Detection, Key, Payload, Settings, Unchecked
 from wmcore.pictures import read_header
 
 if TYPE_CHECKING:
     from wmcore.analysis.bench import Measured
+    from wmcore.library import Trace
 
 Status = Literal["marked", "skipped", "found", "nothing", "traced", "untraced", "failed"]
 
@@ -42,7 +42,7 @@ class Outcome:
     failure: Failure | None = None
     recipient: str | None = None
     copy: str | None = None
-    trace: Trace | None = None
+    trace: "Trace | None" = None
     measured: "Measured | None" = None
     address: str = ""
     scheme: str | None = None

@@ -1,74 +1,36 @@
 """The commands, gathered under one program."""
 
+import atexit
+import gc
 import io
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from wmcore import base
 from wmcore.base import WatermarkError
-from wmstudio.cli import (
-    attack,
-    bench,
-    detect,
-    embed,
-    figure,
-    library,
-    listings,
-    output,
-    rates,
-    survey,
-    trace,
-    verify,
-    window,
-)
+from wmstudio.cli import output
 
-_COMMANDS = (
-    embed.embed,
-    detect.detect,
-    trace.trace,
-    verify.verify,
-    attack.attack,
-    rates.roc,
-    rates.ber,
-    figure.figure,
-    bench.bench,
-    survey.survey,
-    listings.schemes,
-    listings.attacks,
-    listings.figures,
-    listings.presets,
-    listings.keygen,
-    window.window,
-)
-
-# Plain help, because Rich alone would double the time that --help takes.
-app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in _COMMANDS:
-    app.command()(command)
-app.add_typer(library.app, name="library")
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        output.say(f"wmstudio {base.version()}")
-        raise typer.Exit
-
-
-@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
-def _program(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Hide a keyed, invisible mark in a picture, attack it, and see how surely it is detected.
-
-    With no command, or with just pictures, the window opens.
-    """
+# Each command, and the module that holds it. Only the one that is run is loaded.
+_COMMANDS = {
+    "embed": "embed",
+    "detect": "detect",
+    "trace": "trace",
+    "verify": "verify",
+    "attack": "attack",
+    "roc": "rates",
+    "ber": "rates",
+    "figure": "figure",
+    "bench": "bench",
+    "survey": "survey",
+    "schemes": "listings",
+    "attacks": "listings",
+    "figures": "listings",
+    "presets": "listings",
+    "keygen": "listings",
+    "window": "window",
+    "library": "library",
+}
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -78,11 +40,13 @@ def main(arguments: list[str] | None = None) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         if not _means_window(arguments):
-            app(arguments, "wmstudio")
+            _parse_and_run(arguments)
         elif any(argument.startswith("-") for argument in arguments):
-            app([window.window.__name__, *arguments], "wmstudio")
+            _parse_and_run(["window", *arguments])
         else:
-            # Setting up the parser would delay the window by a tenth of a second.
+            # Setting up the parser would only delay the window.
+            from wmstudio.cli import window
+
             sys.exit(window.show([Path(argument) for argument in arguments]))
     except WatermarkError as error:
         output.fail(str(error))
@@ -100,6 +64,16 @@ def main(arguments: list[str] | None = None) -> None:
 def main_window() -> None:
     """Open the window on the pictures given. Windows starts this entry without a console."""
     main([os.path.abspath(argument) for argument in sys.argv[1:]])  # noqa: PTH100
+
+
+def _parse_and_run(arguments: list[str]) -> None:
+    from wmstudio.cli.parser import parser_for
+
+    # A last search for garbage among the libraries' objects would be a tenth of a short command.
+    atexit.register(gc.freeze)
+    first = arguments[0]
+    parser = parser_for({first: _COMMANDS[first]} if first in _COMMANDS else _COMMANDS)
+    parser(arguments, "wmstudio")
 
 
 def _prepare_streams() -> None:
@@ -122,6 +96,6 @@ def _means_window(arguments: list[str]) -> bool:
     if not arguments:
         return True
     first = arguments[0]
-    if first.startswith("-") or first in ("library", *(each.__name__ for each in _COMMANDS)):
+    if first.startswith("-") or first in _COMMANDS:
         return False
     return "." in first or os.sep in first or os.path.lexists(first)

@@ -28,17 +28,19 @@ def prepare(
     as_json: bool,
     has_report: bool,
     takes_finds: bool = False,
+    uses_library: bool = True,
 ) -> None:
-    """Do what is best done before the mathematics is imported, which takes most of a second."""
+    """Do what is best done before the mathematics is imported."""
     if not all(inputs):
         raise SettingsError("An input's name is empty.")
     if takes_finds and len(inputs) == 1 and _is_find(inputs[0]):
         return
     is_pattern = not os.path.lexists(inputs[0]) and re.search(r"[*?]", inputs[0])
     if len(inputs) > 1 or is_pattern or os.path.isdir(inputs[0]):  # noqa: PTH112
-        from wmstudio.batch import warm_up
+        if uses_library:
+            from wmstudio.batch import warm_up
 
-        warm_up()
+            warm_up()
     elif not has_report:
         _require_header(Path(inputs[0]), max_megapixels, as_json)
 
@@ -200,13 +202,15 @@ def progress_bar(total: int) -> Iterator[Callable[[], contextlib.AbstractContext
     from rich import progress as rich
     from rich.console import Console
 
-    # Left to redirect, Rich would send the results to the bar's stream.
+    # Left to redirect, Rich would send the results to the bar's stream. Left to refresh, it would
+    # start a thread, and the workers could not be forked.
     bar = rich.Progress(
         rich.BarColumn(),
         rich.MofNCompleteColumn(),
         rich.TimeRemainingColumn(),
         console=Console(stderr=True),
         transient=True,
+        auto_refresh=False,
         redirect_stdout=False,
         redirect_stderr=False,
     )

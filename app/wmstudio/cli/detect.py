@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from wmcore.base import SettingsError
+from wmcore.marks import begin_stretching
 from wmstudio.cli import batches
 from wmstudio.cli import marking_options as options
 
@@ -56,12 +57,17 @@ def detect(
     """
     if resume and report is None:
         raise SettingsError("--resume needs the --report of the check that was interrupted.")
-    batches.prepare(
-        inputs, max_megapixels, as_json=as_json, has_report=report is not None, takes_finds=True
-    )
     secret = options.key_from(key, key_file)
-    from wmstudio.batch import Journal, plan_checking
-    from wmstudio.storage import require_report_path
+    begin_stretching(secret)
+    batches.prepare(
+        inputs,
+        max_megapixels,
+        as_json=as_json,
+        has_report=report is not None,
+        takes_finds=True,
+        uses_library=False,
+    )
+    from wmstudio import batch, storage
 
     settings = options.settings_from(
         recipe,
@@ -78,7 +84,7 @@ def detect(
         dwr=dwr,
         amplitude=amplitude,
     )
-    plan = plan_checking(
+    plan = batch.plan_checking(
         inputs,
         secret,
         settings=settings,
@@ -92,8 +98,8 @@ def detect(
     batches.require_spare([report], [*plan.inputs, key_file, recipe, original])
     journal = None
     if report is not None:
-        require_report_path(report, overwrite=overwrite or resume)
-        journal = Journal(report, plan)
+        storage.require_report_path(report, overwrite=overwrite or resume)
+        journal = batch.Journal(report, plan)
     batches.carry_out(
         journal.remaining() if journal and resume else plan,
         _describe,

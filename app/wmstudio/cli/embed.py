@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from wmcore.base import SettingsError
+from wmcore.marks import begin_stretching
 from wmstudio.cli import batches
 from wmstudio.cli import marking_options as options
-from wmstudio.cli.library import common
 from wmstudio.cli.output import warn
 
 if TYPE_CHECKING:
@@ -215,9 +215,13 @@ def embed(
         raise SettingsError("A watch has no end and no order, so it takes no --report and no {n}.")
     if watch and not all(Path(each).is_dir() for each in inputs):
         raise SettingsError("Only a folder that exists can be watched.")
-    batches.prepare(inputs, max_megapixels, as_json=as_json, has_report=report is not None)
     own_key = not records or (key_name is None and options.has_key(key, key_file))
     secret = options.key_from(key, key_file) if own_key else None
+    if secret is not None and not records:
+        begin_stretching(secret)
+    batches.prepare(
+        inputs, max_megapixels, as_json=as_json, has_report=report is not None, uses_library=records
+    )
     from wmcore.files import Signing
     from wmstudio.batch import plan_marking
     from wmstudio.storage import holds, presets, require_report_path, save_recipe
@@ -282,7 +286,7 @@ def embed(
     if new_preset is not None:
         is_same = new_preset in presets.names() and presets.load(new_preset) == settings
         presets.save(new_preset, settings, overwrite=overwrite or is_same)
-    afterwards = partial(common.back_up, recording.library) if recording else None
+    afterwards = partial(_back_up, recording) if recording else None
     if watch:
         batches.watch(
             inputs, output, make_plan, _describe, jobs=jobs, as_json=as_json, afterwards=afterwards
@@ -300,10 +304,10 @@ def embed(
 
 
 def _listed_in(path: str | None, encoding: str | None) -> list[str]:
-    from wmstudio.storage import read_recipients
-
     if path is None:
         return []
+    from wmstudio.storage import read_recipients
+
     listed = read_recipients(path, encoding)
     for warning in listed.warnings:
         warn(warning)
@@ -324,6 +328,7 @@ def _recording(
 def _prepare(recording: "Recording") -> None:
     """Upgrade an older library in sight, and warn of what the user may not mean."""
     from wmcore.library import location
+    from wmstudio.cli.library import common
     from wmstudio.presenters import safekeeping
 
     library = recording.library
@@ -335,6 +340,12 @@ def _prepare(recording: "Recording") -> None:
             warn("The library's index is old and slow: `wmstudio library upgrade` renews it.")
     for name, known in recording.lookalikes().items():
         warn(f"{safekeeping.lookalike(name, known)} `wmstudio library rename` can merge them.")
+
+
+def _back_up(recording: "Recording") -> None:
+    from wmstudio.cli.library import common
+
+    common.back_up(recording.library)
 
 
 def _describe(outcome: "Outcome") -> str:

@@ -130,11 +130,11 @@ def has_key(text: str | None, file: str | None) -> bool:
 
 
 def key_from(text: str | None, file: str | None) -> str:
-    from wmstudio.storage import read_key_file
-
     if text is not None and file is not None:
         raise SettingsError("Give --key or --key-file, not both.")
     if file is not None:
+        from wmstudio.storage import read_key_file
+
         return read_key_file(file)
     if text is None and not (text := os.environ.get(KEY_VARIABLE)):
         raise SettingsError(

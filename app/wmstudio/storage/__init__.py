@@ -1,34 +1,6 @@
 """The files that users keep beside their pictures: key files, recipes, lists, chains, reports."""
 
-from wmstudio.storage import presets
-from wmstudio.storage.chain import MOST_STEPS, load_chain, save_chain
-from wmstudio.storage.key_file import read_key_file, write_key_file
-from wmstudio.storage.recipe import holds, load_recipe, save_recipe
-from wmstudio.storage.recipients import Recipients, read_recipients, typed_recipients
-from wmstudio.storage.report import (
-    record,
-    require_report_path,
-    write_deliveries,
-    write_report,
-    write_rows,
-)
+import lazy_loader
 
-__all__ = [
-    "MOST_STEPS",
-    "Recipients",
-    "holds",
-    "load_chain",
-    "load_recipe",
-    "presets",
-    "read_key_file",
-    "read_recipients",
-    "record",
-    "require_report_path",
-    "save_chain",
-    "save_recipe",
-    "typed_recipients",
-    "write_deliveries",
-    "write_key_file",
-    "write_report",
-    "write_rows",
-]
+# __init__.pyi lists the names. Each loads on first use, so that a command starts quickly.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

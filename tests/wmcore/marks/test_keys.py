@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from wmcore.base.errors import SettingsError
-from wmcore.marks.keys import Key, generate_key
+from wmcore.marks import Key, generate_key
 
 
 def test_streams_are_shake_256_over_the_scrypt_secret_and_the_label():

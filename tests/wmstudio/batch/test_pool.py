@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import psutil
 import pytest
 
@@ -62,3 +65,20 @@ def test_an_unforeseen_error_fails_only_its_file(source, tmp_path, monkeypatch):
     monkeypatch.setattr(Marking, "perform", lambda task: 1 / 0)
     outcomes = list(run(plan_marking([source], tmp_path / "out", KEY), here=True))
     assert ["ZeroDivisionError" in outcome.error for outcome in outcomes] == [True] * 3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere every worker starts afresh.")
+def test_a_process_with_another_thread_is_never_forked():
+    script = """
+import threading
+from wmstudio.batch import processes
+def method():
+    with processes.starting() as context:
+        return context.get_start_method()
+print(method())
+threading.Thread(target=threading.Event().wait, daemon=True).start()
+print(method())
+"""
+    alone, threaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert alone == "fork"
+    assert threaded in ("forkserver", "spawn")

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
 import wmcore
-from wmcore.marks.settings import SCHEME_NAMES
+from wmcore.marks import SCHEME_NAMES
 from wmstudio.gui import dialogs
 
 

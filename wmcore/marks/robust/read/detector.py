@@ -104,7 +104,7 @@ def payloads_in(picture: Picture, key: Key, p_false_alarm: float) -> list[Payloa
     return list(dict.fromkeys(frame.payload for frame in frames if frame))
 
 
-def wrong_key_scores(picture: Picture, key: Key, count: int, rng: np.random.Generator) -> Array:
+def wrong_key_scores(picture: Picture, key: Key, count: int, rng: "np.random.Generator") -> Array:
     """The scores of `count` wrong keys that share `key`'s lattice, on the detector's first try.
 
     Later tries pay for their number, so they seldom raise a wrong key's score.

@@ -177,8 +177,7 @@ def _mixed(weights: Array, spectra: Array) -> Array:
 @cache
 def _neighbourhoods() -> Array:
     """Averages over the sinusoids around each sinusoid."""
-    distances = np.minimum(
-        *(np.square(FREQUENCIES[:, None] + sign * FREQUENCIES).sum(-1) for sign in (1, -1))
-    )
-    weights = np.exp(-distances / (2 * 2.5**2))
+    # A sinusoid stands for its opposite too, so the nearer of the two counts.
+    squares, products = RADII**2, FREQUENCIES.astype(float) @ FREQUENCIES.T
+    weights = np.exp((2 * np.abs(products) - squares - squares[:, None]) / (2 * 2.5**2))
     return weights / weights.sum(axis=1, keepdims=True)
