@@ -5,69 +5,7 @@ that into findings, `report` writes the PDF, and `proof` makes and checks timest
 modules beside them are the short stories that use those.
 """
 
-from wmcore.library import lookups, suspects
-from wmcore.library.copying import Copier, Order, require_text
-from wmcore.library.library import Library, is_case, verify
-from wmcore.library.records import (
-    Change,
-    Client,
-    Copy,
-    Finding,
-    Job,
-    LibraryStatus,
-    Named,
-    PassedOn,
-    RecordedPicture,
-    Remake,
-    Restored,
-    Stamped,
-    StoredKey,
-    Trace,
-    UnexplainedMark,
-    Verification,
-    VerifiedCopy,
-    holds_against_owner,
-)
-from wmcore.library.report import odds
-from wmcore.library.report.exhibits import with_original
-from wmcore.library.report.fonts import FONT
-from wmcore.library.safekeeping import forgetting, location
-from wmcore.library.safekeeping.forgetting import Forgotten
-from wmcore.library.store.database import LibraryError, require_sound
+import lazy_loader
 
-__all__ = [
-    "FONT",
-    "Change",
-    "Client",
-    "Copier",
-    "Copy",
-    "Finding",
-    "Forgotten",
-    "Job",
-    "Library",
-    "LibraryError",
-    "LibraryStatus",
-    "Named",
-    "Order",
-    "PassedOn",
-    "RecordedPicture",
-    "Remake",
-    "Restored",
-    "Stamped",
-    "StoredKey",
-    "Trace",
-    "UnexplainedMark",
-    "Verification",
-    "VerifiedCopy",
-    "forgetting",
-    "holds_against_owner",
-    "is_case",
-    "location",
-    "lookups",
-    "odds",
-    "require_sound",
-    "require_text",
-    "suspects",
-    "verify",
-    "with_original",
-]
+# __init__.pyi lists the names. Each loads on first use, so that a command starts quickly.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

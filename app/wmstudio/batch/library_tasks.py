@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 
+from wmcore import library as libraries
 from wmcore.base import Failure, sha256_of
-from wmcore.library import Copier, Library, Order, lookups
 from wmcore.marks import ROBUST, Payload
 from wmstudio.batch.tasks import Marking, Outcome, Task
 
@@ -28,12 +28,12 @@ class Copying(Marking):
         source = sha256_of(self.input)
         return any(
             copy.recipient == self.recipient and copy.original_sha256 != source
-            for copy in lookups.copies_with_hash(self.library, sha256_of(self.output))
+            for copy in libraries.lookups.copies_with_hash(self.library, sha256_of(self.output))
         )
 
     def _mark(self) -> Outcome:
         copy, saved = _copier(self.library).hand_out(
-            Order(
+            libraries.Order(
                 source=self.input,
                 output=self.output,
                 to=self.recipient,
@@ -77,7 +77,7 @@ class Tracing(Task):
         return self._memory(copies=3) + _TRACING_BYTES
 
     def perform(self) -> Outcome:
-        trace = Library(self.library).trace(
+        trace = libraries.Library(self.library).trace(
             self.address or self.input,
             settings=self.settings,
             p_false_alarm=self.p_false_alarm,
@@ -94,9 +94,9 @@ class Tracing(Task):
 
 
 @lru_cache(maxsize=1)
-def _copier(library: Path) -> Copier:
+def _copier(library: Path) -> "libraries.Copier":
     """Return the process's one copier, so that a source's further recipients need no new decode."""
-    return Copier(library)
+    return libraries.Copier(library)
 
 
 def forget_prepared() -> None:

@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from wmcore.analysis.plots import power_of_ten
 from wmcore.base import Failure, Parameter
-from wmcore.library import Copy, odds
+from wmcore.library import odds
 from wmcore.marks import ROBUST, Detection, Settings, Sighting, Unchecked
+
+if TYPE_CHECKING:
+    from wmcore.library import Copy
 
 VERDICTS = {
     "read": "Message read",
@@ -102,7 +104,7 @@ def cause(failure: Failure, path: Path) -> str:
 
 
 def threshold_rates(position: float, false_alarm: float, miss: float, source: str) -> str:
-    floor = "none seen" if source == "simulated" else f"under {power_of_ten(-12)}"
+    floor = "none seen" if source == "simulated" else "under 10⁻¹²"
     rates = [probability(rate) if rate >= 1e-12 else floor for rate in (false_alarm, miss)]
     return f"Threshold {position:.3g} ({source}): false alarm {rates[0]}, miss {rates[1]}"
 
@@ -177,7 +179,7 @@ def time_left(seconds: float) -> str:
     )
 
 
-def recipient(copy: Copy) -> str:
+def recipient(copy: "Copy") -> str:
     return copy.recipient or "my own copy"
 
 

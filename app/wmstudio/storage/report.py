@@ -5,12 +5,14 @@ import math
 from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wmcore import base
 from wmcore.base import PathLike, StorageError
-from wmcore.library import Copy, Finding, Remake, Trace
 from wmstudio.batch import Outcome
+
+if TYPE_CHECKING:
+    from wmcore.library import Copy, Finding, Trace
 
 _MARKING = ("output", "scheme", "message", "id", "psnr", "ssim", "verified", "warnings")
 _CHECKING = ("scheme", "detected", "verdict", "message", "id", "p_false_alarm", "undone")
@@ -61,7 +63,7 @@ def record(outcome: Outcome) -> dict[str, Any]:
     return values | ({"recipient": outcome.recipient, "copy": outcome.copy} if outcome.copy else {})
 
 
-def _traced(trace: Trace) -> dict[str, Any]:
+def _traced(trace: "Trace") -> dict[str, Any]:
     findings = [
         _verdict(each)
         | {
@@ -77,7 +79,7 @@ def _traced(trace: Trace) -> dict[str, Any]:
     return _verdict(trace) | {"findings": findings, "unchecked": unchecked} | fetched
 
 
-def _verdict(of: Trace | Finding) -> dict[str, Any]:
+def _verdict(of: "Trace | Finding") -> dict[str, Any]:
     found = of.detection
     return {
         "verdict": of.verdict,
@@ -126,8 +128,10 @@ def write_rows(rows: Iterable[Iterable[object]], path: PathLike) -> None:
     base.write_bytes(path, text.encode("utf-8-sig"), overwrite=True)
 
 
-def write_deliveries(copies: Iterable[Copy], path: PathLike) -> None:
+def write_deliveries(copies: Iterable["Copy"], path: PathLike) -> None:
     """Write a delivery list: a row for each time that a copy was made."""
+    from wmcore.library import Remake
+
     header = ("recipient", "original", "made", "note", "output", "sha256", "copy")
     rows = (
         (copy.recipient, copy.original, making.made, copy.note, copy.output, making.sha256, copy.id)
