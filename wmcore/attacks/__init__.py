@@ -4,7 +4,17 @@ Each is a pure function with an explicit random generator. `ATTACKS` lists them 
 parameters, and a chain of `Step`s applies them in turn.
 """
 
-from wmcore.attacks.catalogue import ATTACKS, PRESETS, Attack
-from wmcore.attacks.chain import Step, apply_chain, attack, chain_of
+from wmcore.attacks.catalogue import ATTACKS, PRESETS, UNLIKE_PILLOW, Attack
+from wmcore.attacks.chain import Step, apply_chain, attack, chain_of, file_of_last_step
 
-__all__ = ["ATTACKS", "PRESETS", "Attack", "Step", "apply_chain", "attack", "chain_of"]
+__all__ = [
+    "ATTACKS",
+    "PRESETS",
+    "UNLIKE_PILLOW",
+    "Attack",
+    "Step",
+    "apply_chain",
+    "attack",
+    "chain_of",
+    "file_of_last_step",
+]

@@ -1,14 +1,21 @@
 """Attacks with their values filled in, applied one after another."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from wmcore.attacks import signal
 from wmcore.attacks.catalogue import ATTACKS, PRESETS, Attack
-from wmcore.base import format_spec, look_up, parse_spec, resolve
+from wmcore.base import SettingsError, format_spec, look_up, parse_spec, resolve
 from wmcore.pictures import Picture, PictureLike, as_picture, to_rgb8
+
+# For each file format, the step that goes through it, and how that step makes its file.
+_CODECS: dict[str, tuple[str, Callable[..., bytes]]] = {
+    "JPEG": ("jpeg", signal.jpeg_file),
+    "WebP": ("webp", signal.webp_file),
+}
 
 
 @dataclass(frozen=True)
@@ -25,14 +32,27 @@ class Step:
     @classmethod
     def parse(cls, spec: str) -> "Step":
         """From text such as "jpeg:quality=50"."""
-        return cls(*parse_spec(spec))
+        name, values = parse_spec(spec)
+        step = cls(name, values)
+        if unused := values.keys() - step.stated.keys():
+            others = " and ".join(step.attack.instead)
+            raise SettingsError(f"{step.name} takes {unused.pop()}, or else {others}, not both.")
+        return step
 
     @property
     def attack(self) -> Attack:
         return look_up("attack", ATTACKS, self.name)
 
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The values that are set, and that have an effect."""
+        values = {name: value for name, value in self.values.items() if value is not None}
+        if values.keys() & self.attack.instead:
+            del values[self.attack.parameters[0].name]
+        return values
+
     def __str__(self) -> str:
-        return format_spec(self.name, self.values)
+        return format_spec(self.name, self.stated)
 
     def __hash__(self) -> int:
         return hash(str(self))
@@ -52,6 +72,16 @@ def apply_chain(picture: Picture, steps: Iterable[Step], rng: np.random.Generato
         attacked = step.attack.function(pixels, rng, **step.values)
         pixels = np.ascontiguousarray(np.atleast_3d(attacked))
     return Picture(pixels)
+
+
+def file_of_last_step(
+    picture: Picture, steps: Sequence[Step], rng: np.random.Generator, format: str
+) -> bytes | None:
+    """The very file that the chain's last step decodes, if that step compresses in this format."""
+    name, encode = _CODECS.get(format, ("", bytes))
+    if not steps or steps[-1].name != name:
+        return None
+    return encode(apply_chain(picture, steps[:-1], rng).pixels, **steps[-1].values)
 
 
 def attack(picture: PictureLike, *steps: str, seed: int = 0) -> Picture:

@@ -10,8 +10,12 @@ _MOST_PIXELS = 250_000_000
 _LONGEST_BENT_SIDE = 32_766
 
 
-def resize(pixels: Array, rng: Rng, *, scale: float) -> Array:
-    return _scaled(pixels, scale, scale)
+def resize(
+    pixels: Array, rng: Rng, *, scale: float, width: int | None = None, height: int | None = None
+) -> Array:
+    """Resize by `scale`, or else to the sides that are given. One side alone keeps the shape."""
+    across, down = width and width / pixels.shape[1], height and height / pixels.shape[0]
+    return _scaled(pixels, across or down or scale, down or across or scale)
 
 
 def stretch(pixels: Array, rng: Rng, *, factor: float) -> Array:

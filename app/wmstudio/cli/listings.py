@@ -35,14 +35,17 @@ def schemes(as_json: AsJson = False) -> None:
 
 def attacks(as_json: AsJson = False) -> None:
     """List the attacks and their parameters."""
-    from wmcore.attacks import ATTACKS, PRESETS
+    from wmcore.attacks import ATTACKS, PRESETS, UNLIKE_PILLOW
 
     for attack in ATTACKS.values():
+        note = UNLIKE_PILLOW.get(attack.name)
         if as_json:
-            record = {"name": attack.name, "title": attack.title}
+            record = {"name": attack.name, "title": attack.title, "note": note}
             output.print_json(record | {"parameters": _records(attack.parameters)})
         else:
             output.say(f"{attack.name:<13} {attack.title}")
+            if note:
+                output.say(f"{'':<14}{note}")
             _say_parameters(attack.parameters)
     if not as_json:
         for name, steps in PRESETS.items():

@@ -1,13 +1,14 @@
+import colorsys
 import io
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from PIL import Image
+from PIL import Image, ImageEnhance, ImageFilter
 from scipy import ndimage, stats
 
-from wmcore.attacks import ATTACKS, PRESETS, Step, apply_chain, attack
+from wmcore.attacks import ATTACKS, PRESETS, UNLIKE_PILLOW, Step, apply_chain, attack
 from wmcore.base.errors import SettingsError
 from wmcore.pictures import Picture, psnr, read
 
@@ -22,7 +23,9 @@ def photo(samples):
 def allowed_values(parameter):
     if parameter.choices:
         return st.sampled_from(parameter.choices)
-    return (st.integers if parameter.whole else st.floats)(parameter.low, parameter.high)
+    if parameter.whole:
+        return st.integers(parameter.low, min(parameter.high, 500))
+    return st.floats(parameter.low, parameter.high)
 
 
 @pytest.mark.parametrize("name", ATTACKS)
@@ -81,6 +84,8 @@ def test_rotation_is_anticlockwise_like_pillows(photo, degrees):
         ("resize:scale=0.5", (300, 200)),
         ("stretch:factor=1.5", (900, 400)),
         ("crop:area=0.25", (300, 200)),
+        ("resize:width=97,height=511", (97, 511)),
+        ("resize:height=100", (150, 100)),
     ],
 )
 def test_sizes(photo, step, size):
@@ -116,8 +121,69 @@ def test_presets_change_the_size(photo, name):
         ("jpeg:quality=0", "from 1 to 100"),
         ("jpeg:50", "name=value"),
         ("noise:sd=1", "takes sigma"),
+        ("jpeg:subsampling=411", "one of 444, 422, 420"),
+        ("resize:scale=0.5,width=9", "not both"),
     ],
 )
 def test_bad_steps_name_the_cause(step, cause):
     with pytest.raises(SettingsError, match=cause):
         Step.parse(step)
+
+
+@pytest.mark.parametrize(("name", "pillows"), [("444", 0), ("422", 1), ("420", 2)])
+def test_jpeg_subsamples_as_pillow_does(photo, name, pillows):
+    Image.fromarray(photo.pixels).save(
+        buffer := io.BytesIO(), "JPEG", quality=60, subsampling=pillows
+    )
+    ours = attack(photo, f"jpeg:quality=60,subsampling={name}")
+    np.testing.assert_array_equal(ours.pixels, Image.open(buffer))
+
+
+def test_released_steps_keep_their_text_and_a_size_replaces_the_scale():
+    specs = ["jpeg:quality=50", "resize:scale=0.6", "resize:width=9,height=7"]
+    assert [str(Step.parse(each)) for each in specs] == specs
+    assert str(Step("resize", {"scale": 2, "width": 9})) == "resize:width=9"
+
+
+@pytest.mark.parametrize(
+    ("step", "pillows"),
+    [
+        ("brightness-pillow:factor=1.4", lambda image: ImageEnhance.Brightness(image).enhance(1.4)),
+        ("contrast-pillow:factor=1.4", lambda image: ImageEnhance.Contrast(image).enhance(1.4)),
+        ("blur-pillow:radius=4", lambda image: image.filter(ImageFilter.GaussianBlur(4))),
+        ("rotate-pillow:degrees=9", lambda image: image.rotate(9)),
+    ],
+)
+def test_pillows_steps_are_pillows_and_ours_say_that_they_differ(photo, step, pillows):
+    expected = np.asarray(pillows(Image.fromarray(photo.pixels)))
+    np.testing.assert_array_equal(attack(photo, step).pixels, expected)
+    ours = step.replace("-pillow", "").replace("radius", "sigma")
+    assert not np.array_equal(attack(photo, ours).pixels, expected)
+    assert Step.parse(step).name in UNLIKE_PILLOW[Step.parse(ours).name]
+
+
+@pytest.mark.parametrize(("shape", "sides"), [((200, 200), (100, 100)), ((20, 500), (20, 125))])
+def test_erasing_blackens_a_square_of_the_asked_area_anywhere(shape, sides):
+    grey, corners = Picture(np.full((*shape, 3), 128, np.uint8)), set()
+    for seed in range(4):
+        rows, columns = np.nonzero(attack(grey, "erase:area=0.25", seed=seed).pixels[..., 1] == 0)
+        assert (np.ptp(rows) + 1, np.ptp(columns) + 1, rows.size) == (
+            *sides,
+            grey.pixels.size // 12,
+        )
+        corners.add((rows[0], columns[0]))
+    assert len(corners) == 4
+
+
+def test_a_resized_crop_keeps_the_size_and_shows_the_asked_share():
+    ramps = np.dstack(np.broadcast_arrays(*np.ogrid[:200, :200], 0)).astype(np.uint8)
+    pixels = attack(Picture(ramps), "crop-resize:area=0.25").pixels
+    assert (pixels.shape, *np.ptp(pixels, axis=(0, 1))) == (ramps.shape, 99, 99, 0)
+
+
+@given(colour=st.tuples(*[st.integers(0, 255)] * 3), degrees=st.floats(-360, 360))
+def test_hue_turns_as_colorsys_does(colour, degrees):
+    hue, *rest = colorsys.rgb_to_hsv(*colour)
+    turned = attack(Picture(np.array([[colour]], np.uint8)), f"hue:degrees={degrees}")
+    expected = colorsys.hsv_to_rgb((hue + degrees / 360) % 1, *rest)
+    assert turned.pixels[0, 0] == pytest.approx(expected, abs=0.51)
