@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from wmcore.analysis.memory import keep_freed_memory
 from wmcore.base import Parameter, SettingsError
 from wmcore.hosts import GGD, Carrier, Cauchy, Weibull
 from wmcore.marks import Settings, carrier_for
@@ -9,6 +10,9 @@ from wmcore.pictures import PictureLike, as_picture
 from wmcore.schemes import OwnScheme
 
 __all__ = ["GGD", "Carrier", "Cauchy", "OwnScheme", "Parameter", "Weibull", "coefficients"]
+
+# Plain NumPy, as a user writes it, makes a new array in each step.
+keep_freed_memory()
 
 
 def coefficients(

@@ -5,22 +5,28 @@ import inspect
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from wmcore.base import Array, Parameter, SettingsError, falling_root, user_code
+from wmcore.schemes import pilots
 from wmcore.schemes.decisions import Decision
-from wmcore.schemes.parts import Bit, Reach, Rule, Statistic, Target, Tuning, Value
+from wmcore.schemes.parts import Bit, Late, Reach, Rule, Statistic, Target, Tuning, Value
 from wmcore.schemes.scheme import Scheme
 
 _DECISIONS = {each.value: each for each in (Decision.ONE_SIDED, Decision.DOUBLE_SIDED)}
-# Coefficients on which a rule's distortion is measured. Larger is more exact, and slower.
-_PILOT_COEFFICIENTS = 200_000
-# A rule that looks at the whole vector also gets this many vectors, within so many coefficients.
-_PILOT_VECTORS, _MOST_COEFFICIENTS = 200, 4_000_000
+_PLUS = np.ones(1, np.float32)
 # How far the measured distortion may be from the wanted one, as a share of it.
 _DISTORTION_TOLERANCE = 0.02
+# On a picture's own coefficients: the steps towards the amplitude, and how near they must come.
+_STEPS, _NEAR = 5, 1e-3
+# If a key's distortion there is off by more than this share, a few keys say little about all.
+_ALIKE = 0.2
+# Coefficients of each band on which terms are tried for changing sign with w, and the length of
+# vector from which that saves time.
+_SAMPLED, _LONG = 64, 20_000
 
 
 class OwnScheme:
@@ -59,6 +65,12 @@ class OwnScheme:
     def terms(self, received: Array, w: Array) -> Array:
         """One term for each coefficient, which may use only that one's w. L is their mean."""
         raise NotImplementedError
+
+    def __getattr__(self, name: str) -> Any:
+        """Find a number only when it is read: a fit can take longer than all the rest."""
+        if name not in (late := vars(self).get("_late", {})):
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return vars(self).setdefault(name, late[name]())
 
 
 def forms_from(kind: object, name: str, taken: Collection[str]) -> list[Scheme]:
@@ -114,8 +126,13 @@ class _Author:
         self, method: str, values: Array, w: Array, mask: Array | None, tuning: Tuning
     ) -> Array:
         own, place = copy.copy(self.own), f"{type(self.own).__name__}.{method}"
-        known = {name: tuning.along(name, values) for name in tuning.values}
-        vars(own).update(known, amplitude=tuning.amplitude, mask=1.0 if mask is None else mask)
+        late: dict[str, Late] = {
+            "amplitude": lambda: tuning.amplitude,
+            "mask": lambda: 1.0 if mask is None else mask,
+        } | {name: partial(tuning.along, name, values) for name in tuning.values}
+        # An attribute of the user's with the same name would hide a late one.
+        hidden = {name: find() for name, find in late.items() if hasattr(own, name)}
+        vars(own).update(hidden, _late=late)
         # Both are read-only views, so the user's code cannot spoil the next trial.
         shape = np.broadcast_shapes(values.shape, w.shape)
         try:
@@ -146,18 +163,25 @@ class _OwnRule(Rule):
         self.picks_side = own.decision == Decision.DOUBLE_SIDED.value
         self.reach = Reach.COEFFICIENT if own.elementwise else Reach.VECTOR
 
-    def measures(self, target: Target) -> Mapping[str, Value]:
-        sigma = target.each(lambda band: math.sqrt(band.power))
-        return {"host_sigma": sigma, "host_shape": target.each(lambda band: band.shape)}
+    def measures(self, target: Target) -> Mapping[str, Late]:
+        return {
+            "host_sigma": cache(partial(_sigmas, target)),
+            "host_shape": cache(partial(target.each, lambda band: band.shape)),
+        }
 
     def embed(self, host: Array, w: Array, bit: Bit, mask: Array | None, tuning: Tuning) -> Array:
         return self._author.call("embed", host, bit * w, mask, tuning)
 
     def distortion(self, target: Target, tuning: Tuning) -> float:
-        return self._measured(_pilot(target, self.reach), tuning)
+        return self._measured(pilots.drawn(target, self.reach), tuning)
 
     def amplitude_for(self, distortion: float, target: Target, tuning: Tuning) -> float:
-        pilot = _pilot(target, self.reach)
+        if target.coefficients is None:
+            pilot = pilots.drawn(target, self.reach)
+        elif amplitude := self._quick_amplitude(distortion, target, tuning):
+            return amplitude
+        else:
+            pilot = pilots.in_picture(target, self.reach, quick=False)
 
         def shortfall(amplitude: float) -> float:
             return 1 - self._measured(pilot, replace(tuning, amplitude=amplitude)) / distortion
@@ -172,33 +196,37 @@ class _OwnRule(Rule):
             raise SettingsError(f"No amplitude gives {name} this strength: choose another one.")
         return amplitude
 
-    def _measured(self, pilot: tuple[Array, Array, Array | None], tuning: Tuning) -> float:
-        host, w, mask = pilot
-        return float(np.mean(np.square(self.embed(host, w, 1, mask, tuning) - host)))
+    def _quick_amplitude(self, distortion: float, target: Target, tuning: Tuning) -> float | None:
+        """Solve on a picture in a few steps, or give None if that takes a search or more keys."""
+        pilot = pilots.in_picture(target, self.reach, quick=True)
+        tuning = replace(tuning, amplitude=0.1)
+        for _ in range(_STEPS):
+            shares = self._by_key(pilot, tuning) / distortion
+            if abs((share := float(shares.mean())) - 1) < _NEAR:
+                return tuning.amplitude if np.abs(shares - 1).max() < _ALIKE else None
+            tuning = replace(tuning, amplitude=tuning.amplitude / math.sqrt(max(share, 1e-12)))
+        return None
+
+    def _measured(self, pilot: pilots.Pilot, tuning: Tuning) -> float:
+        return float(self._by_key(pilot, tuning).mean())
+
+    def _by_key(self, pilot: pilots.Pilot, tuning: Tuning) -> Array:
+        """The distortion under each of the pilot's keys."""
+        host, w, mask, keys = pilot
+        change = self._author.call("embed", host, w, mask, tuning) - host
+        return np.square(change, out=change).reshape(keys, -1).mean(axis=1)
 
 
-def _pilot(target: Target, reach: Reach) -> tuple[Array, Array, Array | None]:
-    """Hosts that follow each band's quantiles, in an order that is always the same."""
-    rng, rows = np.random.default_rng(0), max(_PILOT_COEFFICIENTS // target.length, 1)
-    if reach is Reach.VECTOR:
-        rows = max(rows, min(_PILOT_VECTORS, _MOST_COEFFICIENTS // target.length))
-    count = rows * target.length // len(target.bands)
-
-    def drawn(values: Array, weights: Array) -> Array:
-        order = np.argsort(values)
-        places = np.searchsorted(
-            np.cumsum(weights[order]), (np.arange(count) + 0.5) / count * weights.sum()
-        )
-        return rng.permutation(values[order][places]).reshape(rows, -1)
-
-    host = np.hstack([drawn(*band.nodes(16_384)) for band in target.bands]).astype(float)
-    mask = None if target.mask is None else rng.choice(target.mask.ravel(), host.shape)
-    return host, np.resize([1.0, -1.0], target.length), mask
+def _sigmas(target: Target) -> Value:
+    if (bands := target.coefficients) is None or len(bands) == 1:
+        return target.each(lambda band: math.sqrt(band.power))
+    return tuple(np.sqrt(np.vecdot(bands, bands) / bands.shape[1]).tolist())
 
 
 class _OwnStatistic(Statistic):
     needs_amplitude = True
     fits_laws = True
+    asks_late = True
 
     def __init__(self, author: _Author) -> None:
         self._author, self.needs_mask = author, author.own.takes_mask
@@ -206,7 +234,32 @@ class _OwnStatistic(Statistic):
     def terms(self, received: Array, w: Array, mask: Array | None, tuning: Tuning) -> Array:
         return self._author.call("terms", received, w, mask, tuning)
 
+    def swing(self, received: Array, mask: Array | None, tuning: Tuning) -> Array:
+        """Most terms only change their sign with w, and then one call does the work of two."""
+        if received.ndim == 1 and received.size > _LONG and self._is_odd(received, mask, tuning):
+            return self.terms(received, _PLUS, mask, tuning)
+        return super().swing(received, mask, tuning)
+
+    def _is_odd(self, received: Array, mask: Array | None, tuning: Tuning) -> bool:
+        """Try an even sample of each band, and its extremes, where a limiter would show."""
+        bands = received.reshape(tuning.bands, -1)
+        even = np.tile(np.arange(_SAMPLED) * bands.shape[1] // _SAMPLED, (len(bands), 1))
+        places = np.column_stack([even, bands.argmin(axis=1), bands.argmax(axis=1)])
+        picks = (places + bands.shape[1] * np.arange(len(bands))[:, None]).ravel()
+        values = dict(tuning.values)
+        if late_mask := values.get("mask"):
+            values["mask"] = lambda: late_mask()[picks]
+        few, some = replace(tuning, values=values), None if mask is None else mask[picks]
+        try:
+            plus, minus = (self.terms(received[picks], w, some, few) for w in (_PLUS, -_PLUS))
+        except SettingsError:
+            return False
+        return bool(plus.any()) and np.array_equal(plus, -minus)
+
 
 class _OwnDecoder(_OwnStatistic):
     def terms(self, received: Array, w: Array, mask: Array | None, tuning: Tuning) -> Array:
         return super().terms(received, w, mask, tuning) - super().terms(received, -w, mask, tuning)
+
+    def swing(self, received: Array, mask: Array | None, tuning: Tuning) -> Array:
+        return self.terms(received, _PLUS, mask, tuning)

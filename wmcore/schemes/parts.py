@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import cv2
 import numpy as np
@@ -16,6 +16,8 @@ from wmcore.hosts import Host
 _LARGEST_FACTOR = 1 - 1e-6
 # One number for all bands, or one for each.
 Value: TypeAlias = float | tuple[float, ...]
+# Finds a value that is dear, once a user's scheme reads it.
+Late: TypeAlias = Callable[[], Any]
 # The bit b of each vector as a (..., 1) array of ±1; plain 1 where a mark carries no bit.
 Bit: TypeAlias = Array | int
 _FEWEST_FOR_OPENCV = 256
@@ -33,6 +35,8 @@ class Target:
     noise_power: float
     # Whether a lattice is shifted at random, so that the host lies evenly between its centroids.
     keyed_dither: bool = False
+    # In a picture, the very coefficients that will be marked, as (bands, n).
+    coefficients: Array | None = None
 
     @property
     def magnitudes(self) -> bool:
@@ -68,24 +72,29 @@ class Tuning:
     """The numbers that a rule and a statistic work with.
 
     `amplitude` is the one that sets the strength: a, or l of (6.26), or a lattice's step Δ.
-    The N coefficients of a vector lie band after band, equally many from each.
+    The N coefficients of a vector lie band after band, equally many from each. Each of
+    `values` is a `Value`, or for a user's scheme perhaps `Late`.
     """
 
     amplitude: float
-    values: Mapping[str, Value]
+    values: Mapping[str, Any]
     bands: int = 1
     magnitudes: bool = False
 
     def in_band(self, name: str, band: int = 0) -> float:
-        value = self.values[name]
+        value = self._found(name)
         return value[band] if isinstance(value, tuple) else value
 
     def along(self, name: str, vectors: Array) -> Array | float:
         """A value in the form that broadcasts against the coefficients."""
-        value = self.values[name]
+        value = self._found(name)
         if not isinstance(value, tuple):
             return value
         return np.repeat(np.array(value, vectors.dtype), vectors.shape[-1] // self.bands)
+
+    def _found(self, name: str) -> Value:
+        value = self.values[name]
+        return value() if callable(value) else value
 
 
 class Part:
@@ -97,7 +106,7 @@ class Part:
         """The value of a parameter left at None; `chosen` holds those declared before it."""
         raise NotImplementedError(name)
 
-    def measures(self, target: Target) -> Mapping[str, Value]:
+    def measures(self, target: Target) -> Mapping[str, Late]:
         """What else it needs to know of the host, which the user cannot set."""
         return {}
 
@@ -152,12 +161,20 @@ class Statistic(Part, ABC):
     needs_mask = False
     # Whether a blind detector fits a law's shape or scale to what it receives.
     fits_laws = False
+    # Whether it is not known in advance if it will read the amplitude or the mask.
+    asks_late = False
 
     @abstractmethod
     def terms(self, received: Array, w: Array, mask: Array | None, tuning: Tuning) -> Array: ...
 
     def value(self, received: Array, w: Array, mask: Array | None, tuning: Tuning) -> Array:
         return self.terms(received, w, mask, tuning).mean(axis=-1)
+
+    def swing(self, received: Array, mask: Array | None, tuning: Tuning) -> Array:
+        """Half of what each coefficient's term gains if its w is +1 and not −1."""
+        plus = np.ones(1, np.float32)
+        terms = (self.terms(received, w, mask, tuning) for w in (plus, -plus))
+        return np.subtract(*terms) / 2
 
 
 class Correlation(Statistic):
@@ -172,6 +189,9 @@ class Correlation(Statistic):
 
     def value(self, received: Array, w: Array, mask: Array | None, tuning: Tuning) -> Array:
         return project(self.feature(received, tuning), w)
+
+    def swing(self, received: Array, mask: Array | None, tuning: Tuning) -> Array:
+        return self.feature(received, tuning)
 
 
 def project(vectors: Array, w: Array) -> Array:

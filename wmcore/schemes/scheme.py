@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from wmcore.base import Array, Parameter, SettingsError, resolve
 from wmcore.hosts import Host
 from wmcore.schemes.decisions import Decision, lattice_distance
-from wmcore.schemes.parts import Correlation, Part, Rule, Statistic, Target, Tuning, Value
+from wmcore.schemes.parts import Part, Rule, Statistic, Target, Tuning
 from wmcore.schemes.statistics import Correlator
 
 
@@ -67,6 +68,7 @@ class Scheme:
         mask: Array | None = None,
         noise_power: float = 0.0,
         keyed_dither: bool = False,
+        coefficients: Array | None = None,
     ) -> "Tuned":
         """Fit the scheme to a host (or one for each band) and vectors of `length` coefficients.
 
@@ -74,7 +76,9 @@ class Scheme:
         `amplitude`. `noise_power` is the attack to expect, for the few choices that depend on it.
         """
         bands = (host,) if isinstance(host, Host) else tuple(host)
-        target = Target(bands, length, distortion, amplitude, mask, noise_power, keyed_dither)
+        target = Target(
+            bands, length, distortion, amplitude, mask, noise_power, keyed_dither, coefficients
+        )
         _check(target)
         self.require_suited(magnitudes=target.magnitudes, masked=mask is not None)
         given = resolve(self.name, self.parameters, parameters or {})
@@ -126,10 +130,7 @@ class Tuned:
 
     def swing(self, received: Array, *, mask: Array | None = None) -> Array:
         """Half of what each coefficient's term gains if its w is +1 and not −1."""
-        statistic, plus = self.scheme.statistic, np.ones(1, np.float32)
-        if isinstance(statistic, Correlation):
-            return statistic.feature(received, self.tuning)
-        return (self.terms(received, plus, mask=mask) - self.terms(received, -plus, mask=mask)) / 2
+        return self.scheme.statistic.swing(received, mask, self.tuning)
 
     def statistic(self, received: Array, w: Array, *, mask: Array | None = None) -> Array:
         """L, the mean of the terms."""
@@ -166,8 +167,8 @@ def _check(target: Target) -> None:
 
 def _complete(
     parts: Sequence[Part], target: Target, given: Mapping[str, float | None]
-) -> dict[str, Value]:
-    values: dict[str, Value] = {}
+) -> dict[str, Any]:
+    values: dict[str, Any] = {}
     for part in parts:
         values |= part.measures(target)
         for name in (parameter.name for parameter in part.parameters):

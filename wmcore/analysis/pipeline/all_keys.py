@@ -17,7 +17,7 @@ from wmcore.analysis.pipeline.forms import Form, Unpredictable
 from wmcore.analysis.pipeline.sign_sums import effective_count, law_of_sum
 from wmcore.base import Array
 from wmcore.marks import grid
-from wmcore.schemes import Decision
+from wmcore.schemes import Decision, Tuned
 
 RAREST = 1e-12
 # The rates at which a ROC is examined.
@@ -109,10 +109,9 @@ def all_keys(
     is_lattice = detector.decision is Decision.LATTICE
     decision = Decision.ONE_SIDED if is_lattice else detector.decision
     # The laws outlive the picture, and must not keep its coefficients in memory.
-    target = replace(detector.tuned.target, bands=(), mask=None)
-    tuned = replace(
-        detector.tuned, scheme=replace(detector.tuned.scheme, decision=decision), target=target
-    )
+    target = replace(detector.tuned.target, bands=(), mask=None, coefficients=None)
+    scheme = replace(detector.tuned.scheme, decision=decision)
+    tuned = Tuned(scheme, replace(detector.tuned.tuning, values={}), target)
     if is_lattice:
         return AllKeys(tuned, _of_scores(null, detector), _of_scores(marked, detector), doubt)
     return AllKeys(tuned, null, marked, doubt)

@@ -66,7 +66,9 @@ class Detector:
         self._lattice: Tuned | None = None
         self.tuned, self.weights = tuned, np.zeros(0, np.float32)
         if received.size:
-            self.tuned = tuned = tuned or site.tune_to_read(received.size)
+            # A user's detector finds its numbers as it needs them, each in its own picture.
+            if tuned is None or scheme.statistic.asks_late:
+                self.tuned = tuned = site.tune_to_read(received.size)
             if original:
                 tuned, received = tuned.private(), np.multiply(*site.difference(picture))
                 self._scheme = tuned.scheme

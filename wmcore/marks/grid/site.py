@@ -1,8 +1,9 @@
 """Where in a picture a scheme works, and how strongly."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -17,6 +18,8 @@ PRESET_PSNR = {"subtle": 45.0, "balanced": 42.0, "strong": 38.0}
 _FILE_NOISE_POWER = 1.0
 # A coefficient that JPEG set to zero comes back from 8-bit pixels as dust below this size.
 _DUST = 0.8
+# For a detector that has no use for the embedder's amplitude, or cannot find it.
+_ANY_AMPLITUDE = 0.5
 
 
 class _Band(Observed):
@@ -35,6 +38,8 @@ class Site:
     carrier: Carrier
     # A copy with another strength shares these, and so the laws that were fitted to them.
     bands: tuple[Observed, ...]
+    # Makes the site with its mask, where that was left out until a user's detector asks for it.
+    masked: "Callable[[], Site] | None" = None
 
     @classmethod
     def of(cls, picture: Picture, scheme: Scheme, settings: Settings) -> "Site":
@@ -45,6 +50,9 @@ class Site:
     @classmethod
     def to_detect(cls, picture: Picture, scheme: Scheme, settings: Settings) -> "Site":
         """Like `of`, but without the mask if a blind detector would make no use of it."""
+        if scheme.statistic.asks_late and mask_of(settings, scheme) != "none":
+            plain = cls.of(picture, scheme, replace(settings, mask="none"))
+            return replace(plain, masked=cache(partial(cls.of, picture, scheme, settings)))
         if not (scheme.statistic.needs_mask or scheme.statistic.needs_amplitude):
             settings = replace(settings, mask="none")
         return cls.of(picture, scheme, settings)
@@ -100,6 +108,7 @@ class Site:
             noise_power=_FILE_NOISE_POWER,
             distortion=distortion,
             amplitude=amplitude,
+            coefficients=self.carrier.host,
         )
 
     def tune_as_stated(self, length: int) -> Tuned:
@@ -118,9 +127,18 @@ class Site:
 
         A wrong guess costs power but never validity, because it does not depend on the key.
         """
+        if not self.scheme.statistic.asks_late:
+            return self._guessed_tuning(length)
+        tuned, whole = self.tune(length, amplitude=_ANY_AMPLITUDE), self.masked or (lambda: self)
+        late = {"amplitude": cache(lambda: whole()._guessed_tuning(length).amplitude)}
+        mask = {"mask": lambda: whole().mask} if self.masked else {}
+        values = {**tuned.tuning.values, **late, **mask}
+        return replace(tuned, tuning=replace(tuned.tuning, values=values))
+
+    def _guessed_tuning(self, length: int) -> Tuned:
         try:
             if "amplitude" in self.scheme.detector_needs:
                 return self.tune_as_stated(length)
         except SettingsError:
             pass
-        return self.tune(length, amplitude=0.5)
+        return self.tune(length, amplitude=_ANY_AMPLITUDE)
