@@ -6,6 +6,7 @@ All take and return (height, width, 1|3) uint8.
 import numpy as np
 from PIL import Image, ImageEnhance, ImageFilter
 
+from wmcore.attacks.signal import random_square
 from wmcore.base import Array
 
 Rng = np.random.Generator
@@ -28,11 +29,9 @@ def rotate(pixels: Array, rng: Rng, *, degrees: float) -> Array:
 
 
 def crop_and_resize(pixels: Array, rng: Rng, *, area: float) -> Array:
-    """Keep a part of the picture's own shape, at a random place, and enlarge it bilinearly."""
+    """Keep a square at a random place, and enlarge it bilinearly to the picture's size."""
     height, width = pixels.shape[:2]
-    kept_height, kept_width = (max(1, round(side * area**0.5)) for side in (height, width))
-    top, left = rng.integers([height - kept_height + 1, width - kept_width + 1])
-    part = _image(pixels[top : top + kept_height, left : left + kept_width])
+    part = _image(pixels[random_square(pixels, rng, max(area, 1 / (height * width)))])
     return np.array(part.resize((width, height), Image.Resampling.BILINEAR))
 
 

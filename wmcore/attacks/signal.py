@@ -36,7 +36,13 @@ def salt_and_pepper(pixels: Array, rng: Rng, *, percent: float) -> Array:
 
 
 def erase(pixels: Array, rng: Rng, *, area: float) -> Array:
-    """Blacken a square at a random place, or a band of the same area where no square fits."""
+    erased = pixels.copy()
+    erased[random_square(pixels, rng, area)] = 0
+    return erased
+
+
+def random_square(pixels: Array, rng: Rng, area: float) -> tuple[slice, slice]:
+    """A square with this share of the area, or the squarest band of it where no square fits."""
     height, width = pixels.shape[:2]
     count = area * height * width
     rows = columns = round(count**0.5)
@@ -45,9 +51,7 @@ def erase(pixels: Array, rng: Rng, *, area: float) -> Array:
     elif columns > width:
         rows, columns = round(count / width), width
     top, left = rng.integers([height - rows + 1, width - columns + 1])
-    erased = pixels.copy()
-    erased[top : top + rows, left : left + columns] = 0
-    return erased
+    return slice(top, top + rows), slice(left, left + columns)
 
 
 def jpeg(pixels: Array, rng: Rng, *, quality: int, subsampling: str | None = None) -> Array:

@@ -175,10 +175,11 @@ def test_erasing_blackens_a_square_of_the_asked_area_anywhere(shape, sides):
     assert len(corners) == 4
 
 
-def test_a_resized_crop_keeps_the_size_and_shows_the_asked_share():
-    ramps = np.dstack(np.broadcast_arrays(*np.ogrid[:200, :200], 0)).astype(np.uint8)
-    pixels = attack(Picture(ramps), "crop-resize:area=0.25").pixels
-    assert (pixels.shape, *np.ptp(pixels, axis=(0, 1))) == (ramps.shape, 99, 99, 0)
+@pytest.mark.parametrize(("area", "spans"), [(0.32, (79, 79)), (0.9, (99, 179))])
+def test_a_resized_crop_keeps_the_size_and_is_square_where_that_fits(area, spans):
+    ramps = np.dstack(np.broadcast_arrays(*np.ogrid[:100, :200], 0)).astype(np.uint8)
+    pixels = attack(Picture(ramps), f"crop-resize:area={area}").pixels
+    assert (pixels.shape, *np.ptp(pixels, axis=(0, 1))) == (ramps.shape, *spans, 0)
 
 
 @given(colour=st.tuples(*[st.integers(0, 255)] * 3), degrees=st.floats(-360, 360))
