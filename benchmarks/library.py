@@ -30,6 +30,8 @@ from wmcore.library.store import database, descent, postings, queries
 # The length of the noise that is added to a descriptor of length 1.
 NOISE = 0.3
 AT_ONCE = 10_000
+# A larger library gets no backup folder, which would take long to write.
+MOST_BACKED_UP = 10_000
 
 
 def entries(described, number, rng):
@@ -92,10 +94,12 @@ def measured(path, leaks, new_photo):
         partial(library.pictures, "job 7"),
         library.jobs,
     )
+    syncing = min(seconds(library.update_backup) for _ in range(5))
     return (
         f"{library.status().pictures:,}",
         f"{named.count(['Leaker'])}/{len(leaks)}",
         f"{each:.2f} s",
+        f"{syncing:.3f} s" if library.status().backup_folder else "–",
         f"{megabytes} MB",
         *(f"{seconds(work):.2f} s" for work in works),
     )
@@ -126,6 +130,7 @@ def main():
                 edit(Image.open(saved.output).convert("RGB"), rng).save(leaks[-1])
         for number, size in enumerate([0, *options.sizes]):
             fill(library, described, planes, size, rng)
+            library.set_backup_folder(Path(scratch, "backup") if size <= MOST_BACKED_UP else None)
             new = cv2.resize(crowd.made_up(planes, options.made_up + number), (2048, 2048))
             cv2.imwrite(new_photo := f"{scratch}/photo.jpg", cv2.convertScaleAbs(new))
             with fresh.Pool(1) as pool:
@@ -134,6 +139,7 @@ def main():
         "Pictures",
         "Traced",
         "A trace",
+        "Of that, syncing",
         "Its memory",
         "A hand-out",
         "Listing",

@@ -1,4 +1,4 @@
-from . import lookups, suspects
+from . import keeping, lookups, summaries, suspects
 from .copying import Copier, Order, require_text
 from .library import Library, is_case, verify
 from .records import (
@@ -7,6 +7,7 @@ from .records import (
     Copy,
     Finding,
     Job,
+    KeptFind,
     LibraryStatus,
     Named,
     PassedOn,
@@ -37,6 +38,7 @@ __all__ = [
     "Finding",
     "Forgotten",
     "Job",
+    "KeptFind",
     "Library",
     "LibraryError",
     "LibraryStatus",
@@ -55,11 +57,13 @@ __all__ = [
     "forgetting",
     "holds_against_owner",
     "is_case",
+    "keeping",
     "location",
     "lookups",
     "odds",
     "require_sound",
     "require_text",
+    "summaries",
     "suspects",
     "verify",
     "with_original",

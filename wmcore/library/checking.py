@@ -16,9 +16,9 @@ from wmcore import files, finds, marks, pictures
 from wmcore.base import Failure, PathLike, PictureError, sha256_of
 from wmcore.files import documents, parts
 from wmcore.finds import Find, Member
-from wmcore.library import tracing
+from wmcore.library import summaries, tracing
 from wmcore.library.matching.panels import Box
-from wmcore.library.records import Finding, Named, Trace, storable
+from wmcore.library.records import Finding, Trace, storable
 from wmcore.library.report.exhibits import Exhibitor
 from wmcore.library.tracing import Lineage, Shelf, Suspect
 from wmcore.marks import Budget, Detection, Settings, Unchecked
@@ -44,11 +44,7 @@ class Checker:
             picture = pictures.as_picture(suspect)
             return _summed_up(*self._in_file(picture, p_false_alarm), source=picture)
         if finds.is_address(suspect) or finds.is_document(suspect):
-            find = Find(suspect)
-            source = Path(suspect).absolute() if find.data is None else find.data
-            trace = _summed_up(*self._in_document(find, p_false_alarm), source=source)
-            trace = replace(trace, address=storable(find.address), fetched=find.fetched)
-            return replace(trace, suspect=storable(find.name), sha256=find.sha256)
+            return self.check_find(Find(suspect), p_false_alarm)
         try:
             pictures.read_header(suspect, self._max_megapixels)
             sha256 = sha256_of(suspect)
@@ -57,6 +53,12 @@ class Checker:
             raise PictureError(Failure.of(error).about("Cannot trace", suspect)) from None
         trace = _summed_up(*found, source=Path(suspect).absolute())
         return replace(trace, suspect=storable(Path(suspect).name), sha256=sha256)
+
+    def check_find(self, find: Find, p_false_alarm: float) -> Trace:
+        source = Path(find.title).absolute() if find.data is None else find.data
+        trace = _summed_up(*self._in_document(find, p_false_alarm), source=source)
+        trace = replace(trace, address=storable(find.address), fetched=find.fetched)
+        return replace(trace, suspect=storable(find.name), sha256=find.sha256)
 
     def _in_document(self, find: Find, p_false_alarm: float) -> _Found:
         def check(data: bytes, share: float) -> _Found:
@@ -170,28 +172,8 @@ def _charged(budget: Budget, finding: Finding) -> Finding:
 def _summed_up(
     findings: list[Finding], unchecked: list[Unchecked], *, source: Path | bytes | Picture
 ) -> Trace:
-    findings = tracing.ranked(findings)
-    bare = Trace(
-        verdict="nothing", findings=tuple(findings), unchecked=tuple(unchecked), _source=source
-    )
-    if not findings or (verdict := findings[0].verdict) == "similar":
-        return bare
-    copies: dict[str, Named] = {}
-    for named in sorted((n for each in findings for n in each.copies), key=lambda n: -n.score):
-        copies.setdefault(named.copy.id, named)
-    first = findings[0]
-    marked = next((each for each in findings if each.detection), first)
-    sightings = tuple(s for each in findings if each.detection for s in each.detection.marks)
-    return replace(
-        bare,
-        verdict=verdict,
-        original=first.original,
-        undone=first.undone,
-        copies=tuple(copies.values()),
-        key=marked.key,
-        detection=marked.detection and replace(marked.detection, marks=sightings),
-        part=first.part,
-    )
+    bare = Trace(verdict="nothing", unchecked=tuple(unchecked), _source=source)
+    return summaries.summed_up(bare, tracing.ranked(findings))
 
 
 def _with_grid_mark(

@@ -25,7 +25,7 @@ from wmcore.base import (
 from wmcore.files import Saved, Signing, SourceFile, resuming
 from wmcore.library.matching import index, keypoints, reduction
 from wmcore.library.records import Copy, now, storable
-from wmcore.library.store import database, descent, postings, queries, ties
+from wmcore.library.store import database, descent, postings, queries, ties, tombstones
 from wmcore.library.store.portable import Rows
 from wmcore.library.store.queries import ReducedOriginal
 from wmcore.library.tracing import Lineage, Shelf, ancestors_in
@@ -223,10 +223,12 @@ class _Original:
     def _id_from(
         self, rows: Connection, facts: Sequence[object], recipient: str | None
     ) -> tuple[str, bool]:
-        """Give an id, and whether it has a record. One with another name by now is skipped."""
+        """Give an id, and whether it has a record. Skip those that were renamed or forgotten."""
         while True:
             id = self._key.stream(f"copy/{json.dumps(facts)}", 16).hex()
-            if (known := queries.copy_with_id(rows, id)) is None or known.recipient == recipient:
+            known = queries.copy_with_id(rows, id)
+            is_free = known is None and not tombstones.named(rows, tombstones.name_of(id))
+            if is_free or (known and known.recipient == recipient):
                 return id, known is not None
             facts = [*facts, "again"]
 

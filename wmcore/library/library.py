@@ -1,19 +1,22 @@
 """The library as its users see it."""
 
+import contextlib
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import UTC, datetime
 from pathlib import Path
 
 from wmcore import marks
 from wmcore.base import PathLike, SettingsError, StorageError, is_same_file, write_bytes
 from wmcore.files import Saved, Signing
+from wmcore.library import keeping
 from wmcore.library.copying import Copier, Order, require_text
 from wmcore.library.records import (
     Client,
     Copy,
+    FindState,
     Job,
+    KeptFind,
     LibraryStatus,
     RecordedPicture,
     Restored,
@@ -24,7 +27,15 @@ from wmcore.library.records import (
     now,
     storable,
 )
-from wmcore.library.safekeeping import backing_up, forgetting, location, restoring, upgrading
+from wmcore.library.safekeeping import (
+    backing_up,
+    forgetting,
+    location,
+    restoring,
+    syncing,
+    upgrading,
+)
+from wmcore.library.safekeeping.folder import Folder
 from wmcore.library.safekeeping.forgetting import Forgotten
 from wmcore.library.safekeeping.status import status_of
 from wmcore.library.safekeeping.upgrading import Progress
@@ -32,9 +43,6 @@ from wmcore.library.store import clients, database, queries, upkeep
 from wmcore.library.store.portable import Rows
 from wmcore.marks import Key, Settings, generate_key
 from wmcore.pictures import MAX_MEGAPIXELS, PictureLike
-
-# Pictures of an older library that are indexed anew without being asked: about a minute's work.
-_UPGRADED_UNASKED = 500
 
 
 class Library:
@@ -44,12 +52,15 @@ class Library:
     Without a path it is `WMSTUDIO_LIBRARY`, or else in the user's data folder. The file is made,
     with a key, by the first call that adds to it; until then the others raise `LibraryError`.
     Unless `create`, only `restore` and `merge` make it, so one that has gone is never replaced.
+
+    Libraries with the same backup folder agree. Each takes in what the others wrote before it
+    traces, changes or gives its `status`. The calls that only list do not.
     """
 
     def __init__(self, path: PathLike | None = None, *, create: bool = True) -> None:
         self.path = (location.default_path() if path is None else Path(path)).absolute()
         self._creates = create
-        self._copier = Copier(self.path, prepare=self.prepare)
+        self._copier = Copier(self.path, prepare=self._prepare_file)
 
     def __repr__(self) -> str:
         return f"Library({str(self.path)!r})"
@@ -59,10 +70,14 @@ class Library:
 
         An older one is upgraded, unless it is so large that this would be a long wait.
         """
+        self._prepare_file(progress)
+        self._back_up()
+
+    def _prepare_file(self, progress: Progress | None = None) -> None:
         if not self._creates:
             database.require_present(self.path)
         database.prepare(self.path)
-        upgrading.upgrade(self.path, progress, most=_UPGRADED_UNASKED)
+        upgrading.upgrade(self.path, progress, most=upgrading.MOST_UNASKED)
 
     def keys(self) -> list[StoredKey]:
         """The first is the one that is used unless another is named."""
@@ -119,6 +134,8 @@ class Library:
             max_megapixels=max_megapixels,
             sign=sign,
         )
+        if os.path.lexists(self.path):
+            self._back_up()
         copy, saved = self._copier.hand_out(order)
         assert saved
         return copy, replace(saved, warnings=(*saved.warnings, *self._back_up()))
@@ -138,13 +155,78 @@ class Library:
         `quick` spares the long search for a robust mark where no copy was found. If `settings` name
         one of the dissertation's schemes, the library's keys look for its mark too.
         """
+        return self._trace(suspect, p_false_alarm, quick, max_megapixels, settings)
+
+    def trace_find(
+        self,
+        id: str,
+        *,
+        p_false_alarm: float = 1e-6,
+        quick: bool = False,
+        max_megapixels: float = MAX_MEGAPIXELS,
+        settings: Settings | None = None,
+    ) -> Trace:
+        """Trace a kept find again, with today's records. Nothing is fetched."""
+        self._back_up()
+        find = keeping.reopened(self.path, id)
+        trace = self._trace(find, p_false_alarm, quick, max_megapixels, settings)
+        # A library that is read-only can still be asked.
+        with contextlib.suppress(database.LibraryError):
+            if keeping.note_traced(self.path, id, trace):
+                self._back_up()
+        # The same file may be licensed in one place, and stolen in another.
+        return replace(trace, finds=tuple(each for each in self.finds() if each.id == id))
+
+    def _trace(
+        self,
+        suspect: PathLike | PictureLike | keeping.Reopened,
+        p_false_alarm: float,
+        quick: bool,
+        max_megapixels: float,
+        settings: Settings | None,
+    ) -> Trace:
         from wmcore.library import checking
 
         p_false_alarm = marks.P_FALSE_ALARM.check(p_false_alarm)
         settings = marks.checked_settings(settings)
-        return checking.Checker(self.path, settings, quick, max_megapixels).check(
-            suspect, p_false_alarm
-        )
+        standing = syncing.catch_up(self.path)
+        checker = checking.Checker(self.path, settings, quick, max_megapixels)
+        if isinstance(suspect, keeping.Reopened):
+            trace = checker.check_find(suspect, p_false_alarm)
+        else:
+            trace = checker.check(suspect, p_false_alarm)
+        kept = tuple(keeping.listed(self.path, trace.sha256))
+        return replace(trace, backup_incomplete=bool(standing.awaited), finds=kept)
+
+    def keep(self, trace: Trace, *, found_at: str = "") -> KeptFind:
+        """Keep a traced file byte for byte. The same file from the same place is kept once."""
+        kept = keeping.keep(self.path, trace, found_at)
+        self._back_up()
+        return kept
+
+    def finds(self) -> list[KeptFind]:
+        """The kept finds, the oldest first."""
+        return keeping.listed(self.path)
+
+    def change_find(
+        self,
+        id: str,
+        *,
+        state: FindState | None = None,
+        note: str | None = None,
+        found_at: str | None = None,
+    ) -> KeptFind:
+        """What is not given stays."""
+        self._back_up()
+        kept = keeping.change(self.path, id, state=state, note=note, found_at=found_at)
+        self._back_up()
+        return kept
+
+    def remove_find(self, id: str) -> tuple[str, ...]:
+        """Remove a find and its file, on every computer. It returns warnings."""
+        self._back_up()
+        keeping.require_kept(self.path, id)
+        return forgetting.remove_finds(self.path, [id])
 
     def write_evidence(
         self,
@@ -190,6 +272,7 @@ class Library:
         """
         from wmcore.library.proof import stamping
 
+        self._back_up()
         stamped = stamping.stamp(self.path, authority)
         self._back_up()
         return stamped
@@ -203,7 +286,7 @@ class Library:
         with database.opened(self.path, write=True) as rows:
             for setting, text in given.items():
                 if text is not None:
-                    upkeep.put_setting(rows, setting, text.strip())
+                    upkeep.change_portable(rows, setting, text.strip())
         self._back_up()
 
     def pictures(self, search: str = "") -> list[RecordedPicture]:
@@ -240,24 +323,43 @@ class Library:
             return queries.preview(rows, picture)
 
     def status(self) -> LibraryStatus:
-        return status_of(self.path)
+        return status_of(self.path, syncing.catch_up(self.path))
 
     def backup(self, path: PathLike) -> None:
         """Copy the whole library, keys included, to a new file, which is itself a library."""
+        self._back_up()
         backing_up.to_file(self.path, Path(path))
 
-    def set_backup_folder(self, folder: PathLike | None) -> None:
-        """Back up into a folder now, and after every later change. None ends that."""
-        backing_up.choose_folder(self.path, None if folder is None else Path(folder))
+    def set_backup_folder(self, folder: PathLike | None, *, passphrase: str | None = None) -> None:
+        """Share a folder from now on, and take in what it has. None ends that.
+
+        A `passphrase` seals it, or opens one that is sealed; the library remembers its secret.
+        Without the passphrase, a sealed backup can never be read.
+        """
+        if folder is None:
+            backing_up.give_up_folder(self.path)
+            return
+        if not os.path.lexists(self.path) and Folder(Path(folder)).is_there:
+            self.restore(folder, passphrase=passphrase)
+        backing_up.choose_folder(self.path, Path(folder), passphrase)
 
     def update_backup(self) -> None:
-        """Bring the backup folder up to date, if there is one. Each change tries this in silence;
-        here a drive that is away raises `StorageError`."""
-        backing_up.catch_up(self.path)
+        """Sync with the backup folder, if there is one. Each change tries this in silence; here a
+        drive that is away raises `StorageError`."""
+        syncing.catch_up(self.path).require_updated()
 
-    def restore(self, backup: PathLike, progress: Progress | None = None) -> Restored:
-        """From a backup file or folder. Newer records stay, and a damaged library is set aside."""
-        restored = restoring.restore(self.path, Path(backup))
+    def restore(
+        self,
+        backup: PathLike | None = None,
+        progress: Progress | None = None,
+        *,
+        passphrase: str | None = None,
+    ) -> Restored:
+        """From a backup file or folder, or else the library's own folder. Newer records stay, and a
+        damaged library is set aside. A sealed folder needs its `passphrase`."""
+        restored = restoring.restore(
+            self.path, None if backup is None else Path(backup), passphrase
+        )
         self.upgrade(progress)
         return restored
 
@@ -292,10 +394,9 @@ class Library:
         """Give a recipient's copies another name, perhaps another recipient's, and count them."""
         require_text(to, "")
         database.require_sound(self.path, write=True)
+        self._back_up()
         with database.opened(self.path, write=True) as rows:
-            count = clients.rename(
-                rows, storable(recipient), to.strip(), datetime.now(UTC).isoformat()
-            )
+            count = clients.rename(rows, storable(recipient), to.strip())
         if not count:
             raise SettingsError(f"The library has no recipient named “{storable(recipient)}”.")
         self._back_up()
@@ -303,7 +404,8 @@ class Library:
 
     def forget(self, copies: Iterable[Copy]) -> Forgotten:
         """Remove these records, and the pictures of which no other copy is recorded, so that no
-        byte of them stays in the file or the backup folder. They can never be traced. Keys stay."""
+        byte of them stays in the file or the backup folder. The other computers forget them too.
+        They can never be traced. Keys stay."""
         return forgetting.forget(self.path, [copy.id for copy in copies], undoable=False)[0]
 
     def _back_up(self) -> tuple[str, ...]:

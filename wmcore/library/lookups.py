@@ -1,4 +1,4 @@
-"""What a batch asks of the library before it begins. Each takes little time in a large one."""
+"""What a batch or the window asks of the library. Each takes little time in a large one."""
 
 import os
 import re
@@ -6,7 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
-from wmcore.library.records import Copy, storable
+from wmcore.library.records import Copy, LibraryStatus, storable
+from wmcore.library.safekeeping import status, syncing
+from wmcore.library.safekeeping.folder import Folder
 from wmcore.library.store import database, queries
 
 
@@ -26,6 +28,15 @@ def outputs_within(library: Path, folder: Path) -> list[tuple[Path, str]]:
 def copies_with_hash(library: Path, sha256: str) -> list[Copy]:
     with database.opened(library) as rows:
         return queries.copies_with_hash(rows, sha256)
+
+
+def last_status(library: Path) -> LibraryStatus:
+    """Give the status as of the latest sync, without waiting for the backup folder."""
+    return status.status_of(library, syncing.last_standing(library))
+
+
+def needs_passphrase(folder: Path) -> bool:
+    return Folder(folder).is_sealed
 
 
 def lookalikes(names: Iterable[str], known: Iterable[str]) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """What the library tells of its contents, and of a suspect. Dates are in UTC, as in ISO 8601."""
 
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
@@ -10,6 +10,7 @@ from wmcore.marks import Detection, Unchecked, fingerprint
 from wmcore.pictures import Picture
 
 TraceVerdict = Literal["traced", "matched", "moved", "marked", "nothing"]
+FindState = Literal["open", "licensed", "pursuing", "closed"]
 FindingVerdict = Literal["traced", "matched", "moved", "marked", "similar"]
 # The corners (x, y) of a polygon, in pixels from the top left of the upright picture.
 Region = tuple[tuple[int, int], ...]
@@ -57,7 +58,11 @@ class Job:
 @dataclass(frozen=True, kw_only=True)
 class LibraryStatus:
     """`not_backed_up` counts the copies that no backup has, and `not_stamped` those that have no
-    timestamp. `not_indexed` counts the pictures that `Library.upgrade` has yet to do."""
+    timestamp. `not_indexed` counts the pictures that `Library.upgrade` has yet to do.
+
+    `backup_incomplete` says that the backup folder is known to lack records: this library's, or
+    some that another computer wrote and that have not arrived.
+    """
 
     path: str
     keys: int
@@ -73,6 +78,30 @@ class LibraryStatus:
     owner: str | None
     contact: str | None
     warnings: tuple[str, ...]
+    backup_incomplete: bool = False
+    backup_sealed: bool = False
+    finds: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class KeptFind:
+    """A file that was found, by its `name` and hash, with where that was and when it was `kept`.
+
+    `verdict` and `recipients` are those of its latest trace, with today's names. It is `in_doubt`
+    if someone else may be the source: a named copy was passed on, a mark is unexplained, or records
+    had yet to arrive.
+    """
+
+    id: str
+    name: str
+    sha256: str
+    found_at: str
+    kept: str
+    note: str
+    state: FindState
+    verdict: TraceVerdict
+    recipients: tuple[str, ...]
+    in_doubt: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -278,7 +307,8 @@ class Trace:
     "nothing" if that is only similar or there is none. `copies` are those of all findings, so
     several need not mean a mix. `key` and `detection` tell of the first mark that was found.
     `suspect` and `sha256` are the file's name and hash. If it came from an `address`, it was
-    `fetched` at that time.
+    `fetched` at that time. `backup_incomplete` says that another computer may have records which
+    have not reached this one. `finds` are those that are kept of the very same file.
     """
 
     verdict: TraceVerdict
@@ -294,6 +324,8 @@ class Trace:
     unchecked: tuple[Unchecked, ...] = ()
     address: str = ""
     fetched: str = ""
+    backup_incomplete: bool = False
+    finds: tuple[KeptFind, ...] = ()
     # Where the suspect can be had again, for the evidence.
     _source: Path | bytes | Picture | None = field(default=None, repr=False, compare=False)
 
@@ -305,6 +337,14 @@ def holds_against_owner(p_against_owner: float | None) -> bool:
 
 def now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+def after(earlier: str) -> str:
+    """Give the time of a change, which is later than the `earlier` one even by a slow clock."""
+    time = datetime.now(UTC)
+    if earlier:
+        time = max(time, datetime.fromisoformat(earlier) + timedelta(microseconds=1))
+    return time.isoformat(timespec="microseconds")
 
 
 def storable(text: str) -> str:

@@ -1,7 +1,7 @@
 """The tasks that use a library: a recorded copy, and a trace."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from wmcore import library as libraries
@@ -67,23 +67,32 @@ class Copying(Marking):
 
 @dataclass(frozen=True, kw_only=True)
 class Tracing(Task):
-    """With one of the dissertation's schemes in `settings`, the library's keys try that too."""
+    """With one of the dissertation's schemes in `settings`, the library's keys try that too.
+
+    It traces the kept `find` with this id, if one is given. What it traces is kept, if `kept_at`
+    says where that was found or is empty.
+    """
 
     library: Path
     p_false_alarm: float
     quick: bool
+    find: str | None = None
+    kept_at: str | None = None
 
     def memory(self) -> int:
         return self._memory(copies=3) + _TRACING_BYTES
 
     def perform(self) -> Outcome:
-        trace = libraries.Library(self.library).trace(
-            self.address or self.input,
+        library = libraries.Library(self.library)
+        run = partial(library.trace, self.address or self.input)
+        trace = (partial(library.trace_find, self.find) if self.find else run)(
             settings=self.settings,
             p_false_alarm=self.p_false_alarm,
             quick=self.quick,
             max_megapixels=self.max_megapixels,
         )
+        if self.kept_at is not None:
+            trace = replace(trace, finds=(library.keep(trace, found_at=self.kept_at),))
         return Outcome(
             input=self.input, address=self.address, trace=trace, detection=trace.detection
         )

@@ -19,13 +19,8 @@ Inputs = Annotated[
     list[str],
     typer.Argument(metavar="INPUT...", help="Pictures, or folders to search recursively."),
 ]
-Finds = Annotated[
-    list[str],
-    typer.Argument(
-        metavar="INPUT...",
-        help="Pictures, documents, http or https addresses, or folders to search recursively.",
-    ),
-]
+FINDS_HELP = "Pictures, documents, http or https addresses, or folders to search recursively."
+Finds = Annotated[list[str], typer.Argument(metavar="INPUT...", help=FINDS_HELP)]
 Documents = Annotated[
     bool, Option("--documents", help="In folders, also open documents, mail, zips and saved pages.")
 ]

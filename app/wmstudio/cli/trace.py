@@ -1,9 +1,10 @@
 """`wmstudio trace`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 from wmcore.base import SettingsError
 from wmstudio.cli import batches, output
@@ -14,7 +15,15 @@ if TYPE_CHECKING:
 
 
 def trace(
-    inputs: options.Finds,
+    inputs: Annotated[
+        list[str] | None, Argument(metavar="[INPUT]...", help=options.FINDS_HELP)
+    ] = None,
+    keep: Annotated[
+        bool, Option("--keep", help="Keep each input in the library, byte for byte, as a find.")
+    ] = False,
+    find: Annotated[
+        str | None, Option("--find", metavar="ID", help="Trace a kept find, in place of inputs.")
+    ] = None,
     library: options.LibraryFile = None,
     pfa: options.Pfa = 1e-6,
     evidence: Annotated[
@@ -27,7 +36,7 @@ def trace(
     ] = None,
     found_at: Annotated[
         str,
-        Option("--found-at", metavar="TEXT", help="Where and when it was found, for the evidence."),
+        Option("--found-at", metavar="TEXT", help="Where it was found, for the find or evidence."),
     ] = "",
     about: Annotated[
         str | None,
@@ -64,14 +73,23 @@ def trace(
         raise SettingsError(f"Cannot write {evidence}: the evidence's name must end in .pdf.")
     if case is not None and case.suffix.lower() != ".zip":
         raise SettingsError(f"Cannot write {case}: a case's name must end in .zip.")
-    if (about is not None or found_at) and evidence is case is None:
-        raise SettingsError("--about and --found-at belong to --evidence or --case, so give one.")
-    batches.prepare(
-        inputs, max_megapixels, as_json=as_json, has_report=report is not None, takes_finds=True
-    )
+    if about is not None and evidence is case is None:
+        raise SettingsError("--about belongs to --evidence or --case, so give one.")
+    if found_at and not keep and evidence is case is None:
+        raise SettingsError("--found-at belongs to --keep, --evidence or --case, so give one.")
+    if bool(inputs) == (find is not None):
+        raise SettingsError("Give an INPUT to trace or --find ID, but not both.")
+    if keep and not inputs:
+        raise SettingsError("That find is kept already: `wmstudio library finds ID` changes it.")
+    if inputs:
+        batches.prepare(
+            inputs, max_megapixels, as_json=as_json, has_report=report is not None, takes_finds=True
+        )
     from wmcore.base import require_writable
-    from wmcore.library import Library
-    from wmstudio.batch import plan_tracing
+    from wmcore.library import Library, keeping
+    from wmstudio import batch
+    from wmstudio.cli.library import common
+    from wmstudio.presenters import kept, verdicts
     from wmstudio.storage import require_report_path
 
     settings = options.settings_from(
@@ -89,15 +107,21 @@ def trace(
         amplitude=amplitude,
     )
     records = Library(library)
-    plan = plan_tracing(
-        inputs,
-        records,
-        settings=settings,
-        quick=quick,
-        documents=documents,
-        p_false_alarm=pfa,
-        max_megapixels=max_megapixels,
+    make_plan = (
+        partial(batch.plan_find, find)
+        if find is not None
+        else partial(batch.plan_tracing, inputs or [], documents=documents)
     )
+    if about is not None or find is not None:
+        # The name or the find may come from another computer.
+        common.catch_up(records)
+    plan = make_plan(
+        records, settings=settings, quick=quick, p_false_alarm=pfa, max_megapixels=max_megapixels
+    )
+    if keep:
+        plan = batch.with_keeping(plan, found_at)
+    if find is not None:
+        found_at = found_at or keeping.require_kept(records.path, find).found_at
     batches.require_spare([report, evidence, case], [*plan.inputs, records.path, recipe])
     if about is not None and not records.copies(recipient=about):
         raise SettingsError(f"The library has no recipient named “{about}”.")
@@ -106,8 +130,14 @@ def trace(
     for path in filter(None, (evidence, case)):
         require_writable(path, overwrite=overwrite)
 
-    def write_evidence(outcomes: list["Outcome"]) -> None:
+    def finish(outcomes: list["Outcome"]) -> None:
         traces = [outcome.trace for outcome in outcomes if outcome.trace]
+        if keep:
+            common.back_up(records)
+        if any(each.backup_incomplete for each in traces):
+            output.warn(verdicts.RECORDS_MISSING)
+        if (evidence or case) and any(map(verdicts.is_licensed, traces)):
+            output.warn(kept.LICENSED)
         names = {each.copy.recipient for trace in traces for each in trace.copies}
         for path, write in ((evidence, records.write_evidence), (case, records.write_case)):
             if path is None or not traces:
@@ -131,7 +161,7 @@ def trace(
         report_path=report,
         replace_report=overwrite,
         resumable=False,
-        finish=write_evidence,
+        finish=finish,
     )
 
 

@@ -1,6 +1,7 @@
 from . import (
     benches,
     figures,
+    kept,
     lab_edits,
     lab_plots,
     safekeeping,
@@ -36,6 +37,7 @@ __all__ = [
     "headline",
     "in_the_window",
     "instrument",
+    "kept",
     "lab_edits",
     "lab_plots",
     "layers",

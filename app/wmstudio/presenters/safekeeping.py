@@ -9,6 +9,7 @@ AT_RISK = (
     "If the library is lost, your marks can never be read or traced. If it is stolen, the thief "
     "can forge them. Keep a backup somewhere private."
 )
+LOST_PASSPHRASE = "If the passphrase is lost, so is the backup: nobody can open it for you."
 USUAL_AUTHORITY = "http://timestamp.digicert.com"
 WHICH_AUTHORITY = (
     "The address of a timestamp authority (RFC 3161).\nIt is sent one hash, which tells it "
@@ -21,11 +22,33 @@ def backups(status: LibraryStatus, *, keys_are_safe: bool) -> str:
     last = f" The last was on {date(status.last_backup)}." if status.last_backup else ""
     if count := status.not_backed_up:
         return f"{copies(count)} {'is' if count == 1 else 'are'} not backed up yet.{last}"
+    if status.backup_incomplete:
+        return f"The backup folder is incomplete.{last}"
     return (
         f"Everything is in a backup.{last}"
         if keys_are_safe
         else f"One of your keys is not backed up yet.{last}"
     )
+
+
+def folder(status: LibraryStatus) -> str:
+    sealed = ", sealed" if status.backup_sealed else ""
+    return f"Backup folder{sealed}: {status.backup_folder}" if status.backup_folder else ""
+
+
+def backed_up(status: LibraryStatus) -> str:
+    """What to say once a folder is chosen."""
+    care = "It holds your keys, so keep it private."
+    if status.backup_sealed:
+        care = f"It is sealed. {LOST_PASSPHRASE}"
+    return (
+        f"Backed up to {status.backup_folder}, which every change will keep up to date. The "
+        f"library has {copies(status.copies)}. {care}"
+    )
+
+
+def in_the_clear(service: str) -> str:
+    return f"The folder is synced ({service}), so that service can read your keys and names."
 
 
 def merged(keys: int, pictures: int, records: int) -> str:
@@ -55,11 +78,9 @@ def forgetting(chosen: Sequence[Copy]) -> str:
 
 
 def forgot(result: Forgotten) -> str:
-    folder = (
-        f", here and in the backup folder {result.backup_folder}" if result.backup_folder else ""
-    )
+    also = f", here and in the backup folder {result.backup_folder}" if result.backup_folder else ""
     others = " Other backups still hold them." if result.in_backup_files else ""
-    return f"Forgot {copies(result.copies)}{folder}.{others}"
+    return f"Forgot {copies(result.copies)}{also}.{others}"
 
 
 def stamped(result: Stamped) -> str:

@@ -13,7 +13,7 @@ from wmcore.library import (
     holds_against_owner,
     odds,
 )
-from wmstudio.presenters import wording
+from wmstudio.presenters import kept, wording
 
 _MOST_DESCRIBED = 3
 _SHORT = {
@@ -37,6 +37,10 @@ _TALLIED = {
     "similar": "only similar",
 }
 NOTHING = "It shows none of the library's pictures, and none of its keys finds a mark."
+RECORDS_MISSING = (
+    "Some of your other computer's records have not arrived, or the backup folder cannot be read. "
+    "The source may be a copy that is not known here, so accuse nobody until the two have synced."
+)
 
 
 def short(finding: Finding | None) -> str:
@@ -69,6 +73,25 @@ def headline(finding: Finding | None) -> str:
     return _HEADLINES[finding.verdict if finding else "nothing"]
 
 
+def is_licensed(trace: Trace) -> bool:
+    """The same file may also be kept from a place that has no licence."""
+    return bool(trace.finds) and all(each.state == "licensed" for each in trace.finds)
+
+
+def headline_in(trace: Trace, finding: Finding | None) -> str:
+    """Add what is known of the file, and of the records, to a finding's headline."""
+    text = headline(finding)
+    if trace.backup_incomplete and finding and finding.copies:
+        text += ", as far as the records here go"
+    return f"Licensed use. {text}" if is_licensed(trace) else text
+
+
+def tone_in(trace: Trace, finding: Finding | None) -> Literal["good", "warning", "plain"]:
+    if is_licensed(trace):
+        return "plain"
+    return "warning" if trace.backup_incomplete else tone(finding)
+
+
 def explanation(finding: Finding | None) -> str:
     return " ".join(_sentences(finding)) if finding else NOTHING
 
@@ -92,11 +115,11 @@ def whose(finding: Finding) -> str:
 
 
 def in_full(trace: Trace) -> list[str]:
-    """One line, or else a tally and a line for each finding."""
-    said = [f"{headline(each)}. {explanation(each)}" for each in trace.findings or [None]]
-    if len(said) == 1:
-        return said
-    return [f"{tally(trace)}.", *(f"  {number}. {line}" for number, line in enumerate(said, 1))]
+    """One line, or else a tally and a line for each finding. Then how the file is kept."""
+    said = [f"{headline_in(trace, e)}. {explanation(e)}" for e in trace.findings or [None]]
+    if len(said) > 1:
+        said = [f"{tally(trace)}.", *(f"  {number}. {line}" for number, line in enumerate(said, 1))]
+    return [*said, *(f"  {kept.sentence(each)}" for each in trace.finds)]
 
 
 def of_case(result: Verification) -> list[str]:

@@ -30,6 +30,7 @@ _TRACING = (
     "p_false_alarm",
 )
 _OF_FINDINGS = ("finding", "identical", "made_from", "passed_on_to", "unchecked", "unexplained")
+_STANDING = ("backup_incomplete", "state")
 
 
 def record(outcome: Outcome) -> dict[str, Any]:
@@ -76,7 +77,8 @@ def _traced(trace: "Trace") -> dict[str, Any]:
     ]
     unchecked = [asdict(each) for each in trace.unchecked]
     fetched = {"fetched": trace.fetched, "sha256": trace.sha256} if trace.address else {}
-    return _verdict(trace) | {"findings": findings, "unchecked": unchecked} | fetched
+    standing = {"backup_incomplete": trace.backup_incomplete, "finds": [*map(asdict, trace.finds)]}
+    return _verdict(trace) | {"findings": findings, "unchecked": unchecked} | standing | fetched
 
 
 def _verdict(of: "Trace | Finding") -> dict[str, Any]:
@@ -157,7 +159,7 @@ def _table(outcomes: list[Outcome], others: list[dict[str, str]]) -> str:
         )
         columns = ("input", "status", *_MARKING, "error", *recorded)
     elif any(outcome.trace for outcome in outcomes):
-        columns = ("input", "status", *_TRACING, "error", *_OF_FINDINGS)
+        columns = ("input", "status", *_TRACING, "error", *_OF_FINDINGS, *_STANDING)
     records = [*(row for outcome in outcomes for row in _rows(outcome)), *others]
     rows = ([_cell(values.get(column)) for column in columns] for values in records)
     return base.csv_text([columns, *rows])
@@ -175,6 +177,7 @@ def _rows(outcome: Outcome) -> list[dict[str, Any]]:
     values["unchecked"] = " | ".join(
         ": ".join(filter(None, each.values())) for each in values.get("unchecked", ())
     )
+    values["state"] = " | ".join(dict.fromkeys(each["state"] for each in values.get("finds", ())))
     rows = []
     for number, finding in enumerate(values.get("findings", ()), 1):
         marks = (each["id"] or each["message"] or "(empty)" for each in finding["unexplained"])

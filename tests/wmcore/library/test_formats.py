@@ -1,6 +1,8 @@
 """Libraries, backup folders and cases since release 1.2.0, as they were first written."""
 
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 
@@ -67,3 +69,40 @@ def test_a_backup_folder_of_format_1_goes_on_as_format_2(fixtures, samples, tmp_
     library.hand_out(samples / "chelsea.png", tmp_path / "new.png", to="Ann")
     assert '"version": 2' in (folder / "wmstudio-backup/backup.json").read_text()
     assert wmcore.Library(tmp_path / "other.wmlib").restore(folder).copies == 3
+
+
+@pytest.mark.parametrize(
+    "source", ["library/v3/library.wmlib", "backup-folder/v2", "backup-folder/v2-sealed"]
+)
+def test_finds_and_what_was_forgotten_open_whole(fixtures, tmp_path, source):
+    copied = shutil.copytree if "folder" in source else shutil.copyfile
+    library, passphrase = wmcore.Library(), "four green apples" if "sealed" in source else None
+    assert (
+        library.restore(copied(fixtures / source, tmp_path / "a"), passphrase=passphrase).copies
+        == 2
+    )
+    [find] = library.finds()
+    assert (find.found_at, find.state, find.note, find.recipients) == (
+        "https://example.com/shop",
+        "pursuing",
+        "Wrote to them",
+        ("Zoë Müller",),
+    )
+    assert library.trace_find(find.id).findings[0].identical
+    [own] = library.trace(fixtures / "library/v3/laptop.jpg").copies
+    assert [(each.copy, each.recipient) for each in own.passed_on_to] == [(None, None)]
+
+
+def test_a_forget_reaches_the_other_library_of_a_folder_of_format_1(fixtures, tmp_path):
+    folder = shutil.copytree(fixtures / "backup-folder/v1", tmp_path / "backup")
+    desktop, laptop = (
+        wmcore.Library(shutil.copyfile(fixtures / "library/v2/library.wmlib", tmp_path / name))
+        for name in ("desktop.wmlib", "laptop.wmlib")
+    )
+    for each in (desktop, laptop):
+        with closing(sqlite3.connect(each.path)) as rows, rows:
+            rows.execute("REPLACE INTO settings VALUES ('backup_folder', ?)", [str(folder)])
+    desktop.forget(desktop.copies(recipient="Zoë Müller"))
+    status = laptop.status()
+    assert (status.copies, status.backup_incomplete, status.warnings) == (1, False, ())
+    assert wmcore.Library().restore(folder).copies == 1

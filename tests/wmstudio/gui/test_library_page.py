@@ -25,7 +25,7 @@ def test_hand_out_trace_export_search_and_forget(user, photo, tmp_path):
     assert check.view.scene.outlines[0].label == "photo.png"
     user.answer("choose_target", evidence := tmp_path / "evidence.pdf")
     user.answer("ask_text", "Example Photos")
-    user.click(check.evidence.report)
+    check.evidence.report.trigger()
     user.settle()
     assert evidence.read_bytes().startswith(b"%PDF")
     assert wmcore.Library().status().owner == "Example Photos"
@@ -77,10 +77,10 @@ def test_findings_are_numbered_flicked_and_exported_one_client_at_a_time(
     user.answer("choose_target", tmp_path / "evidence.pdf")
     asked = []
     monkeypatch.setattr(dialogs, "ask_text", lambda _, question: asked.append(question))
-    user.click(check.evidence.report)
+    check.evidence.report.trigger()
     user.settle()
     check.evidence.scope.chosen.emit("all")
-    user.click(check.evidence.report)
+    check.evidence.report.trigger()
     user.settle()
     assert ([each["about"] for each in written], len(asked)) == (["Bo", None], 1)
     assert "It names 2 recipients" in check.evidence.notice.text
@@ -289,7 +289,7 @@ def test_from_a_pasted_address_to_a_verified_case(user, photo, tmp_path, server,
     assert "copy for Bo" in check.verdict.text
     assert check.view.scene.size == (400, 320)
     user.answer("choose_target", case := tmp_path / "case.zip")
-    user.click(check.evidence.case)
+    check.evidence.case.trigger()
     user.settle()
     user.visit("Mark")
     user.drop(case)

@@ -28,7 +28,7 @@ def test_open_mark_save_and_check(user, photo, tmp_path):
     verdicts = {name: verdict for name, verdict, *_ in check.results.table.texts}
     assert verdicts == {"marked.png": "Mark found", "photo.png": "No mark found"}
     user.answer("choose_target", report := tmp_path / "report.json")
-    user.click(check.results.export)
+    check.evidence.table.trigger()
     assert sorted(each["verdict"] for each in json.loads(report.read_text())) == [
         "marked",
         "nothing",

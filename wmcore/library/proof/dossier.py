@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from sqlite3 import Connection
 
-from wmcore.library import suspects
+from wmcore.library import summaries, suspects
 from wmcore.library.proof import stamping
 from wmcore.library.proof.commitment import sha256
 from wmcore.library.records import Trace, storable
@@ -19,6 +19,7 @@ def gathered(library: Path, traces: Sequence[Trace], about: str | None, found_at
     traces = [_with_a_file(each) for each in traces]
     if not library.exists():
         return Dossier(Selection(traces, about, {}), found_at=storable(found_at))
+    traces = summaries.refreshed(library, traces)
     with database.opened(library) as rows:
         chosen = Selection(traces, about, clients.every_name(rows))
         named = {each.copy.id for item in chosen.items for each in item.copies}

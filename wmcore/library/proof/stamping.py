@@ -69,7 +69,7 @@ def stamp(library: Path, authority: str | None) -> Stamped:
     with database.opened(library, write=True) as rows:
         added = queries.add_stamp(rows, root, reply, zip(ids, leaves, proofs, strict=True))
         upkeep.note_changed(rows, ids)
-        upkeep.put_setting(rows, upkeep.AUTHORITY, authority)
+        upkeep.change_portable(rows, upkeep.AUTHORITY, authority)
     return Stamped(
         copies=added, authority=authority, stamped=token.stamped, warnings=_doubts(token)
     )

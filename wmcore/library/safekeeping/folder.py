@@ -1,243 +1,228 @@
-"""The backup folder, format 2: a small file for each key, picture, record and timestamp.
+"""The backup folder's files: their names, and reading, writing and removing their bytes.
 
-Files are added, and only a record's is ever rewritten. So a backup writes little more than what is
-new, a syncing service has little to copy, and no fault of the library can spoil what is there.
-docs/internals/formats.md describes the files.
+A file is written once, under a name that holds its hash. Several computers can therefore share the
+folder through any sync program. docs/internals/formats.md describes the files.
 """
 
 import contextlib
 import hashlib
-import io
 import json
 import os
-import zipfile
-from collections.abc import Iterator
-from dataclasses import asdict
+import re
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple, get_args
 
 from wmcore.base import (
     AlreadyExistsError,
     Failure,
+    SettingsError,
     StorageError,
     checkpoint,
+    reachable,
     read_bytes,
     remove_abandoned,
     write_bytes,
     write_secret,
 )
-from wmcore.library.store import upkeep
-from wmcore.library.store.portable import KeyRecord, PictureRecord, Record
-from wmcore.library.store.queries import ReducedOriginal
+from wmcore.library.safekeeping.seal import Seal
 
-_INNER = "wmstudio-backup"
-_MARKER = "backup.json"
+Kind = Literal[
+    "keys", "ledgers", "settings", "forgotten", "copies", "finds", "stamps", "pictures", "found"
+]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+ZIPPED: tuple[Kind, ...] = ("pictures", "found")
 # The version of this format.
-_VERSION = 2
-# Bytes. No file of ours comes near, unless a note is the length of many books.
-_LARGEST_FILE = 1 << 28
-# What reading a file that is damaged, or is none of ours, can raise.
-_UNREADABLE = (StorageError, ValueError, KeyError, TypeError, RecursionError, zipfile.BadZipFile)
+VERSION = 2
+# Bytes. A kept find may come near it.
+LARGEST_FILE = 1 << 28
+_FEW: tuple[Kind, ...] = ("keys", "ledgers", "settings")
+_INNER, _MARKER, _SEALED = "wmstudio-backup", "backup.json", "sealed-"
+_STEM = re.compile(r"([0-9a-f]{32,64})(?:-([0-9a-f]{16}|[0-9a-f]{8}))?(?:-by-([0-9a-f]{8}))?")
+_SUFFIXES = (".json", ".zip", ".sealed")
+_NEEDS_PASSPHRASE = (
+    "it is sealed, so give its passphrase: choose the folder in the window, or add "
+    "--passphrase-file to `library backup --folder` or `library restore`"
+)
+
+
+class File(NamedTuple):
+    """One file, by its `name` within the folder. Those of format 1 have no `hash`.
+
+    `entry` is the same for a sync program's conflicted copy of it, which is not the `original`. A
+    placeholder or a temporary file has no content.
+    """
+
+    name: str
+    kind: str
+    subject: str
+    hash: str | None
+    writer: str | None
+    entry: str
+    is_original: bool
+    has_content: bool
+
+    @classmethod
+    def named(cls, name: str) -> "File | None":
+        """Give None for a file that has nothing to do with ours."""
+        kind, last = name.partition("/")[0], name.rpartition("/")[2]
+        if not (stem := _STEM.search(last)):
+            return None
+        has_content = stem.start() == 0 and last.endswith(_SUFFIXES)
+        is_original = has_content and last[stem.end() :] in _SUFFIXES
+        subject, hash, writer = stem.groups()
+        return cls(name, kind, subject, hash, writer, f"{kind}/{stem[0]}", is_original, has_content)
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A file that is ready to be written."""
+
+    file: File
+    data: bytes
 
 
 class Folder:
-    """It is also a `Source`. `unreadable` gathers the files that were found damaged or missing."""
+    """With a `seal` it is the sealed part of the folder, and otherwise the plain part."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path.parent if path.name == _INNER and (path / _MARKER).exists() else path
-        self._root = self.path / _INNER
-        self.unreadable: list[Path] = []
-        self.skipped: set[str] = set()
+    def __init__(self, path: Path, seal: Seal | None = None) -> None:
+        self.path, self.seal = path.parent if path.name == _INNER else path, seal
+        self._top = reachable(self.path / _INNER)
+        self.root = self._top / f"{_SEALED}{seal.salt}" if seal else self._top
         self._swept: set[Path] = set()
 
     @property
     def is_there(self) -> bool:
-        with contextlib.suppress(OSError):
-            return (self._root / _MARKER).is_file() or (self._root / "keys").is_dir()
-        return False
-
-    def require_readable(self) -> None:
-        if not self.is_there:
-            raise StorageError(Failure("it holds no backup of a library", "Cannot use", self.path))
-        marker = self._read(path) if (path := self._root / _MARKER).exists() else None
-        if marker and marker.get("version") not in range(1, _VERSION + 1):
-            cause = "its backup needs a newer Watermark Studio"
-            raise StorageError(Failure(cause, "Cannot use", self.path))
-
-    def put_marker(self, token: str = "") -> None:
-        marker = {"format": "wmstudio backup folder", "version": _VERSION, "token": token}
-        self._write(self._root / _MARKER, marker)
-
-    def keys(self) -> list[KeyRecord]:
-        found = filter(None, map(self._read, sorted(self._root.glob("keys/*.json"))))
-        ranked = sorted(found, key=lambda each: (each["place"], each["key"]["made"]))
-        return [KeyRecord(**each["key"]) for each in ranked]
-
-    def records(self) -> list[Record]:
-        """The oldest first, without those whose names are `skipped`."""
-        paths = (p for p in self._root.glob("copies/*/*.json") if p.stem not in self.skipped)
-        found = sorted(
-            filter(None, map(self._read, paths)), key=lambda e: (e["record"]["made"], e["place"])
-        )
-        return [_record(each) for each in found]
-
-    def record(self, name: str) -> Record | None:
-        path = self._file("copies", name, ".json")
-        values = self._read(path) if path.exists() else None
-        return _record(values) if values else None
-
-    def picture(self, digest: str) -> PictureRecord | None:
-        path = self._file("pictures", digest, ".zip")
-        try:
-            with zipfile.ZipFile(io.BytesIO(read_bytes(path, _LARGEST_FILE))) as file:
-                facts, (preview, plane, codes) = (
-                    json.loads(file.read("picture.json")),
-                    map(file.read, ("preview", "plane", "codes")),
-                )
-            original = ReducedOriginal(facts["name"], tuple(facts["size"]), preview, plane)
-            return PictureRecord(original, facts["recorded"], codes or None)
-        except (*_UNREADABLE, NotImplementedError, RuntimeError, EOFError):
-            self.unreadable.append(path)
-            return None
-
-    def packing(self, digest: str, sha256: str) -> bytes | None:
-        path = self._file("packings", digest + sha256, "")
-        with contextlib.suppress(StorageError):
-            if hashlib.sha256(plane := read_bytes(path, _LARGEST_FILE)).hexdigest() == sha256:
-                return plane
-        self.unreadable.append(path)
-        return None
-
-    def reply(self, root: str) -> bytes | None:
-        values = self._read(self._file("stamps", root, ".json"))
-        return bytes.fromhex(values["reply"]) if values else None
-
-    def settings(self) -> dict[str, str]:
-        path = self._root / "settings.json"
-        return (self._read(path) if path.exists() else None) or {}
-
-    def names(self, kind: str) -> set[str]:
-        """Of its "copies" or its "pictures"."""
-        folders = (each for each in self._root.glob(f"{kind}/*") if each.is_dir())
-        return {name.partition(".")[0] for each in folders for name in os.listdir(each)} - {""}  # noqa: PTH208
+        return os.path.isdir(self._top)  # noqa: PTH112
 
     @property
-    def token(self) -> str | None:
-        """It changes with each update, and so tells this folder from an older copy of it."""
-        path = self._root / _MARKER
-        return ((self._read(path) if path.exists() else None) or {}).get("token")
+    def is_sealed(self) -> bool:
+        return bool(self.salts() or self.marker().get("sealed"))
 
-    def has_picture(self, digest: str) -> bool:
-        return self._file("pictures", digest, ".zip").exists()
+    def create(self) -> None:
+        self._top.mkdir(parents=True, exist_ok=True)
 
-    def put_key(self, key: KeyRecord, place: int) -> bool:
-        """Whether anything was written. A key that changes gets a new file before the old goes."""
-        data = _sealed({"place": place, "key": asdict(key)})
-        path = self._root / "keys" / f"{key.label}-{hashlib.sha256(data).hexdigest()[:8]}.json"
-        if path.exists() and self._read(path):
-            return False
+    def marker(self) -> dict[str, Any]:
+        return self.values_at(_MARKER)
+
+    def values_at(self, name: str) -> dict[str, Any]:
+        """Read a JSON file at the top, which is never sealed. One that is damaged has no values."""
+        with contextlib.suppress(StorageError, ValueError, KeyError, TypeError, RecursionError):
+            return unwrapped(read_bytes(self._top / name, LARGEST_FILE))
+        return {}
+
+    def salts(self) -> list[str]:
+        """List those of its seals. It has several only if two computers sealed it at once."""
+        parts = self._top.glob(_SEALED + "[0-9a-f]" * 32)
+        return sorted(p.name.removeprefix(_SEALED) for p in parts if any(p.glob("*/*.sealed")))
+
+    def require_usable(self) -> None:
+        cause = None
+        if not self.is_there:
+            cause = "it holds no backup of a library"
+        elif self.marker().get("version", VERSION) not in range(1, VERSION + 1):
+            cause = "its backup needs a newer Watermark Studio"
+        elif self.is_sealed and not self.seal:
+            cause = _NEEDS_PASSPHRASE
+        if cause:
+            raise StorageError(Failure(cause, "Cannot use", self.path))
+
+    def unlocked(self, passphrase: str | None, remembered: Seal | None) -> "Folder":
+        """Give the part that the passphrase opens, or without one the remembered secret."""
+        if not self.is_sealed:
+            return self
+        salts = self.salts()
+        if passphrase is None:
+            return (
+                Folder(self.path, remembered) if remembered and remembered.salt in salts else self
+            )
+        parts = [Folder(self.path, Seal.of(passphrase, salt)) for salt in salts]
+        for part in parts:
+            files = (File.named(name) for kind in _FEW for name in part.names(kind))
+            if any(file and part.read(file) for file in files):
+                return part
+        cause = "the passphrase is wrong" if parts else "its sealed files have not arrived yet"
+        raise SettingsError(Failure(cause, "Cannot open", self.path))
+
+    def names(self, kind: Kind) -> list[str]:
+        """List every file of a kind. This must be quick, since each trace does it."""
+        found = []
+        with contextlib.suppress(FileNotFoundError), os.scandir(self.root / kind) as entries:
+            for each in entries:
+                if not each.is_dir():
+                    found.append(f"{kind}/{each.name}")
+                    continue
+                with contextlib.suppress(FileNotFoundError):
+                    start = f"{kind}/{each.name}/"
+                    found += [start + name for name in os.listdir(each.path)]  # noqa: PTH208
+        return found
+
+    def subject(self, name: str) -> str:
+        """Give the start of the names of the files about a key, a record or a picture."""
+        return self.seal.blinded(name) if self.seal else name
+
+    def read(self, file: File) -> bytes | None:
+        """Give None if it is damaged, or has not wholly arrived."""
+        checkpoint()
+        try:
+            data = read_bytes(self.root / file.name, LARGEST_FILE)
+        except StorageError:
+            return None
+        if file.hash and not hashlib.sha256(data).hexdigest().startswith(file.hash):
+            return None
+        return self.seal.decrypted(data, f"{file.kind}/{file.subject}") if self.seal else data
+
+    def parcel(self, kind: Kind, name: str, data: bytes, writer: str | None = None) -> Parcel:
+        subject, suffix = self.subject(name), ".zip" if kind in ZIPPED else ".json"
+        if self.seal:
+            data, suffix = self.seal.encrypted(data, f"{kind}/{subject}"), ".sealed"
+        stem = f"{subject}-{hashlib.sha256(data).hexdigest()[:16]}"
+        stem += f"-by-{writer}" if writer else ""
+        place = kind if kind in _FEW else f"{kind}/{subject[:2]}"
+        file = File.named(f"{place}/{stem}{suffix}")
+        assert file
+        return Parcel(file, data)
+
+    def write(self, parcel: Parcel) -> None:
+        """Write a file. One of that name can only have the same bytes, or be damaged."""
+        path = self.root / parcel.file.name
+        self._make_ready(path)
+        if parcel.file.kind != "keys":
+            write_bytes(path, parcel.data, overwrite=True, private=True)
+            return
         path.unlink(missing_ok=True)
         with contextlib.suppress(AlreadyExistsError):
-            write_secret(path, [data], [data])
-        for older in path.parent.glob(f"{key.label}-*.json"):
-            held = self._read(older) if older != path else None
-            if (
-                held
-                and held["key"]["text"] == key.text
-                and held["key"]["spellings"] in key.spellings
-            ):
-                older.unlink()
-        return True
+            write_secret(path, [parcel.data], [parcel.data])
 
-    def put_record(self, record: Record, place: int) -> None:
-        path = self._file("copies", upkeep.name_of(record.id), ".json")
-        self._write(path, {"place": place, "record": asdict(record)})
+    def write_marker(self) -> None:
+        """Say which format the folder has, unless it says so already."""
+        marker = {"format": "wmstudio backup folder", "version": VERSION, "sealed": bool(self.seal)}
+        if self.marker() != marker:
+            self._make_ready(path := self._top / _MARKER)
+            write_bytes(path, wrapped(marker), overwrite=True, private=True)
 
-    def put_picture(self, digest: str, picture: PictureRecord) -> None:
-        original = picture.original
-        facts = {"name": original.name, "size": original.size, "recorded": picture.recorded}
-        parts = {
-            "preview": original.preview,
-            "plane": original.plane,
-            "codes": picture.codes or b"",
-        }
-        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as file:
-            for name, data in ({"picture.json": json.dumps(facts).encode()} | parts).items():
-                file.writestr(zipfile.ZipInfo(name), data)
-        self._put(self._file("pictures", digest, ".zip"), buffer.getvalue())
+    def remove(self, file: File) -> None:
+        self._make_ready(path := self.root / file.name)
+        path.unlink(missing_ok=True)
 
-    def put_packing(self, digest: str, sha256: str, plane: bytes) -> None:
-        self._put(self._file("packings", digest + sha256, ""), plane)
-
-    def put_reply(self, root: str, reply: bytes) -> None:
-        self._write(self._file("stamps", root, ".json"), {"reply": reply.hex()})
-
-    def put_settings(self, settings: dict[str, str]) -> bool:
-        """Whether anything was written."""
-        old = self.settings()
-        if is_new := old | settings != old:
-            self._write(self._root / "settings.json", old | settings)
-        return is_new
-
-    def remove(self, names: set[str]) -> None:
-        """Records, and first the pictures that only they show, so that it can be done again."""
-        gone = filter(None, map(self.record, names))
-        if digests := {digest for record in gone for digest in record.pictures}:
-            self.skipped = names
-            digests.difference_update(*(record.pictures for record in self.records()))
-        packings = (
-            path
-            for start in self._files("packings", digests, "")
-            for path in start.parent.glob(f"{start.name}*")
-        )
-        for path in (*packings, *self._files("pictures", digests, ".zip")):
-            path.unlink(missing_ok=True)
-        for path in self._files("copies", names, ".json"):
-            remove_abandoned(path.parent)
-            path.unlink(missing_ok=True)
-
-    def _files(self, kind: str, names: set[str], suffix: str) -> Iterator[Path]:
-        return (self._file(kind, name, suffix) for name in names)
-
-    def _file(self, kind: str, name: str, suffix: str) -> Path:
-        """The name is a hash, so what a record says cannot lead out of the folder."""
-        name = name if name.isalnum() and name.isascii() else "unknown"
-        return self._root / kind / name[:2] / f"{name}{suffix}"
-
-    def _read(self, path: Path) -> dict[str, Any] | None:
-        checkpoint()
-        with contextlib.suppress(*_UNREADABLE):
-            sealed = json.loads(read_bytes(path, _LARGEST_FILE))
-            if json.loads(_sealed(sealed["content"])) == sealed:
-                return dict(sealed["content"])
-        self.unreadable.append(path)
-        return None
-
-    def _write(self, path: Path, values: dict[str, Any]) -> None:
-        data = _sealed(values)
-        with contextlib.suppress(StorageError):
-            if path.exists() and read_bytes(path, _LARGEST_FILE) == data:
-                return
-        self._put(path, data)
-
-    def _put(self, path: Path, data: bytes) -> None:
-        if path.name != _MARKER and not self.is_there:
+    def _make_ready(self, path: Path) -> None:
+        if not self.is_there:
             raise StorageError(Failure("its drive has gone", "Cannot write", path))
         if path.parent not in self._swept:
             self._swept.add(path.parent)
             remove_abandoned(path.parent)
-        write_bytes(path, data, overwrite=True, private=True)
 
 
-def _sealed(values: dict[str, Any]) -> bytes:
+def wrapped(values: dict[str, Any]) -> bytes:
+    """Write values as JSON, with their hash."""
     text = json.dumps(values, sort_keys=True)
     return (
         f'{{"sha256": "{hashlib.sha256(text.encode()).hexdigest()}", "content": {text}}}\n'.encode()
     )
 
 
-def _record(values: dict[str, Any]) -> Record:
-    fields = values["record"]
-    tables = ("remade", "further_stamps", "ties")
-    rows = {name: tuple(map(tuple, fields.get(name, ()))) for name in tables}
-    return Record(**fields | rows | {"stamp": tuple(fields["stamp"])})
+def unwrapped(data: bytes) -> dict[str, Any]:
+    whole = json.loads(data)
+    if json.loads(wrapped(whole["content"])) != whole:
+        raise ValueError("the hash does not match")
+    return dict(whole["content"])

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from wmcore.base import Failure, StorageError
-from wmcore.library.safekeeping import backing_up, upgrading
-from wmcore.library.store import database, descent, merging, upkeep
+from wmcore.library.safekeeping import clearing, syncing, upgrading
+from wmcore.library.safekeeping.contents import Contents
+from wmcore.library.store import database, descent, merging, queries, upkeep
 from wmcore.library.store.portable import Held, Rows
 
 # Copies that can be held in memory for an undo. Each may bring a picture of a quarter megabyte.
@@ -35,19 +36,15 @@ class Undo:
     in_files: tuple[str, ...]
 
     def apply(self) -> None:
-        records = self.held.records()
         with database.opened(self.library, write=True) as rows:
-            merging.take_in(rows, self.held)
-            whole = [each.id for each in records if not each.has_forgotten_descendants]
-            descent.note_remembered(rows, whole)
-            upkeep.note_changed(rows, [each.id for each in records])
-            upkeep.note_removed(rows, [upkeep.name_of(each.id) for each in records])
+            merging.take_in(rows, self.held, revive=True)
             upkeep.note_in_file(rows, self.in_files)
 
 
 def forget(library: Path, ids: Sequence[str], *, undoable: bool) -> tuple[Forgotten, Undo | None]:
     """Remove these copies' records. They can be brought back if asked, unless they are too many."""
     database.require_sound(library, write=True)
+    syncing.catch_up(library)
     upgrading.note_ancestors(library, ids)
     with database.opened(library, write=True) as rows:
         source = Rows(rows)
@@ -60,8 +57,30 @@ def forget(library: Path, ids: Sequence[str], *, undoable: bool) -> tuple[Forgot
                 source, [*records, *relatives], {d for each in records for d in each.pictures}
             )
         merging.take_out(rows, ids)
-    # The records are gone, so whatever fails now is only a warning.
-    warnings, folder = [], None
+    warnings, folder = _clean_up(library, {d for each in records for d in each.pictures})
+    forgotten = Forgotten(
+        copies=len(ids),
+        backup_folder=folder,
+        in_backup_files=bool(in_files),
+        warnings=warnings,
+    )
+    return forgotten, Undo(library, held, in_files) if held else None
+
+
+def remove_finds(library: Path, ids: Sequence[str]) -> tuple[str, ...]:
+    """Remove these finds with their files, and give the warnings."""
+    database.require_sound(library, write=True)
+    with database.opened(library, write=True) as rows:
+        merging.take_out(rows, ids)
+    return _clean_up(library, set())[0]
+
+
+def _clean_up(library: Path, shown: set[str]) -> tuple[tuple[str, ...], str | None]:
+    """Give the warnings, and the backup folder if the records have left it.
+
+    They have left the library, so whatever fails now is only a warning.
+    """
+    warnings = []
     try:
         database.compact(library)
     except StorageError as error:
@@ -69,15 +88,17 @@ def forget(library: Path, ids: Sequence[str], *, undoable: bool) -> tuple[Forgot
             f"The file could not be rewritten, as {Failure.of(error).cause}. Stray bytes of the "
             "records may stay in it until the next copy is forgotten."
         )
-    try:
-        backing_up.catch_up(library)
-        folder = backing_up.folder_of(library)
-    except StorageError as error:
-        warnings.append(f"{error} Until then it may still hold them.")
-    forgotten = Forgotten(
-        copies=len(ids),
-        backup_folder=str(folder.path) if folder else None,
-        in_backup_files=bool(in_files),
-        warnings=tuple(warnings),
-    )
-    return forgotten, Undo(library, held, in_files) if held else None
+    if trouble := syncing.catch_up(library).trouble:
+        return (*warnings, f"{trouble} Until then it may still hold them."), None
+    with database.opened(library) as rows:
+        folder, unneeded = syncing.folder_in(rows), shown - queries.digests(rows)
+    if folder is None:
+        return tuple(warnings), None
+    contents = Contents(folder)
+    if any(contents.files("pictures", digest) for digest in unneeded):
+        warnings.append(
+            "Their reduced pictures stay in the backup folder for now, since another computer may "
+            "have more copies of them. They go when it has synced, or else after "
+            f"{clearing.PATIENCE_DAYS} days."
+        )
+    return tuple(warnings), str(folder.path)

@@ -46,7 +46,7 @@ def _folders() -> list[Path]:
 def caution(path: Path) -> str | None:
     """A warning, if another program may copy or lock the file behind SQLite's back."""
     real = Path(os.path.realpath(path))
-    service = next((part for part in real.parent.parts if _SYNCED.fullmatch(part)), None)
+    service = sync_service(real.parent)
     if not service and not _is_on_a_share(real):
         return None
     place = f"in a folder that is synced ({service})" if service else "on a network share"
@@ -54,6 +54,11 @@ def caution(path: Path) -> str | None:
         f"The library lies {place}, where it can be damaged or lose records. Keep it on this "
         "computer's own disk, and put its backup folder there instead."
     )
+
+
+def sync_service(folder: Path) -> str | None:
+    """Name the service that seems to sync a folder."""
+    return next(filter(_SYNCED.fullmatch, Path(os.path.realpath(folder)).parts), None)
 
 
 def lost_with_python(path: Path) -> str | None:

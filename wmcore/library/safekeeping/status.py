@@ -3,23 +3,34 @@
 from pathlib import Path
 
 from wmcore.library.records import LibraryStatus
-from wmcore.library.safekeeping import backing_up, location
-from wmcore.library.store import database, postings, queries, upkeep
+from wmcore.library.safekeeping import location, syncing
+from wmcore.library.store import database, finds, postings, queries, upkeep
 
+_AWAITED = (
+    "The backup folder lacks some records that were written to it. Let your sync program finish, "
+    "with your other computer on. If they are lost for good, choose a new folder."
+)
 _PICTURELESS = (
     "Some records have lost their picture, and cannot be traced. Restore another backup, or hand "
     "the same originals out again in the same way."
 )
 
 
-def status_of(library: Path) -> LibraryStatus:
-    folder = backing_up.folder_of(library)
-    away = str(backing_up.away(folder)) if folder and not folder.is_there else None
-    warnings = (location.caution(library), location.lost_with_python(library), away)
+def status_of(library: Path, standing: syncing.Standing) -> LibraryStatus:
+    warnings = (
+        location.caution(library),
+        location.lost_with_python(library),
+        str(standing.trouble) if standing.trouble else None,
+        *standing.warnings,
+        _AWAITED if standing.awaited and not (standing.trouble or standing.warnings) else None,
+    )
     with database.opened(library) as rows:
+        folder = syncing.folder_in(rows)
+        is_behind = bool(folder and standing.trouble and upkeep.is_folder_behind(rows))
         keys, pictures, copies = queries.counts(rows)
         query = "SELECT 1 FROM copies WHERE id NOT IN (SELECT copy FROM shows) LIMIT 1"
         pictureless = _PICTURELESS if rows.execute(query).fetchone() else None
+        pictureless = None if standing.awaited else pictureless
         return LibraryStatus(
             path=str(library),
             keys=keys,
@@ -35,4 +46,7 @@ def status_of(library: Path) -> LibraryStatus:
             owner=upkeep.setting(rows, upkeep.OWNER) or None,
             contact=upkeep.setting(rows, upkeep.CONTACT) or None,
             warnings=tuple(filter(None, (*warnings, pictureless))),
+            backup_incomplete=bool(standing.awaited) or is_behind,
+            backup_sealed=bool(folder and folder.seal),
+            finds=finds.count(rows),
         )

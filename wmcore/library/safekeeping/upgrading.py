@@ -16,6 +16,8 @@ from wmcore.library.tracing import Shelf, ancestors_in
 Progress = Callable[[int, int], object]
 # Pictures in one transaction. Larger is quicker, and repeats more after an interruption.
 _AT_ONCE = 20
+# Pictures that are indexed anew without being asked: about a minute's work.
+MOST_UNASKED = 500
 
 
 def upgrade(library: Path, progress: Progress | None = None, *, most: int | None = None) -> int:

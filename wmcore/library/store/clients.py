@@ -3,7 +3,7 @@
 import json
 from sqlite3 import Connection
 
-from wmcore.library.records import Client, Copy, Job
+from wmcore.library.records import Client, Copy, Job, after
 from wmcore.library.store import queries, upkeep
 
 # Copies without a job of their own are one job if they have the same note and day.
@@ -52,9 +52,11 @@ def copies_in(database: Connection, job: str) -> list[Copy]:
     return queries.copies(database, f"{_JOB} = ?", (job,))
 
 
-def rename(database: Connection, recipient: str, name: str, when: str) -> int:
+def rename(database: Connection, recipient: str, name: str) -> int:
     """How many copies changed their recipient's name."""
     ids = [copy.id for copy in copies_for(database, recipient)]
+    [latest] = database.execute("SELECT max(renamed) FROM details").fetchone()
+    when = after(latest or "")
     database.execute("UPDATE copies SET recipient = ? WHERE recipient = ?", (name, recipient))
     database.executemany("INSERT OR IGNORE INTO details (copy) VALUES (?)", ((id,) for id in ids))
     query = "UPDATE details SET renamed = ?, former_names = json_insert(former_names, '$[#]', ?)"

@@ -22,7 +22,7 @@ from wmcore.base import (
     staged,
 )
 from wmcore.library.records import now
-from wmcore.library.store import queries, schema
+from wmcore.library.store import checksums, queries, schema
 from wmcore.marks import Key, generate_key
 
 # How long to wait for another program's lock. Larger outwaits a slow backup, and seems to hang.
@@ -32,6 +32,8 @@ _LARGEST_CHECKED_WHOLE = 128 << 20
 _PRAGMAS = (
     "foreign_keys = ON",
     "secure_delete = ON",
+    # So that a row that is replaced takes its checksum with it.
+    "recursive_triggers = ON",
     "trusted_schema = OFF",
     # A commit is the journal's deletion, and only EXTRA flushes the folder after that.
     "synchronous = EXTRA",
@@ -107,6 +109,10 @@ def require_sound(path: Path, *, write: bool = False, thorough: bool = False) ->
         for table in [""] if whole else ["(keys)", "(pictures)", "(copies)", "(shows)"]:
             if database.execute(f"PRAGMA {check}{table}").fetchone()[0] != "ok":
                 raise _refusal(path, _DAMAGED, "damaged")
+        # Whatever is left out here is checked when it is read.
+        if whole:
+            spared = checksums.BULKY if write and not thorough else ()
+            checksums.require(database, [each for each in checksums.COVERED if each not in spared])
 
 
 def require_writable(path: Path) -> None:
@@ -201,13 +207,14 @@ def compact(path: Path) -> None:
 
 def _configured(database: sqlite3.Connection) -> sqlite3.Connection:
     database.isolation_level = None
+    checksums.define(database)
     for setting in _PRAGMAS:
         database.execute(f"PRAGMA {setting}")
     return database
 
 
 def migrate(database: sqlite3.Connection, *, in_file: bool = True) -> None:
-    """Unless `in_file`, the new tables last only as long as the connection."""
+    """Bring the tables up to date. Unless `in_file`, new ones last as long as the connection."""
     version = database.execute("PRAGMA user_version").fetchone()[0]
     for number, script in enumerate(schema.MIGRATIONS[version:], version + 1):
         # executescript would end the transaction.
@@ -218,6 +225,10 @@ def migrate(database: sqlite3.Connection, *, in_file: bool = True) -> None:
                 database.execute(statement.replace("CREATE TABLE", "CREATE TEMP TABLE"))
         if in_file:
             database.execute(f"PRAGMA user_version = {number}")
+    if in_file:
+        if version < schema.FIRST_WITH_CHECKSUMS:
+            checksums.add_all(database)
+        checksums.maintain(database)
 
 
 def _status(path: Path) -> os.stat_result:

@@ -7,6 +7,8 @@ A picture's ancestors are the copies whose fingerprints it already held when it 
 from collections.abc import Iterable
 from sqlite3 import Connection
 
+from wmcore.library.store import tombstones
+
 
 def is_examined(database: Connection, picture: int) -> bool:
     query = "SELECT 1 FROM examined WHERE picture = ?"
@@ -29,6 +31,16 @@ def pictures_made_from(database: Connection, copy: str) -> set[int]:
 
 
 def has_forgotten_descendants(database: Connection, copy: str) -> bool:
+    """Tell whether it must never be named as if nobody had come after."""
+    return was_marked_as_passed_on(database, copy) or tombstones.descend_from(database, copy)
+
+
+def is_passed_on(database: Connection, copy: str) -> bool:
+    return bool(pictures_made_from(database, copy)) or has_forgotten_descendants(database, copy)
+
+
+def was_marked_as_passed_on(database: Connection, copy: str) -> bool:
+    """A library of version 2 left no tombstone of a forgotten copy, but marked its ancestors."""
     query = "SELECT 1 FROM forgotten_descendants WHERE copy = ?"
     return database.execute(query, (copy,)).fetchone() is not None
 
@@ -43,15 +55,6 @@ def add_ancestors(
         database.execute("INSERT OR IGNORE INTO examined VALUES (?)", (picture,))
 
 
-def note_forgotten(database: Connection, copies: Iterable[str]) -> None:
-    """Before they go. Their ancestors must never be named as if nobody had come after."""
-    query = """
-        INSERT OR IGNORE INTO forgotten_descendants
-        SELECT ancestors.copy FROM shows JOIN ancestors USING (picture) WHERE shows.copy = ?
-    """
-    database.executemany(query, ((copy,) for copy in copies))
-
-
 def relatives_of(database: Connection, copies: Iterable[str]) -> set[str]:
     """The copies that these were made from, and those that were made from these."""
     query = """
@@ -59,12 +62,6 @@ def relatives_of(database: Connection, copies: Iterable[str]) -> set[str]:
         UNION SELECT shows.copy FROM shows JOIN ancestors USING (picture) WHERE ancestors.copy = :id
     """
     return {other for id in copies for (other,) in database.execute(query, {"id": id})}
-
-
-def note_remembered(database: Connection, copies: Iterable[str]) -> None:
-    """These have no forgotten descendants after all."""
-    query = "DELETE FROM forgotten_descendants WHERE copy = ?"
-    database.executemany(query, ((copy,) for copy in copies))
 
 
 def note_unexamined(database: Connection) -> None:

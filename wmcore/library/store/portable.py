@@ -6,13 +6,33 @@ named by their digests and keys by their secrets' hashes, in place of row number
 
 import hashlib
 import json
+import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from sqlite3 import Connection
 from typing import Protocol
 
-from wmcore.library.store import descent, postings, queries, ties, upkeep
+from wmcore.library.store import (
+    checksums,
+    descent,
+    finds,
+    postings,
+    queries,
+    ties,
+    tombstones,
+    upkeep,
+)
+from wmcore.library.store.finds import FindRecord
 from wmcore.library.store.queries import ReducedOriginal
+from wmcore.library.store.tombstones import Tombstone, name_of
+from wmcore.library.store.upkeep import Dated
+
+# The rows that make up the record of the copy `?1`.
+_ROWS_OF_A_COPY = {
+    "copies": "id = ?1",
+    "notes": "id = (SELECT note FROM copies WHERE id = ?1)",
+    **dict.fromkeys(("details", "remakes", "ties", "stamped", "further_stamps"), "copy = ?1"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +49,11 @@ class KeyRecord:
     def label(self) -> str:
         return label_of(bytes.fromhex(self.secret))
 
+    @property
+    def secrets(self) -> set[str]:
+        """Give its own secret, and those of its other spellings."""
+        return {self.secret, *textwrap.wrap(self.spellings, len(self.secret))}
+
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
@@ -37,7 +62,8 @@ class Record:
     `pictures` takes the digest of each that it shows to that picture's ancestors. `remade` has the
     date and hash of each later making, and `stamp` the root, the leaf and the proof of a timestamp.
     `further_stamps` are more of those. `ties` has a picture's digest, its reduced original's hash
-    and the name that the copy was made for, for each fingerprint of format 3.
+    and the name that the copy was made for, for each fingerprint of format 3. `life` counts the
+    times that it was brought back after being forgotten.
     """
 
     id: str
@@ -62,6 +88,7 @@ class Record:
     stamp: tuple[str, ...] = ()
     further_stamps: tuple[tuple[str, ...], ...] = ()
     ties: tuple[tuple[str, str, str | None], ...] = ()
+    life: int = 0
 
     @property
     def stamps(self) -> list[tuple[str, ...]]:
@@ -73,17 +100,18 @@ class Record:
         return [*json.loads(self.former_names), self.recipient]
 
     def with_news_of(self, other: "Record") -> "Record":
-        """Only what can change in a record is taken from another version of it."""
-        named = max(self, other, key=lambda each: each.renamed or "")
-        deliveries = {*self.remade, *other.remade, (other.made, other.sha256)}
+        """Join two versions of a record. Their order decides only which timestamp comes first."""
+        first = min(self, other, key=lambda e: (e.made, e.sha256, e.job is None, e.job))
+        named = max(self, other, key=lambda each: (each.renamed or "", json.dumps(each.names)))
+        deliveries = {*self.remade, *other.remade, *((e.made, e.sha256) for e in (self, other))}
         digests = {**self.pictures, **other.pictures}
         stamp = self.stamp or other.stamp
         return replace(
-            self,
+            first,
             recipient=named.recipient,
             renamed=named.renamed,
             former_names=named.former_names,
-            remade=tuple(sorted(deliveries - {(self.made, self.sha256)})),
+            remade=tuple(sorted(deliveries - {(first.made, first.sha256)})),
             pictures={
                 d: sorted({*self.pictures.get(d, ()), *other.pictures.get(d, ())}) for d in digests
             },
@@ -92,7 +120,13 @@ class Record:
             stamp=stamp,
             further_stamps=tuple(sorted({*self.stamps, *other.stamps} - {stamp})),
             ties=tuple(sorted({*self.ties, *other.ties}, key=lambda each: each[:2])),
+            life=max(self.life, other.life),
         )
+
+    def tombstone(self, made: str) -> Tombstone:
+        ancestors = {name_of(id) for ids in self.pictures.values() for id in ids}
+        lists = tuple(sorted(ancestors)), tuple(sorted(self.pictures))
+        return Tombstone(name_of(self.id), self.life, made, *lists)
 
 
 @dataclass(frozen=True)
@@ -112,7 +146,10 @@ class Source(Protocol):
     def picture(self, digest: str) -> PictureRecord | None: ...
     def packing(self, digest: str, sha256: str) -> bytes | None: ...
     def reply(self, root: str) -> bytes | None: ...
-    def settings(self) -> dict[str, str]: ...
+    def settings(self) -> dict[str, Dated]: ...
+    def tombstones(self) -> list[Tombstone]: ...
+    def finds(self) -> list[FindRecord]: ...
+    def archive(self, find: str) -> bytes | None: ...
 
 
 class Rows:
@@ -122,6 +159,7 @@ class Rows:
         self._database = database
 
     def keys(self) -> list[KeyRecord]:
+        checksums.require(self._database, ["keys"])
         rows = self._database.execute(
             "SELECT name, text, secret, spellings, made FROM keys ORDER BY id"
         )
@@ -135,12 +173,14 @@ class Rows:
         return filter(None, (self.record(id) for (id,) in ids))
 
     def record(self, id: str) -> Record | None:
+        checksums.require(self._database, _ROWS_OF_A_COPY, (id,))
         cursor = self._database.execute(
             """
             SELECT copies.id, recipient, notes.text AS note, copies.made, keys.secret AS key,
                 message, carried_id, settings, original, original_sha256, output, sha256,
                 coalesce(fingerprint, 1) AS fingerprint, job, renamed,
-                coalesce(former_names, '[]') AS former_names
+                coalesce(former_names, '[]') AS former_names,
+                coalesce((SELECT life FROM lives WHERE lives.copy = copies.id), 0) AS life
             FROM copies JOIN notes ON notes.id = copies.note JOIN keys ON keys.id = copies.key
                 LEFT JOIN details ON copy = copies.id
             WHERE copies.id = ?
@@ -166,7 +206,7 @@ class Rows:
             **values,
             pictures={d.hex(): sorted(descent.ancestors_of(self._database, n)) for n, d in shown},
             remade=tuple(ask("SELECT made, sha256 FROM remakes WHERE copy = ?", (id,))),
-            has_forgotten_descendants=descent.has_forgotten_descendants(self._database, id),
+            has_forgotten_descendants=descent.was_marked_as_passed_on(self._database, id),
             stamp=ask("SELECT root, leaf, proof FROM stamped WHERE copy = ?", (id,)).fetchone()
             or (),
             further_stamps=tuple(further),
@@ -183,12 +223,21 @@ class Rows:
         return ties.packing(self._database, sha256)
 
     def reply(self, root: str) -> bytes | None:
+        checksums.require(self._database, {"stamps": "root = ?1"}, (root,))
         row = self._database.execute("SELECT reply FROM stamps WHERE root = ?", (root,)).fetchone()
         return row and row[0]
 
-    def settings(self) -> dict[str, str]:
-        values = ((name, upkeep.setting(self._database, name)) for name in upkeep.PORTABLE)
-        return {name: value for name, value in values if value is not None}
+    def settings(self) -> dict[str, Dated]:
+        return upkeep.portable_settings(self._database)
+
+    def tombstones(self) -> list[Tombstone]:
+        return tombstones.every(self._database)
+
+    def finds(self) -> list[FindRecord]:
+        return finds.every(self._database)
+
+    def archive(self, find: str) -> bytes | None:
+        return finds.archive_of(self._database, find)
 
     def _codes(self, picture: int) -> bytes | None:
         return postings.codes_of(self._database, picture)
@@ -220,8 +269,17 @@ class Held:
     def reply(self, root: str) -> bytes | None:
         return self._replies.get(root)
 
-    def settings(self) -> dict[str, str]:
+    def settings(self) -> dict[str, Dated]:
         return {}
+
+    def tombstones(self) -> list[Tombstone]:
+        return []
+
+    def finds(self) -> list[FindRecord]:
+        return []
+
+    def archive(self, find: str) -> None:
+        return None
 
 
 def plane_in(source: Source, digest: str, sha256: str) -> bytes | None:

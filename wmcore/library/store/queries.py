@@ -11,15 +11,16 @@ from typing import Any
 
 from wmcore.base import SettingsError
 from wmcore.library.records import Copy, RecordedPicture, Remake, StoredKey, now
-from wmcore.library.store import upkeep
+from wmcore.library.store import checksums, upkeep
 from wmcore.marks import Key
 
 FIRST_KEY = "My key"
 COPY_FIELDS = [each.name for each in fields(Copy) if each.name != "remade"]
-_COPIES = """
+_COPIES = f"""
     SELECT copies.id, recipient, notes.text, copies.made, keys.name, message, original,
         original_sha256, output, sha256,
-        (SELECT group_concat(made || ' ' || sha256) FROM remakes WHERE copy = copies.id)
+        (SELECT group_concat(made || ' ' || sha256) FROM remakes WHERE copy = copies.id),
+        {checksums.is_damaged("copies")} OR {checksums.is_damaged("notes")}
     FROM copies JOIN notes ON notes.id = note JOIN keys ON keys.id = key
 """
 
@@ -48,6 +49,7 @@ def keys(database: Connection) -> list[StoredKey]:
 
 def secrets(database: Connection) -> dict[str, Key]:
     """By name. Stretching a key takes long, so its spellings are stored stretched."""
+    checksums.require(database, ["keys"])
     rows = database.execute("SELECT name, secret, spellings FROM keys ORDER BY id")
     return {name: stored_key(secret, spellings) for name, secret, spellings in rows}
 
@@ -59,6 +61,7 @@ def stored_key(secret: bytes, spellings: bytes) -> Key:
 
 def key_text(database: Connection, name: str | None) -> str:
     """Without a name, the first key's."""
+    checksums.require(database, ["keys"])
     query = "SELECT text FROM keys WHERE name = coalesce(?, name) ORDER BY id"
     if row := database.execute(query, (name,)).fetchone():
         return str(row[0])
@@ -106,7 +109,7 @@ def pictures(database: Connection, search: str = "") -> list[RecordedPicture]:
             WHERE holds(recipient) OR holds(copy) OR holds(original) OR holds(message)
                 OR note IN (SELECT id FROM notes WHERE holds(text))
         )
-        ORDER BY id DESC
+        ORDER BY recorded DESC, id DESC
         """,
         (search,),
     )
@@ -117,10 +120,14 @@ def pictures(database: Connection, search: str = "") -> list[RecordedPicture]:
 
 
 def copies(database: Connection, condition: str = "1", values: Sequence[Any] = ()) -> list[Copy]:
-    rows = database.execute(f"{_COPIES} WHERE {condition} ORDER BY copies.rowid", values)
+    """List those that meet a condition in SQL, the oldest first."""
+    query = f"{_COPIES} WHERE {condition} ORDER BY copies.made, copies.rowid"
+    rows = database.execute(query, values).fetchall()
+    if any(is_damaged for *_, is_damaged in rows):
+        raise checksums.damage()
     return [
         Copy(**dict(zip(COPY_FIELDS, row, strict=True)), remade=_remakes(remade))
-        for *row, remade in rows
+        for *row, remade, _ in rows
     ]
 
 
@@ -131,6 +138,11 @@ def _remakes(listed: str | None) -> tuple[Remake, ...]:
 
 def copy_with_id(database: Connection, id: str | None) -> Copy | None:
     return next(iter(copies(database, "copies.id = ?", (id,))), None)
+
+
+def place_of(database: Connection, copy: str) -> int:
+    """Give a number that orders the copies of one second."""
+    return int(database.execute("SELECT rowid FROM copies WHERE id = ?", (copy,)).fetchone()[0])
 
 
 def copies_with_hash(database: Connection, sha256: str) -> list[Copy]:
@@ -185,6 +197,7 @@ def recipients(database: Connection) -> list[str]:
 
 
 def reduced_original(database: Connection, picture: int) -> ReducedOriginal | None:
+    checksums.require(database, {"pictures": "id = ?1", "looks": "picture = ?1"}, (picture,))
     query = "SELECT name, width, height, preview, plane FROM pictures JOIN looks ON picture = id"
     row = database.execute(f"{query} WHERE id = ?", (picture,)).fetchone()
     return row and ReducedOriginal(row[0], (row[1], row[2]), row[3], row[4])
@@ -198,6 +211,14 @@ def preview(database: Connection, picture: int) -> bytes:
 def picture_with(database: Connection, digest: bytes) -> int | None:
     row = database.execute("SELECT id FROM pictures WHERE digest = ?", (digest,)).fetchone()
     return row and int(row[0])
+
+
+def has_picture_named(database: Connection, name: str | None) -> bool:
+    return database.execute("SELECT 1 FROM pictures WHERE name = ?", (name,)).fetchone() is not None
+
+
+def digests(database: Connection) -> set[str]:
+    return {digest.hex() for (digest,) in database.execute("SELECT digest FROM pictures")}
 
 
 def add_picture(
@@ -262,6 +283,7 @@ def add_stamp(
 
 
 def former_names(database: Connection, copy: str) -> list[str]:
+    checksums.require(database, {"details": "copy = ?1"}, (copy,))
     query = "SELECT value FROM details, json_each(former_names) WHERE copy = ? ORDER BY key"
     return [name for (name,) in database.execute(query, (copy,))]
 

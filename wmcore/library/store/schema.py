@@ -3,12 +3,15 @@
 Two tables have older names than the code uses: `looks` holds the reduced originals, and `spots` the
 index of version 1, which is emptied once `postings` has every picture.
 
-A migration changes no table that was there. An older library can therefore be read without a change
+A migration changes the columns of no table. An older library can therefore be read without a change
 to its file, beside empty tables of the newer kinds.
 """
 
 # SQLite keeps this in the file's header, which tells a library from other databases.
 APPLICATION_ID = int.from_bytes(b"WMSL")
+
+# The version from which rows have `checksums`.
+FIRST_WITH_CHECKSUMS = 3
 
 MIGRATIONS = (
     # Version 1
@@ -159,6 +162,36 @@ MIGRATIONS = (
         leaf TEXT NOT NULL,
         proof TEXT NOT NULL,
         PRIMARY KEY (copy, root)
+    );
+    CREATE TABLE tombstones (
+        name TEXT PRIMARY KEY,
+        life INTEGER NOT NULL,
+        made TEXT NOT NULL,
+        ancestors TEXT NOT NULL,
+        pictures TEXT NOT NULL,
+        is_sent INTEGER NOT NULL
+    );
+    INSERT INTO tombstones SELECT name, 0, date(), '[]', '[]', 0 FROM to_remove;
+    DROP TABLE to_remove;
+    CREATE TABLE lives (
+        copy TEXT PRIMARY KEY REFERENCES copies ON DELETE CASCADE,
+        life INTEGER NOT NULL
+    );
+    CREATE TABLE finds (
+        id TEXT PRIMARY KEY,
+        facts TEXT NOT NULL,
+        is_sent INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE TABLE found_files (
+        find TEXT PRIMARY KEY REFERENCES finds ON DELETE CASCADE,
+        archive BLOB NOT NULL
+    );
+    CREATE TABLE folder_files (
+        name TEXT PRIMARY KEY
+    ) WITHOUT ROWID;
+    UPDATE in_backup_folder SET is_current = 0;
+    CREATE TABLE checksums (
+        value INTEGER PRIMARY KEY
     );
     """,
 )

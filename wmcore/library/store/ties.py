@@ -8,7 +8,7 @@ import hashlib
 from dataclasses import dataclass
 from sqlite3 import Connection
 
-from wmcore.library.store import queries
+from wmcore.library.store import checksums, queries
 from wmcore.marks import Key, fingerprint
 
 
@@ -38,6 +38,8 @@ def fingerprints_of(database: Connection, copy: str) -> list[Fingerprint]:
 
 
 def _fingerprints(database: Connection, column: str, value: int | str) -> list[Fingerprint]:
+    shown = f"copy IN (SELECT copy FROM shows WHERE {column} = ?1)"
+    checksums.require(database, {"ties": shown, "details": shown}, (value,))
     query = f"""
         SELECT shows.copy, coalesce(fingerprint, 1), recipient, width, height, sha256
         FROM shows JOIN pictures ON id = shows.picture
@@ -66,6 +68,7 @@ def plane_with(database: Connection, picture: int, sha256: str) -> bytes | None:
 
 
 def packing(database: Connection, sha256: str) -> bytes | None:
+    checksums.require(database, {"packings": "sha256 = ?1"}, (sha256,))
     row = database.execute("SELECT plane FROM packings WHERE sha256 = ?", (sha256,)).fetchone()
     return row and row[0]
 

@@ -1,15 +1,22 @@
 """The library's settings, and what it knows of its backups."""
 
-import hashlib
 from collections.abc import Iterable
 from sqlite3 import Connection
 
+from wmcore.library.records import after
+from wmcore.library.store import checksums
+
 # The names of settings. Those of the owner and the authority are part of every backup.
-BACKUP_FOLDER, FOLDER_TOKEN, LAST_BACKUP = "backup folder", "folder token", "last backup"
 OWNER, CONTACT, AUTHORITY = PORTABLE = ("owner", "contact", "authority")
+BACKUP_FOLDER, LAST_BACKUP, SEAL = "backup folder", "last backup", "seal"
+# The ledgers that the next one must list, and how many records the folder was last seen to lack.
+LATEST_LEDGERS, AWAITED = "latest ledgers", "awaited"
+# When a portable setting was changed, and its value.
+Dated = tuple[str, str]
 
 
 def setting(database: Connection, name: str) -> str | None:
+    checksums.require(database, {"settings": "name = ?1"}, (name,))
     row = database.execute("SELECT value FROM settings WHERE name = ?", (name,)).fetchone()
     return row and row[0]
 
@@ -19,6 +26,26 @@ def put_setting(database: Connection, name: str, value: str | None) -> None:
         database.execute("DELETE FROM settings WHERE name = ?", (name,))
     else:
         database.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (name, value))
+
+
+def portable_settings(database: Connection) -> dict[str, Dated]:
+    return {
+        name: (setting(database, f"{name} changed") or "", value)
+        for name in PORTABLE
+        if (value := setting(database, name)) is not None
+    }
+
+
+def put_portable(database: Connection, name: str, dated: Dated) -> None:
+    put_setting(database, f"{name} changed", dated[0])
+    put_setting(database, name, dated[1])
+
+
+def change_portable(database: Connection, name: str, value: str) -> None:
+    """Set it, so that it also takes the place of the other computers' value."""
+    changed, old = portable_settings(database).get(name, ("", None))
+    if value != old:
+        put_portable(database, name, (after(changed), value))
 
 
 def not_backed_up(database: Connection) -> int:
@@ -58,12 +85,20 @@ def note_changed(database: Connection, copies: Iterable[str] | None) -> None:
         database.executemany(f"{query} WHERE copy = ?", ((copy,) for copy in copies))
 
 
-def change_folder(database: Connection, folder: str | None) -> None:
-    """The former one still holds what it had, as a backup file does."""
-    database.execute("INSERT OR IGNORE INTO in_backup_file SELECT copy FROM in_backup_folder")
+def note_unsent(database: Connection) -> None:
+    """The backup folder's finds and tombstones must be compared again."""
+    for table in ("finds", "tombstones"):
+        database.execute(f"UPDATE {table} SET is_sent = 0")
+
+
+def change_folder(database: Connection, folder: str | None, seal: str | None) -> None:
+    """Name the backup folder, of which nothing is known yet."""
     database.execute("DELETE FROM in_backup_folder")
-    database.execute("DELETE FROM to_remove")
-    put_setting(database, BACKUP_FOLDER, folder)
+    database.execute("DELETE FROM folder_files")
+    note_unsent(database)
+    settings = {BACKUP_FOLDER: folder, SEAL: seal, LATEST_LEDGERS: None, AWAITED: None}
+    for name, value in settings.items():
+        put_setting(database, name, value)
 
 
 def due_for_folder(database: Connection) -> list[str]:
@@ -72,6 +107,31 @@ def due_for_folder(database: Connection) -> list[str]:
         ORDER BY rowid
     """
     return [id for (id,) in database.execute(query)]
+
+
+def is_folder_behind(database: Connection) -> bool:
+    """Tell whether anything is still to be written to the backup folder."""
+    query = """
+        SELECT (SELECT count(*) FROM copies)
+                > (SELECT count(*) FROM in_backup_folder WHERE is_current)
+            OR EXISTS (SELECT 1 FROM tombstones WHERE NOT is_sent)
+            OR EXISTS (SELECT 1 FROM finds WHERE NOT is_sent)
+    """
+    return bool(database.execute(query).fetchone()[0])
+
+
+def known_files(database: Connection) -> set[str]:
+    """List the backup folder's files that the library has written, or taken in whole."""
+    [names] = database.execute("SELECT group_concat(name, '//') FROM folder_files").fetchone()
+    return set(names.split("//")) if names else set()
+
+
+def note_known(database: Connection, names: Iterable[str]) -> None:
+    database.executemany("INSERT OR IGNORE INTO folder_files VALUES (?)", ((n,) for n in names))
+
+
+def note_unknown(database: Connection, names: Iterable[str]) -> None:
+    database.executemany("DELETE FROM folder_files WHERE name = ?", ((n,) for n in names))
 
 
 def may_be_in_a_file(database: Connection, copy: str) -> bool:
@@ -84,22 +144,3 @@ def may_be_in_a_file(database: Connection, copy: str) -> bool:
         )
     """
     return database.execute(query, (copy,)).fetchone() is not None
-
-
-def name_of(copy: str) -> str:
-    """A record's name in the backup folder. It can be kept after the id is forgotten."""
-    return hashlib.sha256(copy.encode()).hexdigest()[:32]
-
-
-def note_to_remove(database: Connection, copies: Iterable[str]) -> None:
-    if setting(database, BACKUP_FOLDER):
-        names = ((name_of(copy),) for copy in copies)
-        database.executemany("INSERT OR IGNORE INTO to_remove VALUES (?)", names)
-
-
-def to_remove(database: Connection) -> set[str]:
-    return {name for (name,) in database.execute("SELECT name FROM to_remove")}
-
-
-def note_removed(database: Connection, names: Iterable[str]) -> None:
-    database.executemany("DELETE FROM to_remove WHERE name = ?", ((name,) for name in names))

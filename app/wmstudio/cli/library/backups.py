@@ -7,10 +7,21 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from wmcore.base import SettingsError
+from wmcore.base import SettingsError, read_text
 from wmstudio.cli import marking_options as options
 from wmstudio.cli import output
 from wmstudio.cli.library.common import Json, back_up, opened, upgrade_notes
+
+# Bytes. A larger file was given by mistake.
+_LONGEST_PASSPHRASE = 1 << 16
+PassphraseFile = Annotated[
+    Path | None,
+    Option(
+        "--passphrase-file",
+        metavar="FILE",
+        help="A file with the passphrase of a sealed folder. If that is lost, so is the backup.",
+    ),
+]
 
 
 def status(
@@ -19,7 +30,7 @@ def status(
     """Say where the library is, what it holds, and what no backup has."""
     from wmstudio.presenters import safekeeping, wording
 
-    records = opened(context, library)
+    records = opened(context, library, synced=False)
     state = records.status()
     if as_json:
         output.print_json(asdict(state))
@@ -30,7 +41,7 @@ def status(
         keys_are_safe = all(key.backed_up for key in records.keys())
         output.say(safekeeping.backups(state, keys_are_safe=keys_are_safe))
         output.say(
-            f"Backup folder: {state.backup_folder or 'none; `library backup --folder` sets one'}."
+            safekeeping.folder(state) or "No backup folder: `library backup --folder` sets one."
         )
         output.say(f"Without a timestamp: {wording.copies(state.not_stamped)}.")
         if state.not_indexed:
@@ -49,37 +60,50 @@ def backup(
     no_folder: Annotated[
         bool, Option("--no-folder", help="Stop using the backup folder. It stays as it is.")
     ] = False,
+    passphrase_file: PassphraseFile = None,
     library: options.LibraryFile = None,
 ) -> None:
     """Copy the library to a new file, or keep a folder up to date with it.
 
-    With neither, the backup folder that was set is checked and brought up to date.
+    With neither, the backup folder that was set is checked and brought up to date. Computers with
+    the same folder share their records. A passphrase seals the folder, or opens a sealed one.
     """
+    from wmcore.library import Library, location, lookups
+    from wmstudio.presenters import safekeeping
+
     if (file is not None) + (folder is not None) + no_folder > 1:
         raise SettingsError("Give a FILE, --folder or --no-folder, but only one.")
     if file and file.exists():
         advice = "add --folder" if file.is_dir() else "choose another name"
         raise SettingsError(f"{file} exists, and a backup never replaces a file: {advice}.")
-    records = opened(context, library)
+    if passphrase_file and (file or no_folder):
+        raise SettingsError("Only a backup folder can be sealed: give --folder FOLDER.")
+    records, passphrase = Library(library or context.obj), _passphrase(passphrase_file)
     if no_folder:
         records.set_backup_folder(None)
         output.say("The library has no backup folder now.")
         return
     if file:
         records.backup(file)
-    elif folder:
-        records.set_backup_folder(folder)
-    elif usual := records.status().backup_folder:
-        records.set_backup_folder(usual)
-    else:
+        output.say(f"Backed up to {file}. It holds your keys, so keep it private.")
+        return
+    if not (place := folder or lookups.last_status(records.path).backup_folder):
         raise SettingsError("Say where the backup goes: a new FILE, or --folder FOLDER.")
-    place = file or f"{records.status().backup_folder}, which every change will keep up to date"
-    output.say(f"Backed up to {place}. It holds your keys, so keep it private.")
+    records.set_backup_folder(place, passphrase=passphrase)
+    state = records.status()
+    output.say(safekeeping.backed_up(state))
+    if not state.backup_sealed and (service := location.sync_service(Path(place))):
+        output.warn(f"{safekeeping.in_the_clear(service)} --passphrase-file FILE seals it.")
+    for warning in state.warnings:
+        output.warn(warning)
 
 
 def restore(
     context: typer.Context,
-    source: Annotated[Path, Argument(metavar="FILE|FOLDER", help="A backup.")],
+    source: Annotated[
+        Path | None, Argument(metavar="[FILE|FOLDER]", help="A backup; else the library's folder.")
+    ] = None,
+    passphrase_file: PassphraseFile = None,
     library: options.LibraryFile = None,
     as_json: Json = False,
 ) -> None:
@@ -88,7 +112,7 @@ def restore(
     from wmstudio.presenters import safekeeping
 
     records = Library(library or context.obj)
-    result = records.restore(source, upgrade_notes())
+    result = records.restore(source, upgrade_notes(), passphrase=_passphrase(passphrase_file))
     if as_json:
         output.print_json(asdict(result))
     else:
@@ -116,3 +140,12 @@ def upgrade(context: typer.Context, library: options.LibraryFile = None) -> None
     """Bring an older library's index up to date. If it is interrupted, it goes on next time."""
     opened(context, library).upgrade(upgrade_notes())
     output.say("The library is up to date.")
+
+
+def _passphrase(file: Path | None) -> str | None:
+    """Read the file's one line. No error ever quotes it."""
+    if file is None:
+        return None
+    if "\n" in (text := read_text(file, limit=_LONGEST_PASSPHRASE).strip()):
+        raise SettingsError(f"Cannot read {file}: it has several lines, and a passphrase is one.")
+    return text

@@ -1,5 +1,6 @@
 """What the commands that use a library share."""
 
+import contextlib
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -17,12 +18,20 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line
 _SECONDS_BETWEEN_NOTES = 3
 
 
-def opened(context: typer.Context, path: Path | None) -> "Library":
+def opened(context: typer.Context, path: Path | None, *, synced: bool = True) -> "Library":
     from wmcore.library import Library, require_sound
 
     library = Library(path or context.obj)
     require_sound(library.path)
+    if synced:
+        catch_up(library)
     return library
+
+
+def catch_up(library: "Library") -> None:
+    """Take in what other computers wrote. Whatever follows says if the folder is away."""
+    with contextlib.suppress(StorageError):
+        library.update_backup()
 
 
 def back_up(library: "Library") -> None:

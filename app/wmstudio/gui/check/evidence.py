@@ -1,5 +1,6 @@
 """Exporting the evidence about a finding, and verifying someone's case."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,14 +12,19 @@ from wmstudio.batch import Outcome
 from wmstudio.gui import dialogs
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.state.studio import Studio
-from wmstudio.gui.widgets.basics import button, label
-from wmstudio.gui.widgets.inputs import LineEdit, Segments
+from wmstudio.gui.widgets.basics import button, label, tooltip
+from wmstudio.gui.widgets.inputs import Segments, menu_button
 from wmstudio.gui.widgets.layouts import row, section
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.presenters import verdicts
+from wmstudio.presenters import kept, verdicts
 
 _ROOTS = "Certificates (*.pem *.crt *.cer);;All files (*)"
 _SCOPES = {"one": "About this recipient", "all": "All that it shows"}
+_REPORT_TIP = "For a client or a lawyer. One about a recipient names nobody else."
+_CASE_TIP = (
+    "The report, with all that anyone needs to check it. It holds no key, but lets its holder "
+    "forge or erase the fingerprints of the copies that it names."
+)
 _WHO = (
     "Who makes this statement? Your name, or your firm's, goes at the top of the evidence.\nYou "
     "can change it on the Library page."
@@ -26,35 +32,36 @@ _WHO = (
 
 
 class EvidencePanel(QWidget):
-    def __init__(self, studio: Studio) -> None:
+    def __init__(
+        self, studio: Studio, found_at: Callable[[], str], export_table: Callable[[], None]
+    ) -> None:
         super().__init__()
         self._studio, self._verifying = studio, Lane(self)
         self._chosen: tuple[Outcome, Finding] | None = None
         self._case: Path | None = None
-        self.found_at = LineEdit(placeholderText="Where and when you found it; optional")
-        self.found_at.setAccessibleName("Where it was found")
+        self._found_at = found_at
         self.scope, self._is_about_all = Segments("What the evidence covers", _SCOPES), False
         self.scope.show_value("one")
         self.scope.chosen.connect(self._cover)
-        self.report = button(
-            "Export a report…",
-            lambda: self._export(".pdf", "PDF"),
-            tip="A PDF for a client or a lawyer. One about a recipient names nobody else.",
+        self.export = menu_button(
+            "Export",
+            {
+                "A report (PDF)…": lambda: self._export(".pdf", "PDF"),
+                "A case that anyone can verify…": lambda: self._export(".zip", "Case"),
+                "The table of checked files…": export_table,
+            },
         )
-        self.case = button(
-            "Export a case…",
-            lambda: self._export(".zip", "Case"),
-            tip="The report, with all that anyone needs to check it. It holds no key, but lets its "
-            "holder forge or erase the fingerprints of the copies that it names.",
-        )
+        self.report, self.case, self.table = self.export.menu().actions()
+        self.report.setToolTip(tooltip(_REPORT_TIP))
+        self.case.setToolTip(tooltip(_CASE_TIP))
+        self.export.menu().setToolTipsVisible(True)
         self.trust = button("Trust an authority's roots…", self._verify_with_roots, "quiet")
         self.trust.hide()
         self.notice = Notice()
         hint = label("To verify someone's case, drop it here.", "hint", wrap=True)
         parts = (
-            self.found_at,
             self.scope,
-            row(self.report, self.case),
+            row(self.export, None),
             hint,
             self.notice,
             row(self.trust, None),
@@ -63,8 +70,6 @@ class EvidencePanel(QWidget):
         self.offer(None, None)
 
     def offer(self, outcome: Outcome | None, finding: Finding | None) -> None:
-        if self._chosen and outcome and outcome.input != self._chosen[0].input:
-            self.found_at.clear()
         self._chosen = (outcome, finding) if outcome and finding else None
         trace = outcome.trace if outcome and finding else None
         self.scope.setVisible(bool(trace and max(len(trace.findings), len(trace.copies)) > 1))
@@ -105,7 +110,7 @@ class EvidencePanel(QWidget):
         """Write about the whole file, or the chosen finding's recipient, or that finding alone."""
         if not self._chosen or not (trace := self._chosen[0].trace):
             return
-        (outcome, finding), found_at, about = self._chosen, self.found_at.text().strip(), None
+        (outcome, finding), found_at, about = self._chosen, self._found_at(), None
         if not self._is_about_all:
             names = list(
                 dict.fromkeys(n.copy.recipient for n in finding.copies if n.copy.recipient)
@@ -128,13 +133,16 @@ class EvidencePanel(QWidget):
             if new_owner:
                 records.set_owner(name=new_owner)
             export = records.write_case if suffix == ".zip" else records.write_evidence
-            return export([trace], path, overwrite=True, about=about, found_at=found_at) or ()
+            warnings = export([trace], path, overwrite=True, about=about, found_at=found_at)
+            return (*(warnings or ()), *doubts)
 
         said = [f"Saved {path.name}, about {about}." if about else f"Saved {path.name}."]
         if not about and (count := len({n.copy.recipient for n in trace.copies} - {None})) > 1:
             said.append(f"It names {count} recipients.")
         if not (new_owner or (state.status and state.status.owner)):
             said.append("It names no owner: you can give one on the Library page.")
+        doubts = [verdicts.RECORDS_MISSING] if trace.backup_incomplete else []
+        doubts += [kept.LICENSED] if verdicts.is_licensed(trace) else []
         self.trust.hide()
         self.notice.say("Writing…")
         state.change(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QWidget
 
-from wmcore.library import Finding, Trace
+from wmcore.library import Finding, Trace, suspects
 from wmcore.pictures import Picture
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.widgets.basics import button
@@ -66,7 +66,7 @@ class FindingsView(QWidget):
         self.list.setCurrentRow(0)
         self.list.blockSignals(False)
         self.list.setVisible(len(findings) > 1)
-        self.unchecked.say(wording.not_checked(trace.unchecked) if trace else "", "warning")
+        self.unchecked.say(_reservations(trace) if trace else "", "warning")
         self._receive((None, None))
         self._show_chosen()
 
@@ -76,7 +76,8 @@ class FindingsView(QWidget):
         if trace:
             lead = f"{number + 1}. " if len(trace.findings) > 1 else ""
             text = (f"{self._name}: " if self._name else "") + verdicts.explanation(finding)
-            self.verdict.say(text, verdicts.tone(finding), lead + verdicts.headline(finding))
+            headline = lead + verdicts.headline_in(trace, finding)
+            self.verdict.say(text, verdicts.tone_in(trace, finding), headline)
         self.changed.emit()
         if load is None:
             self._showing.stop()
@@ -96,6 +97,24 @@ class FindingsView(QWidget):
         is_original = self.flick.isChecked()
         self.view.show_scene(self._scenes[is_original])
         self.view.show_status("Your original" if is_original else "")
+
+
+def part_loader(trace: Trace | None, load: Callable[[], Picture], limit: float) -> PartLoader:
+    """The latest part is kept, since the next finding is mostly in the same one."""
+    latest: dict[str, Picture] = {}
+
+    def load_part(finding: Finding | None) -> Picture:
+        if (part := finding.part if finding else "") not in latest:
+            latest.clear()
+            latest[part] = suspects.picture_of(trace, finding, limit) if trace else load()
+        return latest[part]
+
+    return load_part
+
+
+def _reservations(trace: Trace) -> str:
+    missing = verdicts.RECORDS_MISSING if trace.backup_incomplete else ""
+    return " ".join(filter(None, (missing, wording.not_checked(trace.unchecked))))
 
 
 def _entry(number: int, finding: Finding) -> str:

@@ -33,8 +33,13 @@ def cells(outcome: Outcome) -> list[Cell]:
         details = [first.original or "", first.part, first.undone, scheme]
     if trace.unchecked:
         details.append("not checked in full")
+    if trace.finds:
+        details.append("kept")
+    if trace.backup_incomplete:
+        details.append("records are missing")
+    verdict = "Licensed" if verdicts.is_licensed(trace) else verdicts.short(first)
     return [
-        Cell(verdicts.short(first), verdicts.tone(first)),
+        Cell(verdict, verdicts.tone_in(trace, first)),
         Cell(who),
         _sureness(max(chances)) if chances else Cell(),
         Cell(", ".join(filter(None, details)), tip=wording.not_checked(trace.unchecked)),

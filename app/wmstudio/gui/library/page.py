@@ -19,6 +19,7 @@ from wmstudio.gui.theme import LARGE
 from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
 from wmstudio.gui.widgets.empty_state import EmptyState
+from wmstudio.gui.widgets.finds_table import FindsTable
 from wmstudio.gui.widgets.inputs import menu_button
 from wmstudio.gui.widgets.key_field import KeyField
 from wmstudio.gui.widgets.layouts import column, frame, row, section, side_panel
@@ -31,8 +32,6 @@ _COLUMNS = {
     "Recipient": "A client with a long name",
     "Picture": "A picture's long name.jpg",
     "Made": "2026-12-21 00:00",
-    "Key": "My other key",
-    "Id": "0" * 10,
     "Note": "",
 }
 
@@ -62,20 +61,34 @@ class LibraryPage(Page):
         )
         self.undo_button = button("Undo", self.undo, tip="Bring back what was just forgotten.")
         self.undo_button.hide()
+        self.join = button(
+            "Join my other computer's backup folder…",
+            self.key.safety.choose_folder,
+            tip="Both computers then have all the keys, records and finds.",
+        )
+        self.finds, self._finds_title = FindsTable(studio.theme), ElidedLabel("heading")
+        self._finds_part = frame(column(self._finds_title, self.finds, grow=self.finds))
+        self._finds_part.hide()
         self._empty = EmptyState(
             "No copies are recorded yet",
             "Each picture that you save on the Mark page is recorded here, with whom it was for.",
             [button("Mark a picture", lambda: self.page_wanted.emit("Mark"), "primary")],
+            [self.join],
         )
         heading = row(self.title, self.rename, self.deliveries, self.forget, grow=self.title)
-        filled = column(self.shelves, heading, self.table)
+        filled = column(self.shelves, heading, self.table, self._finds_part)
         filled.setStretch(0, 3)
         filled.setStretch(2, 2)
+        filled.setStretch(3, 2)
         self._stack = QStackedWidget()
         self._stack.addWidget(self._empty)
         self._stack.addWidget(frame(filled))
         safety = self.key.safety
-        backups = {"To a backup folder…": safety.choose_folder, "To a file…": self.save}
+        backups = {
+            "To a backup folder…": safety.choose_folder,
+            "To a sealed folder…": lambda: safety.choose_folder(sealed=True),
+            "To a file…": self.save,
+        }
         others = {"Merge it into this one…": self.open, "Use it instead…": safety.use_another}
         about = section(
             "This library",
@@ -83,7 +96,7 @@ class LibraryPage(Page):
             label(safekeeping.AT_RISK, "hint", wrap=True),
             row(
                 menu_button("Back up", backups),
-                menu_button("Restore", safety.ways_to_restore),
+                safety.restore_button(),
                 None,
             ),
             row(menu_button("Another library", others), None),
@@ -199,15 +212,21 @@ class LibraryPage(Page):
         self.table.start(_COLUMNS)
         for copy in copies:
             again = "".join(f"\nMade again on {wording.date(each.made)}" for each in copy.remade)
-            made = Cell(wording.date(copy.made), tip=f"Saved as {copy.output}{again}")
-            texts = (wording.recipient(copy), copy.original, copy.key, copy.id, copy.note)
-            who, what, *rest = map(Cell, texts)
-            self.table.add(who, what, made, *rest)
+            tip = f"Saved as {copy.output}{again}\nKey: {copy.key}\nId: {copy.id}"
+            who, what, note = map(Cell, (wording.recipient(copy), copy.original, copy.note))
+            self.table.add(who, what, Cell(wording.date(copy.made), tip=tip), note)
         self.table.choose(
             next((n for n, copy in enumerate(copies) if copy.id == self._selected), 0)
         )
         self.deliveries.setEnabled(bool(copies))
+        self._show_finds(title if self.shelves.kind == "client" else "")
         self._follow_row()
+
+    def _show_finds(self, client: str) -> None:
+        theirs = [each for each in self._library_state.finds if client in each.recipients]
+        self._finds_title.setText(f"Found elsewhere: {wording.counted(len(theirs), 'kept find')}")
+        self.finds.show_finds(theirs)
+        self._finds_part.setVisible(bool(theirs))
 
     @property
     def _copy(self) -> Copy | None:

@@ -6,14 +6,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
-from wmcore.base import Failure, StorageError
-from wmcore.library import Library, LibraryError, LibraryStatus, StoredKey
+from wmcore.base import Failure
+from wmcore.library import KeptFind, Library, LibraryError, LibraryStatus, StoredKey, lookups
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.state.preferences import Preferences
 from wmstudio.presenters import safekeeping
 
+# How often the backup folder is looked at. Shorter shows another computer's work sooner, and keeps
+# a drive from sleeping.
+_SYNC_MS = 15_000
 _LOST = {
     "missing": "Your library is not at {path}. If its drive is away, connect it and try again.",
     "damaged": "Your library, {path}, is damaged. Restoring a backup sets it aside.",
@@ -26,6 +29,7 @@ class _Reading:
     texts: dict[str, str] = field(default_factory=dict)
     status: LibraryStatus | None = None
     clients: list[str] = field(default_factory=list)
+    finds: list[KeptFind] = field(default_factory=list)
     error: str = ""
     loss: str = ""
 
@@ -33,9 +37,9 @@ class _Reading:
 class LibraryState(QObject):
     """`error` says why the library cannot be used, while that is so.
 
-    `loss` is "missing" or "damaged" if that is why. `backup_warning` says why the backup folder is
-    behind. `progressed` tells how far the upgrade of an older library is. `first_delivered` comes
-    once ever, and `stamp_doubted` says why a batch got no timestamp that counts.
+    `loss` is "missing" or "damaged" if that is why. `progressed` tells how far the upgrade of an
+    older library is. `first_delivered` comes once ever, and `stamp_doubted` says why a batch got no
+    timestamp that counts.
     """
 
     changed = Signal()
@@ -50,8 +54,11 @@ class LibraryState(QObject):
         self._reading, self._upkeep, self.upgrading = Lane(self), Lane(self), Lane(self)
         self._changes: list[Lane] = []
         self._upgraded: set[Path] = set()
-        self.backup_warning, self._may_have_delivered = "", False
+        self._may_have_delivered = False
         self._take(_Reading())
+        self._syncing = QTimer(self, interval=_SYNC_MS)
+        self._syncing.timeout.connect(self.sync)
+        self._syncing.start()
         self.refresh()
 
     @property
@@ -67,9 +74,31 @@ class LibraryState(QObject):
         return self._texts.get(key_name, "")
 
     @property
+    def keys_are_safe(self) -> bool:
+        return all(key.backed_up for key in self.keys)
+
+    @property
+    def is_unused(self) -> bool:
+        """Tell whether it holds only the key that the first start made, and nothing has that."""
+        is_empty = len(self.keys) == 1 and not (self.finds or (self.status and self.status.copies))
+        return is_empty and self._preferences.get("unused_library", "") == str(self.library.path)
+
+    @property
     def needs_backup(self) -> bool:
-        lacks_copies = bool(self.status and self.status.not_backed_up)
-        return lacks_copies or not all(key.backed_up for key in self.keys)
+        status = self.status
+        if status is None or self.is_unused:
+            return False
+        return bool(status.not_backed_up or status.backup_incomplete) or not self.keys_are_safe
+
+    @property
+    def former_folder(self) -> str:
+        """Give the backup folder, which is remembered even if the library is lost."""
+        return self._preferences.get("backup_folder", "")
+
+    def note_key_used(self) -> None:
+        if self._preferences.get("unused_library", ""):
+            self._preferences.put("unused_library", "")
+            self.changed.emit()
 
     @property
     def is_changing(self) -> bool:
@@ -100,6 +129,7 @@ class LibraryState(QObject):
     def finish_batch(self) -> None:
         """Call it after copies may have been recorded."""
         self._may_have_delivered = True
+        self.note_key_used()
         self.refresh()
         if self.stamps_batches:
             self._stamp()
@@ -125,31 +155,51 @@ class LibraryState(QObject):
 
     def use(self, path: Path) -> None:
         self._preferences.put("library", str(path))
-        self.library, self.backup_warning = Library(path, create=False), ""
+        self.library = Library(path, create=False)
         self.upgrading.stop()
         self.refresh()
 
     def refresh(self) -> None:
-        """Read it again, and bring its backup folder up to date."""
+        """Read it again, and then sync. A folder that is slow to answer delays nothing."""
         library, preferences = self.library, self._preferences
         # Only the very first start makes one unasked. Later, a missing library is news.
         is_first = not any(
             preferences.get(name, "") for name in ("library", "had_library", "key_name")
         )
+        if is_first and not library.path.exists():
+            preferences.put("unused_library", str(library.path))
 
         def read(_: object) -> _Reading:
             try:
                 if is_first and not library.path.exists():
                     Library(library.path).prepare()
-                keys = library.keys()
-                texts = {key.name: library.key(key.name) for key in keys}
-                return _Reading(keys, texts, library.status(), [c.name for c in library.clients()])
+                return _read(library, lookups.last_status(library.path))
             except LibraryError as error:
                 if (kind := Failure.of(error).kind) not in _LOST:
                     raise
                 return _Reading(error=_LOST[kind].format(path=library.path), loss=kind)
 
-        self._reading.submit(read, self._show, lambda error: self._show(_Reading(error=error)))
+        def show(reading: _Reading) -> None:
+            self._show(reading)
+            if reading.status and reading.status.backup_folder:
+                self._sync()
+
+        self._upkeep.stop()
+        self._reading.submit(read, show, lambda error: self._show(_Reading(error=error)))
+
+    def sync(self) -> None:
+        """Take in what other computers and programs have done, and bring the folder up to date."""
+        if self.status and not (self._reading.busy or self._upkeep.busy or self.is_changing):
+            self._sync()
+
+    def _sync(self) -> None:
+        library = self.library
+
+        def show(reading: _Reading) -> None:
+            if reading != self._latest:
+                self._show(reading)
+
+        self._upkeep.submit(lambda _: _read(library, library.status()), show, lambda _: None)
 
     def change(
         self,
@@ -169,6 +219,7 @@ class LibraryState(QObject):
         lane.submit(lambda _: work(library), finish, failed)
 
     def _take(self, reading: _Reading) -> None:
+        self._latest, self.finds = reading, reading.finds
         self.keys, self._texts, self.status = reading.keys, reading.texts, reading.status
         self.clients, self.error, self.loss = reading.clients, reading.error, reading.loss
 
@@ -176,28 +227,11 @@ class LibraryState(QObject):
         self._take(reading)
         if status := reading.status:
             self._preferences.put("had_library", status.path)
+            self._preferences.put("backup_folder", status.backup_folder or "")
             self._offer_stamps(status)
             if status.not_indexed and self.library.path not in self._upgraded:
                 self._upgrade(self.library)
-            if status.backup_folder:
-                self._back_up(self.library)
         self.changed.emit()
-
-    def _back_up(self, library: Library) -> None:
-        def work(_: object) -> tuple[str, LibraryStatus, list[StoredKey]]:
-            warning = ""
-            try:
-                library.update_backup()
-            except StorageError as error:
-                warning = str(error)
-            return warning, library.status(), library.keys()
-
-        def show(result: tuple[str, LibraryStatus, list[StoredKey]]) -> None:
-            if library is self.library and result != (self.backup_warning, self.status, self.keys):
-                self.backup_warning, self.status, self.keys = result
-                self.changed.emit()
-
-        self._upkeep.submit(work, show, lambda _: None)
 
     def _upgrade(self, library: Library) -> None:
         """Once for each start. If the window closes first, it goes on the next time."""
@@ -212,3 +246,9 @@ class LibraryState(QObject):
                 self.progressed.emit("")
 
         self.upgrading.submit(work, lambda _: self.refresh(), lambda _: None)
+
+
+def _read(library: Library, status: LibraryStatus) -> _Reading:
+    keys = library.keys()
+    texts = {key.name: library.key(key.name) for key in keys}
+    return _Reading(keys, texts, status, [each.name for each in library.clients()], library.finds())

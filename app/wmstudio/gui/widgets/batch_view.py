@@ -35,6 +35,7 @@ class BatchView(QWidget):
     """Work that is added while some runs waits its turn, and its results join the others."""
 
     added = Signal(int)
+    corrected = Signal(int)
     chosen = Signal(int)
     # A watch has finished the pictures that arrived together.
     rested = Signal()
@@ -113,6 +114,13 @@ class BatchView(QWidget):
         self._waiting.append(partial(self.lane.submit, work, self._receive, self._fail))
         self._failure, self._was_stopped = "", False
         self._go_on()
+
+    def put(self, number: int, outcome: Outcome) -> None:
+        """Correct a result that is already shown."""
+        self.outcomes[number] = outcome
+        self.rows.show_row(number, outcome.input, self._cells(outcome))
+        self.corrected.emit(number)
+        self._refresh()
 
     def stop(self) -> None:
         self._was_stopped = self._was_stopped or self.lane.busy

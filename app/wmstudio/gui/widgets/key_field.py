@@ -89,6 +89,7 @@ class KeyField(QWidget):
         if path and self._is_new(path):
             try:
                 write_key_file(path, self._library_state.key)
+                self._library_state.note_key_used()
                 self._tell(f"Saved as {path.name}. Whoever has that file can forge your mark.")
             except WatermarkError as error:
                 self._tell(str(error), failed=True)
@@ -96,6 +97,7 @@ class KeyField(QWidget):
     def copy(self) -> None:
         if self._library_state.key:
             QGuiApplication.clipboard().setText(self._library_state.key)
+            self._library_state.note_key_used()
             self._tell("Copied. Whoever has it can forge your mark.")
 
     def _is_new(self, path: Path) -> bool:

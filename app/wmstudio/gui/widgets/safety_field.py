@@ -1,20 +1,22 @@
 """Whether the library is backed up; and the ways back when it is missing or damaged."""
 
+from collections.abc import Callable
 from datetime import date
-from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
-from wmcore.library import Library, Restored
+from wmcore.library import Library, LibraryStatus, Restored, location, lookups
 from wmstudio.gui import dialogs
 from wmstudio.gui.state.library_state import LibraryState
 from wmstudio.gui.theme import SMALL
 from wmstudio.gui.widgets.basics import button, label
-from wmstudio.gui.widgets.inputs import menu_button
+from wmstudio.gui.widgets.inputs import fill_menu, menu_button
 from wmstudio.gui.widgets.layouts import column, frame, row
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.presenters import safekeeping
+
+_SEAL = "Seal it with a passphrase, so that only your own computers can read it?"
 
 
 class SafetyField(QWidget):
@@ -28,7 +30,7 @@ class SafetyField(QWidget):
         self.backup = button(
             "Choose a backup folder…", self.choose_folder, "quiet", safekeeping.AT_RISK
         )
-        self.restorer = menu_button("Restore", self.ways_to_restore)
+        self.restorer = self.restore_button()
         self.finder = menu_button(
             "Find it",
             {
@@ -52,24 +54,37 @@ class SafetyField(QWidget):
         self._show_progress("")
         self._follow()
 
-    @property
-    def ways_to_restore(self) -> dict[str, partial[None]]:
-        return {
-            "From a backup folder…": partial(self._restore, from_folder=True),
-            "From a backup file…": partial(self._restore, from_folder=False),
-        }
+    def restore_button(self) -> QPushButton:
+        widget = menu_button("Restore", self._ways_to_restore())
+        widget.menu().aboutToShow.connect(lambda: fill_menu(widget.menu(), self._ways_to_restore()))
+        return widget
 
-    def choose_folder(self) -> None:
-        if folder := dialogs.choose_folder(
-            self, "Choose a folder on another drive, or one that is synced"
-        ):
-            self.notice.say("Backing up…")
-            done = f"Backed up to {folder}, which every change will keep up to date."
-            self._state.change(
-                lambda library: library.set_backup_folder(folder),
-                lambda _: self.notice.say(done, "good"),
-                self.notice.fail,
-            )
+    def choose_folder(self, *, sealed: bool = False) -> None:
+        """Begin a backup folder, or join the one that another computer has."""
+        folder = dialogs.choose_folder(self, "Choose a folder on another drive, or a synced one")
+        if folder is None:
+            return
+        is_sealed, passphrase = lookups.needs_passphrase(folder), None
+        if not (sealed or is_sealed) and (service := location.sync_service(folder)):
+            question = f"{safekeeping.in_the_clear(service)} {_SEAL} {safekeeping.LOST_PASSPHRASE}"
+            if (answer := dialogs.decide(self, question, "Seal it", "Leave it open")) is None:
+                return
+            sealed = answer
+        if is_sealed or sealed:
+            passphrase = self._ask_passphrase() if is_sealed else self._ask_new_passphrase()
+            if passphrase is None:
+                return
+
+        def work(library: Library) -> LibraryStatus:
+            library.set_backup_folder(folder, passphrase=passphrase)
+            return library.status()
+
+        self.notice.say("Backing up…")
+        self._state.change(
+            work,
+            lambda status: self.notice.say(safekeeping.backed_up(status), "good"),
+            self.notice.fail,
+        )
 
     def back_up_to_file(self) -> None:
         suggested = Path.home() / f"watermarks-{date.today()}.wmlib"
@@ -93,17 +108,46 @@ class SafetyField(QWidget):
             self.notice.clear()
             self._state.use(path)
 
-    def _restore(self, *, from_folder: bool) -> None:
-        path = (
-            dialogs.choose_folder(self, "Choose the backup folder")
-            if from_folder
-            else dialogs.choose_file(self, "Choose the backup", dialogs.LIBRARIES)
+    def _ways_to_restore(self) -> dict[str, Callable[[], None]]:
+        own = self._state.former_folder
+        return ({f"From {own}": lambda: self._restore(Path(own))} if own else {}) | {
+            "From a backup folder…": lambda: self._restore(
+                dialogs.choose_folder(self, "Choose the backup folder")
+            ),
+            "From a backup file…": lambda: self._restore(
+                dialogs.choose_file(self, "Choose the backup", dialogs.LIBRARIES)
+            ),
+        }
+
+    def _restore(self, path: Path | None) -> None:
+        if path is None:
+            return
+        status, passphrase = self._state.status, None
+        is_remembered = status and status.backup_sealed and status.backup_folder == str(path)
+        if (
+            lookups.needs_passphrase(path)
+            and not is_remembered
+            and (passphrase := self._ask_passphrase()) is None
+        ):
+            return
+        self.notice.say("Restoring…")
+        self._state.change(
+            lambda library: library.restore(path, passphrase=passphrase),
+            self._show_restored,
+            self.notice.fail,
         )
-        if path:
-            self.notice.say("Restoring…")
-            self._state.change(
-                lambda library: library.restore(path), self._show_restored, self.notice.fail
-            )
+
+    def _ask_passphrase(self) -> str | None:
+        return dialogs.ask_text(self, "The folder is sealed. Its passphrase:", "", True)
+
+    def _ask_new_passphrase(self) -> str | None:
+        question = f"A passphrase of several words. Write it down.\n{safekeeping.LOST_PASSPHRASE}"
+        if (first := dialogs.ask_text(self, question, "", True)) is None:
+            return None
+        again = dialogs.ask_text(self, "The same again, to rule out a slip:", "", True)
+        if again not in (None, first):
+            self.notice.fail("The two passphrases differ, so nothing was changed.")
+        return first if again == first else None
 
     def _show_restored(self, result: Restored) -> None:
         text = " ".join([safekeeping.restored(result), *result.warnings])
@@ -124,16 +168,17 @@ class SafetyField(QWidget):
 
     def _follow(self) -> None:
         state, status = self._state, self._state.status
-        is_shown = bool(status and (self._always or state.needs_backup))
+        has_trouble = bool(status and status.backup_folder and status.warnings)
+        is_shown = bool(status and (self._always or state.needs_backup or has_trouble))
         if status:
-            keys_are_safe = all(key.backed_up for key in state.keys)
-            names_folder = self._always and status.backup_folder
-            folder = f" Backup folder: {status.backup_folder}" if names_folder else ""
-            self.line.setText(safekeeping.backups(status, keys_are_safe=keys_are_safe) + folder)
+            said = safekeeping.backups(status, keys_are_safe=state.keys_are_safe)
+            said = (
+                "Nothing needs a backup yet."
+                if state.is_unused and not state.keys_are_safe
+                else said
+            )
+            self.line.setText(f"{said} {safekeeping.folder(status) * self._always}".strip())
         self.line.setVisible(is_shown)
         self.backup.setVisible(is_shown and not (status and status.backup_folder))
         self._ways_back.setVisible(bool(state.loss))
-        warnings = dict.fromkeys(
-            filter(None, (*(status.warnings if status else ()), state.backup_warning))
-        )
-        self.warning.say("\n".join(warnings) * is_shown, "warning")
+        self.warning.say("\n".join(status.warnings if status and is_shown else ()), "warning")

@@ -8,21 +8,12 @@ import sys
 from pathlib import Path
 
 import pytest
-from PIL import Image
 
 import wmcore
 from wmcore import Library, LibraryError, StorageError
 from wmcore.base import secret_files
 from wmcore.library.safekeeping import upgrading
 from wmcore.library.store import database
-
-
-@pytest.fixture(scope="module")
-def photos(samples, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("photos")
-    for name in ("coffee", "chelsea", "astronaut"):
-        Image.open(samples / f"{name}.png").resize((320, 256)).save(folder / f"{name}.png")
-    return sorted(folder.iterdir())
 
 
 @pytest.fixture

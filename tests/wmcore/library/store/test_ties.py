@@ -45,7 +45,7 @@ def test_a_merge_a_rename_an_undo_and_a_restore_keep_every_tie(two_computers, tm
     assert len(restored.pictures()) == 1
     assert (proven(restored, ann), proven(restored, bo)) == (("Ann", None), ("Bo", "Ann"))
     desktop.forget(desktop.copies())
-    assert not list(tmp_path.glob("backup/*/packings/*/*"))
+    assert not list(tmp_path.glob("backup/*/pictures/*/*"))
 
 
 def test_two_libraries_that_back_up_into_one_folder_both_stay_tied(two_computers, tmp_path):
