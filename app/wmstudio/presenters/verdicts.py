@@ -228,7 +228,7 @@ def _about_unexplained(finding: Finding) -> Iterator[str]:
     )
     yield (
         "You may have marked it again after the copy came back, so it may have left by another way."
-        " Do not accuse anyone until you know. If another computer made it, merge that library."
+        " Do not accuse anyone until you know. If another computer made it, sync with that one."
     )
 
 

@@ -14,7 +14,7 @@ from wmstudio.gui.widgets.basics import button, label
 from wmstudio.gui.widgets.inputs import Choice, LineEdit
 from wmstudio.gui.widgets.layouts import column, frame, row, section
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.presenters import kept
+from wmstudio.presenters import kept, wording
 
 # A checked file: its name, and the hash of what it held then.
 _Checked = tuple[str, str]
@@ -94,6 +94,7 @@ class FindPanel(QWidget):
             self._ids |= {_identity(e): f.id for e, f in zip(outcomes, finds, strict=True)}
             if self._outcome:
                 self._id = self._ids.get(_identity(self._outcome), self._id)
+            self.notice.say(f"Kept {wording.counted(len(finds), 'find')}.", "good")
 
         self._state.change(work, show, self.notice.fail)
 

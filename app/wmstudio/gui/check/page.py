@@ -207,6 +207,9 @@ class CheckPage(Page):
         changed = "The keys or settings have changed since some of these were checked."
         self.outdated.say(changed if is_outdated else "", "warning")
         self.again.setVisible(is_outdated)
+        if self.studio.library_state.error:
+            # Why it cannot be used is said beside the keys.
+            self.advanced.heading.setChecked(True)
         self._arrange()
 
     def _arrange(self) -> None:

@@ -66,6 +66,7 @@ class KeyChooser(QWidget):
 
     def pick(self, name: str) -> None:
         if text := self._library_state.text_of(name):
+            self._library_state.note_key_used()
             self.edit.clear()
             self.edit.setPlaceholderText(name)
             self._take(text)
