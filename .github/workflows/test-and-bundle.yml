@@ -15,12 +15,12 @@ jobs:
       fail-fast: false
       matrix:
         # A Linux bundle runs on systems no older than the one that built it.
-        system: [ubuntu-22.04, windows-latest, macos-latest]
+        system: [ubuntu-24.04, windows-latest, macos-latest]
     runs-on: ${{ matrix.system }}
     timeout-minutes: 60
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - name: Install Qt's libraries
@@ -30,7 +30,7 @@ jobs:
         run: python scripts/test.py
       - name: Bundle
         run: python scripts/bundle.py -o dist
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: wmstudio-${{ runner.os }}
           path: dist/wmstudio-*
