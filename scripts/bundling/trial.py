@@ -8,6 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import cv2
+
 import wmcore
 from bundling.contents import ROOT
 
@@ -46,6 +48,12 @@ def run(program: Path) -> None:
         expect(rows[0]["recipient"] == "Иван Петров", "a code page was not told")
         (folder / "page.html").write_text("<style>p { background: url('leak.jpg') }</style>")
         command("trace page.html")
+        film(folder / "leak.jpg", folder / "film.mp4")
+        (trace,) = command("trace film.mp4 --keep --json")
+        expect([copy["recipient"] for copy in trace["copies"]] == ["Bo"], "a video was not traced")
+        (folder / "phrase.txt").write_text("four green apples")
+        command("library backup --folder sealed --passphrase-file phrase.txt")
+        command("library restore sealed --passphrase-file phrase.txt --library second.wmlib")
         command("survey photos/photo.png")
         shutil.copy(ROOT / "docs" / "examples" / "own_scheme.py", folder)
         (row,) = command(
@@ -66,6 +74,14 @@ def run(program: Path) -> None:
                 expect(False, f"the window closed: {window.stderr.read()!r}")
             expect(b"Traceback" not in (said := window.stderr.read()), f"the window said {said!r}")
     print("The bundle marked, traced, drew a figure and opened its window.")
+
+
+def film(picture: Path, video: Path) -> None:
+    frame = cv2.imread(str(picture))
+    writer = cv2.VideoWriter(str(video), cv2.VideoWriter.fourcc(*"mp4v"), 10, frame.shape[1::-1])
+    for _ in range(20):
+        writer.write(frame)
+    writer.release()
 
 
 def expect(holds: bool, failure: str) -> None:
