@@ -101,7 +101,7 @@ def test_a_forget_reaches_the_other_library_of_a_folder_of_format_1(fixtures, tm
     )
     for each in (desktop, laptop):
         with closing(sqlite3.connect(each.path)) as rows, rows:
-            rows.execute("REPLACE INTO settings VALUES ('backup_folder', ?)", [str(folder)])
+            rows.execute("REPLACE INTO settings VALUES ('backup folder', ?)", [str(folder)])
     desktop.forget(desktop.copies(recipient="Zoë Müller"))
     status = laptop.status()
     assert (status.copies, status.backup_incomplete, status.warnings) == (1, False, ())
