@@ -94,7 +94,7 @@ def test_a_key_in_any_spelling(wmstudio, monkeypatch):
     ] == [0, 1]
     # As a release did that took every key as typed.
     with monkeypatch.context() as patch:
-        patch.setattr(wmcore.marks.keys, "_as_generated", lambda text: None)
+        patch.setattr("wmcore.marks.key_texts._as_generated", lambda text: None)
         wmstudio("embed a.png -o old.png --key", KEY.upper())
     assert wmstudio("detect old.png --key", KEY.upper()).code == 0
 
