@@ -227,7 +227,7 @@ class _Original:
         while True:
             id = self._key.stream(f"copy/{json.dumps(facts)}", 16).hex()
             known = queries.copy_with_id(rows, id)
-            is_free = known is None and not tombstones.named(rows, tombstones.name_of(id))
+            is_free = known is None and not tombstones.of(rows, id)
             if is_free or (known and known.recipient == recipient):
                 return id, known is not None
             facts = [*facts, "again"]

@@ -146,11 +146,7 @@ def _new_id(rows: Connection, sha256: str, place: str) -> str:
     """Give the id that another computer would give it too. A removed find's is never used again."""
     facts = (json.dumps([sha256, place, count]).encode() for count in itertools.count())
     ids = (hashlib.sha256(each).hexdigest()[:_ID_DIGITS] for each in facts)
-    return next(
-        id
-        for id in ids
-        if not (finds.with_id(rows, id) or tombstones.named(rows, tombstones.name_of(id)))
-    )
+    return next(id for id in ids if not (finds.with_id(rows, id) or tombstones.of(rows, id)))
 
 
 def _outcome(trace: Trace) -> dict[str, object]:

@@ -71,7 +71,7 @@ class Library:
         An older one is upgraded, unless it is so large that this would be a long wait.
         """
         self._prepare_file(progress)
-        self._back_up()
+        self._sync()
 
     def _prepare_file(self, progress: Progress | None = None) -> None:
         if not self._creates:
@@ -99,7 +99,7 @@ class Library:
         self.prepare()
         with database.opened(self.path, write=True) as rows:
             name = queries.add_key(rows, text, stretched, storable(name.strip()), now())
-        self._back_up()
+        self._sync()
         return name
 
     def hand_out(
@@ -135,10 +135,10 @@ class Library:
             sign=sign,
         )
         if os.path.lexists(self.path):
-            self._back_up()
+            self._sync()
         copy, saved = self._copier.hand_out(order)
         assert saved
-        return copy, replace(saved, warnings=(*saved.warnings, *self._back_up()))
+        return copy, replace(saved, warnings=(*saved.warnings, *self._sync()))
 
     def trace(
         self,
@@ -167,13 +167,13 @@ class Library:
         settings: Settings | None = None,
     ) -> Trace:
         """Trace a kept find again, with today's records. Nothing is fetched."""
-        self._back_up()
+        self._sync()
         find = keeping.reopened(self.path, id)
         trace = self._trace(find, p_false_alarm, quick, max_megapixels, settings)
         # A library that is read-only can still be asked.
         with contextlib.suppress(database.LibraryError):
             if keeping.note_traced(self.path, id, trace):
-                self._back_up()
+                self._sync()
         # The same file may be licensed in one place, and stolen in another.
         return replace(trace, finds=tuple(each for each in self.finds() if each.id == id))
 
@@ -201,7 +201,7 @@ class Library:
     def keep(self, trace: Trace, *, found_at: str = "") -> KeptFind:
         """Keep a traced file byte for byte. The same file from the same place is kept once."""
         kept = keeping.keep(self.path, trace, found_at)
-        self._back_up()
+        self._sync()
         return kept
 
     def finds(self) -> list[KeptFind]:
@@ -217,14 +217,14 @@ class Library:
         found_at: str | None = None,
     ) -> KeptFind:
         """What is not given stays."""
-        self._back_up()
+        self._sync()
         kept = keeping.change(self.path, id, state=state, note=note, found_at=found_at)
-        self._back_up()
+        self._sync()
         return kept
 
     def remove_find(self, id: str) -> tuple[str, ...]:
         """Remove a find and its file, on every computer. It returns warnings."""
-        self._back_up()
+        self._sync()
         keeping.require_kept(self.path, id)
         return forgetting.remove_finds(self.path, [id])
 
@@ -272,9 +272,9 @@ class Library:
         """
         from wmcore.library.proof import stamping
 
-        self._back_up()
+        self._sync()
         stamped = stamping.stamp(self.path, authority)
-        self._back_up()
+        self._sync()
         return stamped
 
     def set_owner(self, *, name: str | None = None, contact: str | None = None) -> None:
@@ -287,7 +287,7 @@ class Library:
             for setting, text in given.items():
                 if text is not None:
                     upkeep.change_portable(rows, setting, text.strip())
-        self._back_up()
+        self._sync()
 
     def pictures(self, search: str = "") -> list[RecordedPicture]:
         """The newest first. `search` is looked for in names, recipients, notes and copies' ids."""
@@ -327,7 +327,7 @@ class Library:
 
     def backup(self, path: PathLike) -> None:
         """Copy the whole library, keys included, to a new file, which is itself a library."""
-        self._back_up()
+        self._sync()
         backing_up.to_file(self.path, Path(path))
 
     def set_backup_folder(self, folder: PathLike | None, *, passphrase: str | None = None) -> None:
@@ -387,19 +387,19 @@ class Library:
         `progress` is told how many are done, and of how many. It may be interrupted.
         """
         count = upgrading.upgrade(self.path, progress)
-        self._back_up()
+        self._sync()
         return count
 
     def rename(self, recipient: str, to: str) -> int:
         """Give a recipient's copies another name, perhaps another recipient's, and count them."""
         require_text(to, "")
         database.require_sound(self.path, write=True)
-        self._back_up()
+        self._sync()
         with database.opened(self.path, write=True) as rows:
             count = clients.rename(rows, storable(recipient), to.strip())
         if not count:
             raise SettingsError(f"The library has no recipient named “{storable(recipient)}”.")
-        self._back_up()
+        self._sync()
         return count
 
     def forget(self, copies: Iterable[Copy]) -> Forgotten:
@@ -408,8 +408,8 @@ class Library:
         They can never be traced. Keys stay."""
         return forgetting.forget(self.path, [copy.id for copy in copies], undoable=False)[0]
 
-    def _back_up(self) -> tuple[str, ...]:
-        """A backup that fails is a warning, since the change itself stands."""
+    def _sync(self) -> tuple[str, ...]:
+        """Take in the others' work and write ours. A failure is only a warning: work goes on."""
         try:
             self.update_backup()
         except StorageError as error:

@@ -50,7 +50,7 @@ def _trace(rows: Connection, trace: Trace) -> Trace:
 
 def _finding(rows: Connection, finding: Finding) -> Finding | None:
     """Drop a finding whose copies are all forgotten, unless the library still has its picture."""
-    kept = [each for each in finding.copies if not _is_forgotten(rows, each.copy.id)]
+    kept = [each for each in finding.copies if not tombstones.of(rows, each.copy.id)]
     copies = tuple(_named(rows, each) for each in kept)
     if len(kept) == len(finding.copies):
         return replace(finding, copies=copies)
@@ -82,8 +82,4 @@ def _named(rows: Connection, named: Named) -> Named:
 def _passed_on(rows: Connection, passed: PassedOn) -> PassedOn:
     if copy := queries.copy_with_id(rows, passed.copy):
         return replace(passed, recipient=copy.recipient)
-    return _FORGOTTEN if passed.copy and _is_forgotten(rows, passed.copy) else passed
-
-
-def _is_forgotten(rows: Connection, copy: str) -> bool:
-    return tombstones.named(rows, tombstones.name_of(copy)) is not None
+    return _FORGOTTEN if passed.copy and tombstones.of(rows, passed.copy) else passed

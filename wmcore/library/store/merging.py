@@ -47,7 +47,7 @@ def take_in(database: Connection, source: Source, *, revive: bool = False) -> tu
 
 
 def is_forgotten(database: Connection, record: Record) -> bool:
-    tombstone = tombstones.named(database, name_of(record.id))
+    tombstone = tombstones.of(database, record.id)
     return tombstone is not None and record.life <= tombstone.life
 
 
@@ -56,7 +56,7 @@ def has_whole(database: Connection, record: Record) -> bool:
     if (known := Rows(database).record(record.id)) is None:
         return False
     remembered = {
-        digest: [id for id in listed if not tombstones.named(database, name_of(id))]
+        digest: [id for id in listed if not tombstones.of(database, id)]
         for digest, listed in record.pictures.items()
     }
     return known.with_news_of(replace(record, pictures=remembered)) == known and all(
@@ -114,7 +114,7 @@ def _add_records(database: Connection, source: Source, revive: bool) -> None:
             continue
         known = Rows(database).record(theirs.id)
         record = known.with_news_of(theirs) if known else theirs
-        if tombstone := tombstones.named(database, name_of(record.id)):
+        if tombstone := tombstones.of(database, record.id):
             if record.life <= tombstone.life and not revive:
                 continue
             record = replace(record, life=max(record.life, tombstone.life + 1))
@@ -138,9 +138,7 @@ def _add_finds(database: Connection, source: Source) -> None:
         if known := finds.with_id(database, theirs.id):
             if (joined := known.with_news_of(theirs)) != known:
                 finds.put(database, joined)
-        elif not tombstones.named(database, name_of(theirs.id)) and (
-            archive := source.archive(theirs.id)
-        ):
+        elif not tombstones.of(database, theirs.id) and (archive := source.archive(theirs.id)):
             finds.put(database, theirs, archive)
 
 

@@ -49,6 +49,11 @@ def named(database: Connection, name: str) -> Tombstone | None:
     return next(iter(_selected(database, "name = ?1", name)), None)
 
 
+def of(database: Connection, id: str) -> Tombstone | None:
+    """Give that of the copy or find with this id."""
+    return named(database, name_of(id))
+
+
 def add(database: Connection, tombstone: Tombstone) -> None:
     known = named(database, tombstone.name)
     if (joined := known.with_news_of(tombstone) if known else tombstone) != known:
