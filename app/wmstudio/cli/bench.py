@@ -4,14 +4,20 @@ import contextlib
 import sys
 import threading
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
 
 from wmcore.base import SettingsError
-from wmstudio.cli import batches, output
+from wmstudio import gui
+from wmstudio.cli import batches, figure, output
 from wmstudio.cli import marking_options as options
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from wmcore.analysis import BenchRow
 
 
 def bench(
@@ -45,23 +51,47 @@ def bench(
             "eight everyday edits.",
         ),
     ] = None,
+    sweeps: Annotated[
+        list[str] | None,
+        Option("--sweep", metavar="CHAIN", help="An attack with a range: jpeg:quality=90..10."),
+    ] = None,
+    steps: Annotated[
+        int | None, Option(metavar="N", help="Strengths in each sweep; five by default.")
+    ] = None,
+    suite: Annotated[
+        str | None,
+        Option(metavar="NAME", help="waves: the eight distortions of WAVES, in five steps each."),
+    ] = None,
+    rates: Annotated[
+        list[str] | None,
+        Option("--pfa", metavar="P", help="A false-alarm rate, in place of 0.1, 0.01 and 0.001."),
+    ] = None,
     psnr: Annotated[
         list[float] | None,
         Option("--psnr", metavar="DB", help="Scale every mark to this; repeat it for a curve."),
     ] = None,
     reports: Annotated[
         list[Path] | None,
-        Option("--output", "-o", metavar="FILE", help="Write a report: .html, .csv or .svg."),
+        Option("--output", "-o", metavar="FILE", help="Write .html, .tex, .pdf, .csv or .svg."),
     ] = None,
+    size: Annotated[
+        str | None,
+        Option("--size", metavar="SIZE", help="Of a PDF: one-column, two-column or 120mm."),
+    ] = None,
+    bare: Annotated[
+        bool, Option("--bare", help="Leave out a PDF's headings, for your own captions.")
+    ] = False,
     seed: Annotated[int, Option(metavar="S", help="The same seed gives the same result.")] = 0,
     keys: Annotated[
-        int | None, Option(metavar="N", help="Marks for each picture; by default 10 in all.")
+        int | None,
+        Option(metavar="N", help="Marks for each picture; by default at least 10 in all."),
     ] = None,
     tries: Annotated[
         int | None,
         Option(
             metavar="N",
-            help="Unmarked scores for each mark; by default 100 in all, and one for robust.",
+            help="Unmarked scores for each mark; by default 100 in all for a marker, 1,000 for a "
+            "scheme, and one for robust.",
         ),
     ] = None,
     jobs: options.Jobs = None,
@@ -72,23 +102,24 @@ def bench(
 ) -> None:
     """Compare watermarks, ours and your own, on a folder of pictures under attacks.
 
-    --scheme, --marker, --attack, --psnr and --output may be repeated.
+    --scheme, --marker, --attack, --sweep, --pfa, --psnr and --output may be repeated.
     """
     from wmcore import base
-    from wmcore.analysis.bench import (
-        DETECTION_HEADINGS,
-        BenchResult,
-        detection_cells,
-        plan_bench,
-    )
+    from wmcore.analysis.bench import BenchResult, plan_bench, tables
     from wmcore.analysis.pipeline import WITH_TEMPLATE
     from wmcore.marks import ROBUST
     from wmstudio import batch
-    from wmstudio.presenters import benches
+    from wmstudio.presenters import Sheet, benches
 
     for report in reports or ():
         benches.require_kind(report)
         base.require_writable(report, overwrite=overwrite)
+    figures = [each for each in reports or () if benches.require_kind(each) == ".pdf"]
+    if figures:
+        Sheet.of(".pdf", 1, size, None)
+        figure.require_qt()
+    elif size or bare:
+        raise SettingsError("--size and --bare are for a PDF: add -o FILE.pdf.")
     if template:
         if not {each.strip().lower() for each in schemes or ()} - {ROBUST}:
             raise SettingsError("--template needs a --scheme other than robust.")
@@ -108,6 +139,10 @@ def bench(
             keys=keys,
             tries=tries,
             psnr=psnr or (),
+            sweeps=sweeps or (),
+            steps=steps,
+            suite=suite,
+            p_false_alarm=[rate for each in rates or () for rate in each.split(",")],
         )
     done, cancel = [], threading.Event()
     with batches.cancelled_by_signals(cancel), batches.progress_bar(len(plan)) as advance:
@@ -118,22 +153,43 @@ def bench(
         output.fail(f"Interrupted after {len(done):,} of {len(plan):,}.")
         raise typer.Exit(batches.INTERRUPTED)
     result = BenchResult.of(plan, done)
-    for text in dict.fromkeys(f"{row.marker}, {e}" for row in result.rows for e in row.errors):
+    for text in (*tables.errors_of(result.rows), *tables.warnings_of(result.rows)):
         output.warn(text)
     if as_json:
         for row in result.rows:
             output.print_json(row.to_dict())
     else:
-        quality = (
-            [f"{r.psnr or 0:.1f}", f"{r.ssim or 0:.4f}"] if r.ssim else ["–"] * 2
-            for r in result.rows
-        )
-        cells = [
-            detection_cells(row) + more for row, more in zip(result.rows, quality, strict=True)
-        ]
-        output.print_table((*DETECTION_HEADINGS, "PSNR", "SSIM"), cells)
-    for report in dict.fromkeys(reports or ()):
-        benches.write(result, report, overwrite=overwrite)
+        _print_tables(result.rows)
+    for text in tables.notes(result.rows):
+        # The JSON has no signs, but it needs the assumption that goes with bits.
+        if not as_json:
+            output.say(text)
+        elif text.startswith(sign := tables.SIGNS["bits"]):
+            output.note(f"The basis bits:{text.removeprefix(sign)}")
+    # A PDF comes last, since it alone can fail for its size.
+    for report in sorted(dict.fromkeys(reports or ()), key=figures.__contains__):
+        if report in figures:
+            figure.start_qt()
+            gui.export_bench(result, report, size, bare=bare, overwrite=overwrite)
+        else:
+            benches.write(result, report, overwrite=overwrite)
         output.note(f"Wrote {report}.")
     if not any(row.pictures for row in result.rows):
         raise SettingsError("Nothing could be measured; the warnings say why.")
+
+
+def _print_tables(rows: "Sequence[BenchRow]") -> None:
+    from wmcore.analysis.bench import tables
+
+    cells = [
+        [
+            *tables.detection_cells(row),
+            tables.number(row.psnr, ".1f"),
+            tables.number(row.ssim, ".4f"),
+        ]
+        for row in rows
+    ]
+    output.print_table([*tables.detection_headings(tables.rates_of(rows)), "PSNR", "SSIM"], cells)
+    if versus := tables.versus_cells(rows):
+        output.say("")
+        output.print_table(tables.VERSUS_HEADINGS, versus)

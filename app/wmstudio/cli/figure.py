@@ -96,7 +96,7 @@ def figure(
             raise SettingsError(f"{target} has another use in this command: choose another name.")
     _warn_of_unused(experiment, len(own))
     if suffix != ".csv":
-        _start_qt()
+        start_qt()
     result = computed(experiment)
     for note in dict.fromkeys(note for snapshot in result.snapshots for note in snapshot.notes):
         output.warn(note)
@@ -124,9 +124,13 @@ def _warn_of_unused(experiment: "Experiment", given: int) -> None:
         output.warn(f"This figure has no place for {', '.join(names)}, so it is not used.")
 
 
-def _start_qt() -> None:
+def require_qt() -> None:
     if packages := gui.missing_packages(x11=False):
         raise WatermarkError(gui.install_advice(packages))
+
+
+def start_qt() -> None:
+    require_qt()
     from PySide6.QtWidgets import QApplication
 
     os.environ["QT_QPA_PLATFORM"] = "offscreen"

@@ -127,7 +127,7 @@ def test_a_failure_costs_only_its_picture(bench, name):
         ("--template", "other than robust"),
         ("--psnr 5", "from 20 to 70"),
         ("--attack jpg", "no attack"),
-        ("-o report.pdf", ".html"),
+        ("-o report.doc", ".html"),
     ],
 )
 def test_mistakes_are_named(bench, options, cause):
@@ -193,7 +193,8 @@ def test_marks_are_scaled_to_each_psnr_and_reported_as_curves(bench):
     with Path("a.csv").open(encoding="utf-8") as file:
         table = list(csv.DictReader(file))
     assert [float(line["auc"]) for line in table] == [row["auc"] for row in rows]
-    assert (table[0]["rate_at_0.1"], table[0]["rate_at_0.001"]) == ("1.0", "")
+    ends = [(line["rate_at_0.1"], line["rate_at_0.001"]) for line in (table[0], table[4])]
+    assert ends == [("1.0", "1.0"), ("1.0", "")]
 
 
 def test_an_own_attack_may_lie_in_a_folder_with_spaces_and_be_one_step_of_a_chain(bench):

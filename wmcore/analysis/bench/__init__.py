@@ -1,20 +1,39 @@
 """Many pictures through the pipeline: `run_bench` compares any watermarks on a folder."""
 
-from wmcore.analysis.bench.folder import EVERYDAY, measure_seeded, plan_bench, run_bench
-from wmcore.analysis.bench.heats import Heat, Measured
-from wmcore.analysis.bench.report import DETECTION_HEADINGS, detection_cells
-from wmcore.analysis.bench.results import BenchResult
-from wmcore.analysis.bench.rows import BenchRow
+from wmcore.analysis.bench import drawings, tables
+from wmcore.analysis.bench.folder import (
+    EVERYDAY,
+    KEYS,
+    SEED,
+    TRIES,
+    measure_seeded,
+    plan_bench,
+    run_bench,
+)
+from wmcore.analysis.bench.heats import Heat
+from wmcore.analysis.bench.results import BenchResult, figures_of, trends_of
+from wmcore.analysis.bench.rows import FALSE_ALARMS, BenchRow
+from wmcore.analysis.bench.scores import Measured
+from wmcore.analysis.bench.sweeps import STEPS, SUITES, has_range
 
 __all__ = [
-    "DETECTION_HEADINGS",
     "EVERYDAY",
+    "FALSE_ALARMS",
+    "KEYS",
+    "SEED",
+    "STEPS",
+    "SUITES",
+    "TRIES",
     "BenchResult",
     "BenchRow",
     "Heat",
     "Measured",
-    "detection_cells",
+    "drawings",
+    "figures_of",
+    "has_range",
     "measure_seeded",
     "plan_bench",
     "run_bench",
+    "tables",
+    "trends_of",
 ]

@@ -24,6 +24,12 @@ class OwnAttack:
 
     source: str | AttackFunction
 
+    @property
+    def name(self) -> str:
+        if isinstance(self.source, str):
+            return self.source.rpartition(":")[2]
+        return getattr(self.source, "__name__", type(self.source).__name__)
+
     def function(self) -> AttackFunction:
         source = self.source
         found = user_code.loaded(source, "function") if isinstance(source, str) else source
@@ -45,17 +51,42 @@ Chain: TypeAlias = Sequence[Step | OwnAttack]
 def named_chain(attack: str | AttackFunction) -> tuple[str, Chain]:
     if not isinstance(attack, str):
         (own := OwnAttack(attack)).function()
-        return getattr(attack, "__name__", type(attack).__name__), (own,)
+        return own.name, (own,)
     if not (text := attack.strip()):
         raise SettingsError(f"An attack is empty: name one, or {NO_ATTACK}.")
     steps: list[Step | OwnAttack] = []
-    for spec in (spec for part in text.split(";") for spec in _specs_in(part.strip())):
+    for spec in specs_of(text):
         if user_code.names_code(spec):
             (own := OwnAttack(user_code.anchored(spec))).function()
             steps.append(own)
-        elif spec and spec.lower() != NO_ATTACK:
+        elif spec.lower() != NO_ATTACK:
             steps += chain_of([spec])
     return " ".join(text.split()), tuple(steps)
+
+
+def specs_of(text: str) -> list[str]:
+    """The steps of a chain, as they are written."""
+    return [spec for part in text.split(";") for spec in _specs_in(part.strip()) if spec]
+
+
+def title_of(chain: Chain) -> str:
+    """The chain in words, such as "Resize, scale 0.5, then JPEG, quality 70"."""
+    return ", then ".join(map(_in_words, chain)) or "No attack"
+
+
+def _in_words(step: Step | OwnAttack) -> str:
+    """Beyond the first parameter, only those that differ from their defaults are named."""
+    if isinstance(step, OwnAttack):
+        return step.name
+    words = [step.attack.title]
+    for number, parameter in enumerate(step.attack.parameters):
+        value = step.stated.get(parameter.name)
+        if value is None or (number and value == parameter.default):
+            continue
+        shown = f"{value:.4g}" if isinstance(value, float) else value
+        is_unit = parameter.name in ("degrees", "percent")
+        words.append(f"{shown}{parameter.unit}" if is_unit else f"{parameter.name} {shown}")
+    return ", ".join(words)
 
 
 def _specs_in(text: str) -> list[str]:

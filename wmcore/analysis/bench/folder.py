@@ -12,12 +12,15 @@ from pathlib import Path
 import numpy as np
 
 from wmcore.analysis.bench.edits import NO_ATTACK, AttackFunction, Chain, named_chain
-from wmcore.analysis.bench.heats import Heat, Measured
-from wmcore.analysis.bench.markers import entrants
+from wmcore.analysis.bench.heats import Heat, Terms
+from wmcore.analysis.bench.markers import Entrant, entrants
 from wmcore.analysis.bench.results import BenchResult
-from wmcore.base import Parameter, PathLike, SettingsError, cores
+from wmcore.analysis.bench.rows import FALSE_ALARMS
+from wmcore.analysis.bench.scores import Measured
+from wmcore.analysis.bench.sweeps import STEPS, SUITES, USUAL_STEPS, Sweep, has_range, sweep_of
+from wmcore.base import Parameter, PathLike, SettingsError, cores, look_up
 from wmcore.files import inputs
-from wmcore.marks import MEASURES, Settings
+from wmcore.marks import MEASURES, P_FALSE_ALARM, Settings
 
 EVERYDAY = (
     "jpeg:quality=75",
@@ -29,11 +32,16 @@ EVERYDAY = (
     "crop:area=0.5",
     "rotate:degrees=3",
 )
-_KEYS = Parameter("keys", "Marks for each picture", None, 1, 10_000, whole=True)
-_TRIES = Parameter("tries", "Unmarked scores for each mark", None, 1, 10_000, whole=True)
-_SEED = Parameter("seed", "The same seed gives the same result", 0, 0, 2**53, whole=True)
+KEYS = Parameter("keys", "Marks for each picture", None, 1, 10_000, whole=True)
+TRIES = Parameter("tries", "Unmarked scores for each mark", None, 1, 10_000, whole=True)
+SEED = Parameter("seed", "The same seed gives the same result", 0, 0, 2**53, whole=True)
 # Enough to read detection rates at false-alarm rates of 0.1 and of 0.01.
 _USUAL_MARKED, _USUAL_UNMARKED = 10, 100
+# A scheme that computes one sum has them so cheaply that it gets ten times as many.
+_CHEAP_MARKED, _CHEAP_UNMARKED = 100, 1000
+# A scheme that searches takes seconds for each mark under each attack. A heat has about so many of
+# those, so that rows come soon and all cores have work.
+_SEARCHES_A_HEAT = 4
 # The second stands in if the first fails.
 _PICTURES_WITH_EXAMPLES = 2
 
@@ -48,20 +56,24 @@ def plan_bench(
     keys: int | None = None,
     tries: int | None = None,
     psnr: float | Iterable[float | str] = (),
+    sweeps: str | Iterable[str] = (),
+    steps: int | None = None,
+    suite: str | None = None,
+    p_false_alarm: float | Iterable[float | str] = (),
 ) -> list[Heat]:
-    """Return a heat for each marker on each picture of a folder or a list. See `run_bench`."""
+    """Return the heats of every marker on every picture, picture by picture. See `run_bench`."""
     if isinstance(pictures, str | os.PathLike):
         pictures = inputs.pictures_in(pictures)
-    paths, seed = [Path(each) for each in pictures], _SEED.check(seed)
+    paths, seed = [Path(each) for each in pictures], SEED.check(seed)
     if not paths:
         raise SettingsError("The bench needs at least one picture.")
-    named = EVERYDAY if attacks is None else _several(attacks)
-    chains: dict[str, Chain] = {}
-    for name, chain in map(named_chain, (NO_ATTACK, *named)):
-        if chains.setdefault(name, chain) != chain:
-            chains[f"{name} ({len(chains)})"] = chain
-    count, asked = _KEYS.check(keys) or math.ceil(_USUAL_MARKED / len(paths)), _TRIES.check(tries)
-    usual = math.ceil(_USUAL_UNMARKED / (count * len(paths)))
+    swept = _sweeps(_several(sweeps), steps, suite)
+    chains = _chains((() if swept else EVERYDAY) if attacks is None else _several(attacks), swept)
+    rates = tuple(dict.fromkeys(P_FALSE_ALARM.check(each) for each in _several(p_false_alarm)))
+    terms = Terms(rates or FALSE_ALARMS, swept, len(paths))
+    keys, tries = KEYS.check(keys), TRIES.check(tries)
+    count = keys or math.ceil(_USUAL_MARKED / len(paths))
+    spare = 0 if keys else math.ceil(_CHEAP_MARKED / len(paths)) - count
     targets = sorted({MEASURES[0].check(each) for each in _several(psnr)}) or [None]
     field = [
         replace(entrant, psnr=target)
@@ -73,15 +85,51 @@ def plan_bench(
             path,
             number,
             entrant,
-            chains,
+            part,
             seed,
             count,
-            asked or (1 if entrant.searches else usual),
+            tries or _usual_tries(entrant, count * len(paths)),
             number < _PICTURES_WITH_EXAMPLES,
+            terms,
+            spare,
         )
         for number, path in enumerate(paths)
         for entrant in field
+        for part in _parts(chains, entrant, count)
     ]
+
+
+def _sweeps(texts: list[str], steps: int | None, suite: str | None) -> tuple[Sweep, ...]:
+    if steps is not None and not texts:
+        raise SettingsError("The number of steps is for a sweep, and none is given.")
+    count = USUAL_STEPS if steps is None else STEPS.check(steps)
+    own = [sweep_of(text, count) for text in texts]
+    if suite is not None:
+        own += [sweep_of(text, USUAL_STEPS) for text in look_up("suite", SUITES, suite)]
+    return tuple({tuple(each.strengths): each for each in own}.values())
+
+
+def _chains(attacks: Iterable[str | AttackFunction], sweeps: Iterable[Sweep]) -> dict[str, Chain]:
+    chains: dict[str, Chain] = {}
+    for attack in (NO_ATTACK, *attacks, *(name for each in sweeps for name in each.strengths)):
+        if isinstance(attack, str) and has_range(attack):
+            raise SettingsError(f"{attack} has a range, so give it as a sweep.")
+        name, chain = named_chain(attack)
+        if chains.setdefault(name, chain) != chain:
+            chains[f"{name} ({len(chains)})"] = chain
+    return chains
+
+
+def _usual_tries(entrant: Entrant, marks: int) -> int:
+    if entrant.searches:
+        return 1
+    return math.ceil((_CHEAP_UNMARKED if entrant.is_one_sum else _USUAL_UNMARKED) / marks)
+
+
+def _parts(chains: dict[str, Chain], entrant: Entrant, keys: int) -> list[dict[str, Chain]]:
+    size = math.ceil(_SEARCHES_A_HEAT / keys) if entrant.searches else len(chains)
+    items = list(chains.items())
+    return [dict(items[first : first + size]) for first in range(0, len(items), size)]
 
 
 def run_bench(
@@ -96,6 +144,10 @@ def run_bench(
     threads: int | None = None,
     progress: Callable[[int, int], None] | None = None,
     psnr: float | Iterable[float] = (),
+    sweeps: str | Iterable[str] = (),
+    steps: int | None = None,
+    suite: str | None = None,
+    p_false_alarm: float | Iterable[float] = (),
 ) -> BenchResult:
     """Compare watermarks on a folder, or on a list of files.
 
@@ -104,7 +156,9 @@ def run_bench(
     has the methods `embed(pixels, seed)` and `score(pixels, seed)`, and for bit accuracy
     `bits(seed)` and `read(pixels, seed)`. Each of `attacks` is a chain of steps, such as
     "resize:scale=0.5 jpeg:quality=70", or a function of the pixels and a seed, or
-    "FILE.py:function".
+    "FILE.py:function". Each of `sweeps`, such as "jpeg:quality=90..10", adds attacks in five even
+    `steps`, and the `suite` "waves" adds eight sweeps. Rates of detection are given at each
+    `p_false_alarm`, by default 0.1, 0.01 and 0.001.
 
     Each picture is marked with `keys` seeds, and for each of them the unmarked picture is scored
     with `tries` seeds. With `psnr`, every mark is made at each of those PSNRs. Markers run on
@@ -119,6 +173,10 @@ def run_bench(
         keys=keys,
         tries=tries,
         psnr=psnr,
+        sweeps=sweeps,
+        steps=steps,
+        suite=suite,
+        p_false_alarm=p_false_alarm,
     )
     pool, done = ThreadPoolExecutor(threads or cores()), []
     with _keeping_global_generators():

@@ -1,59 +1,64 @@
-"""One marker on one picture, under every attack."""
+"""One marker on one picture, under its attacks."""
 
-import io
 import math
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from PIL import Image
 
 from wmcore import pictures
-from wmcore.analysis.bench.edits import Chain, attacked
-from wmcore.analysis.bench.markers import Entrant, GridMarker, Marker
+from wmcore.analysis.bench import bits, examples, predictions
+from wmcore.analysis.bench.edits import Chain, OwnAttack, attacked
+from wmcore.analysis.bench.markers import (
+    Entrant,
+    GridMarker,
+    RobustMarker,
+    SchemeMarker,
+    key_of,
+)
+from wmcore.analysis.bench.scores import AttackScores, Measured
+from wmcore.analysis.bench.sweeps import Sweep
+from wmcore.analysis.pipeline import Pipeline
 from wmcore.base import Array, WatermarkError, checkpoint, falling_root, user_code
 from wmcore.pictures import Picture
 
-_EXAMPLE_SIDE, _DIFFERENCE_GAIN = 256, 16
 # Seeds fit the narrowest generators that a marker may use.
 _SEEDS = 2**31 - 1
-# Wrong seeds with which each marked picture is scored, at most.
+# Seeds with which each marked picture is scored wrongly, and each unmarked one is read, at most.
 _MOST_WRONG_SEEDS = 10
 # The factors by which a marker's change may be scaled to a PSNR.
 _FACTORS = (1e-3, 1e3)
+# The pictures' worth of memory in which the probe keys' marks are kept from attack to attack.
+_PICTURES_KEPT = 16
 
 
-@dataclass
-class AttackScores:
-    """Under one attack, with and without the mark."""
+@dataclass(frozen=True)
+class Terms:
+    """What all the heats of a bench share."""
 
-    marked: list[float] = field(default_factory=list)
-    unmarked: list[float] = field(default_factory=list)
-    wrong_key: list[float] = field(default_factory=list)
-    bit_accuracies: list[float] = field(default_factory=list)
-    seconds: list[float] = field(default_factory=list)
+    p_false_alarm: tuple[float, ...]
+    sweeps: tuple[Sweep, ...]
+    pictures: int
 
 
-@dataclass
-class Measured:
-    """Each attack has its `scores` or else its `errors`. `examples` are PNG or JPEG files."""
+class _Seeds(NamedTuple):
+    """The first of the `unmarked` ones also makes the mark."""
 
-    scores: dict[str, AttackScores] = field(default_factory=dict)
-    errors: dict[str, str] = field(default_factory=dict)
-    psnr: list[float] = field(default_factory=list)
-    ssim: list[float] = field(default_factory=list)
-    seconds: list[float] = field(default_factory=list)
-    examples: dict[str, bytes] = field(default_factory=dict)
+    attack: int
+    unmarked: list[int]
+    wrong: list[int]
 
 
 @dataclass(frozen=True)
 class Heat:
     """One entrant's turn on one picture.
 
-    It marks with `keys` seeds. For each, the unmarked picture is scored `tries` times.
+    It marks with `keys` seeds. For each, the unmarked picture is scored `tries` times. Where no law
+    holds, `spare_keys` further marks are only scored.
     """
 
     picture: Path
@@ -64,92 +69,161 @@ class Heat:
     keys: int
     tries: int
     wants_examples: bool
+    terms: Terms
+    spare_keys: int = 0
 
     def failed(self, cause: str) -> Measured:
         return Measured(errors=dict.fromkeys(self.attacks, cause))
 
     def measure(self) -> Measured:
         """Whatever the marker raises is a result, not the end of the run."""
-        result = Measured({name: AttackScores() for name in self.attacks})
+        start = time.perf_counter()
         try:
-            original = Picture(pictures.to_rgb8(pictures.read(self.picture)))
-            marker = self.entrant.build()
-            for key in range(self.keys):
-                self._try_key(marker, original, key, result)
+            result = _Turn(self).taken()
         except (Exception, SystemExit) as error:
             checkpoint()
-            return self.failed(user_code.described(error))
+            result = self.failed(user_code.described(error))
+        result.elapsed = time.perf_counter() - start
         return result
 
-    def _try_key(self, marker: Marker, original: Picture, key: int, result: Measured) -> None:
-        # Every marker meets the same seeds and the same draws of each attack.
+    def seeds(self, key: int) -> _Seeds:
+        """Every marker meets the same seeds and draws of each attack, however many its tries."""
         draws = np.random.default_rng([self.seed, self.number, key])
-        attack_seed, *seeds = draws.choice(_SEEDS, 1 + self.tries, replace=False).tolist()
-        pixels = _timed(result.seconds, marker.embed, original.pixels.copy(), seeds[0])
-        wrong_seeds = draws.integers(_SEEDS, size=min(self.tries, _MOST_WRONG_SEEDS)).tolist()
+        attack, own = draws.integers(_SEEDS, size=2).tolist()
+        others = ((own + 1 + draws.choice(_SEEDS - 1, 2 * self.tries, False)) % _SEEDS).tolist()
+        wrong = others[self.tries :][:_MOST_WRONG_SEEDS]
+        return _Seeds(attack, [own, *others[: self.tries - 1]], wrong)
+
+
+class _Turn:
+    def __init__(self, heat: Heat) -> None:
+        self._heat = heat
+        self._original = Picture(pictures.to_rgb8(pictures.read(heat.picture)))
+        self._marker = heat.entrant.build(min(heat.terms.p_false_alarm))
+        self._result = Measured({name: AttackScores() for name in heat.attacks})
+
+    def taken(self) -> Measured:
+        heat, marker = self._heat, self._marker
+        for key in range(heat.keys):
+            self._try_key(heat.seeds(key), shows=heat.wants_examples and key == 0)
+        if isinstance(marker, GridMarker) and marker.contender.is_one_sum:
+            self._predict(marker)
+            for key in range(heat.keys, heat.keys + heat.spare_keys):
+                self._try_spare_key(marker, heat.seeds(key))
+        return self._result
+
+    def _try_key(self, seeds: _Seeds, *, shows: bool) -> None:
+        result, original, marker = self._result, self._original, self._marker
+        entrant, seed = self._heat.entrant, seeds.unmarked[0]
+        pixels = _timed(result.seconds, marker.embed, original.pixels.copy(), seed)
         marked = _checked_picture(pixels, original)
-        if self.entrant.psnr is not None and not self.entrant.is_ours:
-            marked = _at_psnr(original, marked, self.entrant.psnr)
-        with_bits = _with_bits(marker, original, marked, seeds[0])
+        if entrant.psnr is not None and not entrant.is_ours:
+            marked = _at_psnr(original, marked, entrant.psnr)
+        # A grid mark's bits lie in a picture of their own.
+        hiding = (
+            marker.embed_bits(original.pixels, seed) if isinstance(marker, GridMarker) else None
+        )
         result.psnr.append(pictures.psnr(original, marked))
         result.ssim.append(pictures.ssim(original, marked))
-        shows = self.wants_examples and key == 0
         if shows:
-            result.examples = _close_ups(original.pixels, marked.pixels)
+            result.examples = examples.close_ups(original.pixels, marked.pixels)
         for name, scores in list(result.scores.items()):
-            checkpoint()
-            try:
-                chain = self.attacks[name]
-                with_mark, without = (
-                    attacked(each, chain, attack_seed) for each in (marked, original)
-                )
-                score = _timed(scores.seconds, marker.score, with_mark.copy(), seeds[0])
-                scores.marked.append(_checked_score(score))
-                scores.unmarked += [_checked_score(marker.score(without.copy(), s)) for s in seeds]
-                scores.wrong_key += [
-                    _checked_score(marker.score(with_mark.copy(), s)) for s in wrong_seeds
-                ]
-                if with_bits:
-                    copy = (
-                        with_mark
-                        if with_bits is marked
-                        else attacked(with_bits, chain, attack_seed)
+            with self._under(name) as chain:
+                with_mark, without = (attacked(e, chain, seeds.attack) for e in (marked, original))
+                is_same_size = with_mark.shape == marked.pixels.shape
+                left = pictures.psnr(marked, Picture(with_mark)) if is_same_size else None
+                scores.attacked_psnr.append(left)
+                if isinstance(marker, SchemeMarker):
+                    self._score_ours(marker, scores, with_mark, without, seeds)
+                else:
+                    self._score_theirs(scores, with_mark, without, seeds)
+                if hiding is not None:
+                    copy = attacked(Picture(hiding), chain, seeds.attack)
+                    scores.bit_accuracies.append(
+                        bits.accuracy(*bits.sent_and_read(marker, copy, seed))
                     )
-                    scores.bit_accuracies.append(_bit_accuracy(marker, copy.copy(), seeds[0]))
-            except (Exception, SystemExit) as error:
-                del result.scores[name]
-                result.errors[name] = user_code.described(error)
-                continue
-            if shows and self.attacks[name]:
-                result.examples[name] = _thumbnail(with_mark)
+                if shows and chain:
+                    result.examples[name] = examples.thumbnail(with_mark)
 
+    def _score_ours(
+        self,
+        marker: SchemeMarker,
+        scores: AttackScores,
+        with_mark: Array,
+        without: Array,
+        seeds: _Seeds,
+    ) -> None:
+        seed = seeds.unmarked[0]
+        found = _timed(scores.seconds, marker.detect, with_mark, seed)
+        scores.marked.append(found.score)
+        scores.chances.append(found.p_false_alarm)
+        if isinstance(marker, RobustMarker):
+            scores.bit_accuracies.append(float(np.mean(marker.bits(seed) == marker.bits_in(found))))
+        null, wrong = marker.detector(without), marker.detector(with_mark)
+        if null is None or wrong is None:
+            scores.unmarked += [marker.score(without, each) for each in seeds.unmarked]
+            scores.wrong_key += [marker.score(with_mark, each) for each in seeds.wrong]
+            return
+        scores.unmarked += [null.score(key_of(each)) for each in seeds.unmarked]
+        scores.wrong_key += [wrong.score(key_of(each)) for each in seeds.wrong]
+        if scores.false_alarms is None:
+            scores.false_alarms = predictions.false_alarms(null, scores.unmarked)
+            scores.sides = null.sides
 
-def _with_bits(marker: Marker, original: Picture, marked: Picture, seed: int) -> Picture | None:
-    """The picture from which bits are to be read, if the marker has any."""
-    if isinstance(marker, GridMarker):
-        pixels = marker.embed_bits(original.pixels, seed)
-        return None if pixels is None else Picture(pixels)
-    return (
-        marked if all(callable(getattr(marker, name, None)) for name in ("bits", "read")) else None
-    )
+    def _score_theirs(
+        self, scores: AttackScores, with_mark: Array, without: Array, seeds: _Seeds
+    ) -> None:
+        """Each call gets a copy, which it may spoil."""
+        marker, seed = self._marker, seeds.unmarked[0]
+        score = _timed(scores.seconds, marker.score, with_mark.copy(), seed)
+        scores.marked.append(_checked_score(score))
+        scores.unmarked += [_checked_score(marker.score(without.copy(), s)) for s in seeds.unmarked]
+        scores.wrong_key += [_checked_score(marker.score(with_mark.copy(), s)) for s in seeds.wrong]
+        if all(callable(getattr(marker, name, None)) for name in ("bits", "read")):
+            sent, read = bits.sent_and_read(marker, with_mark.copy(), seed)
+            scores.bit_accuracies.append(bits.accuracy(sent, read))
+            scores.chances.append(bits.chance(sent, read))
+            scores.bit_count = max(scores.bit_count, sent.size)
+            scores.unmarked_bits += [
+                bits.sent_and_read(marker, without.copy(), each)
+                for each in seeds.unmarked[:_MOST_WRONG_SEEDS]
+            ]
 
+    def _predict(self, marker: GridMarker) -> None:
+        heat = self._heat
+        pipeline = Pipeline(self._original, heat.seeds(0).attack, _PICTURES_KEPT)
+        for name, scores in self._result.scores.items():
+            if None not in scores.attacked_psnr:
+                scores.prediction = predictions.predicted(
+                    pipeline, marker.contender, heat.attacks[name], heat.terms.pictures
+                )
 
-def _bit_accuracy(marker: Any, pixels: Array, seed: int) -> float:
-    """A one is any value above a half, so that 0 and 1, ±1 and probabilities all do.
+    def _try_spare_key(self, marker: GridMarker, seeds: _Seeds) -> None:
+        """A user's own attack may be slow, and is spared."""
+        lacking = {
+            name: scores
+            for name, scores in self._result.scores.items()
+            if not scores.prediction
+            and not any(isinstance(step, OwnAttack) for step in self._heat.attacks[name])
+        }
+        if not lacking:
+            return
+        seed = seeds.unmarked[0]
+        marked = Picture(marker.embed(self._original.pixels, seed))
+        for name, scores in lacking.items():
+            with self._under(name) as chain:
+                scores.marked.append(marker.score(attacked(marked, chain, seeds.attack), seed))
 
-    A bit that is not read counts as a guess. A decoder that gives up must not lose its scores.
-    """
-    sent = np.ravel(np.asarray(marker.bits(seed), float))
-    try:
-        found = marker.read(pixels, seed)
-    except Exception:
-        found = None
-    read = np.full(sent.size, np.nan) if found is None else np.ravel(np.asarray(found, float))
-    if sent.size != read.size or not sent.size:
-        raise WatermarkError(
-            f"read must return as many bits as bits does: {sent.size}, not {read.size}."
-        )
-    return float(np.mean(np.where(np.isnan(read), 0.5, (sent > 0.5) == (read > 0.5))))
+    @contextmanager
+    def _under(self, name: str) -> Iterator[Chain]:
+        """A failure under one attack costs only that attack."""
+        checkpoint()
+        try:
+            yield self._heat.attacks[name]
+        except (Exception, SystemExit) as error:
+            checkpoint()
+            del self._result.scores[name]
+            self._result.errors[name] = user_code.described(error)
 
 
 def _at_psnr(original: Picture, marked: Picture, psnr: float) -> Picture:
@@ -199,24 +273,3 @@ def _checked_score(score: Any) -> float:
     except (TypeError, ValueError):
         pass
     raise WatermarkError(f"score must return a number, not {repr(score)[:40]}.")
-
-
-def _close_ups(original: Array, marked: Array) -> dict[str, bytes]:
-    top, left = (max((side - _EXAMPLE_SIDE) // 2, 0) for side in original.shape[:2])
-    before, after = (
-        each[top : top + _EXAMPLE_SIDE, left : left + _EXAMPLE_SIDE] for each in (original, marked)
-    )
-    change = (128 + _DIFFERENCE_GAIN * (after.astype(int) - before)).clip(0, 255).astype(np.uint8)
-    views = {"original, 100%": before, "marked": after, f"difference × {_DIFFERENCE_GAIN}": change}
-    return {title: _encoded(Image.fromarray(view), "PNG") for title, view in views.items()}
-
-
-def _thumbnail(pixels: Array) -> bytes:
-    image = Image.fromarray(pixels)
-    image.thumbnail((_EXAMPLE_SIDE, _EXAMPLE_SIDE))
-    return _encoded(image, "JPEG")
-
-
-def _encoded(image: Image.Image, format: str) -> bytes:
-    image.save(buffer := io.BytesIO(), format, quality=85)
-    return buffer.getvalue()

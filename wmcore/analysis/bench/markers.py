@@ -1,5 +1,6 @@
 """The watermarks on the bench: our schemes, and anyone's class with `embed` and `score`."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,9 +11,11 @@ import numpy as np
 from wmcore import marks
 from wmcore.analysis.pipeline import Contender, name_of, settings_named, stages
 from wmcore.base import Array, PictureError, SettingsError, user_code
-from wmcore.marks import ROBUST, Detection, Key, Settings
+from wmcore.marks import ROBUST, Detection, Key, Settings, grid
 from wmcore.pictures import Picture
 from wmcore.schemes import registry
+
+_USUAL_FALSE_ALARM = 1e-6
 
 
 class Marker(Protocol):
@@ -50,7 +53,12 @@ class Entrant:
         source = self.source
         return isinstance(source, Settings) and (source.scheme == ROBUST or source.template)
 
-    def build(self) -> Marker:
+    @property
+    def is_one_sum(self) -> bool:
+        return isinstance(self.source, Settings) and Contender(self.source).is_one_sum
+
+    def build(self, p_false_alarm: float) -> Marker:
+        """One of ours searches until it has evidence enough for this false-alarm rate."""
         if not isinstance(self.source, Settings):
             return _instance(self.source)
         changes: dict[str, Any] = {}
@@ -59,7 +67,7 @@ class Entrant:
         if self.psnr is not None:
             changes |= {"psnr": self.psnr, "dwr": None, "amplitude": None}
         settings = replace(self.source, **changes)
-        return (_RobustMarker if settings.scheme == ROBUST else GridMarker)(settings)
+        return (RobustMarker if settings.scheme == ROBUST else GridMarker)(settings, p_false_alarm)
 
 
 def entrants(
@@ -89,11 +97,15 @@ def entrants(
     ] or [Entrant(ROBUST, Settings())]
 
 
-class _SchemeMarker:
-    """Its bits are those of an id."""
+class SchemeMarker(ABC):
+    """One of our schemes. Its bits are those of an id."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, settings: Settings, p_false_alarm: float) -> None:
+        self._settings, self._p_false_alarm = settings, min(p_false_alarm, _USUAL_FALSE_ALARM)
+        self.contender = Contender(settings)
+
+    @abstractmethod
+    def embed(self, pixels: Array, seed: int) -> Array: ...
 
     def bits(self, seed: int) -> Array:
         return np.random.default_rng([seed, 1]).integers(2, size=128, dtype=np.uint8)
@@ -103,26 +115,36 @@ class _SchemeMarker:
 
     def _marked(self, pixels: Array, seed: int, id: str | None = None) -> Array:
         contender = Contender(self._settings, id=id)
-        return stages.mark(Picture(pixels), contender, _key(seed)).picture.pixels
+        return stages.mark(Picture(pixels), contender, key_of(seed)).picture.pixels
 
-    def _detect(self, pixels: Array, seed: int) -> Detection:
-        return stages.read(Picture(pixels), Contender(self._settings), _key(seed)).detection
+    def detect(self, pixels: Array, seed: int) -> Detection:
+        return marks.detect(
+            Picture(pixels),
+            key_of(seed),
+            settings=self._settings,
+            p_false_alarm=self._p_false_alarm,
+        )
+
+    def detector(self, pixels: Array) -> grid.Detector | None:
+        """What scores this picture with any number of keys, unless the scheme must search."""
+        if self.contender.scheme is None or not self.contender.is_one_sum:
+            return None
+        return grid.Detector(Picture(pixels), self.contender.scheme, self._settings)
 
     def score(self, pixels: Array, seed: int) -> float:
-        return self._detect(pixels, seed).score
+        return self.detect(pixels, seed).score
 
 
-class _RobustMarker(_SchemeMarker):
+class RobustMarker(SchemeMarker):
     def embed(self, pixels: Array, seed: int) -> Array:
         return self._with_id(pixels, seed)
 
-    def read(self, pixels: Array, seed: int) -> Array:
+    def bits_in(self, found: Detection) -> Array:
         """Its code gives all the bits or none, and zeros are then right by chance."""
-        found = self._detect(pixels, seed).id or "00" * 16
-        return np.unpackbits(np.frombuffer(bytes.fromhex(found), np.uint8))
+        return np.unpackbits(np.frombuffer(bytes.fromhex(found.id or "00" * 16), np.uint8))
 
 
-class GridMarker(_SchemeMarker):
+class GridMarker(SchemeMarker):
     """Its bits need the data-hiding form, and so a marked picture of their own."""
 
     def embed(self, pixels: Array, seed: int) -> Array:
@@ -136,10 +158,11 @@ class GridMarker(_SchemeMarker):
             return None
 
     def read(self, pixels: Array, seed: int) -> Array:
-        return marks.uncorrected_id(Picture(pixels), _key(seed), self._settings)
+        return marks.uncorrected_id(Picture(pixels), key_of(seed), self._settings)
 
 
-def _key(seed: int) -> Key:
+@lru_cache(maxsize=4096)
+def key_of(seed: int) -> Key:
     return Key.random(np.random.default_rng(seed))
 
 

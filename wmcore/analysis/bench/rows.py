@@ -7,13 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from wmcore.analysis.bench.heats import Heat, Measured
-from wmcore.analysis.bench.independence import independent_scores
-from wmcore.analysis.intervals import Estimate
-from wmcore.analysis.tallies import Sample, measured_miss
+from wmcore.analysis.bench import bits
+from wmcore.analysis.bench.edits import NO_ATTACK, title_of
+from wmcore.analysis.bench.estimates import BITS, Pool
+from wmcore.analysis.bench.heats import Heat
+from wmcore.analysis.bench.scores import AttackScores, Measured
 from wmcore.base import Array
 
 FALSE_ALARMS = (0.1, 0.01, 0.001)
+# Under this AUC a score may run backwards. After an attack that could be luck, unless it rests on
+# so many marks.
+_BACKWARDS_AUC, _BACKWARDS_MARKS = 0.15, 10
+_ROC_POINTS = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,13 +26,19 @@ class BenchRow:
     """One marker under one attack. What could not be measured is None.
 
     `auc` is the chance that a marked picture outscores an unmarked one, with ties as a half.
-    `detection` has a table for each false-alarm rate: `p_false_alarm`, the `rate` of detection and
-    its 95% `interval`. `errors` has a sentence for each of the `failures`, the pictures that are
+    `detection` has a table for each false-alarm rate: `p_false_alarm`, the `rate` of detection,
+    its 95% `interval`, and the `basis` of its threshold: "measured", "bound" or "bits".
+    `errors` has a sentence for each of the `failures`, the pictures that are
     left out of this row. `psnr` and `ssim` are means before the attack, and times are medians.
 
     The unmarked scores are worth `independent` ones, and a rate of p takes 1/p of those.
     `auc_wrong_key` is like `auc`, against the marked picture under other seeds. `bit_accuracy` is
     the mean share of right bits. `target_psnr` is what the mark was scaled to, if it was.
+
+    `attacked_psnr` is that of the attacked picture against the marked one. `versus` has a table for
+    each earlier marker: the `marker`, the `difference` of this AUC from that one's, its 95%
+    `interval`, and the `pictures` that both have. On so many `predicted` pictures, the law over all
+    keys stands for the marked scores.
     """
 
     marker: str
@@ -47,15 +58,32 @@ class BenchRow:
     auc_wrong_key: float | None = None
     bit_accuracy: float | None = None
     target_psnr: float | None = None
-    _independent_marks: int = field(default=0, repr=False)
+    attacked_psnr: float | None = None
+    versus: list[dict[str, Any]] = field(default_factory=list)
+    predicted: int = 0
+    warnings: list[str] = field(default_factory=list)
+    _title: str = field(default="", repr=False)
+    _pool: Pool | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """With the number of scores in place of the scores."""
         plain = {each.name: getattr(self, each.name) for each in fields(self) if each.repr}
         return plain | {"marked": self.marked_scores.size, "unmarked": self.unmarked_scores.size}
 
-    def roc(self) -> tuple[Array, Array]:
-        """The false-alarm and detection rates of every threshold, from the highest down."""
+    def roc(self, p_false_alarm: Sequence[float] | Array | None = None) -> tuple[Array, Array]:
+        """False-alarm rates, and the rates of detection that the table would give, or NaN.
+
+        Without `p_false_alarm` it gives the whole curve, whose area is the AUC. For a user's marker
+        that is a bare count of the scores over every threshold, from the highest down.
+        """
+        if p_false_alarm is not None:
+            rates = np.atleast_1d(np.asarray(p_false_alarm, float))
+            return rates, pool_of(self).found(rates).value
+        if self.pictures and pool_of(self).is_ours:
+            asked = [entry["p_false_alarm"] for entry in self.detection]
+            spread = np.geomspace(min(asked), 1, _ROC_POINTS), np.linspace(0, 1, _ROC_POINTS)[1:]
+            rates, found = self.roc(np.unique(np.concatenate([asked, *spread])))
+            return np.r_[0, rates], np.r_[0, found]
         thresholds = np.unique(np.r_[self.marked_scores, self.unmarked_scores])[::-1]
         false_alarms, detections = (
             np.r_[0, 1 - np.searchsorted(np.sort(scores), thresholds) / max(scores.size, 1)]
@@ -64,70 +92,108 @@ class BenchRow:
         return false_alarms, detections
 
 
-def misses_of(row: BenchRow, p_false_alarm: Array) -> Estimate:
-    """The estimate behind a row's `detection`, at any rates."""
-    counts = (row.independent, row._independent_marks)
-    return _misses(row.marked_scores, row.unmarked_scores, counts, p_false_alarm)
+def pool_of(row: BenchRow) -> Pool:
+    """A row that a program put together itself has only its scores."""
+    return row._pool or Pool({0: AttackScores([*row.marked_scores], [*row.unmarked_scores])})
 
 
-def row_of(marker: str, attack: str, done: Sequence[tuple[Heat, Measured]]) -> BenchRow:
-    scores = [result.scores[attack] for _, result in done if attack in result.scores]
-    marked = np.array([score for each in scores for score in each.marked], float)
-    unmarked = np.sort(np.array([score for each in scores for score in each.unmarked], float))
+def attack_title(row: BenchRow) -> str:
+    return row._title or row.attack
+
+
+def row_of(
+    attack: str, done: Sequence[tuple[Heat, Measured]], earlier: Sequence[BenchRow]
+) -> BenchRow:
+    """From one entrant's heats that had this attack. It is compared with the `earlier` rows."""
+    first = done[0][0]
+    scores = {heat.number: r.scores[attack] for heat, r in done if attack in r.scores}
     errors = [f"{heat.picture.name}: {r.errors[attack]}" for heat, r in done if attack in r.errors]
+    pool, warnings = Pool(scores, first.entrant.is_ours), []
+    if pool.is_refuted:
+        pool = pool.without_predictions()
+        warnings.append("Real keys disagree with the law over all keys, so only they count.")
+    rates = np.array(first.terms.p_false_alarm)
 
-    def summed_up(name: str, summary: Any) -> float | None:
-        values = [value for _, result in done for value in getattr(result, name)]
-        return float(summary(values)) if values else None
+    def of_marks(name: str) -> list[float]:
+        return [value for _, result in done for value in getattr(result, name)]
 
-    wrong = np.sort([score for each in scores for score in each.wrong_key])
-    bits = [share for each in scores for share in each.bit_accuracies]
-    seconds = [value for each in scores for value in each.seconds]
-    independent = independent_scores([np.array(each.unmarked) for each in scores])
-    # If the seed changes nothing, a picture's further marks are the first one over again.
-    marks = len(scores) if independent == len(scores) else marked.size
-    misses = _misses(marked, unmarked, (independent, marks), np.array(FALSE_ALARMS))
+    def of_attacks(name: str) -> list[Any]:
+        return [value for each in scores.values() for value in getattr(each, name)]
+
+    columns = (rates, *pool.found(rates), pool.bases(rates))
     return BenchRow(
-        marker,
+        first.entrant.name,
         attack,
-        _auc(marked, unmarked),
-        list(map(_detection, FALSE_ALARMS, *(each.tolist() for each in misses))),
-        summed_up("psnr", np.mean),
-        summed_up("ssim", np.mean),
-        summed_up("seconds", np.median),
-        float(np.median(seconds)) if seconds else None,
+        pool.auc,
+        list(map(_detection, *(each.tolist() for each in columns))),
+        _summed_up(of_marks("psnr"), np.mean),
+        _summed_up(of_marks("ssim"), np.mean),
+        _summed_up(of_marks("seconds"), np.median),
+        _summed_up(of_attacks("seconds"), np.median),
         len(scores),
         len(errors),
         errors,
-        marked,
-        unmarked,
-        independent,
-        _auc(marked, wrong),
-        float(np.mean(bits)) if bits else None,
-        done[0][0].entrant.psnr,
-        marks,
+        pool.marked,
+        pool.unmarked,
+        pool.independent,
+        pool.auc_against(np.sort(of_attacks("wrong_key"))) if scores else None,
+        _summed_up(of_attacks("bit_accuracies"), np.mean),
+        first.entrant.psnr,
+        _mean_psnr(of_attacks("attacked_psnr")),
+        [_versus(pool, row) for row in earlier],
+        len(pool.predictions),
+        [*warnings, *_doubts(pool, attack, rates)],
+        title_of(first.attacks[attack]),
+        pool,
     )
 
 
-def _auc(marked: Array, others: Array) -> float | None:
-    """`others` are sorted."""
-    if not others.size:
+def _summed_up(values: list[float], summary: Any) -> float | None:
+    return float(summary(values)) if values else None
+
+
+def _mean_psnr(values: list[float | None]) -> float | None:
+    """A picture that the attack left as it was must not make the mean infinite."""
+    known = [each for each in values if each is not None]
+    if len(known) < len(values):
         return None
-    ranks = np.searchsorted(others, marked, "left") + np.searchsorted(others, marked, "right")
-    return float(np.mean(ranks)) / 2 / others.size
+    return _summed_up([each for each in known if math.isfinite(each)] or known, np.mean)
 
 
-def _misses(
-    marked: Array, unmarked: Array, independent: tuple[int, int], p_false_alarm: Array
-) -> Estimate:
-    """A rate is given as soon as one false alarm can be expected."""
-    if not marked.size:
-        return Estimate(*np.full((3, p_false_alarm.size), np.nan))
-    samples = Sample.of(unmarked), Sample.of(marked)
-    return measured_miss(*samples, p_false_alarm, fewest_alarms=1, independent=independent)
+def _detection(
+    p_false_alarm: float, rate: float, low: float, high: float, basis: str
+) -> dict[str, Any]:
+    estimate = (None, None) if math.isnan(rate) else (rate, [low, high])
+    return {
+        "p_false_alarm": p_false_alarm,
+        "rate": estimate[0],
+        "interval": estimate[1],
+        "basis": basis,
+    }
 
 
-def _detection(p_false_alarm: float, miss: float, low: float, high: float) -> dict[str, Any]:
-    if math.isnan(miss):
-        return {"p_false_alarm": p_false_alarm, "rate": None, "interval": None}
-    return {"p_false_alarm": p_false_alarm, "rate": 1 - miss, "interval": [1 - high, 1 - low]}
+def _versus(pool: Pool, other: BenchRow) -> dict[str, Any]:
+    difference, interval, pictures = pool.versus(pool_of(other))
+    return {
+        "marker": other.marker,
+        "difference": difference,
+        "interval": interval,
+        "pictures": pictures,
+    }
+
+
+def _doubts(pool: Pool, attack: str, rates: Array) -> list[str]:
+    doubts = []
+    is_telling = attack == NO_ATTACK or pool.marked.size >= _BACKWARDS_MARKS
+    if pool.auc is not None and pool.auc < _BACKWARDS_AUC and is_telling:
+        doubts.append(
+            f"An AUC of {pool.auc:.2f} suggests that the score runs backwards: it must be larger "
+            "when the mark is there."
+        )
+    unmarked_bits = [each.unmarked_bits for each in pool.scores.values()]
+    if BITS in pool.bases(rates) and (clause := bits.unfairness(unmarked_bits)):
+        doubts.append(
+            f"The bits of unmarked pictures are not fair: {clause}. The binomial threshold may "
+            "then give more false alarms than it says."
+        )
+    return doubts

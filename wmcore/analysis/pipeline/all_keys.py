@@ -95,6 +95,15 @@ def null_law(detector: grid.Detector) -> Tabulated:
     return law_of_sum(detector.weights)
 
 
+def false_alarms_of(detector: grid.Detector, thresholds: Array) -> Array:
+    """The share of all keys that outscore each threshold on the detector's picture."""
+    null, infinite = null_law(detector), np.full_like(thresholds, np.inf)
+    if detector.decision is Decision.DOUBLE_SIDED:
+        return np.minimum(2 * null.between(thresholds, infinite), 1)
+    is_lattice = detector.decision is Decision.LATTICE
+    return (_of_scores(null, detector) if is_lattice else null).between(thresholds, infinite)
+
+
 def all_keys(
     form: Form, detector: grid.Detector, null: Tabulated, probes: Sequence[Probe]
 ) -> AllKeys:

@@ -67,11 +67,13 @@ class Pipeline:
     _alive: ClassVar["WeakValueDictionary[tuple[int, int], Pipeline]"] = WeakValueDictionary()
     _lock: ClassVar[threading.Lock] = threading.Lock()
 
-    def __init__(self, picture: Picture, seed: int = 0) -> None:
+    def __init__(
+        self, picture: Picture, seed: int = 0, pictures_kept: int = _PICTURES_KEPT
+    ) -> None:
         keep_freed_memory()
         self.picture, self.seed = picture, seed
         self._size = 3 * math.prod(picture.size)
-        self._budget = min(max(_PICTURES_KEPT * self._size, _LEAST_BUDGET), _MOST_BUDGET)
+        self._budget = min(max(pictures_kept * self._size, _LEAST_BUDGET), _MOST_BUDGET)
         self._cache = Cache(self._budget)
 
     @classmethod
@@ -164,11 +166,12 @@ class Pipeline:
         return self.cached(("response", contender, key, tuple(steps)), compute)
 
     def all_keys(
-        self, contender: Contender, steps: Sequence[Step], *, rough: bool = False
+        self, contender: Contender, steps: Sequence[Step], *, rough: bool = False, pooled: int = 1
     ) -> AllKeys:
         """The predicted laws over all keys. It raises `Unpredictable` where there are none.
 
-        A `rough` answer takes one probe key, which is quick enough to follow a slider.
+        A `rough` answer takes one probe key, which is quick enough to follow a slider. One that
+        is to be `pooled` with those of other pictures takes fewer, since their errors average out.
         """
         if contender.scheme is None:
             raise Unpredictable("the robust detector searches")
@@ -177,8 +180,8 @@ class Pipeline:
         if contender.scheme.hides_data:
             raise Unpredictable("it carries bits")
         case = (self.settled(contender), tuple(steps))
-        predict = self._rough_laws if rough else self._laws
-        return self.cached(("all keys", case, rough), lambda: predict(*case), 0.2)
+        predict = self._rough_laws if rough else partial(self._laws, pooled=pooled)
+        return self.cached(("all keys", case, rough, pooled), lambda: predict(*case), 0.2)
 
     def trial(
         self, contender: Contender, steps: Sequence[Step], rng: np.random.Generator
@@ -263,12 +266,13 @@ class Pipeline:
         probe, detector, null = self._first_probe(contender, steps)
         return all_keys(self._form(contender), detector, null, [probe])
 
-    def _laws(self, contender: Contender, steps: tuple[Step, ...]) -> AllKeys:
+    def _laws(self, contender: Contender, steps: tuple[Step, ...], pooled: int) -> AllKeys:
         first, detector, null = self._first_probe(contender, steps)
         form, probes, aside = self._form(contender), [first], self.aside()
         assert contender.scheme is not None
         fits = contender.scheme.statistic.fits_laws
         count, sought = _PROBING_WITH_FITS if fits else _PROBING
+        count, sought = max(math.ceil(count / pooled), _PROBING[0]), sought * math.sqrt(pooled)
         most = min(max(_PROBED_PIXELS // math.prod(self.picture.size), 2), _MOST_PROBES)
         while len(probes) < min(count, most):
             # The second probe's passes are kept, since schemes with a twin share them.
@@ -277,7 +281,7 @@ class Pipeline:
             if len(probes) == min(count, most):
                 laws = all_keys(form, detector, null, probes)
                 count = min(math.ceil(count * (laws.miss_doubt / sought) ** 2), 3 * count)
-        if laws.miss_doubt > _DOUBT_ALLOWED:
+        if laws.miss_doubt > _DOUBT_ALLOWED * math.sqrt(pooled):
             raise Unpredictable("its score varies too much from one pass to the next")
         return laws
 

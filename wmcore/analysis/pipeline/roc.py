@@ -26,8 +26,12 @@ def is_refuted(laws: AllKeys, marked: Sample) -> bool:
         return False
     thresholds = laws.threshold(FALSE_ALARMS)
     error = np.abs(marked.count_up_to(thresholds) / marked.size - laws.miss(thresholds)).max()
-    by_chance = math.sqrt(math.log(2 / _WITHDRAWAL_RISK) / (2 * marked.size))
-    return bool(error > max(_ERROR_ALLOWED, by_chance))
+    return is_beyond_chance(float(error), marked.size)
+
+
+def is_beyond_chance(error: float, keys: int) -> bool:
+    """Whether a prediction must go, if its rates are this far from those of so many real keys."""
+    return error > max(_ERROR_ALLOWED, math.sqrt(math.log(2 / _WITHDRAWAL_RISK) / (2 * keys)))
 
 
 @dataclass(frozen=True, eq=False)

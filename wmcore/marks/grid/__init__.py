@@ -5,7 +5,7 @@ with "blind/", and are part of the stored format.
 """
 
 from wmcore.marks.grid.embedding import embed, painted
-from wmcore.marks.grid.evidence import pair_weights, sequence
+from wmcore.marks.grid.evidence import pair_weights, score_needed, sequence
 from wmcore.marks.grid.frame import LONGEST
 from wmcore.marks.grid.hiding import capacity
 from wmcore.marks.grid.presence import Detector, Marker, signs_of
@@ -22,6 +22,7 @@ __all__ = [
     "embed",
     "painted",
     "pair_weights",
+    "score_needed",
     "sequence",
     "signs_of",
 ]

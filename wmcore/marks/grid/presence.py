@@ -83,6 +83,11 @@ class Detector:
         is_unknown = self._scheme.decision is Decision.LATTICE and self._lattice is None
         return Decision.DOUBLE_SIDED if is_unknown else self._scheme.decision
 
+    @property
+    def sides(self) -> int:
+        """How many tails of the statistic the bound pays for."""
+        return 1 if self._scheme.decision is Decision.ONE_SIDED else 2
+
     def statistic(self, key: Key) -> float:
         """Σ ε·d with its sign, in standard deviations of what other keys give."""
         if not self._length:
@@ -102,13 +107,12 @@ class Detector:
         return float(self.scores_at(np.array(self.statistic(key))))
 
     def detect(self, key: Key, p_false_alarm: float) -> Detection:
-        sides = 1 if self._scheme.decision is Decision.ONE_SIDED else 2
         score = self.score(key)
-        bound = evidence.tail_bound(score, sides)
+        bound = evidence.tail_bound(score, self.sides)
         return Detection(
             scheme=self._scheme.name,
             verdict="present" if bound <= p_false_alarm else "nothing",
             p_false_alarm=bound,
             score=score,
-            threshold=evidence.score_needed(p_false_alarm, sides),
+            threshold=evidence.score_needed(p_false_alarm, self.sides),
         )

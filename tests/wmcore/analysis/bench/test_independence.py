@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from wmcore.analysis.bench.estimates import Pool
 from wmcore.analysis.bench.independence import independent_scores
-from wmcore.analysis.bench.rows import _misses
+from wmcore.analysis.bench.scores import AttackScores
 
 RNG = np.random.default_rng(0)
 OWN = RNG.normal(size=(10, 1))
@@ -30,8 +31,9 @@ def test_what_scores_are_worth(scores, worth):
 def test_a_marker_that_guesses_is_found_no_more_often_than_the_rate_says(rate, count):
     rng = np.random.default_rng(1)
     found = [
-        1
-        - _misses(rng.normal(size=50), rng.normal(size=count), (count, 50), np.array([rate])).value
+        Pool({0: AttackScores([*rng.normal(size=50)], [*rng.normal(size=count)])})
+        .found(np.array([rate]))
+        .value
         for _ in range(1000)
     ]
     assert 0.7 * rate < np.mean(found) < 1.1 * rate
