@@ -1,6 +1,6 @@
 """How quickly the window answers. Needs a display; on a server, run it under `xvfb-run`.
 
-    python benchmarks/window.py PHOTO [--workbench]
+    python benchmarks/window.py PHOTO [--workbench | --lab]
 
 The photo is scaled to 768 × 512 and to 12 megapixels. Times run from the action to the finished
 repaint. A drag makes 30 moves a second.
@@ -23,6 +23,7 @@ from PIL import Image
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QApplication
 
+from wmcore.analysis.figures import gallery
 from wmstudio.gui import Lane, Preferences, Window, dialogs, start
 
 # Runs the real command, and leaves as soon as the window has been painted.
@@ -204,7 +205,7 @@ def marking(window: Window, stalls: Stalls) -> None:
 def lab(window: Window, stalls: Stalls) -> None:
     page = window.show_page("Lab")
     pause(1)
-    report("12 MP, Lab, first visit: longest stall", [stalls.take()])
+    report("Lab, first visit: longest stall", [stalls.take()])
     theory, simulated, stopped = [], [], []
     fields, chart = page.editor.shared.fields, page.plots.main
     fields["trials"].edit.setText("1000000")
@@ -215,11 +216,48 @@ def lab(window: Window, stalls: Stalls) -> None:
         first = time_of(int, partial(_has_band, chart), window)
         simulated.append(theory[-1] + first)
         pause(0.5)
-        stopped.append(_time_to_idle(page.lane.stop))
+        stopped.append(_time_to_idle(page.runner.stop))
     report("Lab, N = 2000: theory is redrawn", theory)
     report("Lab: the first simulated curve", simulated)
     report("Lab: a simulation stops using the processor", stopped)
     report("Lab, simulating: longest stall", [stalls.take()])
+    for name in ("6.2b", "8.10a"):
+        for setting in ("dwr", "length", "jpeg"):
+            page.show_experiment(gallery.load(name))
+            wait(lambda: chart.drawing)
+            times = _lab_drag(page, page.editor.shared.fields[setting].slider)
+            report(f"Lab, figure {name}: the slider of `{setting}`, dragged", times)
+    page.stop()
+    report("Lab, dragging: longest stall", [stalls.take()])
+
+
+def _lab_drag(page, slider) -> list[float]:
+    """For each move, the time until that value's curves or a later one's are on the screen."""
+    moves, times, values = [], [], iter(range(slider.value() - 1, 0, -1)[:30])
+    drawings = [page.plots.drawing]
+
+    def move() -> None:
+        if (value := next(values, None)) is None:
+            hand.stop()
+            return
+        began = time.perf_counter()
+        slider.setValue(value)
+        moves.append((began, page.panel))
+
+    def is_done() -> bool:
+        panels, shown = [panel for _, panel in moves], page.runner.shown
+        if page.plots.drawing is not drawings[-1] and shown and shown.panel in panels:
+            drawings.append(page.plots.drawing)
+            QApplication.sendPostedEvents()
+            count, now = panels.index(shown.panel) + 1, time.perf_counter()
+            times.extend(now - began for began, _ in moves[len(times) : count])
+        return not hand.isActive() and len(times) == len(moves)
+
+    hand = QTimer(interval=33)
+    hand.timeout.connect(move)
+    hand.start()
+    wait(is_done)
+    return times
 
 
 def _has_band(chart) -> bool:
@@ -260,8 +298,8 @@ def themes_and_exports(window: Window, stalls: Stalls, folder: Path) -> None:
 
 def main() -> None:
     print("| What | Median | Worst |\n|---|---|---|")
-    only_workbench = "--workbench" in sys.argv
-    if not only_workbench:
+    only_workbench, only_lab = "--workbench" in sys.argv, "--lab" in sys.argv
+    if not (only_workbench or only_lab):
         commands()
     with tempfile.TemporaryDirectory() as folder:
         os.environ["WMSTUDIO_LIBRARY"] = f"{folder}/library.wmlib"
@@ -276,9 +314,12 @@ def main() -> None:
         stalls = Stalls()
         pause(4)
         report("Preparing the other pages, after the start: longest stall", [stalls.take()])
-        workbench(window, stalls, small, "768 × 512", 45)
-        workbench(window, stalls, photo, "12 MP", 3)
-        if not only_workbench:
+        if only_lab:
+            lab(window, stalls)
+        else:
+            workbench(window, stalls, small, "768 × 512", 45)
+            workbench(window, stalls, photo, "12 MP", 3)
+        if not (only_workbench or only_lab):
             window.studio.change(text="hello")
             marking(window, stalls)
             lab(window, stalls)

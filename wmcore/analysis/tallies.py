@@ -72,6 +72,12 @@ class Sample:
         if self.size >= _BLOCK * (len(self._full) + 1):
             self._full, self._open = self._blocks(), []
 
+    def frozen(self) -> "Sample":
+        """A copy that later additions do not reach. It shares the numbers themselves."""
+        copy = Sample()
+        copy.size, copy._full = self.size, self._blocks()
+        return copy
+
     def count_up_to(self, thresholds: Array) -> Array:
         return np.sum([block.searchsorted(thresholds, "right") for block in self._blocks()], axis=0)
 

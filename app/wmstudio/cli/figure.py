@@ -66,7 +66,7 @@ def figure(
         float | None, Option(metavar="POINTS", help="8 by default on paper.")
     ] = None,
     bare: Annotated[
-        bool, Option("--bare", help="Leave out the title and the settings, for your own caption.")
+        bool, Option("--bare", help="Leave out all titles and the settings, for your caption.")
     ] = False,
     overwrite: Annotated[bool, Option("--overwrite", help="Replace the output.")] = False,
 ) -> None:

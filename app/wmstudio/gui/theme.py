@@ -1,10 +1,11 @@
 """Colours and spacing, light and dark."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import cache
 from string import Template
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
 from wmstudio.resources import ICONS, RESOURCES
@@ -13,10 +14,16 @@ SMALL, MEDIUM, LARGE = 4, 8, 16
 SIDE_PANEL_WIDTH = 336
 _PAUSE_MS = 100
 THEMES = ("system", "light", "dark")
+# For a projector, text grows by the first factor, and the lines of plots by the second. With larger
+# text, the pages no longer fit 1280 × 720.
+_LARGER_TEXT, _THICKER_LINES = 4 / 3, 1.8
+_TITLE_POINTS, _FIGURE_POINTS = 15, 12
 
 
 @dataclass(frozen=True)
 class Colours:
+    """`weight` multiplies the width of a plot's lines."""
+
     dark: bool
     window: str
     panel: str
@@ -33,6 +40,7 @@ class Colours:
     warning_tint: str
     error: str
     error_tint: str
+    weight: float = 1.0
 
 
 LIGHT = Colours(
@@ -78,9 +86,9 @@ class Theme(QObject):
 
     changed = Signal()
 
-    def __init__(self, parent: QObject, choice: str) -> None:
+    def __init__(self, parent: QObject, choice: str, is_large: bool = False) -> None:
         super().__init__(parent)
-        self.choice = choice
+        self.choice, self.is_large = choice, is_large
         self.colours = LIGHT
         self._sheet = ""
         self._dressed: list[QWidget] = []
@@ -91,6 +99,11 @@ class Theme(QObject):
 
     def choose(self, choice: str) -> None:
         self.choice = choice
+        self._apply()
+
+    def set_large(self, is_large: bool) -> None:
+        """Larger text and thicker lines, for a projector."""
+        self.is_large = is_large
         self._apply()
 
     def dress(self, widget: QWidget) -> None:
@@ -111,19 +124,36 @@ class Theme(QObject):
     def _apply(self) -> None:
         system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         dark = system_is_dark if self.choice == "system" else self.choice == "dark"
-        self.colours = DARK if dark else LIGHT
+        growth, weight = (_LARGER_TEXT, _THICKER_LINES) if self.is_large else (1.0, 1.0)
+        self.colours = replace(DARK if dark else LIGHT, weight=weight)
         app = QApplication.instance()
         assert isinstance(app, QApplication)
         template = Template((RESOURCES / "style.qss").read_text(encoding="utf-8"))
-        sheet = template.substitute(asdict(self.colours), icons=ICONS.as_posix())
+        font = QFont(_system_font())
+        font.setPointSizeF(font.pointSizeF() * growth)
+        sheet = template.substitute(
+            asdict(self.colours),
+            icons=ICONS.as_posix(),
+            title_size=f"{_TITLE_POINTS * growth:.0f}pt",
+            figure_size=f"{_FIGURE_POINTS * growth:.0f}pt",
+        )
         if sheet != self._sheet:
             self._sheet = sheet
+            if font.pointSizeF() != app.font().pointSizeF():
+                app.setFont(font)
+                QToolTip.setFont(font)
             app.setPalette(palette := _palette(self.colours))
             QToolTip.setPalette(palette)
             for widget in filter(QWidget.isVisible, self._dressed):
                 self.dress(widget)
             self._catching_up.start()
             self.changed.emit()
+
+
+@cache
+def _system_font() -> QFont:
+    """As it was before any theme changed it."""
+    return QApplication.font()
 
 
 def _palette(colours: Colours) -> QPalette:

@@ -248,6 +248,7 @@ class Window(QMainWindow):
                 )
                 for name in THEMES
             ),
+            Command(view, "La&rge, for a projector", self._switch_size, "Ctrl+Shift+P"),
             Command(lab, "&Gallery of figures…", on("Lab", "show_gallery"), "Ctrl+G"),
             Command(lab, "&Bench…", on("Lab", "show_bench")),
             Command(lab, "S&urvey…", on("Lab", "show_survey")),
@@ -267,6 +268,9 @@ class Window(QMainWindow):
             action = themes.addAction(self.menus.actions[name.capitalize()])
             action.setCheckable(True)
             action.setChecked(name == self.studio.theme.choice)
+        large = self.menus.actions["Large, for a projector"]
+        large.setCheckable(True)
+        large.setChecked(self.studio.theme.is_large)
         self.recent = self.menus.menu("&File/Open &recent")
         self.menus.menu("&File").insertMenu(self.menus.actions["Save"], self.recent)
         self.studio.picture_changed.connect(self._follow_picture)
@@ -287,6 +291,11 @@ class Window(QMainWindow):
     def _choose_theme(self, name: str) -> None:
         self.studio.preferences.put("theme", name)
         self.studio.theme.choose(name)
+
+    def _switch_size(self) -> None:
+        theme = self.studio.theme
+        self.studio.preferences.put("large", not theme.is_large)
+        theme.set_large(not theme.is_large)
 
     def _choose_limit(self) -> None:
         preferences = self.studio.preferences

@@ -3,7 +3,11 @@ from . import (
     figures,
     kept,
     lab_edits,
+    lab_gallery,
     lab_plots,
+    lab_sliders,
+    lab_tables,
+    rates,
     safekeeping,
     scenes,
     surveys,
@@ -12,6 +16,7 @@ from . import (
 )
 from .figures import Sheet
 from .lab_edits import schemes_of
+from .lab_gallery import Card
 from .paths import suggested_target, typed_path
 from .request import Request
 from .saving import Saving
@@ -21,6 +26,7 @@ from .wording import decibels, explanation, headline, in_the_window, tally
 from .workbench import blocks, comparing, instrument, layers, live, operating, survival
 
 __all__ = [
+    "Card",
     "Outline",
     "Request",
     "Saving",
@@ -39,10 +45,14 @@ __all__ = [
     "instrument",
     "kept",
     "lab_edits",
+    "lab_gallery",
     "lab_plots",
+    "lab_sliders",
+    "lab_tables",
     "layers",
     "live",
     "operating",
+    "rates",
     "safekeeping",
     "scenes",
     "schemes_of",

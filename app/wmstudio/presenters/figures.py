@@ -29,7 +29,7 @@ _PAPER_FONT, _SCREEN_FONT, _SCREEN_PANEL = 8.0, 10.0, 165.0
 class Sheet:
     """Lengths are in millimetres. Without a `height`, it is as high as its plots need.
 
-    A `bare` one leaves the title and the settings to the paper's own caption.
+    A `bare` one leaves its title, its panels' titles and the settings to the paper's own caption.
     """
 
     width: float

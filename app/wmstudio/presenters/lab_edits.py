@@ -3,10 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from wmcore.analysis import Curve, Experiment, Panel, Sweep, load_scheme
-from wmcore.analysis.experiments import FIELDS, QUANTITIES, fields
+from wmcore.analysis.experiments import (
+    FIELDS,
+    QUANTITIES,
+    axes_of,
+    fields,
+    left_behind_by,
+    with_axes,
+)
 from wmcore.analysis.figures import overruling
 from wmcore.base import Parameter, SettingsError
 from wmcore.marks import ROBUST
@@ -18,10 +26,10 @@ _FIRST = (
     "additive spread spectrum picks the pattern's sign so that the picture helps. The plot "
     "shows how "
     "often each misses its mark for each rate of false alarms, so lower is better. DWR is the "
-    "picture's power over the mark's, and WNR the mark's over the noise's: try changing them."
+    "picture's power over the mark's, and WNR the mark's over the noise's: drag their sliders."
 )
 _EDITED = " (edited)"
-_EVERYDAY = ("host", "shape", "sigma", "scale", "picture", "length", "dwr", "wnr", "trials")
+_EVERYDAY = ("host", "shape", "picture", "length", "dwr", "wnr", "jpeg", "trials")
 _USUAL_SPANS = {
     "dwr": (15, 30),
     "wnr": (-20, 10),
@@ -48,7 +56,8 @@ def first_experiment() -> Experiment:
 
 def shared_fields(panel: Panel) -> tuple[list[Parameter], list[Parameter]]:
     """The panel's fields that reach some curve: those in everyday use or set, and the rest."""
-    swept = panel.sweep.name if panel.sweep else ""
+    # Without a sweep, the false-alarm rate is chosen under the plots.
+    swept = panel.sweep.name if panel.sweep else "p_false_alarm"
     declared = {p.name: p for curve in panel.curves for p in panel.parameters(curve)}
     reaching = [
         p
@@ -57,14 +66,16 @@ def shared_fields(panel: Panel) -> tuple[list[Parameter], list[Parameter]]:
         and (name in FIELDS or name in panel.settings)
         and not all(name in curve.settings for curve in panel.curves)
     ]
-    first = [p for p in reaching if p.name in _EVERYDAY or p.name in panel.settings]
+    # End to end, JPEG is usually one of the chain's steps.
+    everyday = set(_EVERYDAY) - ({"jpeg"} if "chain" in declared else set())
+    first = [p for p in reaching if p.name in everyday or p.name in panel.settings]
     return first, [p for p in reaching if p not in first]
 
 
 def curve_fields(panel: Panel, curve: Curve) -> tuple[list[Parameter], list[Parameter]]:
     """The curve's own fields, and those that it could take over from the panel."""
-    swept = panel.sweep.name if panel.sweep else ""
-    declared = [p for p in panel.parameters(curve) if p.name != swept]
+    swept = panel.sweep.name if panel.sweep else "p_false_alarm"
+    declared = [p for p in panel.parameters(curve) if p.name != swept or swept in curve.settings]
     own = [p for p in declared if p.name in ("scheme", *curve.settings) or p.name not in FIELDS]
     return own, [p for p in declared if p not in own]
 
@@ -83,6 +94,16 @@ def with_shared(panel: Panel, name: str, value: object) -> Panel:
         }
         curves.append(replace(curve, settings=kept))
     return replace(panel, curves=curves)
+
+
+def as_computed(panel: Panel) -> Panel:
+    """Without what only changes how its results are shown: a ROC's axes and false-alarm rate."""
+    if axes_of(panel):
+        panel = with_axes(panel, "log")
+    if panel.sweep or any(panel.values(curve)["best"] for curve in panel.curves):
+        return panel
+    settings = {name: value for name, value in panel.settings.items() if name != "p_false_alarm"}
+    return replace(panel, settings=settings)
 
 
 def with_panel(experiment: Experiment, index: int, panel: Panel) -> Experiment:
@@ -132,7 +153,7 @@ def with_quantity(panel: Panel, quantity: str) -> Panel:
     table = {*registry.table(hiding=QUANTITIES[quantity].hides)}
     table |= set() if QUANTITIES[quantity].hides else {ROBUST}
     suited = [curve for curve in panel.curves if panel.values(curve)["scheme"] in table]
-    return replace(panel, quantity=quantity, sweep=sweep, curves=suited or panel.curves)
+    return replace(panel, quantity=quantity, sweep=sweep, curves=suited or panel.curves, axes="log")
 
 
 def usual_sweep(panel: Panel, name: str) -> Sweep:
@@ -182,16 +203,33 @@ def with_added_curve(panel: Panel) -> Panel:
     return replace(panel, curves=[*panel.curves, Curve({"scheme": (fresh or suited)[0]})])
 
 
-def with_own_scheme(panel: Panel, spec: str) -> Panel:
-    """With a curve for the scheme, unless it has one."""
-    name = load_scheme(spec)
-    if any(panel.values(curve)["scheme"] == name for curve in panel.curves):
-        return panel
-    if (changed := overruling.with_rival_in(panel, name)) is None:
+def with_own_scheme(experiment: Experiment, spec: str) -> tuple[Experiment, str]:
+    """Give the scheme a curve in each panel that lacks one. A sentence names any left out."""
+    name, panels, left_out = load_scheme(spec), [], []
+    for number, panel in enumerate(experiment.panels, 1):
+        joined = panel if name in schemes_of(panel) else overruling.with_rival_in(panel, name)
+        panels.append(joined or panel)
+        if joined is None:
+            left_out.append(panel.title or f"panel {number}")
+    if len(left_out) == len(panels):
         raise SettingsError(
-            f"{name} is loaded, but has nothing to show in this plot: choose a ROC."
+            f"{name} is loaded, but has nothing to show in this experiment's plots or on its host."
         )
-    return changed
+    for index, panel in enumerate(panels):
+        experiment = with_panel(experiment, index, panel)
+    return experiment, f"{name} has nothing to show in {'; '.join(left_out)}." if left_out else ""
+
+
+def save(experiment: Experiment, path: Path, *, is_pasted: bool) -> list[str]:
+    """Write it, and return sentences on what would be missing if its folder were handed on."""
+    experiment.save(path, overwrite=True)
+    remarks = (
+        ["A pasted picture has no file, so the experiment cannot name it."] if is_pasted else []
+    )
+    if outside := left_behind_by(experiment, path):
+        names = ", ".join(file.name for file in outside)
+        remarks.append(f"Not in or beside its folder, so found on this computer only: {names}.")
+    return remarks
 
 
 def without_curve(panel: Panel, index: int) -> Panel:
@@ -199,7 +237,8 @@ def without_curve(panel: Panel, index: int) -> Panel:
 
 
 def _unlabelled(panel: Panel) -> Panel:
-    return replace(panel, title="", curves=[replace(curve, label="") for curve in panel.curves])
+    curves = [replace(curve, label="") for curve in panel.curves]
+    return replace(as_computed(panel), title="", curves=curves)
 
 
 def _edited(title: str) -> str:

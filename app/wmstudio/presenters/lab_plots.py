@@ -1,11 +1,62 @@
-"""The Lab's plot of densities, and its threshold on the ROC."""
+"""The Lab's two plots: the panel's own with its operating point, and one curve's densities."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from wmcore.analysis import Axis, Densities, Snapshot
-from wmcore.analysis.plots import ALL_KEYS, STROKES, Band, Drawing, Line, Style
+from wmcore.analysis import Axis, Densities, Panel, Series, Snapshot
+from wmcore.analysis.figures import curve_styles, panel_drawing
+from wmcore.analysis.plots import (
+    ALL_KEYS,
+    STROKES,
+    Band,
+    Drawing,
+    Line,
+    Style,
+    ends,
+    placed,
+    value_at,
+)
+
+# From the most trustworthy to the least.
+_TRUST = ("exact", ALL_KEYS, "theory", "simulated")
+_THRESHOLD, _GHOST = Style("text", "dashed"), Style("muted", "dotted")
+
+
+def main_drawing(panel: Panel, snapshot: Snapshot, before: Snapshot | None, curve: int) -> Drawing:
+    """The panel over its curves from `before` a slider moved, with the chosen curve's threshold."""
+    drawing, styles = panel_drawing(panel, snapshot), curve_styles(panel)
+    if before and panel.quantity != "densities":
+        ghosts = [
+            Line(old.x, old.measured, replace(style, stroke="dotted", symbol=""))
+            for index, style in enumerate(styles)
+            if (old := _best_series(before, index))
+        ]
+        # A sweep's axis fits its values, and would otherwise hide how far they have moved.
+        low, high = min(drawing.y.low, before.y.low), max(drawing.y.high, before.y.high)
+        drawing = replace(
+            drawing,
+            y=replace(drawing.y, low=low, high=high),
+            marks=[*ghosts, *drawing.marks],
+            legend=[*drawing.legend, ("before", _GHOST)],
+        )
+    if panel.sweep:
+        return drawing
+    rate = panel.values()["p_false_alarm"]
+    if panel.quantity == "densities":
+        chosen = best_densities(snapshot, curve)
+        marks = _threshold(chosen, chosen.position(rate), drawing.y.high) if chosen else []
+    else:
+        marks = [Line(np.full(2, rate), np.array([drawing.y.low, drawing.y.high]), _THRESHOLD)]
+        if (series := _best_series(snapshot, curve)) and series.x[0] <= rate:
+            marks.append(_star(series, rate, drawing.y, styles[curve]))
+    return replace(drawing, marks=[*drawing.marks, *marks])
+
+
+def without_names(drawing: Drawing, panel: Panel) -> Drawing:
+    """Leave naming the curves to the table under the plot. Those with a remark stay."""
+    names = {panel.label(curve) for curve in panel.curves}
+    return replace(drawing, legend=[each for each in drawing.legend if each[0] not in names])
 
 
 def densities_drawing(snapshot: Snapshot, chosen: Densities, ink: int, threshold: float) -> Drawing:
@@ -23,28 +74,34 @@ def densities_drawing(snapshot: Snapshot, chosen: Densities, ink: int, threshold
     low, high = sorted((float(chosen.h0.max()), float(chosen.h1.max())))
     # A law that is one spike must not flatten the other.
     y = Axis("Density", False, 0, 1.08 * min(high, 6 * low) or 1)
-    # A double-sided or lattice decision has further edges, which move with the one that is held.
-    for edge in chosen.x[np.flatnonzero(np.diff(accepted))]:
-        marks.append(Line(np.full(2, edge), np.array([0, y.high]), Style("text", "dotted")))
+    marks += _threshold(chosen, threshold, y.high)
     legend = [("unmarked (H0)", Style("muted")), ("marked (H1)", Style(ink))]
-    legend += [(each.source, Style("text", STROKES[each.source])) for each in sources]
     return Drawing(f"Statistic of {chosen.label}", chosen.axis, y, marks, legend)
 
 
 def best_densities(snapshot: Snapshot, curve: int) -> Densities | None:
     """The most trustworthy that there are for a curve."""
     by_source = {each.source: each for each in snapshot.densities if each.curve == curve}
-    order = ("exact", ALL_KEYS, "theory", "simulated")
-    return next((by_source[source] for source in order if source in by_source), None)
+    return next((by_source[source] for source in _TRUST if source in by_source), None)
 
 
-def with_operating_point(
-    drawing: Drawing, chosen: Densities, ink: int, threshold: float
-) -> Drawing:
-    """The ROC with a star at the threshold; a hollow one at the edge, if it lies beyond."""
-    false_alarm, miss = chosen.point(threshold)
-    point = (false_alarm, miss if drawing.y.log else 1 - miss)
-    x, y = (np.clip([v], a.low, a.high) for v, a in zip(point, (drawing.x, drawing.y), strict=True))
-    star = Style(ink, "none", "star", hollow=(x[0], y[0]) != point)
-    marks, legend = [*drawing.marks, Line(x, y, star)], [*drawing.legend, ("threshold", star)]
-    return replace(drawing, marks=marks, legend=legend)
+def _best_series(snapshot: Snapshot, curve: int) -> Series | None:
+    by_source = {each.source: each for each in snapshot.series if each.curve == curve}
+    return next((by_source[source] for source in _TRUST if source in by_source), None)
+
+
+def _threshold(densities: Densities, position: float, top: float) -> list[Line]:
+    """A double-sided or lattice decision has further edges, which move with this one."""
+    x, crossings = densities.x, np.flatnonzero(np.diff(densities.accepted(position)))
+    cell = x[1] - x[0]
+    others = [edge for edge in x[crossings] + cell / 2 if abs(edge - position) > cell]
+    lines = [Line(np.full(2, edge), np.array([0, top]), _THRESHOLD) for edge in (position, *others)]
+    return [*lines, Line(np.array([position]), np.array([0.95 * top]), Style("text", "none", "d"))]
+
+
+def _star(series: Series, rate: float, axis: Axis, style: Style) -> Line:
+    """The curve's point at this rate; a hollow one at the edge, if it lies beyond."""
+    place = np.interp(np.log(rate), np.log(series.x), placed(series.y, axis))
+    shown = float(np.clip(place, *ends(axis)))
+    star = replace(style, stroke="none", symbol="star", hollow=shown != place)
+    return Line(np.array([rate]), np.array([value_at(shown, axis)]), star)

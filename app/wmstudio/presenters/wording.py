@@ -103,12 +103,6 @@ def cause(failure: Failure, path: Path) -> str:
     return text[:1].upper() + text[1:]
 
 
-def threshold_rates(position: float, false_alarm: float, miss: float, source: str) -> str:
-    floor = "none seen" if source == "simulated" else "under 10⁻¹²"
-    rates = [probability(rate) if rate >= 1e-12 else floor for rate in (false_alarm, miss)]
-    return f"Threshold {position:.3g} ({source}): false alarm {rates[0]}, miss {rates[1]}"
-
-
 def explanation(detection: Detection, if_not_found: str = _NOT_FOUND) -> str:
     if not detection.detected:
         return out_of_reach(detection) or if_not_found

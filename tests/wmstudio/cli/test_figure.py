@@ -43,7 +43,7 @@ def test_a_pdfs_text_is_text_of_the_chosen_size(figure, points):
     words = {each.text: each.attrib for each in ElementTree.fromstring(page).iter()}
     height = float(words["alarm"]["yMax"]) - float(words["alarm"]["yMin"])
     assert height == pytest.approx(points, rel=0.2)
-    assert "Figure" not in words
+    assert {"Figure", "(a)", "attack", "DWR"}.isdisjoint(words)
 
 
 def test_every_kind_of_export_has_the_same_record(figure):

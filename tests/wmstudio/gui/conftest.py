@@ -15,7 +15,7 @@ from wmstudio import batch
 from wmstudio.gui import dialogs
 from wmstudio.gui.disposal import dispose_of
 from wmstudio.gui.jobs import Lane
-from wmstudio.gui.lab.plots import LabPlots
+from wmstudio.gui.lab.page import LabPage
 from wmstudio.gui.state.preferences import Preferences
 from wmstudio.gui.window import Window
 from wmstudio.gui.workbench.page import WorkbenchPage
@@ -89,7 +89,7 @@ class User:
     def settle(self):
         self.wait(lambda: not Lane.any_busy() and not self.studio.is_marking)
         self.wait(lambda: not any(page.is_busy for page in self.window.findChildren(WorkbenchPage)))
-        self.wait(lambda: not any(plots.is_drawing for plots in self.window.findChildren(LabPlots)))
+        self.wait(lambda: not any(page.is_busy for page in self.window.findChildren(LabPage)))
 
     def mark(self, path, message="", scheme="robust"):
         page = self.visit("Mark")

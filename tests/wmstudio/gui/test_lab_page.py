@@ -30,6 +30,7 @@ def test_figure_6_2_is_edited_dragged_exported_saved_and_reopened(user, lab, tmp
     user.click(lab.gallery_button)
     user.wait(lambda: lab.gallery.list.count() > 50)
     user.type(lab.gallery.search, "6.2")
+    assert lab.experiment == gallery.load("6.2")
     user.type(lab.editor.shared.fields["trials"].edit, "2000")
     user.type(lab.editor.shared.fields["length"].edit, "400")
     user.settle()
@@ -42,7 +43,7 @@ def test_figure_6_2_is_edited_dragged_exported_saved_and_reopened(user, lab, tmp
     def pixel(x):
         return chart.plot.mapFromScene(chart.view.mapViewToScene(QPointF(x, 0.3)))
 
-    start = pixel(lab.plots.threshold.value())
+    start = pixel(1.5)
     user.qtbot.mouseMove(viewport, start)
     user.qtbot.mousePress(viewport, Qt.MouseButton.LeftButton, pos=start)
     for x in (1.2, 0.9, 0.5):
@@ -51,6 +52,7 @@ def test_figure_6_2_is_edited_dragged_exported_saved_and_reopened(user, lab, tmp
     user.qtbot.mouseRelease(viewport, Qt.MouseButton.LeftButton, pos=pixel(0.5))
     user.settle()
     marker = lab.plots.main.drawing.marks[-1]
+    assert lab.plots.bar.rate.value == marker.x[0]
     assert (marker.x[0], marker.y[0]) == pytest.approx((stats.norm.sf(1),) * 2, abs=0.015)
 
     for suffix in ("png", "svg", "csv"):
@@ -196,7 +198,7 @@ def test_a_saved_experiment_keeps_its_own_pictures(user, lab, samples, photo, tm
     user.drop(path)
     lab.panels.setCurrentIndex(1)
     user.wait(lambda: lab.snapshot)
-    assert lab.captions.counter.text().endswith("on camera.png")
+    assert lab.captions.counter.text().endswith("on camera")
 
 
 def test_the_bench_runs_from_the_lab(user, lab, photo, tmp_path):

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from wmcore.analysis.experiments.point import Point
+from wmcore.analysis.experiments.snapshot import position_of
 from wmcore.analysis.plots import Axis
 from wmcore.analysis.simulation import Model
 from wmcore.analysis.tallies import Scores
@@ -39,7 +40,7 @@ def densities_of(point: Point, source: str) -> dict[str, Any] | None:
         "x": x,
         "h0": h0,
         "h1": h1,
-        "start": _position(x, false_alarm, point.values["p_false_alarm"]),
+        "start": position_of(x, false_alarm, point.values["p_false_alarm"]),
         "score": score,
         "p_false_alarm": false_alarm,
         "p_miss": miss,
@@ -62,14 +63,3 @@ def _histogram(sample: Array, x: Array) -> Array:
     bins = int(np.clip((x[-1] - x[0]) / width, 12, _POINTS)) if width else _POINTS
     counts, edges = np.histogram(sample, bins, (1.5 * x[0] - x[1] / 2, 1.5 * x[-1] - x[-2] / 2))
     return np.interp(x, (edges[:-1] + edges[1:]) / 2, counts / sample.size / np.diff(edges))
-
-
-def _position(x: Array, false_alarm: Array, wanted: float) -> float:
-    """Where, right of the likeliest false alarms, their rate first falls to the wanted one."""
-    middle = int(np.searchsorted(x, 0.0)) if x[0] < 0 < x[-1] else 0
-    x, false_alarm = x[middle:], false_alarm[middle:]
-    met = np.flatnonzero(false_alarm <= wanted)
-    if not met.size or not met[0]:
-        return float(x[np.argmin(np.abs(false_alarm - wanted))])
-    pair = [met[0], met[0] - 1]
-    return float(np.interp(wanted, false_alarm[pair], x[pair]))

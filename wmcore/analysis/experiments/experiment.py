@@ -1,6 +1,5 @@
 """An experiment is data: one or more panels, and the TOML file that holds them."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -18,6 +17,7 @@ from wmcore.analysis.experiments.panel import (
     checked_items,
     require_text,
 )
+from wmcore.analysis.experiments.places import located, seen_from
 from wmcore.analysis.plots import ALL_KEYS
 from wmcore.base import SettingsError, look_up, user_code
 from wmcore.marks import preparation_of
@@ -27,10 +27,11 @@ MOST_PANELS = 12
 # Whether the files of schemes may be run, or a function that asks about one of them.
 Consent: TypeAlias = bool | Callable[[Path], bool]
 # Version 2 adds `pictures`, and some settings. Version 3 adds schemes in files of their own and a
-# few settings. Version 4 adds the curve over all keys, a Watson distance end to end, and a
-# picture's preparation. These two are written only where something of theirs is used.
+# few settings. Version 4 adds the curve over all keys, a Watson distance end to end, a
+# picture's preparation, and probit axes. These two are written only where something of theirs is
+# used.
 _KIND, _VERSION = "experiment", 4
-_PANEL_KEYS = ("title", "quantity", "sweep", "settings", "curves")
+_PANEL_KEYS = ("title", "quantity", "sweep", "settings", "curves", "axes")
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ class Experiment:
         content = self.to_dict()
         for entry in content.get("pictures", ()):
             if "file" in entry:
-                entry["file"] = _seen_from(Path(path).parent, Path(entry["file"]))
+                entry["file"] = seen_from(Path(path).parent, Path(entry["file"]))
         version = 2
         for table in _tables_in(content["panels"]):
             if table.keys() & {"dither", "template"} or table.get("watermark") == "gaussian":
@@ -99,10 +100,23 @@ class Experiment:
 
     def _needs_version_4(self) -> bool:
         curves = [panel.values(curve) for panel in self.panels for curve in panel.curves]
-        return any(any(preparation_of(each).values()) for each in self.pictures) or any(
-            each["show"] == ALL_KEYS or (each["host"] == fields.END_TO_END and each["watson"])
-            for each in curves
+        return (
+            any(any(preparation_of(each).values()) for each in self.pictures)
+            or any(panel.axes != "log" for panel in self.panels)
+            or any(
+                each["show"] == ALL_KEYS or (each["host"] == fields.END_TO_END and each["watson"])
+                for each in curves
+            )
         )
+
+
+def left_behind_by(experiment: Experiment, path: Path) -> list[Path]:
+    """The pictures and schemes that a file at `path` would name by their whole paths."""
+    schemes = (panel.values(c)["scheme"] for panel in experiment.panels for c in panel.curves)
+    sources = (registry.source_of(name) for name in schemes)
+    files = [Path(each.rpartition(":")[0]) for each in sources if isinstance(each, str)]
+    files += [Path(each.file) for each in experiment.pictures if each.file]
+    return [file for file in dict.fromkeys(files) if Path(seen_from(path.parent, file)).anchor]
 
 
 def _tables_in(entry: object) -> Iterator[dict[str, Any]]:
@@ -116,7 +130,7 @@ def _tables_in(entry: object) -> Iterator[dict[str, Any]]:
 def _load_schemes(document: dict[str, Any], folder: Path, run_code: Consent) -> None:
     """Put the name of each scheme in place of its file. None is run before all are allowed."""
     tables = [each for each in _tables_in(document) if user_code.names_code(each.get("scheme"))]
-    specs = [user_code.anchored(table["scheme"], folder) for table in tables]
+    specs = [_spec_in(folder, table["scheme"]) for table in tables]
     for file in dict.fromkeys(Path(spec.rpartition(":")[0]) for spec in specs):
         if not (run_code(file) if callable(run_code) else run_code):
             raise SettingsError(
@@ -127,19 +141,22 @@ def _load_schemes(document: dict[str, Any], folder: Path, run_code: Consent) -> 
         table["scheme"] = fields.load_scheme(spec)
 
 
+def _spec_in(folder: Path, spec: str) -> str:
+    file, _, name = user_code.anchored(spec, folder).rpartition(":")
+    return f"{_whole(Path(file))}:{name}"
+
+
+def _whole(file: Path) -> Path:
+    return located(file) if ".." in file.parts else file
+
+
 def _as_written(source: str | type, folder: Path) -> str:
     if isinstance(source, type):
         raise SettingsError(
             f"An experiment can name {source.__name__} only by its file: load it as FILE.py:Name."
         )
     file, _, name = source.rpartition(":")
-    return f"{_seen_from(folder, Path(file))}:{name}"
-
-
-def _seen_from(folder: Path, file: Path) -> str:
-    """A file in the experiment's own folder stays with it when the folder is moved."""
-    folder, file = Path(os.path.abspath(folder)), Path(os.path.abspath(file))  # noqa: PTH100
-    return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
+    return f"{seen_from(folder, Path(file))}:{name}"
 
 
 def _read_picture(table: object, folder: Path) -> HostPicture:
@@ -147,7 +164,9 @@ def _read_picture(table: object, folder: Path) -> HostPicture:
     picture = HostPicture(
         **_table("A picture", entries, ("file", "sample", "sigma", "fit", "keep_white", "srgb"))
     )
-    return replace(picture, file=str(folder.absolute() / picture.file)) if picture.file else picture
+    if not picture.file:
+        return picture
+    return replace(picture, file=str(_whole(folder.absolute() / picture.file)))
 
 
 def _read_panel(table: object, shared: Values) -> Panel:
@@ -159,7 +178,8 @@ def _read_panel(table: object, shared: Values) -> Panel:
         _read_curve(c) for c in checked_items("curves", entries.get("curves", [{}]), MOST_CURVES)
     ]
     sweep = _read_sweep(entries["sweep"]) if "sweep" in entries else None
-    return Panel(curves, settings, entries.get("quantity", "roc"), sweep, own.get("title", ""))
+    quantity, axes = entries.get("quantity", "roc"), entries.get("axes", "log")
+    return Panel(curves, settings, quantity, sweep, own.get("title", ""), axes)
 
 
 def _read_curve(table: object) -> Curve:
@@ -187,6 +207,7 @@ def _written_panel(panel: Panel) -> dict[str, Any]:
         "title": panel.title,
         "quantity": panel.quantity,
         "sweep": vars(panel.sweep) if panel.sweep else None,
+        **({} if panel.axes == "log" else {"axes": panel.axes}),
         "settings": written(panel.settings),
         "curves": [{"label": c.label or None, **written(c.settings)} for c in panel.curves],
     }

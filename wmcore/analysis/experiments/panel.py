@@ -13,6 +13,7 @@ from wmcore.base import Parameter, SettingsError, TextParameter, look_up
 
 MOST_CURVES = 24
 SWEEP_COUNT = Parameter("count", "How many values the sweep takes", 11, 1, 200, whole=True)
+_AXES = Parameter("axes", "The scales of a ROC", "log", choices=("log", "probit"))
 # The usual number of keys shows no rarer false alarms.
 _LOWEST_WITH_KEYS = 0.01
 _SPANS = {"dwr": (15.0, 20.0, 25.0, 30.0), "noise_sigma": (0.0, 5.0, 10.0, 20.0)}
@@ -83,15 +84,20 @@ class Curve:
 
 @dataclass(frozen=True)
 class Panel:
-    """One plot. A curve's settings override the panel's, and the sweep overrides both."""
+    """One plot. A curve's settings override the panel's, and the sweep overrides both.
+
+    The quantity "roc" is drawn on "log" or "probit" `axes`.
+    """
 
     curves: Sequence[Curve] = field(default_factory=lambda: (Curve(),))
     settings: Values = field(default_factory=dict)
     quantity: str = "roc"
     sweep: Sweep | None = None
     title: str = ""
+    axes: str = "log"
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "axes", _AXES.check(self.axes))
         object.__setattr__(self, "curves", checked_items("curves", self.curves, MOST_CURVES))
         object.__setattr__(self, "settings", fields.checked(self.settings))
         require_text(title=self.title)

@@ -3,21 +3,22 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from wmcore.analysis.experiments import fields
+from wmcore.analysis.experiments.axes import axes_of, false_alarms_of, on_axes
 from wmcore.analysis.experiments.densities import densities_of
 from wmcore.analysis.experiments.panel import Panel
 from wmcore.analysis.experiments.point import Point
 from wmcore.analysis.experiments.quantities import QUANTITIES
+from wmcore.analysis.experiments.readings import Reading
 from wmcore.analysis.experiments.snapshot import Densities, Snapshot
 from wmcore.analysis.intervals import Estimate
-from wmcore.analysis.plots import Axis, Series, complement, measured_rates
+from wmcore.analysis.plots import Axis, Series, measured_rates
 from wmcore.base import Array
 
-_POINTS_A_DECADE = 16
-_MOST_POINTS = 129
 _AXIS_LABELS = {
     "dwr": "DWR",
     "wnr": "WNR",
@@ -34,6 +35,14 @@ _AXIS_LABELS = {
 }
 
 
+class Readout(NamedTuple):
+    """A snapshot that is yet to go through `on_axes`. Without a sweep, each curve has a reading."""
+
+    panel: Panel
+    snapshot: Snapshot
+    readings: tuple[Reading, ...] = ()
+
+
 @dataclass
 class _Drawn:
     """A line and its densities, kept until what they were drawn from changes."""
@@ -45,10 +54,14 @@ class _Drawn:
 
 @dataclass
 class Plot:
-    """`points` holds, for each curve, its points in the order of the sweep."""
+    """`points` holds, for each curve, its points in the order of the sweep.
+
+    With `any_axes`, a ROC is computed at the rates of every kind of axes.
+    """
 
     panel: Panel
     points: list[list[Point]]
+    any_axes: bool = False
     notes: list[str] = field(default_factory=list)
     _drawn: dict[tuple[int, str], _Drawn] = field(default_factory=dict)
 
@@ -59,12 +72,31 @@ class Plot:
                 yield self._line(index, source)
 
     def snapshot(self, *, done: bool) -> Snapshot:
+        return on_axes(self._on_log_axes(done=done), self.panel)
+
+    def readout(self, *, done: bool) -> Readout:
+        snapshot = self._on_log_axes(done=done)
+        if self.panel.sweep or not all(self.points):
+            return Readout(self.panel, snapshot)
+        rocs = snapshot.series if axes_of(self.panel) else ()
+        readings = (
+            Reading.of(point, [each for each in rocs if each.curve == index])
+            for index, (point,) in enumerate(self.points)
+        )
+        return Readout(self.panel, snapshot, tuple(readings))
+
+    @property
+    def _quantity(self) -> str:
+        """Detections are computed as misses."""
+        return "roc" if axes_of(self.panel) else self.panel.quantity
+
+    def _on_log_axes(self, *, done: bool) -> Snapshot:
         drawn = list(self.lines())
         series = tuple(series for each in drawn for series in each.series)
         points = [point for curve in self.points for point in curve]
         return Snapshot(
             self.panel.title,
-            self.panel.quantity,
+            self._quantity,
             self._x_axis(series),
             self._y_axis(series, max((point.planned for point in points), default=0)),
             series,
@@ -89,7 +121,7 @@ class Plot:
         return drawn
 
     def _draw(self, drawn: _Drawn, index: int, source: str) -> None:
-        points, quantity = self.points[index], self.panel.quantity
+        points, quantity = self.points[index], self._quantity
         names = (
             index,
             self.panel.label(self.panel.curves[index]),
@@ -108,28 +140,24 @@ class Plot:
             return
         table = np.hstack(columns)
         x, y, *band = table[:, ~np.isnan(table[1])]
-        if band and (quantity == "detection" or QUANTITIES[quantity].rate):
+        if band and QUANTITIES[quantity].rate:
             series = measured_rates(names[:3], x, y, *band)
         else:
             series = Series(*names, x, y, *band)
         if x.size:
-            drawn.series = [complement(series) if quantity == "detection" else series]
+            drawn.series = [series]
 
     def _columns(self, point: Point, source: str) -> Array | None:
         """Rows of x and y, and for a simulation the ends of its band."""
         sweep = self.panel.sweep
-        rates = np.array([point.values["p_false_alarm"]]) if sweep else self._false_alarms()
-        x = np.array([point.values[sweep.name]], float) if sweep else rates
+        if sweep:
+            rates = np.array([point.values["p_false_alarm"]])
+            x = np.array([point.values[sweep.name]], float)
+        else:
+            x = rates = false_alarms_of(self.panel, any_axes=self.any_axes)
         y: Estimate | Array | None
         y = point.simulated(rates) if source == "simulated" else point.predicted(source, rates)
         return None if y is None else np.vstack([x, y])
-
-    def _false_alarms(self) -> Array:
-        if self.panel.quantity == "detection":
-            return np.r_[np.geomspace(1e-4, 0.02, 24, endpoint=False), np.linspace(0.02, 0.99, 98)]
-        decades = -math.log10(self.panel.values()["lowest_false_alarm"])
-        count = min(round(decades * _POINTS_A_DECADE) + 1, _MOST_POINTS)
-        return np.minimum(np.logspace(-decades, 0, count), 0.99)
 
     def _x_axis(self, series: Sequence[Series]) -> Axis:
         sweep, label = self.panel.sweep, _AXIS_LABELS["p_false_alarm"]
@@ -141,15 +169,11 @@ class Plot:
         if self.panel.quantity == "densities":
             ends = [end for each in series for end in each.x[[0, -1]]] or [0, 1]
             return Axis("Statistic L", False, float(min(ends)), float(max(ends)))
-        if self.panel.quantity == "detection":
-            return Axis(label, False, 0.0, 1.0)
         return Axis(label, True, self.panel.values()["lowest_false_alarm"], 1.0)
 
     def _y_axis(self, series: Sequence[Series], trials: int) -> Axis:
-        quantity = QUANTITIES[self.panel.quantity]
+        quantity = QUANTITIES[self._quantity]
         values = np.concatenate([each.y for each in series] or [np.ones(1)])
-        if self.panel.quantity == "detection":
-            return Axis(quantity.label, False, 0.0, 1.0)
         if self.panel.quantity == "densities":
             # A law that is one spike must not flatten the others.
             peaks = [float(each.y.max()) for each in series] or [1.0]

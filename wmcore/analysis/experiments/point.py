@@ -22,7 +22,7 @@ from wmcore.schemes import registry
 
 _USUAL_TRIALS, _USUAL_COEFFICIENTS, _USUAL_KEYS = 100_000, 1_000_000_000, 40
 # A fit takes some milliseconds, and a run can only stop between chunks.
-_USUAL_FITS, _FITS_A_CHUNK = 100, 10
+_USUAL_FITS, _FITS_A_CHUNK, _SKETCHED_FITS = 100, 10, 2
 
 
 class Point:
@@ -50,6 +50,14 @@ class Point:
         if isinstance(laws, AllKeys) and isinstance(self.tally, Scores):
             return WITHDRAWN if is_refuted(laws, self.tally.marked) else ""
         return self._unpredicted
+
+    @property
+    def is_predicted(self) -> bool:
+        """Whether it can be drawn without trials."""
+        return any(
+            each is not None and (not isinstance(each, Hypotheses) or each.marked is not None)
+            for each in self.predictions.values()
+        )
 
     def score(self, statistics: Array) -> Array:
         if isinstance(self.subject, Model):
@@ -106,9 +114,22 @@ class Point:
         for index, done in enumerate(range(0, self.planned, size)):
             yield partial(self._chunk, index, min(size, self.planned - done), stop)
 
-    def _over_all_keys(self, subject: PixelTrials) -> Callable[[], None]:
+    def sketch(self, coefficients: int, *, exact: bool) -> None:
+        """Find a rough law or, if allowed, the `exact` one. Failing that, run a few trials."""
+        subject, quantity = self.subject, self.quantity
+        if isinstance(subject, PixelTrials):
+            if quantity.detects:
+                self._over_all_keys(subject, rough=True)()
+            return
+        if exact and quantity.exact:
+            self.predictions["exact"] = quantity.exact(subject)
+        if self.planned and not self.is_predicted:
+            count = _SKETCHED_FITS if quantity.fits else coefficients // subject.length
+            self._chunk(0, min(max(count, _SKETCHED_FITS), self.planned), threading.Event())()
+
+    def _over_all_keys(self, subject: PixelTrials, *, rough: bool = False) -> Callable[[], None]:
         try:
-            laws = subject.pipeline.all_keys(subject.contender, subject.steps)
+            laws = subject.pipeline.all_keys(subject.contender, subject.steps, rough=rough)
         except Unpredictable as reason:
             return partial(setattr, self, "_unpredicted", str(reason))
         return partial(self.predictions.__setitem__, ALL_KEYS, laws)

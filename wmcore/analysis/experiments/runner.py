@@ -3,16 +3,19 @@
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
 
 from wmcore.analysis.experiments import fields
 from wmcore.analysis.experiments.panel import Curve, Panel
-from wmcore.analysis.experiments.plot import Plot
+from wmcore.analysis.experiments.plot import Plot, Readout
 from wmcore.analysis.experiments.point import Point
 from wmcore.analysis.experiments.quantities import QUANTITIES
 from wmcore.analysis.experiments.snapshot import Snapshot
 from wmcore.analysis.simulation import advance
 from wmcore.base import SettingsError
 from wmcore.pictures import Picture
+
+T = TypeVar("T")
 
 _FIRST_SECONDS = 0.06
 _SHORTEST_PAUSE = 0.15
@@ -33,16 +36,34 @@ def run(
     early once `cancelled` returns true. The setting `picture` picks from `pictures`.
     """
     plot = Plot(panel, [[] for _ in panel.curves])
+    yield from _reports(plot, pictures, plot.snapshot, cancelled, threads)
+
+
+def watch(
+    panel: Panel, pictures: Sequence[Picture], cancelled: Callable[[], bool]
+) -> Iterator[Readout]:
+    """As `run`, for a window in which the axes and the false-alarm rate are chosen afterwards."""
+    plot = Plot(panel, [[] for _ in panel.curves], any_axes=True)
+    yield from _reports(plot, pictures, plot.readout, cancelled, None)
+
+
+def _reports(
+    plot: Plot,
+    pictures: Sequence[Picture],
+    report: Callable[..., T],
+    cancelled: Callable[[], bool],
+    threads: int | None,
+) -> Iterator[T]:
     due = time.perf_counter() + _FIRST_SECONDS
     for _ in _prepare(plot, pictures):
         if cancelled():
             return
         if time.perf_counter() > due:
-            yield plot.snapshot(done=False)
+            yield report(done=False)
             due = time.perf_counter() + _SHORTEST_PAUSE
     points = [point for curve in plot.points for point in curve]
     _check_memory(points)
-    yield plot.snapshot(done=False)
+    yield report(done=False)
 
     first_round = sum(point.planned > 0 for point in points)
     due = time.perf_counter() + _SHORTEST_PAUSE
@@ -51,12 +72,12 @@ def run(
             started = time.perf_counter()
             if any(cancelled() for _ in plot.lines()):
                 return
-            snapshot = plot.snapshot(done=False)
+            latest = report(done=False)
             pause = max(_SHORTEST_PAUSE, _PAUSE_FACTOR * (time.perf_counter() - started))
-            yield snapshot
+            yield latest
             due = time.perf_counter() + min(pause, 1.0)
     if not (cancelled() or any(cancelled() for _ in plot.lines())):
-        yield plot.snapshot(done=True)
+        yield report(done=True)
 
 
 def finish(
@@ -71,7 +92,7 @@ def _prepare(plot: Plot, pictures: Sequence[Picture]) -> Iterator[None]:
     panel = plot.panel
     for curve, points in zip(panel.curves, plot.points, strict=True):
         refusals = []
-        for values in _swept(panel, curve):
+        for values in swept_values(panel, curve):
             try:
                 points.append(Point(values, QUANTITIES[panel.quantity], pictures))
             except SettingsError as error:
@@ -85,7 +106,8 @@ def _prepare(plot: Plot, pictures: Sequence[Picture]) -> Iterator[None]:
             plot.notes.append(f"{label} lacks {len(refusals)} of its points. {refusals[0]}")
 
 
-def _swept(panel: Panel, curve: Curve) -> list[fields.Values]:
+def swept_values(panel: Panel, curve: Curve) -> list[fields.Values]:
+    """A curve's settings at each value of the sweep."""
     sweep = panel.sweep
     steps = [{sweep.name: value} for value in sweep.values] if sweep else [{}]
     return [fields.completed(panel.settings, curve.settings, step) for step in steps]

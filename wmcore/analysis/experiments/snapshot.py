@@ -8,6 +8,17 @@ from wmcore.analysis.plots import Axis, Series
 from wmcore.base import Array
 
 
+def position_of(x: Array, false_alarm: Array, wanted: float) -> float:
+    """Where, right of the likeliest false alarms, their rate first falls to the wanted one."""
+    middle = int(np.searchsorted(x, 0.0)) if x[0] < 0 < x[-1] else 0
+    x, false_alarm = x[middle:], false_alarm[middle:]
+    met = np.flatnonzero(false_alarm <= wanted)
+    if not met.size or not met[0]:
+        return float(x[np.argmin(np.abs(false_alarm - wanted))])
+    pair = [met[0], met[0] - 1]
+    return float(np.interp(wanted, false_alarm[pair], x[pair]))
+
+
 @dataclass(frozen=True, eq=False)
 class Densities:
     """The statistic's densities under H0 and H1, and the rates of a threshold at each `x`.
@@ -34,6 +45,10 @@ class Densities:
             np.interp(position, self.x, p) for p in (self.p_false_alarm, self.p_miss)
         )
         return float(false_alarm), float(miss)
+
+    def position(self, p_false_alarm: float) -> float:
+        """Where a threshold meets this false-alarm probability."""
+        return position_of(self.x, self.p_false_alarm, p_false_alarm)
 
     def accepted(self, position: float) -> Array:
         """For each `x`, whether the detector says "marked" with the threshold at this position."""

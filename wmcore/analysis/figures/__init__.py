@@ -1,7 +1,7 @@
 """The dissertation's figures as a `gallery` of experiments, and any experiment's results as
 plots."""
 
-from wmcore.analysis.figures import gallery, overruling
+from wmcore.analysis.figures import gallery, overruling, story, thumbnails
 from wmcore.analysis.figures.computing import Figure, adapted, computed, drawings_of, figure
 from wmcore.analysis.figures.drawings import curve_inks, curve_styles, panel_drawing
 from wmcore.analysis.figures.gallery import Preset
@@ -18,4 +18,6 @@ __all__ = [
     "gallery",
     "overruling",
     "panel_drawing",
+    "story",
+    "thumbnails",
 ]

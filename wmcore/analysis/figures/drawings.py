@@ -96,7 +96,8 @@ def panel_drawing(panel: Panel, snapshot: Snapshot) -> Drawing:
 
 def _remark_on(series: Series, snapshot: Snapshot) -> str:
     """The legend must name curves that cannot be seen, or that lie on one another."""
-    if series.source != "simulated" and snapshot.y.log and series.y.max() < snapshot.y.low:
+    has_floor = snapshot.y.log or snapshot.y.probit
+    if series.source != "simulated" and has_floor and series.y.max() < snapshot.y.low:
         return " (below the plot)"
     unseen = snapshot.done and series.bound is not None and series.bound.all()
     return " (no error seen)" if unseen else ""

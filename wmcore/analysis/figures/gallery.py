@@ -15,6 +15,7 @@ from wmcore.pictures import Picture
 
 # Each stand-in, and the σ that the text gives for the picture whose place it takes.
 STAND_IN_SIGMAS = {"raccoon": 19.74, "gravel": 16.04, "ihc": 24.32, "grass": 32.12}
+_KINDS = {"": "Figure", "table": "Table", "appendix": "Appendix"}
 _NUMBER = re.compile(r"(\d+\.\d+|E(?=-))(-[a-z]+)?[a-z]?")
 
 
@@ -29,6 +30,20 @@ class Preset:
     @property
     def description(self) -> str:
         return self.experiment.description
+
+    @property
+    def chapter(self) -> str:
+        return re.split(r"[.-]", self.number)[0]
+
+    @property
+    def kind(self) -> str:
+        """Return "Figure", "Table", "Appendix", or "§" for one that the text only discusses."""
+        return _KINDS.get(self.number.partition("-")[2], "§")
+
+    @property
+    def name(self) -> str:
+        """As the dissertation calls it: "Figure 8.2" and "Table 8.2" are two things."""
+        return f"{self.kind} {self.number.partition('-')[0]}".replace("§ ", "§")
 
 
 @cache
@@ -58,12 +73,19 @@ def load(name: PathLike, *, run_code: Consent = False) -> Experiment:
     return replace(experiment, panels=[panels[letter]])
 
 
+def host_of(path: Path) -> HostPicture:
+    """A sample goes by its name, since it lies elsewhere in each installation."""
+    if resources.samples_by_name().get(path.stem) == path.absolute():
+        return HostPicture(sample=path.stem)
+    return HostPicture(file=str(path.absolute()))
+
+
 def hosts_of(experiment: Experiment, own: Sequence[Path] = ()) -> list[HostPicture]:
     """What the experiment's `picture` setting counts, with the user's `own` pictures first.
 
     They take the places of those that it names. If it names none, the four samples follow them.
     """
-    given = [HostPicture(file=str(path.absolute())) for path in own]
+    given = [host_of(path) for path in own]
     if experiment.pictures:
         return [*given, *experiment.pictures[len(given) :]]
     return [*given, *(HostPicture(sample=path.stem) for path in resources.sample_pictures())]
@@ -136,10 +158,8 @@ def _sample(host: HostPicture) -> Picture:
 
 def _preset(path: Path) -> Preset:
     experiment = Experiment.load(path)
-    section, _, topic = path.stem.partition("-")
-    kind = {"": "Figure ", "table": "Table ", "appendix": "Appendix "}.get(topic, "§")
-    title = f"{kind}{section}: {experiment.title}"
-    return Preset(path.stem, experiment.title, replace(experiment, title=title))
+    preset = Preset(path.stem, experiment.title, experiment)
+    return replace(preset, experiment=replace(experiment, title=f"{preset.name}: {preset.title}"))
 
 
 def _files() -> dict[str, Path]:

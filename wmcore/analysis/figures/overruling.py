@@ -4,7 +4,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from wmcore.analysis.experiments import FIELDS, QUANTITIES, Curve, Experiment, Panel, fields
+from wmcore.analysis.experiments import (
+    FIELDS,
+    MOST_CURVES,
+    QUANTITIES,
+    Curve,
+    Experiment,
+    Panel,
+    Values,
+    fields,
+)
 from wmcore.base import SettingsError
 from wmcore.marks import ROBUST
 from wmcore.schemes import registry
@@ -48,6 +57,8 @@ def with_rival_in(panel: Panel, scheme: str) -> Panel | None:
     has_form = scheme == ROBUST or scheme in registry.table(hiding=quantity.hides)
     if not (has_form and (quantity.detects or quantity.rate or panel.quantity == "distortion")):
         return None
+    if len(panel.curves) == MOST_CURVES or not _suits(scheme, panel.values(first), quantity.hides):
+        return None
     # No formula covers a user's scheme.
     needs_trials = registry.source_of(scheme) and "simulated" not in fields.sources_of(
         panel.values(first)
@@ -56,4 +67,15 @@ def with_rival_in(panel: Panel, scheme: str) -> Panel | None:
         name: value for name, value in first.settings.items() if name in FIELDS and name != "best"
     }
     own |= {"scheme": scheme} | ({"show": "all"} if needs_trials else {})
+    if panel.settings.get("best"):
+        # The search is for the orders of the panel's own schemes.
+        own["best"] = None
     return replace(panel, curves=[*panel.curves, Curve(own)])
+
+
+def _suits(name: str, values: Values, hides: bool) -> bool:
+    """Whether a scheme can mark this host. One that cannot would stop the panel's other curves."""
+    if name == ROBUST:
+        return bool(values["host"] == fields.END_TO_END)
+    scheme = registry.table(hiding=hides)[name]
+    return scheme.suits_magnitudes or not fields.has_magnitudes(values)

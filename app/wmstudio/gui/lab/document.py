@@ -22,8 +22,10 @@ class Document:
     def is_saved(self) -> bool:
         return self.experiment in self._kept
 
-    def change(self, experiment: Experiment, shown_panel: int) -> None:
-        self._earlier.append((self.experiment, self.path, shown_panel))
+    def change(self, experiment: Experiment, shown_panel: int, *, goes_on: bool = False) -> None:
+        """A change that `goes_on` from the last, as in a drag, is undone together with it."""
+        if not goes_on:
+            self._earlier.append((self.experiment, self.path, shown_panel))
         self.experiment = experiment
 
     def keep(self, path: Path | None) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
@@ -11,13 +12,14 @@ from wmcore.analysis import Panel, Sweep
 from wmcore.analysis.experiments import MOST_CURVES, QUANTITIES, SWEEP_COUNT, fields
 from wmcore.analysis.figures import curve_styles
 from wmcore.base import Parameter, TextParameter, WatermarkError
+from wmstudio.gui.lab.chain_field import ChainField
 from wmstudio.gui.plotting.pens import swatch_of
 from wmstudio.gui.theme import LARGE, SMALL, Theme
 from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.inputs import Choice, Fold, fill_menu, menu_button
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.parameter_form import ParameterForm, title_of
-from wmstudio.presenters import lab_edits
+from wmstudio.presenters import lab_edits, lab_sliders
 
 _SPACING = Parameter(
     "spacing", "How the values are spread", "even", choices=("even", "logarithmic")
@@ -38,8 +40,14 @@ class _CurveList(QListWidget):
             self.fit()
 
 
+def _is_plain(parameter: Parameter) -> bool:
+    """Whether a form can edit it. The chain has an editor of its own."""
+    return parameter.name != "chain"
+
+
 class PanelEditor(QWidget):
-    edited = Signal(object)
+    # The panel, and what is being dragged if anything is.
+    edited = Signal(object, object)
     refused = Signal(str)
     remarked = Signal(str)
     curve_chosen = Signal(int)
@@ -50,6 +58,7 @@ class PanelEditor(QWidget):
         self.quantity = Choice("Plot", {name: each.title for name, each in QUANTITIES.items()})
         self.sweep, self.shared = ParameterForm(), ParameterForm()
         self.more, self.curve = ParameterForm(), ParameterForm()
+        self.chain, self.own_chain = ChainField("Attacks"), ChainField("Its attacks")
         self.curves = _CurveList()
         self.curves.setAccessibleName("Curves")
         self.curves.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -61,12 +70,13 @@ class PanelEditor(QWidget):
         self.setLayout(
             column(
                 section("Plot", self.quantity, self.sweep),
-                section("All curves", self.shared, Fold("More settings", self.more)),
+                section("All curves", self.shared, self.chain, Fold("More settings", self.more)),
                 section(
                     "Curves",
                     self.curves,
                     self.label,
                     self.curve,
+                    self.own_chain,
                     row(self.override, None),
                     row(self.follow, None),
                     beside=row(self.add, self.remove, spacing=SMALL),
@@ -77,8 +87,10 @@ class PanelEditor(QWidget):
         self.quantity.currentIndexChanged.connect(self._choose_quantity)
         self.sweep.changed.connect(lambda name: self._edit(self._swept, name))
         for form in (self.shared, self.more):
-            form.changed.connect(partial(self._set_shared, form))
-        self.curve.changed.connect(lambda name: self._set_own(name, self.curve.values[name]))
+            form.changed.connect(partial(self._read, form, self._set_shared))
+        self.curve.changed.connect(partial(self._read, self.curve, self._set_own))
+        self.chain.edited.connect(partial(self._set_shared, "chain"))
+        self.own_chain.edited.connect(partial(self._set_own, "chain"))
         self.label.changed.connect(self._set_label)
         self.curves.currentRowChanged.connect(self._choose_curve)
         theme.changed.connect(self._list_curves)
@@ -89,6 +101,9 @@ class PanelEditor(QWidget):
 
     def present(self, panel: Panel, *, afresh: bool = False) -> None:
         """`afresh` is for another panel; otherwise no field leaves the place where it is edited."""
+        if panel is self._panel and not afresh:
+            return
+        afresh = afresh or panel.settings.get("host") != self._panel.settings.get("host")
         self._panel = panel
         self.quantity.show_value(panel.quantity)
         self._present_sweep()
@@ -96,19 +111,24 @@ class PanelEditor(QWidget):
         if not afresh:
             rest += [each for each in first if each.name in self.more.fields]
             first = [each for each in first if each not in rest]
-        self.shared.present(first, panel.values())
-        self.more.present(rest, panel.values())
+        values = panel.values()
+        stops = lab_sliders.stops_for(values)
+        self.shared.present(filter(_is_plain, first), values, stops)
+        self.more.present(filter(_is_plain, rest), values, stops)
+        self.chain.present(values["chain"], applies=not all(map(_is_plain, first + rest)))
         self._list_curves()
         self._present_curve()
 
-    def _edit(self, change: Callable[..., Panel], *arguments: object, **keywords: object) -> None:
+    def _edit(
+        self, change: Callable[..., Panel], *arguments: object, dragged: object = None
+    ) -> None:
         try:
-            panel = change(self._panel, *arguments, **keywords)
+            panel = change(self._panel, *arguments)
         except WatermarkError as error:
             self.refused.emit(str(error))
             return
         self.present(panel)
-        self.edited.emit(panel)
+        self.edited.emit(panel, dragged)
 
     def _choose_quantity(self) -> None:
         before = lab_edits.schemes_of(self._panel)
@@ -116,17 +136,20 @@ class PanelEditor(QWidget):
         if dropped := ", ".join(sorted(before - lab_edits.schemes_of(self._panel))):
             self.remarked.emit(f"Left out as unsuited to this plot: {dropped}. Undo goes back.")
 
-    def _set_shared(self, form: ParameterForm, name: str) -> None:
-        self._set(name, lab_edits.with_shared, name, form.values[name])
+    def _read(self, form: ParameterForm, setter: Callable[..., None], name: str) -> None:
+        field = form.fields[name]
+        setter(name, field.value, field if field.was_slid else None)
 
-    def _set_own(self, name: str, value: object) -> None:
-        self._set(name, lab_edits.with_curve, self.chosen_curve, **{name: value})
+    def _set_shared(self, name: str, value: object, dragged: object) -> None:
+        self._set(name, partial(lab_edits.with_shared, name=name, value=value), dragged)
 
-    def _set(
-        self, name: str, change: Callable[..., Panel], *arguments: object, **values: object
-    ) -> None:
+    def _set_own(self, name: str, value: Any, dragged: object = None) -> None:
+        change = partial(lab_edits.with_curve, index=self.chosen_curve, **{name: value})
+        self._set(name, change, dragged)
+
+    def _set(self, name: str, change: Callable[[Panel], Panel], dragged: object) -> None:
         before = self._panel
-        self._edit(change, *arguments, **values)
+        self._edit(change, dragged=dragged)
         if name in ("host", "domain") and (remark := lab_edits.left_behind(before, self._panel)):
             self.remarked.emit(remark)
 
@@ -188,7 +211,8 @@ class PanelEditor(QWidget):
         curve = self._panel.curves[self.chosen_curve]
         values = self._panel.values(curve)
         own, others = lab_edits.curve_fields(self._panel, curve)
-        self.curve.present(own, values)
+        self.curve.present(filter(_is_plain, own), values, lab_sliders.stops_for(values))
+        self.own_chain.present(values["chain"], applies=not all(map(_is_plain, own)))
         actions = {title_of(p): partial(self._set_own, p.name, values[p.name]) for p in others}
         fill_menu(self.override.menu(), actions)
         self.label.present([_LABEL], {"label": curve.label or None})

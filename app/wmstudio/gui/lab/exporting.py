@@ -28,7 +28,7 @@ _FIELDS = (
 class ExportForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.form, self.bare = ParameterForm(), QCheckBox("Leave out the title and the settings")
+        self.form, self.bare = ParameterForm(), QCheckBox("Leave out the titles and the settings")
         self.form.present(_FIELDS, {})
         self.setLayout(column(self.form, self.bare))
 

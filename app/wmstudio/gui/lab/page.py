@@ -1,7 +1,6 @@
 """The Lab page."""
 
-import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,8 +8,8 @@ from pathlib import Path
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QStackedWidget
 
-from wmcore import analysis
 from wmcore.analysis import Experiment, HostPicture, Panel, Snapshot
+from wmcore.analysis.experiments import on_axes
 from wmcore.analysis.figures import gallery
 from wmcore.base import WatermarkError
 from wmcore.pictures import Picture
@@ -24,30 +23,34 @@ from wmstudio.gui.lab.exporting import ExportForm, export_panels
 from wmstudio.gui.lab.gallery import Gallery
 from wmstudio.gui.lab.outline import OutlineEditor
 from wmstudio.gui.lab.plots import LabPlots
+from wmstudio.gui.lab.running import Runner
 from wmstudio.gui.lab.survey import SurveyView
 from wmstudio.gui.page import Page
 from wmstudio.gui.state.studio import Studio
-from wmstudio.gui.theme import LARGE
+from wmstudio.gui.theme import MEDIUM, SMALL
 from wmstudio.gui.transfer import Loader
 from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.inputs import Fold, menu_button
 from wmstudio.gui.widgets.layouts import column, frame, row, scrolling, side_panel
 from wmstudio.gui.widgets.notice import Notice
-from wmstudio.presenters import figures, lab_edits
+from wmstudio.presenters import figures, lab_edits, lab_gallery
 
 
 class LabPage(Page):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self._document = Document(lab_edits.first_experiment())
-        self.snapshot: Snapshot | None = None
-        self.lane, self._listing, self.exporting = Lane(self), Lane(self), Lane(self)
+        self.runner, self._listing, self.exporting = Runner(self), Lane(self), Lane(self)
         self._needs_run = True
+        # What the last change dragged. All of one drag is one step to undo.
+        self._dragged: object = None
+        # What the notice says of the run: its notes, or why it was refused.
+        self._notes: tuple[str, ...] = ()
         captions = self.captions = Captions()
         self.panels = captions.panels
-        self.plots, self.gallery = LabPlots(studio.theme), Gallery()
+        self.plots, self.gallery = LabPlots(studio.theme), Gallery(studio.theme)
         self.editor, self.notice = PanelEditor(studio.theme, self.panel), Notice()
-        self.run_button = button("Stop", self._run_or_stop)
+        self.run_button = button("Stop", self._run_or_stop, "quiet")
         self.gallery_button = button("Gallery of figures…", self.show_gallery, "primary")
         self.bench, self.survey = BenchView(studio.theme), SurveyView(studio.theme)
         self.outline, self.export_form = OutlineEditor(), ExportForm()
@@ -71,16 +74,18 @@ class LabPage(Page):
         heading = row(
             captions.title, self.pictures, self.tools, self.gallery_button, grow=captions.title
         )
-        status = row(captions.counter, captions.progress, self.run_button, grow=captions.counter)
+        running = (captions.counter, captions.progress, self.run_button)
         self._work = frame(
             column(
                 heading,
-                captions.description,
+                row(captions.description, captions.step, grow=captions.description),
                 self.panels,
                 plots := scrolling(self.plots),
                 captions.scaling,
                 self.notice,
-                status,
+                row(self.plots.bar, *running, grow=captions.counter),
+                self.plots.table,
+                spacing=SMALL + 2,
                 grow=plots,
             )
         )
@@ -92,7 +97,7 @@ class LabPage(Page):
             button("Save…", self.save, tip="Save this experiment (Ctrl+S)."),
             button("Export…", self.export, tip="Save this plot as PDF, PNG, SVG or CSV (Ctrl+E)."),
         )
-        main = column(self._stack, margin=LARGE)
+        main = column(self._stack, margin=MEDIUM)
         folds = Fold("Titles and panels", self.outline), Fold("How to export", self.export_form)
         self._side = side_panel(self.editor, *folds, footer=files)
         self.setLayout(row(main, self._side, spacing=0, grow=main))
@@ -106,6 +111,16 @@ class LabPage(Page):
     @property
     def panel(self) -> Panel:
         return self.experiment.panels[max(self.panels.currentIndex(), 0)]
+
+    @property
+    def snapshot(self) -> Snapshot | None:
+        """The run's results so far. A slider's sketch is none."""
+        shown = None if self.runner.is_sketch else self.runner.shown
+        return shown and on_axes(shown.snapshot, self.panel)
+
+    @property
+    def is_busy(self) -> bool:
+        return self.runner.is_busy or self.plots.is_drawing
 
     @property
     def unfinished(self) -> str:
@@ -138,7 +153,7 @@ class LabPage(Page):
     def show_gallery(self) -> None:
         self._stack.setCurrentWidget(self.gallery)
         self.gallery.setFocus()
-        self._listing.submit(lambda _: gallery.presets(), self.gallery.fill, self.complain)
+        self._listing.submit(lambda _: lab_gallery.cards(), self.gallery.fill, self.complain)
 
     def show_bench(self) -> None:
         self._stack.setCurrentWidget(self.bench)
@@ -200,20 +215,18 @@ class LabPage(Page):
             if uses_pictures and not is_pasted:
                 experiment = replace(experiment, pictures=self._hosts)
             try:
-                experiment.save(path, overwrite=True)
+                remarks = lab_edits.save(experiment, path, is_pasted=is_pasted)
             except WatermarkError as error:
                 self.complain(str(error))
                 return
             self._document.keep(path)
-            if is_pasted:
-                lacks = "A pasted picture has no file, so the experiment cannot name it."
-                self.notice.say(f"Saved {path.name}. {lacks}", "warning")
-            else:
-                self.notice.say(f"Saved {path.name}.", "good")
+            self.notice.say(
+                " ".join([f"Saved {path.name}.", *remarks]), "warning" if remarks else "good"
+            )
 
     def export(self) -> None:
         experiment, index = self.experiment, self.panels.currentIndex()
-        finished = self.snapshot if not self.lane.busy else None
+        finished = self.snapshot if not self.runner.is_busy else None
         known = [finished if each == index else None for each in range(len(experiment.panels))]
         if not self.export_form.wants_all:
             experiment, known = replace(experiment, panels=[self.panel]), [finished]
@@ -245,7 +258,7 @@ class LabPage(Page):
             self.exporting.stop()
             self.notice.say("Nothing was exported.", "warning")
         else:
-            self.lane.stop()
+            self.runner.stop()
 
     def showEvent(self, event: QShowEvent) -> None:
         if self._needs_run:
@@ -279,15 +292,17 @@ class LabPage(Page):
     def _load_scheme(self, file: Path) -> None:
         try:
             if spec := own_schemes.chosen_class(self, file):
-                self._edit(lab_edits.with_own_scheme(self.panel, spec))
+                experiment, remark = lab_edits.with_own_scheme(self.experiment, spec)
+                self._change(experiment, self.panels.currentIndex())
                 # Its file may have changed, although the experiment has not.
                 self._present(self.panels.currentIndex())
+                self.notice.say(remark, "warning")
         except WatermarkError as error:
             self.complain(str(error))
 
     def _connect(self) -> None:
         self._stack.currentChanged.connect(
-            lambda: self._side.setVisible(self._stack.currentWidget() in (self._work, self.gallery))
+            lambda: self._side.setVisible(self._stack.currentWidget() is self._work)
         )
         for view in (self.bench, self.survey):
             view.dismissed.connect(lambda: self._stack.setCurrentWidget(self._work))
@@ -298,13 +313,20 @@ class LabPage(Page):
         self.editor.remarked.connect(lambda text: self.notice.say(text, "warning"))
         self.editor.curve_chosen.connect(self.plots.choose_curve)
         self.gallery.chosen.connect(self.show_experiment)
+        self.captions.step.wanted.connect(self.show_experiment)
         self.gallery.dismissed.connect(self.stop)
-        self.lane.busy_changed.connect(
-            lambda busy: self.run_button.setText("Stop" if busy else "Run again")
+        self.plots.edited.connect(self._edit)
+        self.plots.failed.connect(self.complain)
+        self.plots.table.row_chosen.connect(self.editor.curves.setCurrentRow)
+        self.runner.changed.connect(self._show_results)
+        self.runner.refused.connect(self._refuse)
+        self.runner.busy_changed.connect(
+            lambda: self.run_button.setText("Stop" if self.runner.is_busy else "Run again")
         )
         self.studio.picture_changed.connect(self._follow_picture)
 
     def _show_panel(self) -> None:
+        self._dragged = None
         self.editor.present(self.panel, afresh=True)
         self.outline.present(self.experiment, self.panels.currentIndex())
         self._run()
@@ -317,19 +339,29 @@ class LabPage(Page):
         self._stack.setCurrentWidget(self._work)
         self.captions.show_titles(self.experiment, index)
 
-    def _edit(self, panel: Panel) -> None:
+    def _edit(self, panel: Panel, dragged: object) -> None:
         index = self.panels.currentIndex()
-        self._change(lab_edits.with_panel(self.experiment, index, panel), index)
+        self._change(lab_edits.with_panel(self.experiment, index, panel), index, dragged)
 
-    def _change(self, experiment: Experiment, index: int) -> None:
+    def _change(self, experiment: Experiment, index: int, dragged: object = None) -> None:
         if experiment == self.experiment:
             return
-        before = (self.panel, self.experiment.pictures)
-        self._document.change(experiment, self.panels.currentIndex())
+        computed, pictures = lab_edits.as_computed(self.panel), self.experiment.pictures
+        # The rate starts no run that would tell when it has come to rest.
+        is_moving = self.runner.is_sliding or dragged is self.plots.bar
+        goes_on = dragged is not None and dragged is self._dragged and is_moving
+        self._document.change(experiment, self.panels.currentIndex(), goes_on=goes_on)
+        self._dragged = dragged
         self._show_titles(index)
         self.editor.present(self.panel)
         self.outline.present(experiment, index)
-        if before != (self.panel, experiment.pictures):
+        self.plots.show_panel(self.panel)
+        is_same = (computed, pictures) == (lab_edits.as_computed(self.panel), experiment.pictures)
+        if dragged and not is_same:
+            self.runner.slide(self.panel)
+        elif is_same and (dragged or not self.runner.is_sketch):
+            self.plots.redraw()
+        else:
             self._run()
 
     def _follow_picture(self) -> None:
@@ -337,31 +369,34 @@ class LabPage(Page):
             self._run()
 
     def _run_or_stop(self) -> None:
-        self.lane.stop() if self.lane.busy else self._run()
+        self.runner.stop() if self.runner.is_busy else self._run()
 
     def _run(self) -> None:
-        panel, pictures = self.panel, self._pictures()
-        self.snapshot, self._needs_run = None, not self.isVisible()
+        self._needs_run, self._notes = not self.isVisible(), ()
         self.notice.clear()
-        self.captions.clear_progress()
-        self.plots.wait(panel, "Computing…")
+        self.plots.show_panel(self.panel)
+        if self.isVisible():
+            self.runner.start(self.panel, self._pictures())
+        else:
+            self.runner.clear()
         self.plots.choose_curve(self.editor.chosen_curve)
 
-        def work(cancel: threading.Event) -> Iterator[Snapshot]:
-            yield from analysis.run(panel, pictures, cancelled=cancel.is_set)
-
-        if self.isVisible():
-            self.lane.submit(
-                work, partial(self._show_snapshot, panel), partial(self._refuse, panel)
-            )
-
-    def _refuse(self, panel: Panel, sentence: str) -> None:
-        self.plots.wait(panel, "These settings cannot be computed")
+    def _refuse(self, sentence: str) -> None:
+        self._notes = (sentence,)
+        self.captions.clear_progress()
+        self.plots.wait("These settings cannot be computed")
         self.complain(sentence)
 
-    def _show_snapshot(self, panel: Panel, snapshot: Snapshot) -> None:
-        if snapshot.notes != (self.snapshot.notes if self.snapshot else ()):
-            self.notice.say("\n".join(snapshot.notes[:3]), "warning")
-        self.snapshot = snapshot
-        self.plots.present(panel, snapshot)
-        self.captions.show_progress(snapshot, gallery.used_by(panel, self._hosts))
+    def _show_results(self) -> None:
+        if (shown := self.runner.shown) is None:
+            self.captions.clear_progress()
+            self.plots.wait("Computing…")
+            return
+        if shown.snapshot.notes != self._notes:
+            self._notes = shown.snapshot.notes
+            self.notice.say("\n".join(self._notes[:3]), "warning")
+        self.plots.present(shown, self.runner.before)
+        if self.runner.is_sketch:
+            self.captions.show_sketching()
+        else:
+            self.captions.show_progress(shown.snapshot, gallery.used_by(self.panel, self._hosts))

@@ -1,145 +1,173 @@
-"""A panel's plot, and beside a ROC the densities with their draggable threshold."""
+"""A panel's plot; and for a ROC, its densities and its table at one false-alarm rate."""
 
-import pyqtgraph as pg
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QKeyEvent
+from functools import partial
+
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from wmcore.analysis import Densities, Panel, Snapshot
-from wmcore.analysis.figures import curve_inks, panel_drawing
+from wmcore.analysis.experiments import Readout, axes_of, on_axes, with_axes
+from wmcore.analysis.figures import curve_inks
 from wmcore.analysis.plots import Drawing
+from wmstudio.gui.jobs import Lane
 from wmstudio.gui.plotting.chart import Chart
+from wmstudio.gui.plotting.operating import (
+    CHOOSE_RATE,
+    MOST_ROWS,
+    MOVE_THRESHOLD,
+    OperatingBar,
+    OperatingTable,
+)
 from wmstudio.gui.theme import Theme
-from wmstudio.gui.widgets.basics import label, tooltip
+from wmstudio.gui.widgets.basics import button
 from wmstudio.gui.widgets.layouts import row
-from wmstudio.presenters import lab_plots, wording
+from wmstudio.presenters import lab_plots, lab_tables
 
-_REST_MS = 20
-_KEY_STEPS = {Qt.Key.Key_Left: -0.01, Qt.Key.Key_Right: 0.01}
+_REST_MS = 10
 
 
 class LabPlots(QWidget):
+    """The page places the `bar` and the `table`, so that they stay in sight."""
+
+    # The panel with another rate or other axes, and what is being dragged if anything is.
+    edited = Signal(object, object)
+    failed = Signal(str)
+
     def __init__(self, theme: Theme) -> None:
         super().__init__()
-        self._theme = theme
-        self._result: tuple[Panel, Snapshot] | None = None
-        self._main: Drawing | None = None
-        self._curve = 0
-        self._is_dragged = self._is_stale = self._densities_are_due = False
+        self._panel, self._curve = Panel(), 0
+        self._readout: Readout | None = None
+        self._before: Snapshot | None = None
+        self._is_stale = self._rest_is_due = False
         self._resting = QTimer(self, singleShot=True, interval=_REST_MS)
         self._resting.timeout.connect(self._draw_next)
-        self.main, self.densities = Chart("Plot", theme), Chart("Densities and threshold", theme)
-        self.densities.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.threshold = pg.InfiniteLine(angle=90, movable=True)
-        self.threshold.addMarker("<|>", 0.93, 14)
-        self.threshold.setCursor(Qt.CursorShape.SplitHCursor)
-        self.threshold.setZValue(10)
-        self.densities.view.addItem(self.threshold, ignoreBounds=True)
-        self.rates = label(wrap=True)
-        self.rates.setMinimumHeight(2 * self.fontMetrics().height())
-        self.rates.setToolTip(tooltip("Drag the threshold, or use the Left and Right keys."))
-        self.densities.add_footer(self.rates)
+        self._reading = Lane(self)
+        self.main = Chart("Plot", theme)
+        self.densities = Chart("Densities", theme, handled=MOVE_THRESHOLD)
+        self.table = OperatingTable("Each curve at this false-alarm rate", theme)
+        tip = "Show or hide the table. Without it the plots are higher."
+        self.table_switch = button("Table", self._place_table, tip=tip)
+        self.table_switch.setCheckable(True)
+        self.table_switch.setChecked(True)
+        self.bar = OperatingBar(self.table_switch)
         layout = row(self.main, self.densities)
         layout.setStretch(0, 5)
         layout.setStretch(1, 4)
         self.setLayout(layout)
-        self.threshold.sigDragged.connect(self._dragged)
-        theme.changed.connect(self._recolour)
-        self._recolour()
+        for chart in (self.main, self.densities):
+            chart.legend.only_grows = True
+            chart.pressed.connect(partial(self._press, chart))
+            chart.nudged.connect(partial(self._nudge, chart))
+        self.bar.rate_changed.connect(self._read_rate)
+        self.bar.axes_changed.connect(self._read_axes)
 
     @property
     def drawing(self) -> Drawing | None:
-        """The main plot, without the threshold's marker."""
-        return self._main
+        return self.main.drawing
 
     @property
     def is_drawing(self) -> bool:
-        return self._resting.isActive()
+        return self._resting.isActive() or self._reading.busy
 
-    def wait(self, panel: Panel, caption: str) -> None:
-        self._result = self._main = None
-        self._is_dragged = self._is_stale = self._densities_are_due = False
+    def show_panel(self, panel: Panel) -> None:
+        """Its results may be those of a moment ago, or of other axes or another rate."""
+        self._panel, axes = panel, axes_of(panel)
+        self.densities.setVisible(bool(axes))
+        self.bar.axes.setVisible(bool(axes))
+        self.bar.axes.show_value(axes)
+        if self.bar.rate.value != (rate := panel.values()["p_false_alarm"]):
+            self.bar.rate.show_value(rate)
+        self.bar.setVisible(not panel.sweep)
+        self.table.setVisible(self._has_table)
+        self.main.handle("" if panel.sweep else CHOOSE_RATE if axes else MOVE_THRESHOLD)
+
+    def wait(self, caption: str) -> None:
+        self._readout = self._before = None
+        self._is_stale = self._rest_is_due = False
         self._resting.stop()
+        self._reading.stop()
         self.main.wait(caption)
-        self.densities.setVisible(panel.quantity in ("roc", "detection"))
-        self._draw_densities()
+        self.densities.wait("Densities")
+        self._fill_table(lab_tables.table_of(self._panel, None, self.bar.rate.value))
 
-    def present(self, panel: Panel, snapshot: Snapshot) -> None:
-        self._result, self._main = (panel, snapshot), panel_drawing(panel, snapshot)
-        self._draw()
+    def present(self, readout: Readout, before: Snapshot | None) -> None:
+        self._readout, self._before = readout, before
+        self.redraw()
 
     def choose_curve(self, curve: int) -> None:
-        self._curve, self._is_dragged = curve, False
-        if self._result:
-            self._draw()
+        self._curve = curve
+        self.table.show_choice(curve)
+        self.redraw()
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        step, chosen = _KEY_STEPS.get(Qt.Key(event.key())), self._chosen()
-        if step and chosen:
-            self.threshold.setValue(
-                self.threshold.value() + step * (chosen.axis.high - chosen.axis.low)
-            )
-            self._dragged()
-        else:
-            super().keyPressEvent(event)
-
-    def _dragged(self) -> None:
-        self._is_dragged = True
-        self._draw()
-
-    def _chosen(self) -> Densities | None:
-        if self._result is None or self.densities.isHidden():
-            return None
-        return lab_plots.best_densities(self._result[1], self._curve)
-
-    def _draw(self) -> None:
+    def redraw(self) -> None:
         """Results can come faster than they are painted, so only the latest is drawn."""
         self._is_stale = True
         if not self._resting.isActive():
             self._draw_next()
 
+    @property
+    def _has_table(self) -> bool:
+        return not self._panel.sweep and self.table_switch.isChecked()
+
+    def _place_table(self) -> None:
+        self.table.setVisible(self._has_table)
+        self.redraw()
+
+    def _is_roc(self, chart: Chart) -> bool:
+        return chart is self.main and axes_of(self._panel) is not None
+
+    def _press(self, chart: Chart, value: float) -> None:
+        if self._is_roc(chart):
+            self.bar.take_rate(value)
+        elif chosen := self._chosen():
+            self.bar.take_rate(chosen.point(value)[0])
+
+    def _nudge(self, chart: Chart, steps: int) -> None:
+        self.bar.nudge(steps if self._is_roc(chart) else -steps)
+
+    def _read_rate(self) -> None:
+        self.edited.emit(self._panel.with_settings(p_false_alarm=self.bar.rate.value), self.bar)
+
+    def _read_axes(self) -> None:
+        self.edited.emit(with_axes(self._panel, self.bar.axes.value), None)
+
+    def _chosen(self) -> Densities | None:
+        return self._readout and lab_plots.best_densities(self._readout.snapshot, self._curve)
+
     def _draw_next(self) -> None:
         """One chart at a time, with a pause for the event loop after each."""
-        if self._densities_are_due:
-            self._densities_are_due = False
-            self._draw_densities()
+        if self._readout is None:
+            return
+        if self._rest_is_due:
+            self._rest_is_due = False
+            self._draw_rest(self._readout)
         elif self._is_stale:
-            self._is_stale, self._densities_are_due = False, True
-            self._draw_main()
+            self._is_stale, self._rest_is_due = False, not self._panel.sweep
+            self._draw_main(self._readout)
         else:
             return
         self._resting.start()
 
-    def _draw_main(self) -> None:
-        if self._main is None:
-            return
-        chosen = self._chosen()
-        if chosen is None:
-            self.main.present(self._main)
-            return
-        self.threshold.setBounds((chosen.axis.low, chosen.axis.high))
-        if not self._is_dragged:
-            self.threshold.setValue(chosen.start)
-        point = (chosen, self._ink_of(chosen), self.threshold.value())
-        self.main.present(lab_plots.with_operating_point(self._main, *point))
+    def _draw_main(self, readout: Readout) -> None:
+        panel = self._panel
+        now, before = on_axes(readout.snapshot, panel), self._before
+        drawing = lab_plots.main_drawing(panel, now, before and on_axes(before, panel), self._curve)
+        if self._has_table and len(panel.curves) <= MOST_ROWS:
+            drawing = lab_plots.without_names(drawing, panel)
+        self.main.present(drawing, "" if now.series or now.done else "Waiting for trials…")
 
-    def _draw_densities(self) -> None:
-        chosen, position = self._chosen(), self.threshold.value()
-        self.threshold.setVisible(chosen is not None)
-        if chosen is None or self._result is None:
+    def _draw_rest(self, readout: Readout) -> None:
+        rate = self.bar.rate.value
+        # An exact law takes some milliseconds to give its threshold, for each curve.
+        work = partial(lab_tables.table_of, self._panel, readout, rate)
+        self._reading.follow(lambda _: work(), self._fill_table, self.failed.emit)
+        if (chosen := self._chosen()) and not self.densities.isHidden():
+            ink, place = curve_inks(self._panel)[chosen.curve], chosen.position(rate)
+            self.densities.present(
+                lab_plots.densities_drawing(readout.snapshot, chosen, ink, place)
+            )
+        else:
             self.densities.wait("Densities")
-            self.rates.clear()
-            return
-        ink = self._ink_of(chosen)
-        self.densities.present(lab_plots.densities_drawing(self._result[1], chosen, ink, position))
-        self.rates.setText(
-            wording.threshold_rates(position, *chosen.point(position), chosen.source)
-        )
 
-    def _ink_of(self, chosen: Densities) -> int:
-        assert self._result is not None
-        return curve_inks(self._result[0])[chosen.curve]
-
-    def _recolour(self) -> None:
-        self.threshold.setPen(self._theme.colours.text, width=2)
-        self.threshold.setHoverPen(self._theme.colours.link, width=3)
+    def _fill_table(self, table: lab_tables.Table) -> None:
+        self.table.present(table.columns, table.rows, self._curve)

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QGraphicsView,
     QLayout,
     QSizePolicy,
-    QWidget,
 )
 
 from wmcore.analysis.plots import Drawing, Line, Style, ends, placed, shapes, value_at
@@ -19,7 +18,7 @@ from wmstudio.gui.plotting.marks import Marks
 from wmstudio.gui.plotting.pens import pen_of
 from wmstudio.gui.plotting.scales import Scale
 from wmstudio.gui.theme import MEDIUM, SMALL, Colours, Theme
-from wmstudio.gui.widgets.basics import ElidedLabel, label, tooltip
+from wmstudio.gui.widgets.basics import ElidedLabel, fit_to_font, label, tooltip
 from wmstudio.gui.widgets.layouts import column
 
 _SNAP_PIXELS, _AXIS_ROOM = 24, 56
@@ -34,7 +33,6 @@ class Chart(QFrame):
     nudged = Signal(int)
 
     def __init__(self, name: str, theme: Theme, *, handled: str = "") -> None:
-        """`handled` says what a press does, in a chart that takes them."""
         super().__init__()
         self.setObjectName("card")
         self.setAccessibleName(name)
@@ -54,22 +52,18 @@ class Chart(QFrame):
             hair.hide()
         self.plot.scene().sigMouseMoved.connect(self.read_at)
         self._caption, self._pointer = "", _NOWHERE
-        self._parts = column(
-            self.title, self.plot, self.legend, spacing=SMALL, margin=MEDIUM, grow=self.plot
-        )
-        self.setLayout(self._parts)
+        parts = (self.title, self.plot, self.legend)
+        self.setLayout(column(*parts, spacing=SMALL, margin=MEDIUM, grow=self.plot))
         self.sentence = label(role="plot-note", wrap=True)
         self.sentence.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.sentence.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.plot.setLayout(over := column(None, self.sentence, None))
         over.setContentsMargins(_AXIS_ROOM + MEDIUM, 0, 4 * MEDIUM, _AXIS_ROOM - MEDIUM)
         over.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
-        if handled:
-            self.setToolTip(tooltip(f"{handled} The Left and Right keys do so too."))
-            self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            self.plot.viewport().setCursor(Qt.CursorShape.SplitHCursor)
-            self.plot.viewport().installEventFilter(self)
+        self.plot.viewport().installEventFilter(self)
+        self.handle(handled)
         theme.changed.connect(self._recolour)
+        fit_to_font(self, self._fit)
         self._recolour()
         self.wait(name)
 
@@ -77,14 +71,19 @@ class Chart(QFrame):
     def colours(self) -> Colours:
         return self._theme.colours
 
-    def add_footer(self, footer: QWidget) -> None:
-        self._parts.addWidget(footer)
+    def handle(self, effect: str) -> None:
+        """Take presses and arrow keys, and say what they do. Without an `effect`, take none."""
+        self.setToolTip(effect and tooltip(f"{effect} The Left and Right keys do so too."))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if effect else Qt.FocusPolicy.NoFocus)
+        shape = Qt.CursorShape.SplitHCursor if effect else Qt.CursorShape.ArrowCursor
+        self.plot.viewport().setCursor(shape)
 
     def _recolour(self) -> None:
         colours = self.colours
         self.plot.setBackground(colours.panel)
         for scale in self._scales.values():
-            scale.setPen(colours.muted)
+            scale.setPen(colours.muted, width=colours.weight)
+            scale.setTickPen(colours.muted)
             scale.setTextPen(colours.text)
         for hair in self._hairs:
             hair.setPen(pen_of(Style("muted", "dotted"), colours, 1))
@@ -137,7 +136,7 @@ class Chart(QFrame):
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         is_held = isinstance(event, QMouseEvent) and event.buttons() & Qt.MouseButton.LeftButton
-        if is_held and self.drawing and isinstance(event, QMouseEvent):
+        if is_held and self.toolTip() and self.drawing and isinstance(event, QMouseEvent):
             place = self.view.mapSceneToView(self.plot.mapToScene(event.position().toPoint())).x()
             self.pressed.emit(
                 value_at(float(np.clip(place, *ends(self.drawing.x))), self.drawing.x)
@@ -167,10 +166,19 @@ class Chart(QFrame):
             return
         for scale, axis in zip(self._scales.values(), axes, strict=True):
             scale.show_axis(axis)
-        # An axis's title is centred on it, and would be cut off if it were the longer.
-        across, down = (self.fontMetrics().horizontalAdvance(axis.label) for axis in axes)
-        self.plot.setMinimumSize(max(across + _AXIS_ROOM + 4 * MEDIUM, 120), down + _AXIS_ROOM)
+        self._make_room()
         self.view.setRange(xRange=ends(drawing.x), yRange=ends(drawing.y), padding=0)
+
+    def _fit(self) -> None:
+        for scale in self._scales.values():
+            scale.set_font(self.font())
+        self._make_room()
+
+    def _make_room(self) -> None:
+        """An axis's title is centred on it, and would be cut off if it were the longer."""
+        labels = (scale.axis.label for scale in self._scales.values())
+        across, down = map(self.fontMetrics().horizontalAdvance, labels)
+        self.plot.setMinimumSize(max(across + _AXIS_ROOM + 4 * MEDIUM, 120), down + _AXIS_ROOM)
 
 
 def _canvas(view: pg.ViewBox, scales: dict[str, Scale]) -> pg.GraphicsLayoutWidget:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from wmcore.analysis.plots import Style, flowed
 from wmstudio.gui.plotting.pens import pen_of, symbol_of
 from wmstudio.gui.theme import LARGE, LIGHT, SMALL, Colours
+from wmstudio.gui.widgets.basics import fit_to_font
 
 _SAMPLE = 22
 
@@ -19,15 +20,19 @@ class Legend(QWidget):
         super().__init__()
         self.entries: Sequence[tuple[str, Style]] = ()
         self._colours = LIGHT
+        # Whether it keeps its height until it is emptied, so that the plot above holds still.
+        self.only_grows = False
+        fit_to_font(self, self._fit)
 
     def present(self, entries: Sequence[tuple[str, Style]], colours: Colours) -> None:
         self.entries, self._colours = entries, colours
         self.setAccessibleName("; ".join(text for text, _ in entries))
-        self._fit()
+        self._fit(self.minimumHeight() if self.only_grows and entries else 0)
         self.update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
+        if event.size().width() != event.oldSize().width():
+            self._fit()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -49,9 +54,9 @@ class Legend(QWidget):
                 painter.setPen(QColor(self._colours.text))
                 painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
 
-    def _fit(self) -> None:
+    def _fit(self, least: int = 0) -> None:
         line = self.fontMetrics().height()
-        self.setFixedHeight(int(max((box.bottom() for box in self._boxes()), default=line)))
+        self.setFixedHeight(int(max(least, line, *(box.bottom() for box in self._boxes()))))
 
     def _boxes(self) -> Iterator[QRectF]:
         metrics = self.fontMetrics()

@@ -41,7 +41,7 @@ class Paper:
         self._cell = self.width / self._across
         room = self._cell - 2 * self._margin
         self._heading = [] if sheet.bare else self._wrapped(title, self.width - 2 * self._margin)
-        self._titles = [self._wrapped(each.title, room) for each in drawings]
+        self._titles = [[] if sheet.bare else self._wrapped(each.title, room) for each in drawings]
         self._notes = [
             [] if sheet.bare else self._wrapped(each.footnote, room) for each in drawings
         ]

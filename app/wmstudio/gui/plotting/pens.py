@@ -43,7 +43,9 @@ def swatch_of(style: Style, colours: Colours) -> QIcon:
 def pen_of(style: Style, colours: Colours, density: float) -> QPen:
     """`density` is device pixels for each point, which a cosmetic pen would not follow."""
     kind, width = _STROKES[style.stroke]
-    pen = QPen(colour_of(style.ink, colours, shade=style.shade), width * density, kind)
+    pen = QPen(
+        colour_of(style.ink, colours, shade=style.shade), width * density * colours.weight, kind
+    )
     pen.setCosmetic(True)
     pen.setCapStyle(Qt.PenCapStyle.FlatCap)
     return pen
@@ -53,7 +55,8 @@ def symbol_of(style: Style, colours: Colours, density: float) -> tuple[str, int,
     """Its shape, size, outline and filling."""
     outline = pen_of(Style(style.ink, "thin", shade=style.shade), colours, density)
     filling = QBrush(QColor(colours.panel) if style.hollow else outline.color())
-    return style.symbol.replace(".", "o"), _SYMBOL_SIZES.get(style.symbol, 7), outline, filling
+    size = round(_SYMBOL_SIZES.get(style.symbol, 7) * colours.weight**0.5)
+    return style.symbol.replace(".", "o"), size, outline, filling
 
 
 def _blended(colour: QColor, share: float) -> QColor:

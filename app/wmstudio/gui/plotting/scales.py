@@ -5,10 +5,13 @@ import re
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFont, QFontMetrics
 
 from wmcore.analysis.plots import Axis, ticks
 
 _OVERHANG = 30
+# The room that a tick takes along an axis, in heights of the font.
+_LINES_A_TICK = {"bottom": 3.7, "left": 2.1}
 
 
 class Scale(pg.AxisItem):
@@ -18,7 +21,15 @@ class Scale(pg.AxisItem):
         self._texts: dict[float, str] = {}
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, maxTextLevel=0, hideOverlappingLabels=False)
-        self._room = 52 if side == "bottom" else 30
+        self._room = 1.0
+
+    def set_font(self, font: QFont) -> None:
+        metrics = QFontMetrics(font)
+        self._room = metrics.height() * _LINES_A_TICK[self.orientation]
+        self.label.setFont(font)
+        # pyqtgraph only ever makes more room for the numbers, unless it is told their size anew.
+        self.textWidth, self.textHeight = metrics.horizontalAdvance("0.00"), metrics.height()
+        self.setTickFont(font)
 
     def show_axis(self, axis: Axis) -> None:
         if axis.label != self.axis.label:

@@ -43,6 +43,10 @@ class Preferences:
         choice = self.get("theme", "")
         return choice if choice in THEMES else THEMES[0]
 
+    @property
+    def is_large(self) -> bool:
+        return bool(self.get("large", False))
+
     def settings(self, name: str) -> Settings:
         try:
             return Settings.from_dict(self.get(name, {}))

@@ -36,7 +36,7 @@ class Studio(Requester):
         self.request = replace(
             self.request, text=text, is_id=is_id, records=preferences.get("records", True)
         )
-        self.theme = Theme(self, preferences.theme)
+        self.theme = Theme(self, preferences.theme, preferences.is_large)
         self.picture: Picture | None = None
         self.path: Path | None = None
         self.marked: Marked | None = None

@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import (
     QPainter,
     QPaintEvent,
@@ -43,6 +43,27 @@ def restyle(widget: QWidget, name: str, value: object) -> None:
         for each in (widget, *widget.findChildren(QLabel)):
             each.style().unpolish(each)
             each.style().polish(each)
+
+
+class _FontWatcher(QObject):
+    def __init__(self, widget: QWidget, fit: Callable[[], object]) -> None:
+        super().__init__(widget)
+        self._fit = fit
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.FontChange:
+            self._fit()
+        return False
+
+
+def fit_to_font(widget: QWidget, fit: Callable[[], object]) -> None:
+    """Call `fit` now, and whenever the widget's font changes, as it does for a projector."""
+    widget.installEventFilter(_FontWatcher(widget, fit))
+    fit()
+
+
+def text_width(widget: QWidget, text: str) -> int:
+    return widget.fontMetrics().horizontalAdvance(text)
 
 
 class ElidedLabel(QLabel):

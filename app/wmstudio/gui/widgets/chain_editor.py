@@ -27,7 +27,7 @@ class StepCard(QFrame):
             step.attack.title,
             partial(chain.select, self),
             "fold",
-            "Plot where this attack breaks the mark.",
+            "Plot where this attack breaks the mark." if chain.tries else "",
         )
         self.earlier = button("↑", partial(chain.shift, self, -1), "quiet", "Apply earlier.")
         self.later = button("↓", partial(chain.shift, self, 1), "quiet", "Apply later.")
@@ -60,8 +60,12 @@ class ChainEditor(QWidget):
     changed = Signal(object)
     table_wanted = Signal()
 
-    def __init__(self, steps: Sequence[Step]) -> None:
+    def __init__(
+        self, steps: Sequence[Step], title: str = "Attacks", *, tries: bool = True
+    ) -> None:
+        """With `tries`, a step can be selected for a plot of its own, and all can be tried."""
         super().__init__()
+        self.tries = tries
         self.cards: list[StepCard] = []
         self._selected: StepCard | None = None
         self._list = column(spacing=SMALL)
@@ -78,7 +82,8 @@ class ChainEditor(QWidget):
         tip = "The survival table: every attack against every scheme."
         self.table = button("Try all", self.table_wanted.emit, "quiet", tip)
         tools = row(self.table, self.presets, self.adder, spacing=SMALL)
-        self.setLayout(section("Attacks", self._empty, self._list, beside=tools))
+        self.setLayout(section(title, self._empty, self._list, beside=tools))
+        self.table.setVisible(tries)
         self.show_steps(steps)
 
     @property
@@ -130,8 +135,8 @@ class ChainEditor(QWidget):
                 self._list.insertWidget(index, each)
             each.earlier.setVisible(index > 0)
             each.later.setVisible(index < len(self.cards) - 1)
-            restyle(each, "selected", each is self._selected)
-        self._empty.setVisible(not self.cards)
+            restyle(each, "selected", self.tries and each is self._selected)
+        self._empty.setVisible(self.tries and not self.cards)
 
     def _discard(self, card: StepCard) -> None:
         self.cards.remove(card)

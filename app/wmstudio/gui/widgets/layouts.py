@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from wmstudio.gui.theme import LARGE, MEDIUM, SIDE_PANEL_WIDTH, SMALL
-from wmstudio.gui.widgets.basics import label
+from wmstudio.gui.widgets.basics import fit_to_font, label, text_width
 
 # None stands for stretchable space.
 Part = QWidget | QLayout | None
@@ -49,7 +49,9 @@ def side_panel(*scrolled: Part, footer: QLayout) -> QFrame:
     footer.setContentsMargins(LARGE, MEDIUM, LARGE, LARGE)
     panel = frame(column(area, footer, spacing=0, grow=area), "side")
     # As wide as its text needs, whatever the system's font.
-    panel.setFixedWidth(max(SIDE_PANEL_WIDTH, 44 * panel.fontMetrics().horizontalAdvance("0")))
+    fit_to_font(
+        panel, lambda: panel.setFixedWidth(max(SIDE_PANEL_WIDTH, 40 * text_width(panel, "0")))
+    )
     return panel
 
 

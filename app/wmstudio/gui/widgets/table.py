@@ -19,7 +19,7 @@ from PySide6.QtGui import QColor, QIcon
 from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from wmstudio.gui.theme import LARGE, MEDIUM, Theme
-from wmstudio.gui.widgets.basics import tooltip
+from wmstudio.gui.widgets.basics import fit_to_font, tooltip
 from wmstudio.gui.widgets.notice import Tone
 
 Index = QModelIndex | QPersistentModelIndex
@@ -91,6 +91,7 @@ class Table(QTableView):
         super().__init__(wordWrap=False, showGrid=False)
         self._wanted: Callable[[int], bool] = lambda _: True
         self._chosen = -1
+        self.columns: dict[str, str] = {}
         self._sorting = QTimer(self, singleShot=True, interval=_SORTING_MS)
         self._sorting.timeout.connect(self._arrange)
         self.setItemDelegateForColumn(0, _MiddleElided(self))
@@ -102,7 +103,6 @@ class Table(QTableView):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + MEDIUM)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.horizontalHeader().setHighlightSections(False)
         header = self.horizontalHeader()
@@ -112,6 +112,7 @@ class Table(QTableView):
         header.setSectionsClickable(sorts)
         header.sortIndicatorChanged.connect(self._arrange)
         self.selectionModel().currentRowChanged.connect(self._follow_choice)
+        fit_to_font(self, self._fit)
 
     @property
     def texts(self) -> list[list[str]]:
@@ -144,8 +145,14 @@ class Table(QTableView):
         self._model.headings, self._model.rows, self._model.shown = list(columns), [], []
         self._chosen = -1
         self._model.endResetModel()
+        self.columns = columns
+        self._fit()
+
+    def _fit(self) -> None:
         header, metrics = self.horizontalHeader(), self.fontMetrics()
-        for index, (heading, widest) in enumerate(columns.items()):
+        self.verticalHeader().setMinimumSectionSize(metrics.height())
+        self.verticalHeader().setDefaultSectionSize(metrics.height() + MEDIUM)
+        for index, (heading, widest) in enumerate(self.columns.items()):
             mode = QHeaderView.ResizeMode.Interactive if widest else QHeaderView.ResizeMode.Stretch
             header.setMinimumSectionSize(metrics.horizontalAdvance("0" * 7))
             header.setSectionResizeMode(index, mode)

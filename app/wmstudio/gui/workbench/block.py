@@ -11,7 +11,7 @@ from wmcore.base import Array
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.plotting.chart import Chart
 from wmstudio.gui.theme import MEDIUM, SMALL, Theme
-from wmstudio.gui.widgets.basics import label, tooltip
+from wmstudio.gui.widgets.basics import fit_to_font, label, text_width, tooltip
 from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.presenters import blocks, layers, scenes
@@ -126,7 +126,7 @@ class BlockView(QWidget):
         self._place: tuple[int, int] | None = None
         titles = blocks.TABLES | {_HISTOGRAM: "Histogram and fitted laws"}
         self.title, self.choice = label(role="heading"), Choice("Table", titles)
-        self.title.setMinimumWidth(self.fontMetrics().horizontalAdvance("Block 000, 0000"))
+        fit_to_font(self, lambda: self.title.setMinimumWidth(text_width(self, "Block 000, 0000")))
         self.tables, self.histogram = BlockTables(), Chart("Coefficients", theme)
         self._stack = QStackedWidget()
         for each in (self.tables, self.histogram):

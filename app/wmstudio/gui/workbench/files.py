@@ -13,7 +13,7 @@ from wmstudio.gui.page import Page
 from wmstudio.gui.plotting.export import export
 from wmstudio.gui.widgets.notice import Notice
 from wmstudio.gui.widgets.table import Table
-from wmstudio.presenters import Sheet, comparing, figures, layers, live
+from wmstudio.presenters import Sheet, comparing, figures, lab_edits, layers, live
 from wmstudio.storage import save_chain, save_recipe, write_rows
 
 
@@ -47,15 +47,13 @@ class Saver:
         if path := self._copy_of(look.situation.subject, "attacked", {".png": "PNG"}):
             self._write(lambda: pictures.write(look.attacked, path, overwrite=True), path.name)
 
-    def experiment(self, situation: live.Situation, rate: float) -> None:
+    def experiment(self, situation: live.Situation, rate: float, axes: str) -> None:
         if not (path := self._target("the experiment", "workbench.toml", {".toml": "Experiment"})):
             return
 
         def write() -> list[str]:
-            comparing.experiment_of(situation, rate).save(path, overwrite=True)
-            if situation.subject.path is None:
-                return ["A pasted picture has no file, so the experiment cannot name it."]
-            return []
+            experiment = comparing.experiment_of(situation, rate, axes)
+            return lab_edits.save(experiment, path, is_pasted=situation.subject.path is None)
 
         self._write(write, path.name)
 

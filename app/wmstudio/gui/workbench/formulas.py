@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from wmcore.schemes import Equation
 from wmstudio.gui.theme import MEDIUM, SMALL
-from wmstudio.gui.widgets.basics import tooltip
+from wmstudio.gui.widgets.basics import fit_to_font, tooltip
 
 _SYMBOLS = (
     "x is the host, s the marked and y the received coefficient; w is the key's ±1, m the mask, a "
@@ -25,13 +25,17 @@ class Formulas(QWidget):
         super().__init__()
         self.equations: Sequence[Equation] = ()
         self.setToolTip(tooltip(_SYMBOLS))
+        fit_to_font(self, self._fit)
 
     def present(self, equations: Sequence[Equation]) -> None:
         self.equations = equations
         self.setAccessibleName("; ".join(" ".join(each) for each in equations))
-        self.setFixedHeight(len(equations) * (self.fontMetrics().height() + SMALL))
+        self._fit()
         self.setVisible(bool(equations))
         self.update()
+
+    def _fit(self) -> None:
+        self.setFixedHeight(len(self.equations) * (self.fontMetrics().height() + SMALL))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         metrics = self.fontMetrics()

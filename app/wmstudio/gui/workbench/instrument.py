@@ -1,24 +1,21 @@
 """The statistic, the ROC, where it breaks and the table, all at one false-alarm rate."""
 
-from functools import partial
-
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QWidget
 
 from wmcore.analysis.plots import Drawing, Style, styles_for
 from wmstudio.gui.plotting.chart import Chart
-from wmstudio.gui.plotting.pens import swatch_of
-from wmstudio.gui.theme import MEDIUM, SMALL, Theme
-from wmstudio.gui.widgets.basics import ElidedLabel, button, label, tooltip
-from wmstudio.gui.widgets.inputs import Choice
+from wmstudio.gui.plotting.operating import (
+    CHOOSE_RATE,
+    MOVE_THRESHOLD,
+    OperatingBar,
+    OperatingTable,
+)
+from wmstudio.gui.theme import SMALL, Theme
+from wmstudio.gui.widgets.basics import ElidedLabel, button, tooltip
 from wmstudio.gui.widgets.layouts import column, row
-from wmstudio.gui.widgets.parameter_form import TypedField
-from wmstudio.gui.widgets.table import Cell, Table
 from wmstudio.gui.workbench.engine import Engine
-from wmstudio.presenters import comparing, instrument, live, operating
-
-# An arrow key multiplies or divides the false-alarm rate by this.
-_RATE_STEP = 10**0.25
+from wmstudio.presenters import comparing, instrument, live, operating, rates
 
 
 class Instrument(QWidget):
@@ -31,14 +28,11 @@ class Instrument(QWidget):
         super().__init__()
         self._engine = engine
         self._reach = 0.0
-        self.statistic = Chart("Statistic", theme, handled="Drag to move the threshold.")
-        self.roc = Chart("ROC", theme, handled="Click to choose the false-alarm rate.")
+        self.statistic = Chart("Statistic", theme, handled=MOVE_THRESHOLD)
+        self.roc = Chart("ROC", theme, handled=CHOOSE_RATE)
         self.breaking = Chart("Where it breaks", theme)
-        self.rate = TypedField(comparing.FALSE_ALARM, slider=False, blank="")
-        self.rate.show_value(comparing.FALSE_ALARM.default)
-        self.rate.edit.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0000000"))
-        self.axes = Choice("Axes of the ROC", instrument.AXES)
-        self.axes.setMinimumContentsLength(10)
+        self._bar = bar = OperatingBar()
+        self.rate, self.axes = bar.rate, bar.axes
         self.remark = ElidedLabel()
         self.edge_button = button("", self.edge_wanted.emit, "quiet")
         self.edge_button.setToolTip(tooltip("Set the strength at which 2% of the keys are missed."))
@@ -47,23 +41,19 @@ class Instrument(QWidget):
         self.stop_button = button(
             "Stop", self.stop_wanted.emit, "quiet", "What is plotted stays (Esc)."
         )
-        self.table = Table("Each scheme at this false-alarm rate", theme)
-        self.table.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.table.setProperty("role", "compact")
-        self.table.start(operating.COLUMNS)
+        self.table = OperatingTable("Each scheme at this false-alarm rate", theme)
         self.remark.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Preferred)
         charts = row(self.statistic, self.roc, self.breaking)
         for place, share in enumerate((10, 13, 10)):
             charts.setStretch(place, share)
-        working = [label("At a false-alarm rate of"), self.rate, self.axes]
-        tools = row(*working, self.remark, self.edge_button, None, self.progress, self.stop_button)
+        tools = row(bar, self.remark, self.edge_button, None, self.progress, self.stop_button)
         self.setLayout(column(charts, tools, self.table, spacing=SMALL + 2, grow=charts))
-        self.rate.changed.connect(self.rate_changed)
-        self.axes.currentIndexChanged.connect(self._draw_roc)
+        bar.rate_changed.connect(self.rate_changed)
+        bar.axes_changed.connect(self._draw_roc)
+        self.roc.pressed.connect(bar.take_rate)
+        self.roc.nudged.connect(bar.nudge)
+        self.statistic.nudged.connect(lambda steps: bar.nudge(-steps))
         self.statistic.pressed.connect(self._take_threshold)
-        self.roc.pressed.connect(self._take_rate)
-        self.statistic.nudged.connect(partial(self._nudge, -1))
-        self.roc.nudged.connect(partial(self._nudge, 1))
         self.table.row_chosen.connect(self.scheme_chosen)
         engine.results_changed.connect(self._draw_results)
         theme.changed.connect(self._draw_results)
@@ -95,15 +85,7 @@ class Instrument(QWidget):
         if self._has_results and (roc := self._engine.results[self._engine.chosen].roc):
             threshold = abs(statistic) if roc.contender.is_double_sided else statistic
             if roc.laws or roc.keys:
-                self._take_rate(roc.false_alarm(threshold))
-
-    def _take_rate(self, rate: float) -> None:
-        limits = comparing.FALSE_ALARM
-        self.rate.show_value(float(f"{min(max(rate, limits.low), limits.high):.2g}"))
-        self.rate_changed.emit()
-
-    def _nudge(self, direction: int, steps: int) -> None:
-        self._take_rate(self.rate.value * _RATE_STEP ** (direction * steps))
+                self._bar.take_rate(roc.false_alarm(threshold))
 
     def _draw_results(self) -> None:
         if self._engine.situation is None:
@@ -127,20 +109,13 @@ class Instrument(QWidget):
     def _fill_table(self) -> None:
         assert self._engine.situation is not None
         results, comparison = self._results(), self._engine.situation.comparison
-        if len(self.table.texts) != len(results):
-            self.table.start(operating.COLUMNS)
-            for _ in results:
-                self.table.add()
-        for number, (result, style) in enumerate(zip(results, self._styles, strict=True)):
-            entries = operating.row_of(result, results[0], comparison, self.rate.value)
-            swatch = swatch_of(style, self.roc.colours)
-            cells = [Cell(result.name, swatch=swatch), *(Cell(*each) for each in entries)]
-            for place, cell in enumerate(cells):
-                self.table.put(number, place, cell)
-        rows = self.table.verticalHeader().length() + self.table.horizontalHeader().height()
-        self.table.setFixedHeight(rows + MEDIUM // 2)
-        with QSignalBlocker(self.table):
-            self.table.choose(self._engine.chosen)
+        rows = [
+            rates.Row(
+                each.name, style, operating.row_of(each, results[0], comparison, self.rate.value)
+            )
+            for each, style in zip(results, self._styles, strict=True)
+        ]
+        self.table.present(operating.COLUMNS, rows, self._engine.chosen)
 
     def _draw_statistic(self) -> None:
         results = self._results()

@@ -10,6 +10,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QPushButton, QStackedWidget
 
 from wmcore.analysis import Experiment, load_scheme
+from wmcore.analysis.experiments import axes_of
 from wmcore.analysis.pipeline import MOST_SCHEMES, Comparison
 from wmcore.attacks import Step
 from wmcore.base import WatermarkError, resources
@@ -31,7 +32,7 @@ from wmstudio.gui.workbench.files import Saver
 from wmstudio.gui.workbench.instrument import Instrument
 from wmstudio.gui.workbench.stages import StageView
 from wmstudio.gui.workbench.survival import SurvivalView
-from wmstudio.presenters import comparing, layers, live
+from wmstudio.presenters import comparing, layers, live, rates
 from wmstudio.storage import load_chain
 
 _UNDO_STEPS = 100
@@ -152,7 +153,7 @@ class WorkbenchPage(Page):
 
     def save(self) -> None:
         if situation := self.situation:
-            self.saver.experiment(situation, self.rate)
+            self.saver.experiment(situation, self.rate, self.instrument.axes.value)
 
     def export(self) -> None:
         if self._stack.currentWidget() is self.survival:
@@ -355,7 +356,8 @@ class WorkbenchPage(Page):
             return
         values = experiment.panels[0].values()
         self.is_strength_chosen, self.engine.is_seeking = True, False
-        self.instrument.rate.show_value(min(values["p_false_alarm"], comparing.FALSE_ALARM.high))
+        self.instrument.axes.show_value(axes_of(experiment.panels[0]))
+        self.instrument.rate.show_value(min(values["p_false_alarm"], rates.FALSE_ALARM.high))
         if experiment.pictures:
             (host,) = experiment.pictures
             delivery = Settings(**preparation_of(host))
@@ -366,7 +368,8 @@ class WorkbenchPage(Page):
 
     def _study(self) -> None:
         if situation := self.situation:
-            work = partial(comparing.experiment_of, situation, self.rate)
+            axes = self.instrument.axes.value
+            work = partial(comparing.experiment_of, situation, self.rate, axes)
             self._preparing.submit(
                 lambda _: work(), lambda made: self.study_wanted.emit(made, None), self.complain
             )

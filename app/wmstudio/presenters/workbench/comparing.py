@@ -4,10 +4,17 @@ from dataclasses import replace
 from typing import Any
 
 from wmcore.analysis import Curve, Experiment, HostPicture, Panel
-from wmcore.analysis.experiments import contender_of, marking_settings, stand_in_for, steps_of
+from wmcore.analysis.experiments import (
+    contender_of,
+    marking_settings,
+    stand_in_for,
+    steps_of,
+    with_axes,
+)
+from wmcore.analysis.figures import gallery
 from wmcore.analysis.pipeline import MOST_SCHEMES, Comparison, Contender, keys_for
 from wmcore.attacks import Step
-from wmcore.base import Parameter, SettingsError, resources
+from wmcore.base import Parameter, SettingsError
 from wmcore.marks import MEASURES, ROBUST, Settings, forms, preparation_of
 from wmcore.pictures import Picture, format_named
 from wmstudio.presenters.request import Request
@@ -15,7 +22,6 @@ from wmstudio.presenters.workbench import operating
 from wmstudio.presenters.workbench.live import Situation, Slider
 
 FIRST_SAMPLE, FIRST_KEY = "coffee", "workbench"
-FALSE_ALARM = Parameter("p_false_alarm", "The false-alarm rate to work at", 1e-3, 1e-12, 0.5)
 _USUAL_PSNR = 42.0
 _PSNR = replace(MEASURES[0], default=_USUAL_PSNR)
 _PLACE = ("domain", "positions", "ring", "level", "mask")
@@ -140,7 +146,7 @@ def delivered(request: Request, steps: tuple[Step, ...]) -> Comparison:
     )
 
 
-def experiment_of(situation: Situation, p_false_alarm: float) -> Experiment:
+def experiment_of(situation: Situation, p_false_alarm: float, axes: str = "log") -> Experiment:
     """The same curves as an experiment. Whatever the schemes share belongs to the panel."""
     comparison, pipeline, subject = situation.comparison, situation.pipeline, situation.subject
     contenders = [comparison.unscaled(index) for index in range(len(comparison.schemes))]
@@ -167,7 +173,8 @@ def experiment_of(situation: Situation, p_false_alarm: float) -> Experiment:
         stated = {name: value for name, value in comparison.own_strength.items() if value}
         own[0] |= stated | {"psnr": None}
     labelled = [Curve(values, name) for values, name in zip(own, comparison.names, strict=True)]
-    return Experiment([Panel(labelled, shared)], "From the Workbench", pictures=_hosts(situation))
+    panel = with_axes(Panel(labelled, shared), axes)
+    return Experiment([panel], "From the Workbench", pictures=_hosts(situation))
 
 
 def comparison_in(experiment: Experiment) -> Comparison:
@@ -221,7 +228,4 @@ def _hosts(situation: Situation) -> list[HostPicture]:
     path, delivery = situation.subject.path, situation.subject.delivery
     if path is None:
         return []
-    prepared = preparation_of(delivery)
-    if path in resources.sample_pictures():
-        return [HostPicture(sample=path.stem, **prepared)]
-    return [HostPicture(file=str(path.absolute()), **prepared)]
+    return [replace(gallery.host_of(path), **preparation_of(delivery))]

@@ -23,7 +23,6 @@ from wmcore.base import Array
 from wmstudio.presenters import wording
 from wmstudio.presenters.workbench.live import Result, Slider
 
-AXES = {"log": "Logarithmic", "probit": "Probit (DET)", "linear": "Linear"}
 RAREST_MISS = 1e-6
 WAITING = "Waiting for real keys…"
 _USUAL_RAREST = 1e-9

@@ -2,38 +2,31 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
-from wmcore.analysis.pipeline import RAREST, WITHDRAWN, Comparison, Roc
-from wmcore.analysis.plots import power_of_ten
+from wmcore.analysis.pipeline import WITHDRAWN, Comparison, Roc
 from wmcore.base import SettingsError
 from wmcore.marks import MEASURES, mask_of
 from wmcore.schemes import Equation, equations_of
 from wmstudio.presenters import wording
+from wmstudio.presenters.rates import EQUAL_ERROR, WAITING, WIDEST_RATE, Entry, in_words
 from wmstudio.presenters.workbench.live import Edge, Result
 
 # Each heading with its widest usual text, or "" for the column that takes what is left.
 COLUMNS = {
-    "Scheme": "000 ds-ass+template",
+    "Scheme": "",
     "PSNR": "≠ 00.0 dB",
     "Watson": "≠ 00.0",
     "Threshold": "00.00",
-    "Misses": "under 10⁻¹²",
+    "Misses": WIDEST_RATE,
     "Real keys": "000 of 000 missed",
-    "Equal error": "under 10⁻¹²",
+    "Equal error": WIDEST_RATE,
     "Your key": "",
 }
 # A mark whose PSNR (dB) or Watson distance (as a share) is further off is flagged as unequal.
 _UNEQUAL_DB, _UNEQUAL_SHARE = 0.3, 0.06
-_WAITING = "…"
-
-
-class Entry(NamedTuple):
-    text: str
-    tone: Literal["plain", "good", "warning", "error"] = "plain"
-    tip: str = ""
 
 
 def row_of(result: Result, first: Result, comparison: Comparison, rate: float) -> list[Entry]:
@@ -42,9 +35,9 @@ def row_of(result: Result, first: Result, comparison: Comparison, rate: float) -
     if result.error:
         return [*[Entry("–")] * 6, Entry(result.error, "error")]
     if roc is None or result.psnr is None or result.watson is None:
-        return [*[Entry(_WAITING)] * 6, Entry("Reading…")]
+        return [*[Entry(WAITING)] * 6, Entry("Reading…")]
     (threshold,) = roc.threshold(np.array([rate]))
-    unknown = Entry("unknown" if roc.keys else _WAITING, tip="So rare a rate takes more keys.")
+    unknown = Entry("unknown" if roc.keys else WAITING, tip="So rare a rate takes more keys.")
     own = _own_key(result, threshold, rate)
     is_easier = comparison.message and not roc.contender.message
     return [
@@ -138,23 +131,19 @@ def _strengths(psnr: float, watson: float, first: Result, comparison: Comparison
     return cells
 
 
-def _rate(value: float) -> str:
-    return wording.probability(value) if value >= RAREST else f"under {power_of_ten(-12)}"
-
-
 def _misses(roc: Roc, rate: float) -> Entry:
     rates = np.array([rate])
     if (predicted := roc.predicted(rates)) is not None:
-        return Entry(_rate(predicted[0]), tip="Predicted for all keys, from a few passes.")
+        return Entry(in_words(predicted[0]), tip="Predicted for all keys, from a few passes.")
     why = f"There is no prediction for all keys: {roc.unpredicted}."
     tone: Literal["warning", "plain"] = "warning" if roc.unpredicted == WITHDRAWN else "plain"
     if (measured := roc.measured(rates)) is None:
-        return Entry(_WAITING, tone, why)
+        return Entry(WAITING, tone, why)
     miss, low, high = (float(each[0]) for each in measured)
     if np.isnan(miss):
-        most = _rate(float(roc.missed_by_bound(rate).high))
+        most = in_words(float(roc.missed_by_bound(rate).high))
         return Entry(f"≤ {most}", tone, f"At the detector's proven threshold, with 95%. {why}")
-    text = _rate(miss) if miss else f"≤ {_rate(high)}"
+    text = in_words(miss) if miss else f"≤ {in_words(high)}"
     return Entry(text, tone, f"Measured: {low:.2g} to {high:.2g}, with 95%. {why}")
 
 
@@ -162,15 +151,14 @@ def _real_keys(roc: Roc, threshold: float, planned: int) -> Entry:
     scores = roc.contender.scores_of(roc.statistics[1])
     tip = f"{scores.size} of {planned} fresh keys have gone through the pixels."
     if not scores.size or np.isnan(threshold):
-        return Entry(wording.counted(scores.size, "key") if scores.size else _WAITING, tip=tip)
+        return Entry(wording.counted(scores.size, "key") if scores.size else WAITING, tip=tip)
     return Entry(f"{np.count_nonzero(scores <= threshold)} of {scores.size} missed", tip=tip)
 
 
 def _equal_error(roc: Roc) -> Entry:
-    tip = "The rate at which misses and false alarms are as likely."
     if (rate := roc.equal_error_rate) is None:
-        return Entry(_WAITING, tip=tip)
-    return Entry(_rate(rate) if rate or roc.prediction else "none seen", tip=tip)
+        return Entry(WAITING, tip=EQUAL_ERROR)
+    return Entry(in_words(rate) if rate or roc.prediction else "none seen", tip=EQUAL_ERROR)
 
 
 def _own_key(result: Result, threshold: float, rate: float) -> Entry:
