@@ -38,7 +38,7 @@ def compared(paths, scheme, keys):
     chances, errors, widths, apart = real_chances(paths, settings, keys), [], [], 0
     options = {"attacks": ATTACKS, "keys": 1, "tries": 1, "p_false_alarm": RATES, "threads": 1}
     rows = run_bench(paths, schemes=[settings], **options).rows[1:]
-    for row, entry in ((row, entry) for row in rows for entry in row.detection):
+    for row, entry in [(each, entry) for each in rows for entry in each.detection]:
         found = np.array(chances[row.attack]) <= entry["p_false_alarm"]
         rate, *ends = binomial(found.sum(), found.size)
         error, side = entry["rate"] - rate, int(entry["rate"] > rate)

@@ -215,6 +215,7 @@ def test_the_bench_runs_from_the_lab(user, lab, photo, tmp_path):
     assert "not saved" in lab.unfinished
     user.answer("choose_target", tmp_path / "report.html")
     user.command("Save")
+    user.settle()
     assert "<svg" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 

@@ -80,6 +80,7 @@ def plan_bench(
         for entrant in entrants(_several(schemes), _several(markers))
         for target in targets
     ]
+    turns = _turns(field, chains, count)
     return [
         Heat(
             path,
@@ -94,8 +95,7 @@ def plan_bench(
             spare,
         )
         for number, path in enumerate(paths)
-        for entrant in field
-        for part in _parts(chains, entrant, count)
+        for entrant, part in turns
     ]
 
 
@@ -126,10 +126,17 @@ def _usual_tries(entrant: Entrant, marks: int) -> int:
     return math.ceil((_CHEAP_UNMARKED if entrant.is_one_sum else _USUAL_UNMARKED) / marks)
 
 
-def _parts(chains: dict[str, Chain], entrant: Entrant, keys: int) -> list[dict[str, Chain]]:
-    size = math.ceil(_SEARCHES_A_HEAT / keys) if entrant.searches else len(chains)
-    items = list(chains.items())
-    return [dict(items[first : first + size]) for first in range(0, len(items), size)]
+def _turns(
+    field: list[Entrant], chains: dict[str, Chain], keys: int
+) -> list[tuple[Entrant, dict[str, Chain]]]:
+    """Share out one picture's attacks. Every entrant has a turn before any has its second."""
+    items, turns = list(chains.items()), []
+    for first in range(len(items)):
+        for entrant in field:
+            size = math.ceil(_SEARCHES_A_HEAT / keys) if entrant.searches else len(items)
+            if first % size == 0:
+                turns.append((entrant, dict(items[first : first + size])))
+    return turns
 
 
 def run_bench(

@@ -14,7 +14,7 @@ from wmcore.base import Array
 # The chance that independent scores look as alike within pictures as is taken for dependence.
 # Larger withholds more rates that were sound.
 _SIGNIFICANCE = 1e-3
-# AttackScores that all lie within this share of one another are one score, and its rounding errors.
+# Scores that all lie within this share of one another are one score, and its rounding errors.
 _JITTER = 1e-5
 
 

@@ -24,20 +24,22 @@ class BenchResult:
     @classmethod
     def of(cls, jobs: Sequence[Heat], measured: Sequence[Measured]) -> "BenchResult":
         """The first heats of a plan give the rows that they have begun."""
-        by_row: dict[tuple[str, float | None, str], list[tuple[Heat, Measured]]] = {}
+        by_marker: dict[tuple[str, float | None], dict[str, list[tuple[Heat, Measured]]]] = {}
         shown: dict[str, dict[int, dict[str, bytes]]] = {}
         for heat, result in zip(jobs, measured, strict=True):
             name, psnr = heat.entrant.name, heat.entrant.psnr
+            by_attack = by_marker.setdefault((name, psnr), {})
             for attack in heat.attacks:
-                by_row.setdefault((name, psnr, attack), []).append((heat, result))
+                by_attack.setdefault(attack, []).append((heat, result))
             by_picture = shown.setdefault(tables.label_of(name, psnr), {})
             if result.examples:
                 by_picture.setdefault(heat.number, {}).update(result.examples)
         rows, rivals = [], dict[tuple[float | None, str], list[BenchRow]]()
-        for (_, psnr, attack), done in by_row.items():
-            earlier = rivals.setdefault((psnr, attack), [])
-            rows.append(row_of(attack, done, earlier))
-            earlier.append(rows[-1])
+        for (_, psnr), by_attack in by_marker.items():
+            for attack, done in by_attack.items():
+                earlier = rivals.setdefault((psnr, attack), [])
+                rows.append(row_of(attack, done, earlier))
+                earlier.append(rows[-1])
         examples = {label: next(iter(each.values()), {}) for label, each in shown.items()}
         names = {heat.number: heat.picture.name for heat in jobs}
         return cls(tuple(rows), tuple(names.values()), jobs[0].seed, examples, jobs[0].terms.sweeps)

@@ -22,7 +22,7 @@ from wmcore.analysis.bench import (
 from wmcore.base import SettingsError, WatermarkError, user_code
 from wmcore.marks import ROBUST
 from wmstudio.gui import dialogs, own_schemes
-from wmstudio.gui.widgets.basics import button, label
+from wmstudio.gui.widgets.basics import button, fit_to_font, label
 from wmstudio.gui.widgets.inputs import Choice, LineEdit, PathEdit
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.numbers import plain_numbers
@@ -33,6 +33,7 @@ _TRUST = "Your file is run as a program, so name only one that you trust."
 _SWEEPS = "A chain a line. A range, as in jpeg:quality=90..10, is swept."
 _SUITES = {"": "No suite", **{name: f"The {name.upper()} suite" for name in SUITES}}
 _USUAL_ATTACKS = "\n".join(EVERYDAY)
+_LINES_SHOWN = 5
 
 
 class BenchForm(QWidget):
@@ -47,6 +48,7 @@ class BenchForm(QWidget):
         self.suite = Choice("Suite of attacks", _SUITES)
         self.attacks = QPlainTextEdit(_USUAL_ATTACKS, tabChangesFocus=True)
         self.attacks.setAccessibleName("Attacks, a chain a line")
+        self.attacks.setPlaceholderText("Further attacks, if any")
         self.attacks.setAcceptDrops(False)
         self.psnr = LineEdit(placeholderText="Each mark's own")
         self.psnr.setAccessibleName("PSNRs to scale the marks to")
@@ -55,7 +57,7 @@ class BenchForm(QWidget):
         self.counts = ParameterForm()
         self.counts.present((KEYS, TRIES, SEED, STEPS), {})
         for box in (self.schemes, self.attacks):
-            box.setFixedHeight(6 * self.fontMetrics().height())
+            fit_to_font(box, partial(_show_lines, box))
         own = row(self.marker, button("Choose…", self._choose_marker))
         self.setLayout(
             column(
@@ -116,6 +118,10 @@ class BenchForm(QWidget):
                 self.marker.setText("; ".join(filter(None, (self.marker.text(), spec))))
         except WatermarkError as error:
             self.failed.emit(str(error))
+
+
+def _show_lines(box: QWidget) -> None:
+    box.setFixedHeight(_LINES_SHOWN * box.fontMetrics().height())
 
 
 def _is_scheme(spec: str) -> bool:

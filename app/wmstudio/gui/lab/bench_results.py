@@ -29,13 +29,13 @@ class BenchResults(QWidget):
         self._trends: drawings.Figures = {}
         self.figure = Choice("Figure", {})
         self.trend, self.roc = Chart("Sweep", theme), Chart("ROC", theme)
-        self.trend.add_footer(self.figure)
         self.table, self.versus = Table("Bench results", theme), Table("Paired tests", theme)
         self.shown = Segments("Table", {"rows": "Detection", "versus": "Paired tests"})
         self._tables, self.notes = QStackedWidget(), label(role="hint", wrap=True)
         for table in (self.table, self.versus):
             self._tables.addWidget(table)
-        layout = column(row(self.trend, self.roc), row(self.shown, None), self._tables, self.notes)
+        choices = row(self.shown, self.figure, None, grow=self.figure)
+        layout = column(row(self.trend, self.roc), choices, self._tables, self.notes)
         layout.setStretch(0, 5)
         layout.setStretch(2, 4)
         self.setLayout(layout)
@@ -50,6 +50,7 @@ class BenchResults(QWidget):
         self._start(FALSE_ALARMS, ())
         self.notes.clear()
         self.trend.hide()
+        self.figure.hide()
         self.roc.wait("ROC", _ABOUT)
 
     def present(self, result: BenchResult) -> None:
@@ -82,7 +83,8 @@ class BenchResults(QWidget):
         chosen = self.table.chosen if self.table.chosen >= 0 else min(1, len(self._rows) - 1)
         attack = self._rows[chosen].attack
         self.roc.present(drawings.roc(self._rows, attack))
-        self.trend.setVisible(bool(self._trends))
+        for widget in (self.trend, self.figure):
+            widget.setVisible(bool(self._trends))
         if self._trends:
             self.trend.present(_panel_with(attack, self._trends[self.figure.value]))
 

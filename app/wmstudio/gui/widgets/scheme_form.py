@@ -20,7 +20,7 @@ from wmcore.marks import (
 )
 from wmcore.schemes import DETECTION, Decision
 from wmstudio.gui.state.requester import Requester
-from wmstudio.gui.widgets.basics import button, fit_to_font, label, text_width, tooltip
+from wmstudio.gui.widgets.basics import button, label, tooltip
 from wmstudio.gui.widgets.inputs import Choice
 from wmstudio.gui.widgets.layouts import column, row
 from wmstudio.gui.widgets.parameter_form import ParameterForm
@@ -53,7 +53,6 @@ class SchemeList(QListWidget):
     def __init__(self, ticked: Sequence[str]) -> None:
         super().__init__()
         self.setAccessibleName("Schemes to compare")
-        fit_to_font(self, lambda: self.setFixedWidth(text_width(self, "0" * 24)))
         for name in rival_titles():
             item = QListWidgetItem(name, self)
             item.setToolTip(tooltip(describe(name.removesuffix(WITH_TEMPLATE)).summary))

@@ -7,7 +7,7 @@ from wmcore.analysis.pipeline import is_intact
 from wmcore.marks import ROBUST, Detection
 from wmstudio.gui.jobs import Lane
 from wmstudio.gui.theme import LARGE, Theme
-from wmstudio.gui.widgets.basics import button, label
+from wmstudio.gui.widgets.basics import button, fit_to_font, label, text_width
 from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.scheme_form import SchemeList
 from wmstudio.gui.widgets.table import Cell, Table
@@ -32,6 +32,7 @@ class SurvivalView(QWidget):
         self._asked_for: live.Situation | None = None
         self._survived: list[int] = []
         self.table, self.schemes = Table("Survival table", theme), SchemeList(_TICKED_AT_FIRST)
+        fit_to_font(self, lambda: self.schemes.setFixedWidth(text_width(self, "0" * 24)))
         self.hint, self._progress = label(role="hint", wrap=True), QProgressBar(textVisible=False)
         self.run_button = button("Run again", self._run_or_stop, "primary")
         self.back = button("Back", self.dismissed.emit, tip="Back to the plots (Esc).")

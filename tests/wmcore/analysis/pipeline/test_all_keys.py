@@ -167,7 +167,7 @@ def test_real_keys_that_disagree_withdraw_the_prediction(small):
 
 def test_the_lab_leaves_out_a_withdrawn_curve(small, monkeypatch):
     predict = Pipeline.all_keys
-    monkeypatch.setattr(Pipeline, "all_keys", lambda self, mark, _: predict(self, mark, ()))
+    monkeypatch.setattr(Pipeline, "all_keys", lambda self, mark, *_, **__: predict(self, mark, ()))
     settings = {"host": "end-to-end", "chain": "blur", "psnr": 48, "trials": 30}
     snapshot = finish(Panel(settings=settings), [small])
     assert [each.source for each in snapshot.series] == ["simulated"]
