@@ -1,12 +1,12 @@
 """Remake the pictures in docs/images from the real window. Run it with the project's Python."""
 
+import contextlib
 import os
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 
 from PIL import Image, ImageFilter, ImageOps
-from PySide6.QtCore import QEventLoop, QSettings, QTimer
+from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 
 import wmcore
 from wmcore.analysis.figures import gallery
@@ -102,9 +102,27 @@ def lab(window: Window, folder: Path) -> None:
     page.editor.curves.setCurrentRow(1)
 
 
+def bench(window: Window, folder: Path) -> None:
+    window.studio.theme.choose("light")
+    page = window.show_page("Lab")
+    page.show_bench()
+    form, root = page.bench.form, IMAGES.parent.parent
+    for item in map(form.schemes.item, range(form.schemes.count())):
+        is_ticked = item.text() in ("ass-cor", "ds-ass")
+        item.setCheckState(Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked)
+    form.attacks.setPlainText("jpeg:quality=90..10")
+    form.psnr.setText("50")
+    # Relative paths keep this machine's folders out of the picture.
+    form.folder.setText(str(SAMPLES.relative_to(root)))
+    form.marker.setText("docs/examples/own_scheme.py:Mine")
+    with contextlib.chdir(root):
+        page.bench.run_button.click()
+        settle()
+    page.bench.table.choose(4)
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
-    scenes: list[Callable[[Window, Path], None]] = [workbench, evidence, mark, check, library, lab]
     with tempfile.TemporaryDirectory() as folder:
         os.environ["WMSTUDIO_LIBRARY"] = f"{folder}/library.wmlib"
         _, window = start(
@@ -112,7 +130,7 @@ def main() -> None:
         )
         window.studio.theme.choose("light")
         window.resize(1280, 720)
-        for scene in scenes:
+        for scene in (workbench, evidence, mark, check, library, lab, bench):
             scene(window, Path(folder))
             settle()
             window.setFocus()

@@ -1,7 +1,9 @@
 import csv
+import io
 from pathlib import Path
 
 import numpy as np
+import pikepdf
 import pytest
 from PIL import Image
 from scipy import stats
@@ -62,6 +64,30 @@ class Bits(Noise):
 class GivingUp(Bits):
     def read(self, pixels, seed):
         raise ValueError("no sync")
+
+class Backwards(Noise):
+    def score(self, pixels, seed):
+        return -super().score(pixels, seed)
+
+class Lowest:
+    # Sixteen bits, in the lowest bits of the first pixels.
+
+    def bits(self, seed):
+        return np.random.default_rng(seed).integers(2, size=16, dtype=np.uint8)
+
+    def embed(self, pixels, seed):
+        pixels[0, :16, 0] = pixels[0, :16, 0] & 254 | self.bits(seed)
+        return pixels
+
+    def read(self, pixels, seed):
+        return pixels[0, :16, 0] & 1
+
+    def score(self, pixels, seed):
+        return np.mean(self.read(pixels, seed) == self.bits(seed))
+
+class Cheating(Lowest):
+    def read(self, pixels, seed):
+        return self.bits(seed)
 
 def wipe(pixels, seed):
     return np.zeros_like(pixels[:50])
@@ -128,6 +154,14 @@ def test_a_failure_costs_only_its_picture(bench, name):
         ("--psnr 5", "from 20 to 70"),
         ("--attack jpg", "no attack"),
         ("-o report.doc", ".html"),
+        ("--sweep jpeg:quality=50", "needs a range"),
+        ("--sweep jpeg:quality=90..", "two ends"),
+        ("--sweep jpeg:quality=90..0", "from 1 to 100"),
+        ("--sweep jpeg:quality=90..10 --steps 1", "from 2 to 100"),
+        ("--attack jpeg:quality=90..10", "as a sweep"),
+        ("--steps 3", "for a sweep"),
+        ("--suite wave", "waves"),
+        ("--pfa 2", "to 0.5"),
     ],
 )
 def test_mistakes_are_named(bench, options, cause):
@@ -204,3 +238,91 @@ def test_an_own_attack_may_lie_in_a_folder_with_spaces_and_be_one_step_of_a_chai
     assert np.all(
         attacked(Picture(np.full((80, 60, 3), 9, np.uint8)), chain, 0) == np.full((50, 60, 3), 255)
     )
+
+
+@pytest.mark.parametrize(
+    ("options", "attacks"),
+    [
+        ("--sweep jpeg:quality=90..10", [f"jpeg:quality={q}" for q in (90, 70, 50, 30, 10)]),
+        (
+            "--sweep blur:sigma=0.5..1.5 --steps 3 --attack flip",
+            ["flip", "blur:sigma=0.5", "blur:sigma=1", "blur:sigma=1.5"],
+        ),
+    ],
+)
+def test_a_sweep_gives_the_rows_of_plain_attacks_in_place_of_the_usual_ones(
+    bench, options, attacks
+):
+    rows = bench(f"--marker mine.py:Noise {options}").rows
+    assert [row["attack"] for row in rows] == ["none", *attacks]
+    _, plain = bench(f"--marker mine.py:Noise --attack {attacks[-1]}").rows
+    assert (rows[-1]["auc"], rows[-1]["detection"]) == (plain["auc"], plain["detection"])
+
+
+def test_the_suite_runs_from_a_fifth_of_each_range_to_all_of_it(bench):
+    rows = bench("--marker mine.py:Blind --suite waves --keys 1 --tries 1").rows[1:]
+    values = np.reshape([float(row["attack"].partition("=")[2]) for row in rows], (8, 5))
+    ranges = [(0, 45), (1, 0.5), (0, 0.25), (1, 2), (1, 2), (0, 20), (0, 25.5), (90, 10)]
+    assert values == pytest.approx(np.array([np.linspace(*each, 6)[1:] for each in ranges]))
+    assert all(row["pictures"] == 3 and row["attacked_psnr"] < 40 for row in rows)
+
+
+def test_the_attacked_psnr_is_against_the_marked_picture_and_needs_the_same_size(bench):
+    class Darker:
+        def embed(self, pixels, seed):
+            return pixels // 2
+
+        def score(self, pixels, seed):
+            return 0
+
+    attacks = ["jpeg:quality=30", "resize:scale=0.5"]
+    _, coded, resized = run_bench(["a.png"], markers=[Darker], attacks=attacks).rows
+    marked = np.asarray(Image.open("a.png")) // 2
+    Image.fromarray(marked).save(file := io.BytesIO(), "JPEG", quality=30)
+    error = np.mean(np.square(np.asarray(Image.open(file), float) - marked))
+    assert coded.attacked_psnr == pytest.approx(10 * np.log10(255**2 / error))
+    assert resized.attacked_psnr is None
+
+
+def test_each_rate_says_how_its_threshold_was_set(bench):
+    field = "--scheme ds-ass --marker mine.py:Lowest --marker mine.py:Noise"
+    result = bench(f"{field} --attack none --pfa 0.05 --pfa 1e-4 --pfa 1e-6")
+    assert [each["p_false_alarm"] for each in result.rows[0]["detection"]] == [0.05, 1e-4, 1e-6]
+    assert [
+        [(each["basis"], each["rate"]) for each in row["detection"]] for row in result.rows
+    ] == [
+        [("measured", 1), ("bound", 1), ("bound", 1)],
+        # Sixteen bits are all right by chance once in 65,536 times.
+        [("measured", 1), ("bits", 1), ("bits", None)],
+        [("measured", 1), ("measured", None), ("measured", None)],
+    ]
+    assert "independent, fair bits" in result.err
+    assert "not fair" not in result.err
+    assert "not fair" in bench("--marker mine.py:Cheating --attack none").err
+
+
+def test_each_marker_is_tested_against_the_earlier_ones_and_a_backward_score_is_named(bench):
+    markers = " ".join(f"--marker mine.py:{name}" for name in ("Noise", "Blind", "Backwards"))
+    result = bench(f"{markers} --attack none")
+    assert [[(e["marker"], e["difference"]) for e in row["versus"]] for row in result.rows] == [
+        [],
+        [("Noise", -0.5)],
+        [("Noise", -1), ("Blind", -0.5)],
+    ]
+    assert [bool(row["warnings"]) for row in result.rows] == [False, False, True]
+    assert "runs backwards" in result.err
+
+
+def test_a_paper_gets_tables_and_figures_at_a_journals_width(bench, qapp):
+    options = "--marker mine.py:Noise --scheme ds-ass --sweep jpeg:quality=90..10 --pfa 0.1"
+    rows = bench(f"{options} -o a.tex -o a.pdf --size one-column").rows
+    lines = Path("a.tex").read_text(encoding="ascii").splitlines()
+    found, areas, _ = (line for line in lines if "JPEG, quality 10" in line)
+    harshest = [row for row in rows if row["attack"] == "jpeg:quality=10"]
+    for row, *cells in zip(harshest, found.split("&")[1:], areas.split("&")[1:], strict=True):
+        assert float(cells[0].split()[0]) == round(100 * row["detection"][0]["rate"])
+        assert float(cells[1].split()[0]) == pytest.approx(row["auc"], abs=5e-4)
+    with pikepdf.open("a.pdf") as document:
+        widths = [float(page.mediabox[2]) / 72 * 25.4 for page in document.pages]
+    assert len(widths) >= 3
+    assert widths == pytest.approx([88.9] * len(widths), abs=0.3)

@@ -1,4 +1,5 @@
 import csv
+import shutil
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -217,6 +218,35 @@ def test_the_bench_runs_from_the_lab(user, lab, photo, tmp_path):
     user.command("Save")
     user.settle()
     assert "<svg" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_bench_shows_rows_and_plots_as_they_come_and_stop_keeps_them(
+    user, lab, photo, tmp_path
+):
+    for number in range(200):
+        shutil.copyfile(photo, tmp_path / f"{number}.png")
+    user.drop(tmp_path)
+    bench = lab.bench
+    for row in range(2):
+        bench.schemes.item(row).setCheckState(Qt.CheckState(2 * row))
+    bench.attacks.setPlainText("jpeg:quality=90..10")
+    for name, value in {"keys": "2", "tries": "3", "seed": "7", "steps": "3"}.items():
+        user.type(bench.form.counts.fields[name].edit, value)
+    user.click(bench.run_button)
+    user.wait(lambda: bench.table.texts)
+    assert bench.status.text().endswith(" left.")
+    user.click(bench.run_button)
+    user.settle()
+    assert [row[1] for row in bench.table.texts[1:]] == [f"jpeg:quality={q}" for q in (90, 50, 10)]
+    row = bench.result.rows[0]
+    assert 0 < row.pictures < 201
+    assert f"{row.pictures} of 201 pictures" in bench.status.text()
+    assert (bench.result.seed, row.unmarked_scores.size) == (7, 6 * row.pictures)
+    assert bench.results.trend.drawing.marks[0].x.tolist() == [90, 50, 10]
+    user.answer("choose_target", tmp_path / "figures.pdf")
+    user.command("Save")
+    user.settle()
+    assert (tmp_path / "figures.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_the_list_of_curves_grows_with_the_style_of_its_rows(user, lab):
