@@ -311,6 +311,8 @@ def test_each_marker_is_tested_against_the_earlier_ones_and_a_backward_score_is_
     ]
     assert [bool(row["warnings"]) for row in result.rows] == [False, False, True]
     assert "runs backwards" in result.err
+    inverted = bench("--marker mine.py:Noise --attack negative")
+    assert (inverted.rows[1]["auc"], "backwards" in inverted.err) == (0, False)
 
 
 def test_a_paper_gets_tables_and_figures_at_a_journals_width(bench, qapp):

@@ -19,8 +19,6 @@ _ROC_POINTS = 60
 _FOUND = Axis("Share of marks found", False, -0.04, 1.04)
 # As shares of the horizontal axis: the room beside the outer points, and half an error bar's cap.
 _MARGIN, _CAP = 0.06, 0.012
-# Symbols and error bars stand so far beside those of the next marker, or they would hide them.
-_DODGE, _WIDEST_DODGE = 0.025, 0.09
 _DASHED = ("at a proven or binomial threshold", Style("muted", "dashed"))
 
 
@@ -51,7 +49,9 @@ def roc(rows: Sequence[BenchRow], attack: str) -> Panel:
     legend = []
     for row in (row for row in own if row.pictures):
         style, pool = styles[label(row)], pool_of(row)
-        rates = np.union1d(np.geomspace(rarest, 1, _ROC_POINTS), [*asked, 1 / row.independent])
+        # One point on either side of where the basis changes, so that no gap shows there.
+        change = np.array([0.999, 1]) / row.independent
+        rates = np.union1d(np.geomspace(rarest, 1, _ROC_POINTS), [*asked, *change])
         found, is_measured = pool.found(rates), pool.bases(rates) == MEASURED
         is_known = ~np.isnan(found.value)
         parts: dict[Stroke, Array] = {"solid": is_measured, "dashed": ~is_measured}
@@ -150,13 +150,11 @@ def _trend(title: str, across: str, curves: Sequence[_Curve], column: int | None
     places = np.concatenate([table[0] for table in tables.values()])
     span = float(np.ptp(places)) or 1.0
     x = Axis(across, False, places.min() - _MARGIN * span, places.max() + _MARGIN * span)
-    marks, dodge = [], span * min(_DODGE, _WIDEST_DODGE / len(tables))
-    for number, ((name, style), (at, value, low, high)) in enumerate(tables.items()):
-        beside = at + dodge * (number - (len(tables) - 1) / 2)
-        marks.append(Line(at, value, replace(style, symbol=""), name))
+    marks = []
+    for (name, style), (at, value, low, high) in tables.items():
+        marks.append(Line(at, value, style, name))
         if column is not None:
-            marks.append(_bars(beside, low, high, style, _CAP * span))
-        marks.append(Line(beside, value, replace(style, stroke="none")))
+            marks.append(_bars(at, low, high, style, _CAP * span))
     y = replace(_FOUND, label="AUC") if column is None else _FOUND
     attacks = frozenset(row.attack for curve in curves for _, row in curve.points)
     return Panel(title, x, y, marks, list(tables), attacks=attacks)

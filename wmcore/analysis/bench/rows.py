@@ -15,9 +15,9 @@ from wmcore.analysis.bench.scores import AttackScores, Measured
 from wmcore.base import Array
 
 FALSE_ALARMS = (0.1, 0.01, 0.001)
-# Under this AUC a score may run backwards. After an attack that could be luck, unless it rests on
-# so many marks.
-_BACKWARDS_AUC, _BACKWARDS_MARKS = 0.15, 10
+# Under this AUC a score may run backwards. Only unattacked pictures tell, since an attack can
+# invert a mark.
+_BACKWARDS_AUC = 0.15
 _ROC_POINTS = 400
 
 
@@ -184,8 +184,7 @@ def _versus(pool: Pool, other: BenchRow) -> dict[str, Any]:
 
 def _doubts(pool: Pool, attack: str, rates: Array) -> list[str]:
     doubts = []
-    is_telling = attack == NO_ATTACK or pool.marked.size >= _BACKWARDS_MARKS
-    if pool.auc is not None and pool.auc < _BACKWARDS_AUC and is_telling:
+    if attack == NO_ATTACK and pool.auc is not None and pool.auc < _BACKWARDS_AUC:
         doubts.append(
             f"An AUC of {pool.auc:.2f} suggests that the score runs backwards: it must be larger "
             "when the mark is there."
