@@ -1,7 +1,8 @@
 from . import documents, inputs, parts, resuming
 from .encoding import Saved, as_saved
 from .inputs import Input
-from .operations import DETECTION_PIXELS, detect_file, detect_in, embed_file, save
+from .operations import detect_file, detect_in, embed_file, save
+from .reduced import DETECTION_PIXELS
 from .signing import Signer, Signing
 from .source import SourceFile, require_format, require_other_file, suffix_for_copies
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from wmcore import pictures
 from wmcore.base import Failure, PathLike, PictureError, VerificationError
-from wmcore.marks import Marked, change_of
-from wmcore.pictures import Change, Format, Picture, fitted, formats, privacy
+from wmcore.files.reduced import read_for_detection
+from wmcore.marks import ROBUST, Marked, change_of
+from wmcore.pictures import Change, Excerpt, Format, Picture, fitted, formats, privacy
 
 # The share of the mark that a lossy file must keep, since one that only just reads back would not
 # survive the next edit. Larger gives bigger files.
@@ -34,9 +35,10 @@ _WHITE_SLACK = 3
 class Saved:
     """A marked file. `psnr` (dB) and `ssim` compare the file, as decoded, with the original.
 
-    `verified` says that the mark was read back from the file's bytes. `warnings` name everything
-    that reading, marking or writing could not keep. `parts` names the frames or pages that were
-    marked, in a file of several pictures.
+    For a JPEG of over 6 megapixels they may be estimated from stripes. `verified` says that the
+    mark was read back from the file's bytes. `warnings` name everything that reading, marking or
+    writing could not keep. `parts` names the frames or pages that were marked, in a file of several
+    pictures.
     """
 
     output: Path
@@ -64,7 +66,7 @@ def encoded(marked: Marked, path: PathLike, format: Format, quality: int | None)
     metadata, withheld = privacy.chosen(marked.picture.metadata, marked.settings.metadata)
     ready = fitted(replace(marked.picture, metadata=metadata), format)
     data, copy, level = _smallest_readable(marked, ready, format, quality, path)
-    psnr = pictures.psnr(marked.original, copy)
+    psnr, ssim = copy.likeness_to(marked.original, ready)
     warnings = [*marked.original.warnings, *marked.warnings, *withheld, *ready.warnings]
     if quality is not None and level != quality:
         raised = f"raised to {level}" if level else "given up for lossless coding"
@@ -78,12 +80,12 @@ def encoded(marked: Marked, path: PathLike, format: Format, quality: int | None)
     asked = marked.settings.psnr
     if asked is not None and psnr < asked - _NOTABLE_LOSS_DB:
         warnings.append(f"The file's PSNR is {psnr:.1f} dB, below the {asked:g} dB asked for.")
-    warnings += _losses(ready, copy, format)
+    warnings += _losses(ready, copy.picture, format)
     saved = Saved(
         output=Path(path),
         scheme=marked.settings.scheme,
         psnr=psnr,
-        ssim=pictures.ssim(marked.original, copy),
+        ssim=ssim,
         verified=True,
         warnings=tuple(dict.fromkeys(warnings)),
     )
@@ -120,10 +122,10 @@ def growth(before: int, after: int, source: str, format: Format) -> tuple[str, .
 
 def _smallest_readable(
     marked: Marked, ready: Picture, format: Format, quality: int | None, path: PathLike
-) -> tuple[bytes, Picture, int | None]:
+) -> tuple[bytes, Excerpt, int | None]:
     """Encode ever more finely until the mark survives.
 
-    Return the file's bytes, the picture that they decode to, and their quality.
+    Return the file's bytes, what they decode to, and their quality.
     """
     change = change_of(marked)
     attempts = list(_attempts(ready, format, quality, change))
@@ -131,13 +133,13 @@ def _smallest_readable(
         if marked.settings.keep_white and format is formats.JPEG:
             candidate, level = _keeping_white(candidate, level)
         data = pictures.encode(candidate, format, level, path)
-        copy = _decoded(data, ready, path)
+        copy, seen = _decoded(data, marked, format, path)
         # A quality that the user chose stands as long as the mark can be read at all.
         any_share = number == len(attempts) or quality is not None
         strong_enough = any_share or change.share_kept_in(copy) >= _LEAST_SHARE_KEPT
-        if strong_enough and marked.reads_back(copy):
+        if strong_enough and marked.reads_back(seen):
             return data, copy, level
-        del data, copy
+        del data, copy, seen
     raise VerificationError(_why_unreadable(marked, path, format))
 
 
@@ -163,18 +165,29 @@ def _attempts(
     yield picture, 100
 
 
-def _decoded(data: bytes, meant: Picture, path: PathLike) -> Picture:
+def _decoded(
+    data: bytes, marked: Marked, format: Format, path: PathLike
+) -> tuple[Excerpt, Picture]:
+    """Decode a new file: the rows on which it is measured, and what a reader of its mark sees."""
+    settings, size = marked.settings, marked.picture.size
+    # A grid mark is read from every pixel, and a PSNR that was asked for is reported exactly.
+    may_estimate = format is formats.JPEG and settings.scheme == ROBUST and settings.psnr is None
     try:
-        copy = pictures.decode(data, max_megapixels=np.inf)
+        if may_estimate and (excerpt := Excerpt.of_jpeg(data, size)):
+            header = pictures.inspect(data, np.inf)[1]
+            seen, found = read_for_detection(data, np.inf), (header.width, header.height)
+        else:
+            seen = pictures.decode(data, max_megapixels=np.inf)
+            excerpt, found = Excerpt.whole(seen), seen.size
     except PictureError as error:
         cause = Failure.of(error).cause
         failure = Failure(f"on reading it back, {cause}", "Did not write", path)
         raise VerificationError(failure) from None
-    if copy.size != meant.size:
+    if found != size:
         raise VerificationError(
             Failure("it was read back with another size", "Did not write", path)
         )
-    return copy
+    return excerpt, seen
 
 
 def _keeping_white(picture: Picture, quality: int | None) -> tuple[Picture, int | None]:

@@ -15,16 +15,11 @@ from wmcore.base import (
 )
 from wmcore.files import documents, encoding, parts
 from wmcore.files.encoding import Saved
+from wmcore.files.reduced import read_for_detection
 from wmcore.files.signing import Signing
 from wmcore.files.source import SourceFile
 from wmcore.marks import ROBUST, Detection, Key, Marked, Settings
-from wmcore.pictures import MAX_MEGAPIXELS, Album, read_reduced
-
-# The robust search looks at about 0.4 megapixels, and at finer levels for a picture within a page.
-DETECTION_PIXELS = 2_500_000
-# Colour helps to find the edges of a photographed picture. A larger JPEG is read in grey, which is
-# quicker, since it still has the raster that serves as well.
-_MOST_COLOUR_PIXELS = 5_500_000
+from wmcore.pictures import MAX_MEGAPIXELS, Album
 
 
 def save(
@@ -121,9 +116,7 @@ def detect_in(
     if pictures.holds_several(file, max_megapixels):
         return parts.detect(Album(file, max_megapixels), look, p_false_alarm, quick, is_robust)
     if is_robust:
-        header = pictures.inspect(file, max_megapixels)[1]
-        in_colour = header.width * header.height <= _MOST_COLOUR_PIXELS
-        picture = read_reduced(file, DETECTION_PIXELS, max_megapixels, colour=in_colour)
+        picture = read_for_detection(file, max_megapixels)
     else:
         picture = pictures.read(file, max_megapixels=max_megapixels)
     # Releases up to 1.2 marked low bits unstretched, and a grid mark may depend on the scale.

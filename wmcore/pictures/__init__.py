@@ -10,12 +10,13 @@ from wmcore.pictures.colours import in_colours_for, in_srgb, needs_converting
 from wmcore.pictures.contents import Still
 from wmcore.pictures.conversion import PictureLike, as_picture
 from wmcore.pictures.display import to_rgb8
+from wmcore.pictures.excerpts import Excerpt
 from wmcore.pictures.fidelity import error_at, psnr, ssim
 from wmcore.pictures.fitting import fitted
 from wmcore.pictures.formats import Format
 from wmcore.pictures.geometry import Size
 from wmcore.pictures.header import Header
-from wmcore.pictures.luminance import add_luminance, luminance, luminance_at
+from wmcore.pictures.luminance import add_luminance, luminance, luminance_at, rough_luminance_at
 from wmcore.pictures.metadata import VIDEO_FRAME, Metadata, Part, privacy, sidecar, xmp
 from wmcore.pictures.picture import Picture, strips
 from wmcore.pictures.reading import (
@@ -52,6 +53,7 @@ __all__ = [
     "WRITTEN",
     "Album",
     "Change",
+    "Excerpt",
     "Format",
     "Header",
     "Metadata",
@@ -89,6 +91,7 @@ __all__ = [
     "read_reduced",
     "require_limit",
     "require_quality",
+    "rough_luminance_at",
     "shrunk",
     "shrunk_size",
     "sidecar",

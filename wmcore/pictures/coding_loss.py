@@ -6,8 +6,10 @@ import cv2
 import numpy as np
 
 from wmcore.base import Array
+from wmcore.pictures.excerpts import Excerpt
 from wmcore.pictures.luminance import enlarged_rows, luminance
 from wmcore.pictures.picture import Picture
+from wmcore.pictures.stripes import rows_for, rows_of
 
 _BLOCK = 8
 _COSINES = cv2.dct(np.eye(_BLOCK, dtype=np.float32), flags=cv2.DCT_ROWS).T
@@ -25,10 +27,11 @@ class Change:
     """
 
     def __init__(self, original: Picture, marked: Picture, design: Array | None = None) -> None:
-        across, down = (side // _BLOCK for side in original.size)
+        rows = rows_for(original.size)
+        across, down = original.size[0] // _BLOCK, len(rows) // _BLOCK
         count = min(down, max(_SAMPLED_BLOCKS // max(across, 1), 16))
         tops = ((np.arange(count) + 0.5) * down / max(count, 1)).astype(int) * _BLOCK
-        self._rows = (tops[:, None] + np.arange(_BLOCK)).ravel() if count else np.arange(1)
+        self._rows = rows[(tops[:, None] + np.arange(_BLOCK)).ravel()] if count else rows[:1]
         self._original = self._sample(original)
         self._made = self._change = self._sample(marked) - self._original
         if design is not None:
@@ -36,10 +39,11 @@ class Change:
             if original.alpha is not None:
                 self._change *= original.alpha[self._rows] > 0
 
-    def share_kept_in(self, copy: Picture) -> float:
+    def share_kept_in(self, copy: Excerpt) -> float:
         """The copy's difference from the original, projected on the change: 1 if all is there."""
         energy = float(np.sum(self._made * self._change, dtype=float))
-        kept = float(np.sum((self._sample(copy) - self._original) * self._change, dtype=float))
+        difference = luminance(copy.at(self._rows)) - self._original
+        kept = float(np.sum(difference * self._change, dtype=float))
         return kept / energy if energy else 1.0
 
     def finer_table(self, table: tuple[int, ...], coarseness: float) -> tuple[int, ...]:
@@ -64,8 +68,8 @@ class Change:
         # One product is quicker than SciPy's transform, and than loading SciPy for it.
         coefficients = np.abs(_BASIS @ blocks.reshape(-1, _BLOCK**2).T)
         changed = np.ascontiguousarray(coefficients[:, coefficients.any(axis=0)])
-        return _MEDIAN_TO_SPREAD * np.sort(changed)[:, changed.shape[1] // 2]
+        middle = changed.shape[1] // 2
+        return _MEDIAN_TO_SPREAD * np.partition(changed, middle)[:, middle]
 
     def _sample(self, picture: Picture) -> Array:
-        alpha = None if picture.alpha is None else picture.alpha[self._rows]
-        return luminance(Picture(picture.pixels[self._rows], alpha, metadata=picture.metadata))
+        return luminance(rows_of(picture, self._rows))

@@ -10,7 +10,7 @@ from wmcore.base import Array, PictureError
 from wmcore.pictures.display import shown
 from wmcore.pictures.picture import Picture, strips
 
-_WINDOW = 7
+WINDOW = 7
 _MEAN_CONSTANT = (0.01 * 255) ** 2
 _SPREAD_CONSTANT = (0.03 * 255) ** 2
 _EXACT_PIXELS = 2_500_000
@@ -19,13 +19,19 @@ _SAMPLED_ROWS = 40
 
 def psnr(a: Picture, b: Picture) -> float:
     """Peak signal-to-noise ratio in dB over all channels; infinite for equal pictures."""
+    error = mean_squared_error(a, b)
+    return 10 * math.log10(255**2 / error) if error else math.inf
+
+
+def mean_squared_error(a: Picture, b: Picture, step: int = 1) -> float:
+    """In 8-bit steps, over all channels, and over one row in every `step`."""
     _require_same_size(a, b)
-    error, count = 0.0, 0
-    for rows in strips(a.size):
-        first, second = _comparable(a, b, rows)
+    (width, height), error, count = a.size, 0.0, 0
+    for rows in strips((width, -(-height // step))):
+        first, second = _comparable(a, b, slice(rows.start * step, rows.stop * step, step))
         error += cv2.norm(first, second, cv2.NORM_L2SQR)
         count += first.size
-    return 10 * math.log10(255**2 * count / error) if error else math.inf
+    return error / count
 
 
 def error_at(psnr: float) -> float:
@@ -40,12 +46,12 @@ def ssim(a: Picture, b: Picture) -> float:
     """
     _require_same_size(a, b)
     width, height = a.size
-    side = min(_WINDOW, width, height)
+    side = min(WINDOW, width, height)
     tops = height - side + 1
     if width * height <= _EXACT_PIXELS or tops <= _SAMPLED_ROWS * side:
         bands = list(strips((width, tops)))
     else:
-        bands = [slice(top, top + 1) for top in _spread_rows(tops)]
+        bands = [slice(top, top + 1) for top in spread(_SAMPLED_ROWS, tops)]
     total = 0.0
     for band in bands:
         first, second = _comparable(a, b, slice(band.start, band.stop + side - 1))
@@ -53,10 +59,10 @@ def ssim(a: Picture, b: Picture) -> float:
     return total / sum(band.stop - band.start for band in bands)
 
 
-def _spread_rows(count: int) -> list[int]:
-    """One row from each equal part, at golden-ratio offsets that cannot follow a block grid."""
-    parts = np.arange(_SAMPLED_ROWS)
-    return ((parts + (0.5 + parts * 0.6180339887) % 1) * count / _SAMPLED_ROWS).astype(int).tolist()
+def spread(count: int, among: int) -> list[int]:
+    """One number from each equal part, at golden-ratio offsets that cannot follow a block grid."""
+    parts = np.arange(count)
+    return ((parts + (0.5 + parts * 0.6180339887) % 1) * among / count).astype(int).tolist()
 
 
 def _mean_similarity(a: Array, b: Array, side: int) -> float:

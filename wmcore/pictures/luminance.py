@@ -1,6 +1,5 @@
 """From a picture to its luminance, and a change of luminance back into the picture."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import cv2
@@ -8,7 +7,7 @@ import numpy as np
 
 from wmcore.base import Array
 from wmcore.pictures.display import cmyk_to_rgb, shown
-from wmcore.pictures.geometry import Size, resized
+from wmcore.pictures.geometry import Size, resized, size_of
 from wmcore.pictures.picture import Picture, strips
 
 # How far the inks are moved, in 8-bit steps, to see how luminance answers.
@@ -18,6 +17,12 @@ _LEAST_INK_EFFECT = 0.4
 # The four inks round at different points, which makes their joint steps four times finer.
 _INK_ROUNDING = np.array([0.375, 0.625, 0.875, 0.125], np.float32)
 _AVERAGED_ROWS = 4
+# A picture that is this many times as high as the plane wanted may be halved first. Larger is more
+# exact, and slower.
+_HALVED_FROM = 3.8
+# An 8-bit picture's change is enlarged in whole numbers of this many to a step. That takes half the
+# time and memory of floats.
+_FIXED_POINT = 256
 _BAYER = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]], np.float32)
 _DITHER = (_BAYER - 7.5) / 16
 
@@ -44,6 +49,23 @@ def luminance_at(picture: Picture, size: Size) -> Array:
     return luminance(picture, size)
 
 
+def rough_luminance_at(picture: Picture, size: Size) -> Array:
+    """Like `luminance_at`, but a much larger picture is first halved in 8 bits, which is quicker.
+
+    That is also how a reader decodes a large JPEG.
+    """
+    width, height = picture.size
+    is_plain = picture.bits == 8 and picture.channels != 4 and picture.alpha is None
+    if not is_plain or width % 2 or height % 2 or height < _HALVED_FROM * size[1]:
+        return luminance_at(picture, size)
+    half = np.empty((height // 2, width // 2), np.uint8)
+    for rows in strips(size_of(half)):
+        part = picture.pixels[2 * rows.start : 2 * rows.stop]
+        grey = cv2.cvtColor(part, cv2.COLOR_RGB2GRAY) if picture.channels == 3 else part
+        half[rows] = resized(grey, size_of(half[rows]))
+    return luminance_at(Picture(half), size)
+
+
 def add_luminance(picture: Picture, change: Array, *, dither: bool = False) -> Picture:
     """Add `change` (in 8-bit steps; enlarged smoothly to fit) to each channel, round and clip.
 
@@ -53,18 +75,17 @@ def add_luminance(picture: Picture, change: Array, *, dither: bool = False) -> P
     Rounding turns a smooth change of under one step into blotches with hard edges. With `dither`,
     8-bit pixels keep its shape, and the error goes into the finest grain.
     """
-    pixels = np.empty_like(picture.pixels)
-    dither = dither and picture.bits == 8 and picture.channels != 4
-    grain = _grain(picture.size) if dither else None
-    for rows, part in _enlarged(np.asarray(change, np.float32), picture.size):
-        if grain is not None:
-            part = cv2.add(part, grain[rows.start % 4 :][: len(part)])
-        if picture.alpha is not None:
-            part = part * (picture.alpha[rows] > 0)
+    change = np.asarray(change, np.float32)
+    if picture.bits == 8 and picture.channels != 4:
+        return replace(picture, pixels=_added_to_bytes(picture, change, dither))
+    change, pixels = _enlarged(change, picture.size), np.empty_like(picture.pixels)
+    for rows in strips(picture.size):
+        part = _where_seen(change[rows], picture, rows)
         if picture.channels == 4:
             pixels[rows] = _add_to_inks(picture.pixels[rows], part, picture.metadata.icc)
         else:
-            _add_to_channels(picture.pixels[rows], part, pixels[rows])
+            sums = picture.pixels[rows] + part[..., None] * np.float32(257)
+            pixels[rows] = np.rint(sums).clip(0, 65535)
     return replace(picture, pixels=pixels)
 
 
@@ -75,10 +96,10 @@ def enlarged_rows(change: Array, size: tuple[int, int], rows: Array) -> Array:
     return cv2.resize(chosen, (size[0], len(rows)), interpolation=cv2.INTER_CUBIC)
 
 
-def _grain(size: Size) -> Array:
-    """The ordered dither, for the tallest strip of a picture and any row to start at."""
+def _grain(size: Size, tile: Array) -> Array:
+    """Repeat a 4 × 4 dither, for the tallest strip of a picture and any row to start at."""
     tallest = next(strips(size)).stop
-    return np.tile(_DITHER, (tallest // 4 + 2, size[0] // 4 + 1))[:, : size[0]].copy()
+    return np.tile(tile, (tallest // 4 + 2, size[0] // 4 + 1))[:, : size[0]].copy()
 
 
 def _weighted(values: Array) -> Array:
@@ -108,21 +129,14 @@ def _with_fewer_rows(picture: Picture, count: int) -> Array:
     return plane
 
 
-def _enlarged(change: Array, size: tuple[int, int]) -> Iterator[tuple[slice, Array]]:
-    """The strips of OpenCV's bicubic resize, without the whole of it ever being in memory."""
-    width, height = size
-    count = len(change)
-    if change.shape[1] != width:
-        change = cv2.resize(change, (width, count), interpolation=cv2.INTER_CUBIC)
-    if count == height:
-        yield from ((rows, change[rows]) for rows in strips(size))
-        return
-    taps, weights = _taps(np.arange(height), count, height)
-    for rows in strips(size):
-        first, last = taps[rows.start, 0], taps[rows.stop - 1, -1]
-        matrix = np.zeros((rows.stop - rows.start, last + 1 - first), np.float32)
-        np.add.at(matrix, (np.arange(len(matrix))[:, None], taps[rows] - first), weights[rows])
-        yield rows, matrix @ change[first : last + 1]
+def _enlarged(change: Array, size: Size) -> Array:
+    if size_of(change) == size:
+        return change
+    return cv2.resize(change, size, interpolation=cv2.INTER_CUBIC)
+
+
+def _where_seen(change: Array, picture: Picture, rows: slice) -> Array:
+    return change if picture.alpha is None else change * (picture.alpha[rows] > 0)
 
 
 def _taps(rows: Array, count: int, height: int) -> tuple[Array, Array]:
@@ -139,13 +153,24 @@ def _cubic(distance: Array) -> Array:
     return np.where(distance < 1, near, far * (distance < 2)).astype(np.float32)
 
 
-def _add_to_channels(pixels: Array, change: Array, result: Array) -> None:
-    if pixels.dtype == np.uint16:
-        result[:] = np.rint(pixels + change[..., None] * np.float32(257)).clip(0, 65535)
-        return
+def _added_to_bytes(picture: Picture, change: Array, dither: bool) -> Array:
+    unit = 1 if size_of(change) == picture.size else _FIXED_POINT
+    if unit != 1:
+        change = _enlarged(
+            cv2.addWeighted(change, unit, change, 0, 0, dtype=cv2.CV_16S), picture.size
+        )
+    grain = _grain(picture.size, (_DITHER * unit).astype(change.dtype))
+    pixels, weights = np.empty_like(picture.pixels), (1 / unit, 1 / unit if dither else 0)
+    for rows in strips(picture.size):
+        part, its_grain = change[rows], grain[rows.start % 4 :][: rows.stop - rows.start]
+        steps = cv2.addWeighted(part, weights[0], its_grain, weights[1], 0, dtype=cv2.CV_8S)
+        _add_to_bytes(picture.pixels[rows], _where_seen(steps, picture, rows), pixels[rows])
+    return pixels
+
+
+def _add_to_bytes(pixels: Array, steps: Array, result: Array) -> None:
     # Saturating byte arithmetic is several times faster than going through floats. With their top
     # bit flipped, the pixels are signed bytes, to which a signed change can be added at once.
-    steps = cv2.addWeighted(change, 1, change, 0, 0, dtype=cv2.CV_8S)
     if pixels.shape[2] == 3:
         steps = cv2.cvtColor(steps.view(np.uint8), cv2.COLOR_GRAY2RGB).view(np.int8)
     flat = result.reshape(len(pixels), -1)

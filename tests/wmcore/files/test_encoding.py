@@ -60,3 +60,35 @@ def test_an_unreadable_mark_is_an_error_and_replaces_nothing(tmp_path, marked, s
     with pytest.raises(wmcore.VerificationError, match="cannot be read back"):
         save(replace(marked, picture=marked.original), path, overwrite=True, quality=95)
     assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.fixture(scope="module")
+def large(astronaut):
+    """Ten megapixels, with a sensor's noise, and sides that fill no whole block."""
+    pixels = np.asarray(astronaut.resize((3701, 2803), Image.BICUBIC))
+    noise = np.random.default_rng(3).integers(0, 6, (2803, 3701, 1), np.uint8)
+    return Image.fromarray(np.minimum(pixels, 250) + noise)
+
+
+@pytest.mark.parametrize(
+    ("options", "quality"),
+    [({}, None), ({"subsampling": "4:2:2"}, 80), ({"subsampling": 0, "optimize": True}, None)],
+)
+def test_the_figures_of_a_large_jpeg_are_near_those_of_all_of_it(tmp_path, large, options, quality):
+    large.save(source := tmp_path / "a.jpg", quality=92, **options)
+    saved = embed_file(source, tmp_path / "b.jpg", KEY, message="Jane", quality=quality)
+    before, after = (Picture(np.asarray(Image.open(path))) for path in (source, saved.output))
+    assert saved.psnr == pytest.approx(psnr(before, after), abs=0.15 if quality else 0.05)
+    assert saved.ssim == pytest.approx(ssim(before, after), abs=0.002 if quality else 0.0005)
+    assert detect_file(saved.output, KEY, quick=True).message == "Jane"
+
+
+def test_a_large_jpeg_is_judged_by_its_own_bytes(tmp_path, large, monkeypatch):
+    marked, encode = embed(large, KEY), wmcore.pictures.encode
+    unmarked = encode(marked.original, wmcore.pictures.formats.JPEG, 95, "a.jpg")
+    whole = encode(marked.picture, wmcore.pictures.formats.JPEG, 95, "a.jpg")
+    for data in (unmarked, whole[: len(whole) * 9 // 10]):
+        monkeypatch.setattr(wmcore.pictures, "encode", lambda *_, data=data: data)
+        with pytest.raises(wmcore.VerificationError):
+            save(marked, tmp_path / "a.jpg", quality=100)
+    assert not list(tmp_path.iterdir())

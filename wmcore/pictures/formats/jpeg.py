@@ -4,12 +4,12 @@ import io
 import math
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import takewhile
 from typing import BinaryIO, NamedTuple
 
 import cv2
+import numpy as np
 from PIL import Image, ImageFile
 from PIL.JpegImagePlugin import JpegImageFile
 
@@ -21,13 +21,16 @@ from wmcore.pictures.header import Header, bytes_at
 from wmcore.pictures.luminance import luminance
 from wmcore.pictures.metadata import Origin
 from wmcore.pictures.picture import Picture, rescale
+from wmcore.pictures.stripes import LEAST_PIXELS, STRIPE_ROWS
 
 _HUFFMAN, _END, _SCAN, _JFIF, _ADOBE = 0xC4, 0xD9, 0xDA, 0xE0, 0xEE
 _FRAMES = set(range(0xC0, 0xD0)) - {_HUFFMAN, 0xC8, 0xCC}
 _SEQUENTIAL, _LOSSLESS = (0xC0, 0xC1), 0xC3
 _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
-_RESTART, _BAND_ROWS = 0xD0, 64
-_UNITS = {"4:4:4": (8, 8), "4:2:2": (16, 8), "4:2:0": (16, 16)}
+_RESTART, _RESTART_INTERVAL = 0xD0, 0xDD
+# Restart markers are numbered from 0 to 7, so each band of eight stripes begins alike.
+_BAND_ROWS = 8 * STRIPE_ROWS
+_UNIT_ROWS = {"4:4:4": 8, "4:2:2": 8, "4:2:0": 16}
 _MIDDLE_GREY = 128
 _FILLER = bytes(range(1, 255)) * 8
 _SEARCHED_AT_ONCE = 4096
@@ -111,7 +114,10 @@ def encode(picture: Picture, quality: int | None) -> bytes:
         options["subsampling"] = origin.subsampling or "4:4:4"
     pixels = picture.size[0] * picture.size[1]
     limit = _TWO_PASS_CAMERA_PIXELS if origin.compression == "standard" else _TWO_PASS_PIXELS
-    if pixels > limit and picture.channels == 3:
+    is_banded = pixels > limit and picture.channels == 3
+    if is_banded or (pixels > LEAST_PIXELS and picture.channels == 3 and not origin.progressive):
+        options["restart_marker_rows"] = STRIPE_ROWS // _UNIT_ROWS[str(options["subsampling"])]
+    if is_banded:
         return jpeg_metadata.joined(picture, memoryview(_in_bands(picture, options)))
     image = _padded(picture.pixels) if picture.channels == 3 else image_of(picture)
     data = saved(image, "JPEG", **options)
@@ -128,27 +134,51 @@ def _in_bands(picture: Picture, options: dict[str, object]) -> bytes:
 
     Bands are coded alone and joined by restart markers, so no second copy of the pixels is made.
     """
-    width, height = picture.size
-    across, down = _UNITS[str(options["subsampling"])]
+    height = picture.size[1]
     first, *others = (
         saved(_padded(picture.pixels[top : top + _BAND_ROWS]), "JPEG", **options)
         for top in range(0, height, _BAND_ROWS)
     )
-    parts: list[bytes | memoryview] = []
-    scan = 2
-    for segment in takewhile(lambda each: each.marker != _SCAN, (s for s, _ in _segments(first))):
-        whole, scan = bytes(segment.whole), scan + len(segment.whole)
-        if segment.marker in _FRAMES:
-            parts.append(whole[:5] + height.to_bytes(2) + whole[7:])
-        elif segment.marker != _JFIF:
-            parts.append(whole)
-    interval = -(-width // across) * (_BAND_ROWS // down)
-    parts += [b"\xff\xdd\0\4" + interval.to_bytes(2), first[scan:-2]]
+    *header, scan, _ = (segment for segment, _ in _segments(first))
+    parts = [*_for_height((each for each in header if each.marker != _JFIF), height), scan.whole]
     # Every band has a header of the same length.
-    coded = scan + 2 + int.from_bytes(first[scan + 2 : scan + 4])
-    for number, band in enumerate(others):
-        parts += [bytes([0xFF, _RESTART + number % 8]), memoryview(band)[coded:-2]]
+    coded = len(first) - 2 - len(_coded_part(scan))
+    for band in others:
+        parts += [_restart(7), memoryview(band)[coded:-2]]
     return b"".join([*parts, b"\xff\xd9"])
+
+
+def decode_stripes(data: bytes, numbers: Array) -> Array | None:
+    """Decode only these stripes of a file that `encode` made, one below the other.
+
+    The answer is None if it has no stripes, or no end. Their top and bottom rows may take colour
+    from one another.
+    """
+    *header, scan, end = (segment for segment, _ in _segments(data))
+    if end.marker != _END or not any(segment.marker == _RESTART_INTERVAL for segment in header):
+        return None
+    coded = _coded_part(scan)
+    values = np.frombuffer(coded, np.uint8)
+    escapes = np.flatnonzero(values[:-1] == 0xFF)
+    markers = escapes[values[escapes + 1] != 0].tolist()
+    starts, ends = [0, *(place + 2 for place in markers)], [*markers, len(coded)]
+    parts = [*_for_height(header, len(numbers) * STRIPE_ROWS), scan.whole[: -len(coded)]]
+    for index, number in enumerate(numbers):
+        parts += [coded[starts[number] : ends[number]], _restart(index)]
+    return _by_libjpeg([*parts[:-1], b"\xff\xd9"])
+
+
+def _for_height(header: Iterable[_Segment], height: int) -> Iterator[bytes | memoryview]:
+    for marker, _, whole in header:
+        yield b"".join([whole[:5], height.to_bytes(2), whole[7:]]) if marker in _FRAMES else whole
+
+
+def _coded_part(scan: _Segment) -> memoryview:
+    return scan.whole[4 + len(scan.body) :]
+
+
+def _restart(number: int) -> bytes:
+    return bytes([0xFF, _RESTART + number % 8])
 
 
 def _padded(pixels: Array) -> Image.Image:
@@ -212,7 +242,7 @@ def _lacks_scans(coding: list[_Segment], pixels: Array) -> bool:
     if pixels.shape[2:] == (4,) or coding[-1].marker != _END:
         return False
     # Bytes after a whole scan are skipped. After half of one, they are taken for the rest.
-    longer = [*coding[:-1], coding[-1]._replace(whole=memoryview(_FILLER + b"\xff\xd9"))]
+    longer = [*(segment.whole for segment in coding[:-1]), memoryview(_FILLER + b"\xff\xd9")]
     try:
         return cv2.norm(_by_libjpeg(longer).reshape(pixels.shape), pixels, cv2.NORM_INF) > 0
     except RuntimeError:
@@ -227,10 +257,10 @@ def _reduce(image: JpegImageFile, least_pixels: int, colour: bool) -> int:
     return round(max(width, height) / max(image.size))
 
 
-def _by_libjpeg(coding: list[_Segment]) -> Array:
+def _by_libjpeg(parts: Iterable[bytes | memoryview]) -> Array:
     import imagecodecs
 
-    return imagecodecs.jpeg8_decode(b"".join([b"\xff\xd8", *(part.whole for part in coding)]))
+    return imagecodecs.jpeg8_decode(b"".join([b"\xff\xd8", *parts]))
 
 
 def _decode_whole(coding: list[_Segment], frame: _Segment) -> Array:
@@ -248,7 +278,7 @@ def _decode_fast(coding: list[_Segment]) -> Array | None:
     if coding[-1].marker != _END:
         return None
     try:
-        samples = _by_libjpeg(coding)
+        samples = _by_libjpeg(segment.whole for segment in coding)
     except RuntimeError:
         return None
     top, left = ((side - 1) // 8 * 8 for side in samples.shape[:2])
@@ -260,7 +290,7 @@ def _decode_unusual(found: Contents, coding: list[_Segment], bits: int) -> None:
     """Decode 12-bit and lossless JPEG, which Pillow does not open."""
     if coding[-1].marker != _END:
         raise CutShortError
-    samples = _by_libjpeg(coding)
+    samples = _by_libjpeg(segment.whole for segment in coding)
     found.pixels = rescale(samples, bits, 8 * samples.itemsize)
     found.origin = Origin(bits=bits)
 

@@ -105,7 +105,9 @@ def test_copies_keep_size_depth_colours_and_alpha(saved):
         if before.alpha is not None:
             kept = 255 if after.alpha is None else after.alpha
             assert np.all(before.alpha == kept), path
-        assert result.parts or result.psnr == pytest.approx(psnr(before, after))
+        is_estimated = after.metadata.origin.format == "JPEG" and np.prod(after.size) > 6e6
+        exact = pytest.approx(psnr(before, after), abs=0.2 if is_estimated else None)
+        assert result.parts or result.psnr == exact, path
         assert result.psnr > 35, path
         assert wmcore.detect_file(result.output, KEY).message == "Zoë", path
 

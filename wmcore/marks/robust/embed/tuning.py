@@ -29,7 +29,7 @@ from wmcore.marks.robust.format import keyed, layout, pattern
 from wmcore.marks.robust.format.frame import Frame
 from wmcore.marks.robust.read import pilots
 from wmcore.marks.robust.sync import tiles
-from wmcore.pictures import Picture, error_at, geometry, luminance_at
+from wmcore.pictures import Picture, error_at, geometry, rough_luminance_at
 
 # Pixels in a cell, for a picture of 768 and one of about 1,850 pixels. The pairs of values below
 # are for these two, and other pictures get what lies between.
@@ -145,7 +145,7 @@ class _Tuner:
         self._cell = cells[0]
         # A faint fine layer can take its mask from the main layer's plane, which is much smaller.
         finest_cell = cells[-1] if strength.all_layers else cells[0]
-        self._plane = luminance_at(picture, geometry.divided(picture.size, finest_cell))
+        self._plane = rough_luminance_at(picture, geometry.divided(picture.size, finest_cell))
         has_fine = len(cells) > 1 and (strength.all_layers or cells[1] >= _FINE.smallest_cell)
         self.fine = (
             self._fine_layer(cells[1]) if has_fine and strength.serves_small_copies else None

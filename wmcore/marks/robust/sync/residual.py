@@ -19,7 +19,7 @@ _HIGHEST_BIN = 3
 # The weight of the next bin in a bin's local power. Larger is steadier, and less selective.
 _NEIGHBOUR_SHARE = 0.15
 # It changes only the speed: this many fit in the processor's cache.
-_WINDOWS_AT_ONCE = 512
+_WINDOWS_AT_ONCE = 2800
 
 # Noise floors, in squared 8-bit steps: a window that is calmer than this is not trusted more. The
 # first suits most pictures; the second those whose flat areas a codec has wiped; the third a faint
@@ -32,44 +32,68 @@ def residual(plane: Array, floor: float = FLOORS[0], step: float = 1.0) -> Array
     hop, floor = round(_HOP_CELLS / step), floor / step**2
     height, width = plane.shape
     detail = plane - cv2.GaussianBlur(plane, (7, 7), 1 / step)
-    padded = cv2.copyMakeBorder(detail, hop, hop + -height % hop, hop, hop + -width % hop, 0)
-    rows, columns = padded.shape[0] // hop, padded.shape[1] // hop
-    # A window is four blocks, at fixed offsets in this list. One that wraps sees only padding.
-    blocks = _swapped(padded.reshape(rows, hop, columns, hop)).reshape(-1, hop**2)
-    offsets, count = (0, 1, columns, columns + 1), len(blocks) - columns - 1
-    analysis, pooling, synthesis = _transforms(hop)
-    result = np.zeros_like(blocks)
-    for start in range(0, count, _WINDOWS_AT_ONCE):
-        stop = min(start + _WINDOWS_AT_ONCE, count)
-        quarters = [slice(start + offset, stop + offset) for offset in offsets]
-        spectra: Array = np.hstack([blocks[part] for part in quarters]) @ analysis
-        power = np.square(spectra) @ pooling
-        power += np.float32(floor)
-        spectra /= power
-        for part, waves in zip(quarters, synthesis, strict=True):
-            result[part] += spectra @ waves
-    joined = _swapped(result.reshape(rows, columns, hop, hop)).reshape(padded.shape)
-    return joined[hop : hop + height, hop : hop + width]
+    padded = cv2.copyMakeBorder(detail, hop, hop + -height % hop, hop, hop + -width % (2 * hop), 0)
+    bands = np.lib.stride_tricks.sliding_window_view(padded, 2 * hop, 0)[::hop].swapaxes(1, 2)
+    result = np.zeros_like(padded).reshape(-1, hop, padded.shape[1])
+    at_once = max(_WINDOWS_AT_ONCE * hop // padded.shape[1], 1)
+    for top in range(0, len(bands), at_once):
+        kept = _filtered(bands[top : top + at_once], floor)
+        result[top : top + len(kept)] += kept[:, :hop]
+        result[top + 1 : top + 1 + len(kept)] += kept[:, hop:]
+    return result.reshape(padded.shape)[hop : hop + height, hop : hop + width]
 
 
-def _swapped(values: Array) -> Array:
-    """With the middle two of four axes swapped. Short rows are copied quicker as single items."""
-    items = values.view(f"V{values.strides[2]}")
-    return np.ascontiguousarray(items.swapaxes(1, 2)).view(values.dtype)
+def _filtered(bands: Array, floor: float) -> Array:
+    """Filter bands that are one window high, and whose ends are padding.
+
+    Hartley's transform is real, and can go first down and then across, which spares most of the
+    work of a two-dimensional DFT.
+    """
+    count, window, width = bands.shape
+    waves = _waves(window)
+    size, hop = len(waves) * count * width, window // 2
+    down, kept = np.zeros((2, size + hop), np.float32)
+    np.matmul(waves, bands, out=down[:size].reshape(-1, count, width).swapaxes(0, 1))
+    # Every other window lies end to end with the next. One that wraps sees only padding.
+    for start in (0, hop):
+        spectra = waves @ down[start : start + size].reshape(-1, window).T
+        _turn_down(spectra.reshape(len(waves) ** 2, -1), floor)
+        kept[start : start + size] += (spectra.T @ waves).ravel()
+    return waves.T @ kept[:size].reshape(-1, count, width).swapaxes(0, 1)
+
+
+def _turn_down(spectra: Array, floor: float) -> None:
+    """Divide each frequency by the power around it, in place. A column is one window's bins."""
+    middle = len(spectra) // 2
+    bins, opposites = spectra[middle + 1 :], spectra[middle - 1 :: -1]
+    mirrored, pooling = _neighbours()
+    # These are twice the DFT's imaginary parts, and twice the real parts of their mirror images.
+    odd, even = bins - opposites, bins + opposites
+    power = pooling @ (np.square(even)[mirrored] + np.square(odd))
+    power += np.float32(4 * floor)
+    odd /= power
+    even /= power[mirrored]
+    np.add(even, odd, out=bins)
+    np.subtract(even, odd, out=opposites)
+    spectra[middle] = 0
 
 
 @cache
-def _transforms(hop: int) -> tuple[Array, Array, Array]:
-    """A windowed DFT of the low bins; the mean power over near bins; the way back, in quarters."""
-    window = 2 * hop
+def _waves(window: int) -> Array:
+    """A tapered Hartley transform of the low bins, from the most negative."""
+    places = np.arange(window)
+    angles = 2 * np.pi * np.outer(np.arange(-_HIGHEST_BIN, _HIGHEST_BIN + 1), places) / window
+    taper = np.sin(np.pi * (places + 0.5) / window) * np.sqrt(2 / window)
+    return (taper * (np.cos(angles) + np.sin(angles))).astype(np.float32)
+
+
+@cache
+def _neighbours() -> tuple[Array, Array]:
+    """For the bins of a half-plane: each one's mirror image, and the mean over those near it."""
     span = range(-_HIGHEST_BIN, _HIGHEST_BIN + 1)
-    bins = np.array([(y, x) for y in span for x in span if x > 0 or (x == 0 and y > 0)])
-    quarters = np.indices((window, window)).reshape(2, 2, hop, 2, hop).swapaxes(2, 3)
-    places = quarters.reshape(2, -1).T
-    taper = np.sin(np.pi * (places + 0.5) / window).prod(axis=1, keepdims=True) / hop
-    angles = 2 * np.pi * places @ bins.T / window
-    analysis = (taper * np.hstack([np.cos(angles), np.sin(angles)])).astype(np.float32)
+    half = [(x, y) for x in span for y in span if (x, y) > (0, 0)]
+    mirrored = np.array([half.index((x, -y) if x else (x, y)) for x, y in half])
+    bins = np.array(half)
     distances = np.minimum(*(np.square(bins[:, None] + sign * bins).sum(-1) for sign in (1, -1)))
     shares = np.where(distances <= 4, _NEIGHBOUR_SHARE**distances, 0)
-    pooling = np.tile(shares / shares.sum(axis=0), (2, 2)).astype(np.float32)
-    return analysis, pooling, analysis.reshape(4, hop**2, -1).swapaxes(1, 2).copy()
+    return mirrored, (shares / shares.sum(axis=1, keepdims=True)).astype(np.float32)
