@@ -1,11 +1,11 @@
 """The five ratios by which the command line's speed is judged, each with its target.
 
-    python benchmarks/folder_speed.py PHOTOS VARIED... [--runs 3]
+    python benchmarks/folder_speed.py PHOTOS VARIED... [--runs 7]
 
 PHOTOS holds phone JPEGs, of which those near 12 megapixels are copied until there are 16. The
 folders VARIED hold any pictures, of which the first 16 are scaled to 12 megapixels. The floor for
 these is Pillow decoding and encoding each on one core. For tiny pictures it is Python importing
-NumPy, OpenCV and Pillow. Jobs take turns, each figure is the best of its runs, and it counts the
+NumPy, OpenCV and Pillow. Jobs take turns, each figure is the median of its runs, and it counts the
 program's start, with bytecode cached as after an install. Use an idle machine with two cores.
 """
 
@@ -21,6 +21,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 from robust_common import paths_in, print_table
 
@@ -89,17 +90,16 @@ def jobs_in(scratch):
 
 
 def timed(work):
-    """Return the seconds that the work takes, and those of processor time in all processes."""
-    start, spent = time.perf_counter(), sum(os.times()[:4])
+    start = time.perf_counter()
     work()
-    return time.perf_counter() - start, sum(os.times()[:4]) - spent
+    return time.perf_counter() - start
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("photos", type=Path)
     parser.add_argument("varied", type=Path, nargs="+")
-    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--runs", type=int, default=7)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         lay_out(options.photos, options.varied, scratch := Path(name))
@@ -108,13 +108,13 @@ def main():
         for _ in range(1 + options.runs):
             shutil.rmtree(scratch / "marked", ignore_errors=True)
             rounds.append({job: timed(work) for job, work in jobs.items()})
-    best = {job: min(each[job] for each in rounds[1:]) for job in jobs}
     rows = []
     for job, floor, target in TARGETS:
-        (seconds, spent), least = best[job], best[floor][0]
-        figures = (f"{each:.2f}" for each in (seconds, spent, least, seconds / least))
-        rows.append((job, *figures, target))
-    print_table(["Job", "Seconds", "CPU seconds", "Floor", "Ratio", "Target"], rows)
+        seconds, floors = (np.array([each[name] for each in rounds[1:]]) for name in (job, floor))
+        ratios = seconds / floors
+        medians = (f"{np.median(each):.2f}" for each in (seconds, floors, ratios))
+        rows.append((job, *medians, f"{ratios.min():.2f} to {ratios.max():.2f}", target))
+    print_table(["Job", "Seconds", "Floor", "Ratio", "Its range", "Target"], rows)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,9 @@ import sys
 from pathlib import Path
 
 _CONTAINER = Path("/sys/fs/cgroup")
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_M_TRIM_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -4, -8
+# About what marking a phone's photo takes. Larger also speeds up bigger ones, and idles more memory.
+_KEPT_BYTES = 192 << 20
 
 
 def cores() -> int:
@@ -33,8 +35,8 @@ def share_heaps() -> None:
 
 def keep_free_memory() -> None:
     """Keep freed planes for the next ones. glibc would give each back, and fault it in again."""
-    _ask_glibc("mallopt", _M_MMAP_THRESHOLD, 16 << 20)
-    _ask_glibc("mallopt", _M_TRIM_THRESHOLD, 64 << 20)
+    _ask_glibc("mallopt", _M_MMAP_MAX, 0)
+    _ask_glibc("mallopt", _M_TRIM_THRESHOLD, _KEPT_BYTES)
 
 
 def return_free_memory() -> None:

@@ -31,6 +31,7 @@ _COMMANDS = {
     "window": "window",
     "library": "library",
 }
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -69,7 +70,9 @@ def main_window() -> None:
 def _parse_and_run(arguments: list[str]) -> None:
     from wmstudio.cli.parser import parser_for
 
-    # A last search for garbage among the libraries' objects would be a tenth of a short command.
+    # Searches for garbage among the libraries' objects, while they load and at the end, would be a
+    # sixth of a short command.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     first = arguments[0]
     parser = parser_for({first: _COMMANDS[first]} if first in _COMMANDS else _COMMANDS)

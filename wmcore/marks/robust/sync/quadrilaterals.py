@@ -77,12 +77,15 @@ def edges_of(pixels: Array, count: int) -> Edges:
 def _gradients(pixels: Array) -> tuple[Array, Array]:
     """In x and in y, of whichever channel changes most. A picture may differ from a wall in hue
     alone."""
-    most: Array = np.zeros(pixels.shape[:2], np.float32)
-    along = across = most
-    for channel in cv2.split(cv2.GaussianBlur(pixels.astype(np.float32), (3, 3), 0.5)):
-        x, y = (cv2.Sobel(channel, cv2.CV_32F, *order) for order in ((1, 0), (0, 1)))
+    channels = cv2.split(cv2.GaussianBlur(pixels.astype(np.float32), (3, 3), 0.5))
+    (along, across), *others = (
+        [cv2.Sobel(channel, cv2.CV_32F, *order) for order in ((1, 0), (0, 1))]
+        for channel in channels
+    )
+    most = cv2.magnitude(along, across)
+    for x, y in others:
         is_most = cv2.compare(size := cv2.magnitude(x, y), most, cv2.CMP_GT)
-        along, across = cv2.copyTo(x, is_most, along.copy()), cv2.copyTo(y, is_most, across.copy())
+        along, across = cv2.copyTo(x, is_most, along), cv2.copyTo(y, is_most, across)
         most = cv2.max(most, size)
     return along, across
 

@@ -50,17 +50,19 @@ class Lines:
 def level_lines(is_edge: Array, along: Array, across: Array) -> Lines:
     """From the pixels of edges, and the plane's gradients in x and in y."""
     height, width = is_edge.shape
-    is_level = is_edge & (np.abs(along) < np.abs(across))
-    is_level[:_MARGIN] = is_level[-_MARGIN:] = False
-    y, x = np.nonzero(is_level)
+    y, x = np.divmod(np.flatnonzero(is_edge[_MARGIN:-_MARGIN]) + _MARGIN * width, width)
+    along, across = along[y, x], across[y, x]
+    is_level = np.abs(along) < np.abs(across)
+    y, x = y[is_level], x[is_level]
     directions = np.full((height, width), np.inf, np.float32)
-    directions[y, x] = -along[y, x] / across[y, x]
+    directions[y, x] = -along[is_level] / across[is_level]
     slopes, offsets = _voted(*_straight(x, y, directions), width, height)
     rows = np.rint(slopes[:, None] * np.arange(width) + offsets[:, None]).astype(int)
+    # The top and bottom rows hold no edge, so they stand for all that lies beyond them.
+    places = rows.clip(1, height - 2) * width + np.arange(width)
     above, on, below = (
-        np.abs(directions[(rows + step).clip(0, height - 1), np.arange(width)] - slopes[:, None])
-        < _AGREEING_SPREAD
-        for step in (-1, 0, 1)
+        np.abs(directions.take(places + step) - slopes[:, None]) < _AGREEING_SPREAD
+        for step in (-width, 0, width)
     )
     seen = np.maximum(on, np.float32(0.85) * (above | below))
     gains = np.cumsum(seen - _LEAST_DENSITY, axis=1)
@@ -82,9 +84,10 @@ def _straight(x: Array, y: Array, directions: Array) -> tuple[Array, Array, Arra
     """The pixels whose neighbours along the edge run the same way, and their mean directions."""
     own, (height, width) = directions[y, x], directions.shape
     total, count = own.copy(), np.ones(len(own), np.float32)
+    least = cv2.erode(directions, np.ones((3, 1), np.uint8))
     for step in (-5, -3, 3, 5):
         rows, columns = y + np.rint(step * own).astype(int), (x + step).clip(0, width - 1)
-        near = np.min([directions[(rows + n).clip(0, height - 1), columns] for n in (-1, 0, 1)], 0)
+        near = least.take(rows.clip(0, height - 1) * width + columns)
         agrees = np.abs(near - own) < _AGREEING_SPREAD
         total += np.where(agrees, near, 0)
         count += agrees
