@@ -8,7 +8,7 @@ from pathlib import Path
 
 _CONTAINER = Path("/sys/fs/cgroup")
 _M_TRIM_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -4, -8
-# About what marking a phone's photo takes. Larger also speeds up bigger ones, and idles more memory.
+# About what marking a phone's photo takes. Larger speeds up bigger ones, and idles more memory.
 _KEPT_BYTES = 192 << 20
 
 

@@ -53,7 +53,7 @@ class Excerpt:
         return self._psnr(original, meant, inner), self._ssim(original, inner)
 
     def _psnr(self, original: Picture, meant: Picture, inner: Array) -> float:
-        """Correct the stripes' error by regression on that of `meant`, which is known throughout."""
+        """Correct the stripes' error by regression on that of `meant`, known for all rows."""
         errors = []
         # The two middle rows lie at a block's edge as the outer ones do, and stand in for them.
         for rows in np.hstack([inner, inner[:, 6:8]]):

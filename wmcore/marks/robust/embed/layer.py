@@ -11,7 +11,9 @@ from functools import cached_property
 
 import cv2
 import numpy as np
-from PIL import Image
+
+# Left to find its WebP plugin, Pillow would load all the others too.
+from PIL import Image, WebPImagePlugin  # noqa: F401
 
 from wmcore.base import Array
 from wmcore.marks.keys import Key

@@ -26,6 +26,9 @@ _KEPT = 26
 _LEAST_DENSITY = 0.33
 # The share of the width that a rule must span. Larger overlooks smaller pictures on a page.
 _SHORTEST_RULE = 0.15
+# A line within this share of the height from the top or the bottom is a frame, as scans have, and
+# no rule. Larger overlooks a picture that nearly touches the page's edge.
+_THIN_FRAME = 0.015
 # Rows at the top and the bottom that are left out, since the picture's own border is no edge.
 _MARGIN = 3
 
@@ -76,7 +79,8 @@ def level_lines(is_edge: Array, along: Array, across: Array) -> Lines:
         merits[alike & (np.abs(slopes - slopes[best]) < 0.08)] = 0
     kept.sort(key=lambda index: rows[index, width // 2])
     spans = on[kept].mean(axis=1)
-    rules = spans[(np.abs(slopes[kept]) < 1e-9) & (spans > _SHORTEST_RULE)]
+    is_inside = np.abs(offsets[kept] / height - 0.5) < 0.5 - _THIN_FRAME
+    rules = spans[(np.abs(slopes[kept]) < 1e-9) & (spans > _SHORTEST_RULE) & is_inside]
     return Lines(slopes[kept], offsets[kept], seen[kept].cumsum(axis=1), rules)
 
 
