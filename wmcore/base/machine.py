@@ -8,6 +8,7 @@ from pathlib import Path
 
 _CONTAINER = Path("/sys/fs/cgroup")
 _M_TRIM_THRESHOLD, _M_MMAP_MAX, _M_ARENA_MAX = -1, -4, -8
+_PR_SET_THP_DISABLE = 41
 # About what marking a phone's photo takes. Larger speeds up bigger ones, and idles more memory.
 _KEPT_BYTES = 192 << 20
 
@@ -37,6 +38,8 @@ def keep_free_memory() -> None:
     """Keep freed planes for the next ones. glibc would give each back, and fault it in again."""
     _ask_glibc("mallopt", _M_MMAP_MAX, 0)
     _ask_glibc("mallopt", _M_TRIM_THRESHOLD, _KEPT_BYTES)
+    # Huge pages gain nothing on memory that is kept, and are slow to come by in a virtual machine.
+    _ask_glibc("prctl", _PR_SET_THP_DISABLE, 1, 0, 0, 0)
 
 
 def return_free_memory() -> None:
