@@ -1,7 +1,8 @@
 """How visible the robust mark is, by two perceptual measures.
 
-    python benchmarks/robust_visibility.py FOLDER... [--strength S] [--recorded]
+    python benchmarks/robust_visibility.py FOLDER... [--strength S] [--recorded] [--jpeg QUALITY]
 
+With --jpeg, each picture first becomes a JPEG. That is marked, and the two JPEGs are compared.
 Needs the PyPI package ssimulacra2, and butteraugli_main from libjxl's tools.
 """
 
@@ -12,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL import Image
-from robust_common import paths_in, print_table, with_mark
+from robust_common import paths_in, print_table
 from ssimulacra2 import compute_ssimulacra2
 
 import wmcore
@@ -26,25 +27,32 @@ def butteraugli(original, marked):
     return float(subprocess.run(command, capture_output=True, check=True).stdout.split()[-1])
 
 
-def recorded_copy(path, strength):
-    """A recipient's copy, with its fingerprint, under a new library's key and without loss."""
-    with tempfile.TemporaryDirectory() as scratch:
-        library, copy = wmcore.Library(Path(scratch, "library.wmlib")), Path(scratch, "copy.png")
-        library.hand_out(path, copy, to="Client", settings=wmcore.Settings(strength=strength))
-        return read(copy)
-
-
-def measures(path, key, strength, recorded):
-    picture = read(path)
-    if recorded:
-        marked = recorded_copy(path, strength)
+def marked_copy(source, key, options):
+    """Mark a file in its own format. A recipient's copy gets a new library's key."""
+    copy, settings = source.with_stem("marked"), wmcore.Settings(strength=options.strength)
+    if options.recorded:
+        library = wmcore.Library(source.with_name("library.wmlib"))
+        library.hand_out(source, copy, to="Client", settings=settings)
     else:
-        marked = with_mark(picture, key, message="sixteen letters!", strength=strength)
-    with tempfile.TemporaryDirectory() as scratch:
-        paths = [f"{scratch}/{name}.png" for name in ("original", "marked")]
-        for each, file in zip((picture, marked), paths, strict=True):
-            Image.fromarray(to_rgb8(each)).save(file, compress_level=1)
-        return psnr(picture, marked), compute_ssimulacra2(*paths), butteraugli(*paths)
+        wmcore.embed_file(source, copy, key, message="sixteen letters!", settings=settings)
+    return copy
+
+
+def as_png(path, target):
+    Image.fromarray(to_rgb8(read(path))).save(target, compress_level=1)
+    return target
+
+
+def measures(path, key, options):
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        source = original = as_png(path, scratch / "original.png")
+        if options.jpeg:
+            Image.open(original).save(source := scratch / "photo.jpg", quality=options.jpeg)
+            as_png(source, original)
+        copy = as_png(marked_copy(source, key, options), scratch / "copy.png")
+        likeness = psnr(read(original), read(copy))
+        return likeness, compute_ssimulacra2(original, copy), butteraugli(original, copy)
 
 
 def main():
@@ -52,11 +60,10 @@ def main():
     parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--strength", choices=robust.STRENGTHS, default="balanced")
     parser.add_argument("--recorded", action="store_true", help="measure recorded copies")
+    parser.add_argument("--jpeg", type=int, metavar="QUALITY")
     options, rng = parser.parse_args(), np.random.default_rng(2007)
     paths = paths_in(*options.folders)
-    values = np.array(
-        [measures(path, Key.random(rng), options.strength, options.recorded) for path in paths]
-    )
+    values = np.array([measures(path, Key.random(rng), options) for path in paths])
     rows = [*zip((path.name for path in paths), values, strict=True), ("mean", values.mean(axis=0))]
     print_table(
         ["Picture", "PSNR", "SSIMULACRA 2", "Butteraugli"],

@@ -162,7 +162,7 @@ class Monkey:
             widget.insert(text)
             QTest.keyClick(widget, Qt.Key.Key_Return)
         elif isinstance(widget, QPlainTextEdit):
-            widget.setPlainText(rng.choice(["", "Ann\nBo", "flip", "jpeg:quality=60"]))
+            widget.setPlainText(rng.choice(["", "Ann\nBo", "flip", "jpeg:quality=90..10"]))
         elif isinstance(widget, QSlider):
             widget.setValue(rng.randint(widget.minimum(), widget.maximum()))
         else:

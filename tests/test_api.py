@@ -13,7 +13,7 @@ import wmcore.analysis
 ROOT = Path(__file__).parent.parent
 
 
-@pytest.mark.parametrize("release", ["v1.txt", "v2.txt", "v3.txt"])
+@pytest.mark.parametrize("release", ["v1.txt", "v2.txt", "v3.txt", "v4.txt"])
 def test_every_released_name_and_argument_is_still_there(fixtures, release):
     for line in (fixtures / "api" / release).read_text().splitlines():
         path, *arguments = line.split()

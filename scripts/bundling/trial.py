@@ -60,6 +60,7 @@ def run(program: Path) -> None:
             "bench copies --scheme own_scheme.py:Mine --attack none --keys 1 --tries 3 --json"
         )
         expect(row["auc"] == 1, "the bench failed")
+        command("bench leak.jpg --scheme ds-ass --sweep jpeg:quality=90..10 -o a.pdf -o a.tex")
         command("figure 9.2-domainsb -o figure.pdf --trials 500")
         command("figure 6.2a -o figure.png --trials 500")
         expect(wmcore.read(folder / "figure.png").pixels.std() > 10, "the figure is blank")

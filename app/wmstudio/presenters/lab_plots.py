@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from wmcore.analysis import Axis, Densities, Panel, Series, Snapshot
+from wmcore.analysis.experiments import threshold_at
 from wmcore.analysis.figures import curve_styles, panel_drawing
 from wmcore.analysis.plots import (
     ALL_KEYS,
@@ -16,6 +17,7 @@ from wmcore.analysis.plots import (
     ends,
     placed,
     value_at,
+    without_bounds,
 )
 
 # From the most trustworthy to the least.
@@ -28,7 +30,7 @@ def main_drawing(panel: Panel, snapshot: Snapshot, before: Snapshot | None, curv
     drawing, styles = panel_drawing(panel, snapshot), curve_styles(panel)
     if before and panel.quantity != "densities":
         ghosts = [
-            Line(old.x, old.measured, replace(style, stroke="dotted", symbol=""))
+            Line(old.x, without_bounds(old), replace(style, stroke="dotted", symbol=""))
             for index, style in enumerate(styles)
             if (old := _best_series(before, index))
         ]
@@ -45,7 +47,7 @@ def main_drawing(panel: Panel, snapshot: Snapshot, before: Snapshot | None, curv
     rate = panel.values()["p_false_alarm"]
     if panel.quantity == "densities":
         chosen = best_densities(snapshot, curve)
-        marks = _threshold(chosen, chosen.position(rate), drawing.y.high) if chosen else []
+        marks = _threshold(chosen, threshold_at(chosen, rate), drawing.y.high) if chosen else []
     else:
         marks = [Line(np.full(2, rate), np.array([drawing.y.low, drawing.y.high]), _THRESHOLD)]
         if (series := _best_series(snapshot, curve)) and series.x[0] <= rate:

@@ -24,7 +24,7 @@ from wmcore.analysis.experiments.rates import (
 from wmcore.analysis.experiments.readings import Errors, Reading
 from wmcore.analysis.experiments.runner import finish, run, watch
 from wmcore.analysis.experiments.sketching import sketch
-from wmcore.analysis.experiments.snapshot import Densities, Snapshot
+from wmcore.analysis.experiments.snapshot import Densities, Snapshot, threshold_at
 from wmcore.analysis.plots import Axis, Series
 
 __all__ = [
@@ -63,6 +63,7 @@ __all__ = [
     "sketch",
     "stand_in_for",
     "steps_of",
+    "threshold_at",
     "to_csv",
     "watch",
     "with_axes",

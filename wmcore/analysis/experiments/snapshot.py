@@ -46,13 +46,13 @@ class Densities:
         )
         return float(false_alarm), float(miss)
 
-    def position(self, p_false_alarm: float) -> float:
-        """Where a threshold meets this false-alarm probability."""
-        return position_of(self.x, self.p_false_alarm, p_false_alarm)
-
     def accepted(self, position: float) -> Array:
         """For each `x`, whether the detector says "marked" with the threshold at this position."""
         return self.score > np.interp(position, self.x, self.score)
+
+
+def threshold_at(densities: Densities, p_false_alarm: float) -> float:
+    return position_of(densities.x, densities.p_false_alarm, p_false_alarm)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ import numpy as np
 
 from wmcore.analysis.experiments import Experiment, finish
 from wmcore.analysis.figures import drawings, gallery, overruling
-from wmcore.analysis.plots import Drawing, Line, shapes, share_of
+from wmcore.analysis.plots import Drawing, Line, shapes, share_of, without_bounds
 from wmcore.base import Array, resources
 
 FILE = resources.FOLDER / "figures" / "thumbnails.json"
@@ -44,7 +44,7 @@ def computed(experiment: Experiment) -> list[Trace]:
     styles, x, y = drawings.curve_styles(panel), snapshot.x, snapshot.y
     # Theory comes before simulation, and is the smoother.
     lines = {
-        (each.curve, each.hypothesis): Line(each.x, each.measured, styles[each.curve])
+        (each.curve, each.hypothesis): Line(each.x, without_bounds(each), styles[each.curve])
         for each in reversed(snapshot.series)
     }
     traces = []

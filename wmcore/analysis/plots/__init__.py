@@ -24,6 +24,7 @@ from wmcore.analysis.plots.series import (
     marks_of,
     measured_rates,
     up_to_its_first_bound,
+    without_bounds,
 )
 from wmcore.analysis.plots.svg import in_xml, to_svg
 
@@ -58,4 +59,5 @@ __all__ = [
     "to_svg",
     "up_to_its_first_bound",
     "value_at",
+    "without_bounds",
 ]

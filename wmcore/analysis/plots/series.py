@@ -37,10 +37,10 @@ class Series:
     bound: Array | None = None
     hypothesis: str = ""
 
-    @property
-    def measured(self) -> Array:
-        """`y`, with NaN where it is only a bound."""
-        return self.y if self.bound is None else np.where(self.bound, np.nan, self.y)
+
+def without_bounds(series: Series) -> Array:
+    """Its `y`, with NaN where that is only a bound."""
+    return series.y if series.bound is None else np.where(series.bound, np.nan, series.y)
 
 
 def measured_rates(
@@ -85,7 +85,7 @@ def marks_of(series: Series, style: Style, turn: float | None, axis: Axis) -> It
     if series.low is not None and series.high is not None:
         yield Band(x, np.where(bound, y, series.low), np.where(bound, y, series.high), style.ink)
     plain = replace(style, symbol="")
-    yield Line(x, series.measured, replace(plain, stroke=STROKES[series.source]), name)
+    yield Line(x, without_bounds(series), replace(plain, stroke=STROKES[series.source]), name)
     if bound.any():
         yield Line(x, np.where(bound, y, np.nan), replace(plain, stroke="dotted"), f"{name}, bound")
     if turn is None and len(x) > 1:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from wmcore.analysis import Densities, Panel, Snapshot
-from wmcore.analysis.experiments import Readout, axes_of, on_axes, with_axes
+from wmcore.analysis.experiments import Readout, axes_of, on_axes, threshold_at, with_axes
 from wmcore.analysis.figures import curve_inks
 from wmcore.analysis.plots import Drawing
 from wmstudio.gui.jobs import Lane
@@ -162,7 +162,7 @@ class LabPlots(QWidget):
         work = partial(lab_tables.table_of, self._panel, readout, rate)
         self._reading.follow(lambda _: work(), self._fill_table, self.failed.emit)
         if (chosen := self._chosen()) and not self.densities.isHidden():
-            ink, place = curve_inks(self._panel)[chosen.curve], chosen.position(rate)
+            ink, place = curve_inks(self._panel)[chosen.curve], threshold_at(chosen, rate)
             self.densities.present(
                 lab_plots.densities_drawing(readout.snapshot, chosen, ink, place)
             )

@@ -47,6 +47,11 @@ def test_a_sketch_refuses_what_a_run_would():
         sketch(Panel(CORRELATOR, {"length": 999}))
 
 
+def test_a_stored_experiment_keeps_its_probit_axes(fixtures):
+    snapshot = finish(Experiment.load(fixtures / "experiment/v4/probit.toml").panels[0])
+    assert (snapshot.x.probit, snapshot.y.probit) == (True, True)
+
+
 def test_probit_axes_take_version_4_and_change_no_value(tmp_path):
     panel = Panel(CORRELATOR, {"show": "theory"})
     for kind, version in (("log", 2), ("linear", 2), ("probit", 4)):
