@@ -101,7 +101,8 @@ class Mask:
     def amplitude(self, gain: float) -> Array:
         flat: Array = self._flat * np.float32(gain**self._flat_growth)
         if self._texture is not None:
-            flat = cv2.magnitude(flat, self._texture * np.float32(gain))
+            # OpenCV's `magnitude` rounds by where its arrays lie in memory, so runs would differ.
+            flat = cv2.sqrt(np.square(flat) + np.square(self._texture * np.float32(gain)))
         return flat if self._boost is None else flat * self._boost
 
     def shaped(self, pattern: Array, gain: float) -> Array:

@@ -21,9 +21,7 @@ _LOWEST_RADIUS = 5
 # Pixels. A larger plane is copied from one tile, and not summed. This is no part of the format.
 _LARGEST_SUMMED = 200_000
 # Pixels along the side of that tile. Larger is more exact, and slower.
-_FINE_TILE = 250
-# Tiles along the sheet from which blocks are copied. More need fewer blocks, and more of the cache.
-_SHEET_TILES = 3
+_FINE_TILE = 384
 
 
 def _frequencies() -> Array:
@@ -61,9 +59,9 @@ def at_every_shift(products: Array, frequencies: Array, side: int) -> Array:
 
 
 def _repeated(tile: Array, to_tile: Array, size: tuple[int, int]) -> Array:
-    """Repeat a tile over a plane, in blocks so small that each lies within the sheet."""
-    sheet, result = np.tile(tile, (_SHEET_TILES, _SHEET_TILES)), np.empty(size[::-1], np.float32)
-    side = max(int((_SHEET_TILES - 1.02) / np.abs(to_tile[:, :2]).sum(axis=1).max()), 1)
+    """Repeat a tile over a plane, in blocks so small that each lies within four tiles."""
+    sheet, result = np.tile(tile, (2, 2)), np.empty(size[::-1], np.float32)
+    side = max(int(0.98 / np.abs(to_tile[:, :2]).sum(axis=1).max()), 1)
     lowest = np.minimum(to_tile[:, :2], 0).sum(axis=1) * side
     corners = np.array(list(product(range(0, size[0], side), range(0, size[1], side), [1])))
     matrices = np.tile(to_tile * _FINE_TILE, (len(corners), 1, 1))
