@@ -111,7 +111,7 @@ def bench(window: Window, folder: Path) -> None:
         is_ticked = item.text() in ("ass-cor", "ds-ass")
         item.setCheckState(Qt.CheckState.Checked if is_ticked else Qt.CheckState.Unchecked)
     form.attacks.setPlainText("jpeg:quality=90..10")
-    form.psnr.setText("50")
+    form.psnr.setText("54")
     # Relative paths keep this machine's folders out of the picture.
     form.folder.setText(str(SAMPLES.relative_to(root)))
     form.marker.setText("docs/examples/own_scheme.py:Mine")
