@@ -176,7 +176,8 @@ def _bars(x: Array, low: Array, high: Array, style: Style, cap: float) -> Line:
 
 
 def _styles(rows: Sequence[BenchRow]) -> dict[str, Style]:
-    """By each row's label."""
+    """By each row's label. A marker that failed throughout takes no colour, in any figure."""
+    rows = [row for row in rows if row.pictures]
     markers = list(dict.fromkeys(row.marker for row in rows))
     targets = list(dict.fromkeys(row.target_psnr for row in rows))
     inks, styles = inks_for(markers), {}
