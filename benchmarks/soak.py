@@ -101,7 +101,8 @@ class Monkey:
         rng, out = self.rng, self.folder / "out"
 
         def target(parent, title, suggested, kinds, *rest):
-            return rng.choice([None, out / f"{rng.randrange(4)}{rng.choice(list(kinds))}"])
+            suffixes = [*kinds] or [suggested.suffix]
+            return rng.choice([None, out / f"{rng.randrange(4)}{rng.choice(suffixes)}"])
 
         dialogs.choose_target = target
         dialogs.choose_file = lambda _, title, *rest: (

@@ -97,7 +97,7 @@ def test_a_picture_or_a_pages_pictures_are_fetched_and_nothing_else(marked, serv
         (redirect("file:///a.jpg"), "not an http"),
         (endless(b"HTTP/1.0 200 OK\r\n\r\n", bytes(1 << 20)), "larger than the limit|too slow"),
         (endless(b"HTTP/1.0 200 OK\r\nSlow: ", b"a", 0.05), "too slow"),
-        (endless(b"", b"HTTP/1.1 103 Hints\r\n\r\n", 0.01), "too slow"),
+        (endless(b"", b"HTTP/1.1 103 Hints\r\n\r\n", 0.05), "too slow"),
         (raw(b"HTTP/1.0 200 OK\r\nContent-Length: 9\r\n\r\nshort"), "cut short"),
         (raw(b"HTTP/1.0 200 OK\r\nContent-Length: 999999999\r\n\r\n"), "larger than the limit"),
         (raw(b"HTTP/1.0 200 OK\r\nContent-Encoding: gzip\r\n\r\nplain"), "broken"),
@@ -189,8 +189,11 @@ def certificate(tmp_path_factory):
     if not shutil.which("openssl"):
         pytest.skip("needs openssl")
     folder = tmp_path_factory.mktemp("tls")
+    # Not every installation has a configuration of its own.
+    (folder / "openssl.cnf").write_text("[req]\ndistinguished_name=name\n[name]\n")
     command = (
         "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=Test -keyout key -out cert "
+        "-config openssl.cnf -addext basicConstraints=critical,CA:true "
         "-addext subjectAltName=DNS:shop.test,IP:127.0.0.1"
     )
     subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
