@@ -11,8 +11,9 @@ from wmcore import analysis
 from wmcore.analysis import Curve, Experiment, HostPicture, Panel
 from wmcore.analysis.figures import gallery, story
 from wmcore.analysis.plots import Line
-from wmcore.attacks import Step
+from wmcore.attacks import Step, chain_of
 from wmstudio.gui.plotting.pens import pen_of
+from wmstudio.gui.widgets.chain_editor import ChainEditor
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = {"length": 400, "dwr": 20, "trials": 2000}
@@ -152,6 +153,17 @@ def test_a_chain_is_edited_on_cards_for_all_curves_or_for_one(user, lab, photo):
         "noise:sigma=30",
     ]
     assert float(cell(lab, 0, "Misses, all keys")) < mild < float(cell(lab, 1, "Misses, all keys"))
+
+
+def test_the_slider_of_a_side_stays_within_a_screen_and_goes_back_to_none(qtbot):
+    qtbot.addWidget(editor := ChainEditor(chain_of(["resize:width=8000"])))
+    slider = editor.cards[0].form.fields["width"].slider
+    assert editor.steps[0].values["width"] == 8000
+    widths = []
+    for place in (slider.minimum(), slider.maximum()):
+        slider.setValue(place)
+        widths.append(editor.steps[0].values.get("width"))
+    assert widths == [None, 2048]
 
 
 def test_the_gallery_begins_with_the_story_and_tells_a_table_from_a_figure(user, lab):

@@ -16,6 +16,9 @@ from wmstudio.gui.widgets.layouts import column, row, section
 from wmstudio.gui.widgets.parameter_form import ParameterForm
 from wmstudio.storage import MOST_STEPS
 
+# A side may be typed far larger, but a slip of the slider must not ask for gigabytes.
+_STOPS = dict.fromkeys(("width", "height"), (None, *range(32, 2049, 32)))
+
 
 class StepCard(QFrame):
     def __init__(self, step: Step, chain: "ChainEditor") -> None:
@@ -40,7 +43,7 @@ class StepCard(QFrame):
         )
         self.setLayout(column(heading, self.form, spacing=0))
         self.setContentsMargins(MEDIUM, 0, MEDIUM, SMALL)
-        self.form.present(step.attack.parameters, step.values)
+        self.form.present(step.attack.parameters, step.values, _STOPS)
         self.form.changed.connect(self._edited)
 
     @property
