@@ -155,5 +155,5 @@ def test_further_recipients_need_no_new_decode_or_mask(samples, tmp_path, monkey
     library = Library()
     library.hand_out(samples / "chelsea.png", tmp_path / "a.png", to="A")
     monkeypatch.delattr(wmcore.pictures, "read")
-    monkeypatch.delattr(wmcore.marks.robust, "plan_layers")
+    monkeypatch.setattr(wmcore.marks.robust, "plan_layers", None)
     assert library.hand_out(samples / "chelsea.png", tmp_path / "b.png", to="B")[1].verified
