@@ -116,7 +116,8 @@ class Contents:
         return latest
 
     def tombstones(self) -> list[Tombstone]:
-        return self.news("forgotten")
+        """List the new ones, but none that was undone. It would end what only this library has."""
+        return [each for each in self.news("forgotten") if self._stands(each)]
 
     def finds(self) -> list[FindRecord]:
         return [each for each in self.news("finds") if not self._is_forgotten(each.id, 0)]
@@ -125,7 +126,12 @@ class Contents:
         return next(self.versions("found", name_of(find)), None)
 
     def _is_forgotten(self, id: str, life: int) -> bool:
-        return any(life <= each.life for each in self.versions("forgotten", name_of(id)))
+        tombstones = self.versions("forgotten", name_of(id))
+        return any(life <= each.life and self._stands(each) for each in tombstones)
+
+    def _stands(self, tombstone: Tombstone) -> bool:
+        records = self.versions("copies", tombstone.name)
+        return all(record.life <= tombstone.life for _, record in records)
 
     def _subjects_of(self, kind: Any) -> dict[str, list[File]]:
         if kind not in self._subjects:

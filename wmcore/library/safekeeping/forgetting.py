@@ -9,6 +9,7 @@ from wmcore.library.safekeeping import clearing, syncing, upgrading
 from wmcore.library.safekeeping.contents import Contents
 from wmcore.library.store import database, descent, merging, queries, upkeep
 from wmcore.library.store.portable import Held, Rows
+from wmcore.library.store.tombstones import name_of
 
 # Copies that can be held in memory for an undo. Each may bring a picture of a quarter megabyte.
 MOST_UNDOABLE = 2000
@@ -44,7 +45,8 @@ class Undo:
 def forget(library: Path, ids: Sequence[str], *, undoable: bool) -> tuple[Forgotten, Undo | None]:
     """Remove these copies' records. They can be brought back if asked, unless they are too many."""
     database.require_sound(library, write=True)
-    syncing.catch_up(library)
+    if syncing.catch_up(library).awaited and undoable:
+        _require_arrived(library, ids)
     upgrading.note_ancestors(library, ids)
     with database.opened(library, write=True) as rows:
         source = Rows(rows)
@@ -73,6 +75,20 @@ def remove_finds(library: Path, ids: Sequence[str]) -> tuple[str, ...]:
     with database.opened(library, write=True) as rows:
         merging.take_out(rows, ids)
     return _clean_up(library, set())[0]
+
+
+def _require_arrived(library: Path, ids: Sequence[str]) -> None:
+    """The other computer would erase the rest of such a record, and no undo could bring it back."""
+    with database.opened(library) as rows:
+        folder, known = syncing.folder_in(rows), upkeep.known_files(rows)
+    if folder is None:
+        return
+    waiting = {file.subject for file in Contents(folder, known).new if file.kind == "copies"}
+    if any(folder.subject(name_of(id)) in waiting for id in ids):
+        raise StorageError(
+            "Nothing was forgotten, since not all of these records have wholly arrived from the "
+            "other computer. Let it sync, or forget them there."
+        )
 
 
 def _clean_up(library: Path, shown: set[str]) -> tuple[tuple[str, ...], str | None]:

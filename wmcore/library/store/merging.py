@@ -66,7 +66,7 @@ def has_whole(database: Connection, record: Record) -> bool:
 
 def ended_by(database: Connection, ends: Iterable[Tombstone]) -> list[str]:
     """List the ids of the copies and finds to which these tombstones apply."""
-    lives = {each.name: each.life for each in ends}
+    lives = {each.name: each.life for each in sorted(ends, key=lambda each: each.life)}
     if not lives:
         return []
     own = dict(database.execute("SELECT copy, life FROM lives"))

@@ -2,6 +2,7 @@
 
 import random
 import shutil
+from collections import defaultdict
 
 import pytest
 from hypothesis import given, settings
@@ -82,6 +83,11 @@ def named(trace):
     return [each.copy.recipient for each in trace.copies]
 
 
+def forget_and_undo(library, copy):
+    forgetting.forget(library.path, [copy.id], undoable=True)[1].apply()
+    library.update_backup()
+
+
 ACTIONS = st.sampled_from(["hand out"] * 3 + ["rename", "forget", "undo"] + ["sync"] * 4)
 
 
@@ -89,7 +95,7 @@ ACTIONS = st.sampled_from(["hand out"] * 3 + ["rename", "forget", "undo"] + ["sy
 @given(st.lists(st.tuples(st.integers(0, 2), ACTIONS), min_size=12, max_size=24), st.integers())
 def test_three_libraries_agree_however_the_files_travel(tmp_path_factory, photos, steps, seed):
     cloud, rng = Cloud(tmp_path_factory.mktemp("cloud"), 3), random.Random(seed)
-    made, forgotten, given_names = set(), set(), {}
+    made, forgotten, undone, given_names = set(), set(), set(), defaultdict(list)
     for step, (number, action) in enumerate(steps):
         library = cloud.libraries[number]
         library.update_backup()
@@ -99,20 +105,28 @@ def test_three_libraries_agree_however_the_files_travel(tmp_path_factory, photos
         elif action == "hand out" or copy is None:
             copy = cloud.hand_out(number, rng.choice(photos[:2]), f"Client{step}.")
             made.add(copy.id)
-            given_names[copy.id] = copy.recipient
+            given_names[copy.id].append(copy.recipient)
         elif action == "rename":
             library.rename(copy.recipient, f"Renamed{step}.")
-            given_names[copy.id] = f"Renamed{step}."
+            given_names[copy.id].append(f"Renamed{step}.")
         elif action == "forget":
             library.forget([copy])
             forgotten.add(copy.id)
         elif copy.id not in forgotten:
-            forgetting.forget(library.path, [copy.id], undoable=True)[1].apply()
+            try:
+                forget_and_undo(library, copy)
+                undone.add(copy.id)
+            except wmcore.StorageError:
+                assert library.status().backup_incomplete
         assert not {each.id for each in library.copies()} - made
     cloud.settle()
     newcomer = Library(cloud.place / "new.wmlib")
     assert newcomer.restore(shutil.copytree(cloud.folders[0], cloud.place / "new")).warnings == ()
-    kept = {id: given_names[id] for id in made - forgotten}
+    kept = {copy.id: copy.recipient for copy in newcomer.copies()}
+    # An undo may have met another computer's change of the same copy. It then keeps the record.
+    assert made - forgotten <= {*kept} <= made - (forgotten - undone)
+    for id, name in kept.items():
+        assert name in (given_names[id] if id in undone else given_names[id][-1:])
     for library in (*cloud.libraries, newcomer):
         assert {copy.id: copy.recipient for copy in library.copies()} == kept
         assert sum(picture.copies for picture in library.pictures()) == len(kept)
@@ -120,7 +134,65 @@ def test_three_libraries_agree_however_the_files_travel(tmp_path_factory, photos
         assert (status.backup_incomplete, status.not_backed_up, status.warnings) == (False, 0, ())
     everything = b"".join(filter(None, cloud.files.values()))
     everything += b"".join(library.path.read_bytes() for library in cloud.libraries)
-    assert not [id for id in forgotten if given_names[id].encode() in everything]
+    erased = [name for id in made - {*kept} for name in given_names[id]]
+    assert not [name for name in erased if name.encode() in everything]
+
+
+@pytest.mark.parametrize("first", [0, 1])
+def test_an_undo_takes_nothing_from_a_computer_that_was_off(cloud, photos, first):
+    desktop, laptop = cloud.libraries
+    copy = cloud.hand_out(1, photos[0], "Ann")
+    cloud.settle()
+    laptop.rename("Ann", "Anne")
+    laptop.update_backup()
+    forget_and_undo(desktop, copy)
+    cloud.move(first)
+    cloud.settle()
+    for library in cloud.libraries:
+        trace = library.trace(leak(copy), quick=True)
+        assert (named(trace), trace.backup_incomplete) == (["Anne"], False)
+
+
+def test_no_undo_is_promised_for_a_record_whose_picture_is_on_its_way(cloud, photos):
+    desktop, _ = cloud.libraries
+    arrived = cloud.hand_out(1, photos[1], "Ann")
+    cloud.settle()
+    arriving = cloud.hand_out(1, photos[0], "Bo")
+    cloud.move(1)
+    cloud.move(0, lambda name: "pictures" not in name)
+    with pytest.raises(wmcore.StorageError, match="Nothing was forgotten"):
+        forget_and_undo(desktop, arriving)
+    forget_and_undo(desktop, arrived)
+    cloud.settle()
+    assert named(desktop.trace(leak(arriving), quick=True)) == ["Bo"]
+
+
+def test_the_latest_of_several_forgettings_counts_in_any_order(cloud, photos):
+    desktop, laptop = cloud.libraries
+    # Files are read in the order of their hashes, so each copy is one more draw.
+    copies = [cloud.hand_out(0, photos[0], name) for name in "ABCDEF"]
+    for copy in copies:
+        forget_and_undo(desktop, copy)
+    cloud.move(0)
+    cloud.move(1, lambda name: "forgotten" not in name)
+    laptop.update_backup()
+    assert len(names(laptop)) == 6
+    desktop.forget(copies)
+    cloud.settle()
+    assert names(laptop) == []
+
+
+def test_an_undo_outranks_a_forgetting_that_did_not_know_of_it(cloud, photos):
+    desktop, laptop = cloud.libraries
+    copy = cloud.hand_out(0, photos[0], "Ann")
+    cloud.settle()
+    forget_and_undo(desktop, copy)
+    laptop.forget([copy])
+    cloud.settle()
+    assert names(desktop) == names(laptop) == ["Ann"]
+    laptop.forget([copy])
+    cloud.settle()
+    assert names(desktop) == names(laptop) == []
 
 
 def test_the_laptop_names_the_client_and_not_the_retoucher(cloud, photos):
