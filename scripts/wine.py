@@ -23,7 +23,7 @@ HOME = ROOT / ".venv-wine"
 PYTHON = HOME / "python"
 PACKAGES = PYTHON / "Lib" / "site-packages"
 # Wine 8 lacks the ICU of later Qt releases, and cannot load the parser of later Typer releases.
-OLDER = {"pyside6-essentials": "6.8.*", "shiboken6": "6.8.*", "typer": "0.16.*", "click": "8.2.*"}
+OLDER = {"pyside6-essentials": "6.8.*", "shiboken6": "6.8.*", "typer": "0.19.*", "click": "8.2.*"}
 # pip judges a package's conditions for Linux, so what only Windows needs is named here.
 TOOLS = ["colorama", "pefile", "pywin32-ctypes", "pyinstaller"]
 TOOLS += ["pytest", "pytest-qt", "pytest-xdist", "hypothesis", "threadpoolctl"]
