@@ -2,7 +2,7 @@
 bytes."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from wmcore import pictures
 from wmcore.base import Failure, PathLike, PictureError, VerificationError
 from wmcore.files.reduced import read_for_detection
 from wmcore.marks import ROBUST, Marked, change_of
-from wmcore.pictures import Change, Excerpt, Format, Picture, fitted, formats, privacy
+from wmcore.pictures import Change, Excerpt, Format, Picture, Size, fitted, formats, privacy
 
 # The share of the mark that a lossy file must keep, since one that only just reads back would not
 # survive the next edit. Larger gives bigger files.
@@ -133,12 +133,16 @@ def _smallest_readable(
         if marked.settings.keep_white and format is formats.JPEG:
             candidate, level = _keeping_white(candidate, level)
         data = pictures.encode(candidate, format, level, path)
-        copy, seen = _decoded(data, marked, format, path)
         # A quality that the user chose stands as long as the mark can be read at all.
         any_share = number == len(attempts) or quality is not None
-        strong_enough = any_share or change.share_kept_in(copy) >= _LEAST_SHARE_KEPT
-        if strong_enough and marked.reads_back(seen):
-            return data, copy, level
+        try:
+            copy, seen = _decoded(data, marked, format)
+            strong_enough = any_share or change.share_kept_in(copy) >= _LEAST_SHARE_KEPT
+            if strong_enough and any(map(marked.reads_back, seen)):
+                return data, copy, level
+        except PictureError as error:
+            cause = f"on reading it back, {Failure.of(error).cause}"
+            raise VerificationError(Failure(cause, "Did not write", path)) from None
         del data, copy, seen
     raise VerificationError(_why_unreadable(marked, path, format))
 
@@ -165,29 +169,27 @@ def _attempts(
     yield picture, 100
 
 
-def _decoded(
-    data: bytes, marked: Marked, format: Format, path: PathLike
-) -> tuple[Excerpt, Picture]:
-    """Decode a new file: the rows on which it is measured, and what a reader of its mark sees."""
+def _decoded(data: bytes, marked: Marked, format: Format) -> tuple[Excerpt, Iterable[Picture]]:
+    """Decode a new file: the rows on which it is measured, and what to look for its mark in.
+
+    A mark that can be read from a part of a large JPEG spares decoding the rest.
+    """
     settings, size = marked.settings, marked.picture.size
     # A grid mark is read from every pixel, and a PSNR that was asked for is reported exactly.
     may_estimate = format is formats.JPEG and settings.scheme == ROBUST and settings.psnr is None
-    try:
-        if may_estimate and (excerpt := Excerpt.of_jpeg(data, size)):
-            header = pictures.inspect(data, np.inf)[1]
-            seen, found = read_for_detection(data, np.inf), (header.width, header.height)
-        else:
-            seen = pictures.decode(data, max_megapixels=np.inf)
-            excerpt, found = Excerpt.whole(seen), seen.size
-    except PictureError as error:
-        cause = Failure.of(error).cause
-        failure = Failure(f"on reading it back, {cause}", "Did not write", path)
-        raise VerificationError(failure) from None
-    if found != size:
-        raise VerificationError(
-            Failure("it was read back with another size", "Did not write", path)
-        )
-    return excerpt, seen
+    if may_estimate and (samples := pictures.sampled_jpeg(data, size)):
+        header = pictures.inspect(data, np.inf)[1]
+        _require_size((header.width, header.height), size)
+        excerpt, bands = samples
+        return excerpt, (read_for_detection(each, np.inf) for each in (bands, data))
+    whole = pictures.decode(data, max_megapixels=np.inf)
+    _require_size(whole.size, size)
+    return Excerpt.whole(whole), [whole]
+
+
+def _require_size(found: Size, meant: Size) -> None:
+    if found != meant:
+        raise PictureError("it has another size")
 
 
 def _keeping_white(picture: Picture, quality: int | None) -> tuple[Picture, int | None]:

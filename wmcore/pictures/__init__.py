@@ -10,7 +10,7 @@ from wmcore.pictures.colours import in_colours_for, in_srgb, needs_converting
 from wmcore.pictures.contents import Still
 from wmcore.pictures.conversion import PictureLike, as_picture
 from wmcore.pictures.display import to_rgb8
-from wmcore.pictures.excerpts import Excerpt
+from wmcore.pictures.excerpts import Excerpt, sampled_jpeg
 from wmcore.pictures.fidelity import error_at, psnr, ssim
 from wmcore.pictures.fitting import fitted
 from wmcore.pictures.formats import Format
@@ -92,6 +92,7 @@ __all__ = [
     "require_limit",
     "require_quality",
     "rough_luminance_at",
+    "sampled_jpeg",
     "shrunk",
     "shrunk_size",
     "sidecar",

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wmcore.base import Array
-from wmcore.pictures import fidelity, formats
+from wmcore.pictures import fidelity
+from wmcore.pictures.formats.jpeg_stripes import Stripes
+from wmcore.pictures.geometry import Size
 from wmcore.pictures.picture import Picture
-from wmcore.pictures.stripes import STRIPE_ROWS, rows_for, rows_of
+from wmcore.pictures.stripes import STRIPE_ROWS, in_sampled_bands, is_striped, rows_for, rows_of
 
 # Of the rows that need no decoding, one in so many is measured. It must not follow the blocks.
 _ROW_STEP = 5
@@ -27,15 +29,6 @@ class Excerpt:
     @classmethod
     def whole(cls, picture: Picture) -> "Excerpt":
         return cls(picture, np.arange(picture.size[1]))
-
-    @classmethod
-    def of_jpeg(cls, data: bytes, size: tuple[int, int]) -> "Excerpt | None":
-        """Decode the stripes of a JPEG that we encoded, or give None if it must be read whole."""
-        rows = rows_for(size)
-        if len(rows) == size[1]:
-            return None
-        pixels = formats.JPEG.codec.decode_stripes(data, rows[::STRIPE_ROWS] // STRIPE_ROWS)
-        return None if pixels is None else cls(Picture(pixels), rows)
 
     def at(self, rows: Array) -> Picture:
         """Return some of its rows, by their numbers in the whole copy."""
@@ -69,3 +62,15 @@ class Excerpt:
         """Take one row of windows from every other stripe, at each place within a block in turn."""
         windows = (rows[number % 8 :][: fidelity.WINDOW] for number, rows in enumerate(inner[::2]))
         return float(np.mean([fidelity.ssim(rows_of(original, w), self.at(w)) for w in windows]))
+
+
+def sampled_jpeg(data: bytes, size: Size) -> tuple[Excerpt, bytes] | None:
+    """Sample a JPEG that we encoded: its stripes, and a file that is grey but for a few bands.
+
+    The answer is None if it must be read whole.
+    """
+    if not (is_striped(size) and (stripes := Stripes.of(data))):
+        return None
+    rows = rows_for(size)
+    excerpt = Excerpt(Picture(stripes.decoded(rows[::STRIPE_ROWS] // STRIPE_ROWS)), rows)
+    return excerpt, stripes.with_only(in_sampled_bands(len(stripes.coded)))

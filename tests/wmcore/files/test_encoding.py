@@ -8,6 +8,8 @@ from PIL import Image
 import wmcore
 from wmcore import Picture, detect_file, embed, embed_file, read, save
 from wmcore.pictures import psnr, ssim
+from wmcore.pictures.formats.jpeg_stripes import Stripes
+from wmcore.pictures.stripes import in_sampled_bands
 
 KEY = "files"
 
@@ -92,3 +94,31 @@ def test_a_large_jpeg_is_judged_by_its_own_bytes(tmp_path, large, monkeypatch):
         with pytest.raises(wmcore.VerificationError):
             save(marked, tmp_path / "a.jpg", quality=100)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_large_jpeg_whose_bands_do_not_read_is_judged_whole(tmp_path, large):
+    marked = embed(large, KEY, message="Jane")
+    height = marked.picture.size[1]
+    is_sampled = np.repeat(in_sampled_bands(-(-height // 16)), 16)[:height, None, None]
+    for is_marked in (is_sampled, ~is_sampled):
+        pixels = np.where(is_marked, marked.picture.pixels, marked.original.pixels)
+        partly = replace(marked, picture=replace(marked.picture, pixels=pixels))
+        saved = save(partly, tmp_path / "a.jpg", quality=95, overwrite=True)
+        assert not [each for each in saved.warnings if "raised" in each]
+        assert detect_file(saved.output, KEY, quick=True).message == "Jane"
+
+
+@pytest.mark.parametrize("subsampling", ["4:4:4", "4:2:2", "4:2:0"])
+def test_the_stripes_that_are_kept_decode_as_in_the_whole_file(tmp_path, large, subsampling):
+    large.save(source := tmp_path / "a.jpg", subsampling=subsampling)
+    data = wmcore.pictures.encode(read(source), wmcore.pictures.formats.JPEG, 90, "b.jpg")
+    stripes = Stripes.of(data)
+    is_kept = in_sampled_bands(len(stripes.coded))
+    whole, part = (Image.open(io.BytesIO(each)) for each in (data, stripes.with_only(is_kept)))
+    for image in (whole, part):
+        image.draft("L", None)
+    rows = np.repeat(is_kept, 16)[: large.height]
+    assert rows.mean() == pytest.approx(0.25, abs=0.02)
+    assert np.array_equal(np.asarray(part)[rows], np.asarray(whole)[rows])
+    # An empty stripe's first unit is decoded from no bits.
+    assert (np.asarray(part)[~rows, 16:] == 128).all()

@@ -2,20 +2,30 @@
 
 import io
 import math
-import re
 import struct
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import cv2
-import numpy as np
-from PIL import Image, ImageFile
+from PIL import ImageFile
 from PIL.JpegImagePlugin import JpegImageFile
 
 from wmcore.base import Array
 from wmcore.pictures.contents import Contents, CutShortError, UnreadableError
 from wmcore.pictures.formats import jpeg_metadata
+from wmcore.pictures.formats.jpeg_segments import (
+    ADOBE,
+    END,
+    FRAMES,
+    HUFFMAN,
+    JFIF,
+    MARKER,
+    SCAN,
+    Segment,
+    by_libjpeg,
+    segments,
+)
+from wmcore.pictures.formats.jpeg_stripes import in_bands, padded
 from wmcore.pictures.formats.pillow import image_of, samples_of, saved
 from wmcore.pictures.header import Header, bytes_at
 from wmcore.pictures.luminance import luminance
@@ -23,13 +33,7 @@ from wmcore.pictures.metadata import Origin
 from wmcore.pictures.picture import Picture, rescale
 from wmcore.pictures.stripes import LEAST_PIXELS, STRIPE_ROWS
 
-_HUFFMAN, _END, _SCAN, _JFIF, _ADOBE = 0xC4, 0xD9, 0xDA, 0xE0, 0xEE
-_FRAMES = set(range(0xC0, 0xD0)) - {_HUFFMAN, 0xC8, 0xCC}
 _SEQUENTIAL, _LOSSLESS = (0xC0, 0xC1), 0xC3
-_MARKER = re.compile(rb"\xff[\xc0-\xcf\xd9-\xfe]")
-_RESTART, _RESTART_INTERVAL = 0xD0, 0xDD
-# Restart markers are numbered from 0 to 7, so each band of eight stripes begins alike.
-_BAND_ROWS = 8 * STRIPE_ROWS
 _UNIT_ROWS = {"4:4:4": 8, "4:2:2": 8, "4:2:0": 16}
 _MIDDLE_GREY = 128
 _FILLER = bytes(range(1, 255)) * 8
@@ -41,27 +45,21 @@ _SUBSAMPLINGS = {(2, 1): "4:2:2", (2, 2): "4:2:0", (4, 1): "4:2:2", (4, 2): "4:2
 _TWO_PASS_PIXELS, _TWO_PASS_CAMERA_PIXELS = 64_000_000, 6_000_000
 
 
-class _Segment(NamedTuple):
-    marker: int
-    body: memoryview
-    whole: memoryview
-
-
 def measure(file: BinaryIO) -> Header:
     start = 2
     while True:
         file.seek(start)
         block = file.read(_SEARCHED_AT_ONCE)
-        if not (match := _MARKER.search(block)):
+        if not (match := MARKER.search(block)):
             if len(block) < _SEARCHED_AT_ONCE:
                 raise CutShortError
             start += len(block) - 1
             continue
         start += match.end()
-        if match[0][1] in _FRAMES:
+        if match[0][1] in FRAMES:
             bits, height, width, channels = struct.unpack(">BHHB", bytes_at(file, start + 2, 6))
             return Header(width, height, channels * (1 if bits <= 8 else 2))
-        if match[0][1] in (_SCAN, _END):
+        if match[0][1] in (SCAN, END):
             raise UnreadableError("its JPEG header is damaged")
         start += int.from_bytes(bytes_at(file, start, 2))
 
@@ -74,13 +72,13 @@ def decode(data: bytes, least_pixels: int | None = None, colour: bool = False) -
     """
     found = Contents()
     coding, extras, end = [], [], len(data)
-    for segment, end in _segments(data):  # noqa: B007
-        is_extra = segment.marker >= _JFIF and not _describes_colour(segment)
+    for segment, end in segments(data):  # noqa: B007
+        is_extra = segment.marker >= JFIF and not _describes_colour(segment)
         if not is_extra:
             coding.append(segment)
-        if is_extra or segment.marker == _JFIF:
+        if is_extra or segment.marker == JFIF:
             extras.append((segment.marker, bytes(segment.body)))
-    frame = next(segment for segment in coding if segment.marker in _FRAMES)
+    frame = next(segment for segment in coding if segment.marker in FRAMES)
     if frame.body[0] != 8 or frame.marker == _LOSSLESS:
         _decode_unusual(found, coding, frame.body[0])
     else:
@@ -118,119 +116,41 @@ def encode(picture: Picture, quality: int | None) -> bytes:
     if is_banded or (pixels > LEAST_PIXELS and picture.channels == 3 and not origin.progressive):
         options["restart_marker_rows"] = STRIPE_ROWS // _UNIT_ROWS[str(options["subsampling"])]
     if is_banded:
-        return jpeg_metadata.joined(picture, memoryview(_in_bands(picture, options)))
-    image = _padded(picture.pixels) if picture.channels == 3 else image_of(picture)
+        return jpeg_metadata.joined(picture, memoryview(in_bands(picture, options)))
+    image = padded(picture.pixels) if picture.channels == 3 else image_of(picture)
     data = saved(image, "JPEG", **options)
     # For two passes the whole file must fit in Pillow's buffer, which it sizes by a guess.
     room = pixels * (4 if picture.channels == 4 else 1 if quality else 2)
     if pixels <= limit and len(data) < max(0.9 * room, ImageFile.MAXBLOCK / 2):
         data = saved(image, "JPEG", optimize=True, progressive=origin.progressive, **options)
-    start = 4 + int.from_bytes(data[4:6]) if data[3] == _JFIF else 2
+    start = 4 + int.from_bytes(data[4:6]) if data[3] == JFIF else 2
     return jpeg_metadata.joined(picture, memoryview(data)[start:])
 
 
-def _in_bands(picture: Picture, options: dict[str, object]) -> bytes:
-    """Encode a large picture band by band.
-
-    Bands are coded alone and joined by restart markers, so no second copy of the pixels is made.
-    """
-    height = picture.size[1]
-    first, *others = (
-        saved(_padded(picture.pixels[top : top + _BAND_ROWS]), "JPEG", **options)
-        for top in range(0, height, _BAND_ROWS)
-    )
-    *header, scan, _ = (segment for segment, _ in _segments(first))
-    parts = [*_for_height((each for each in header if each.marker != _JFIF), height), scan.whole]
-    # Every band has a header of the same length.
-    coded = len(first) - 2 - len(_coded_part(scan))
-    for band in others:
-        parts += [_restart(7), memoryview(band)[coded:-2]]
-    return b"".join([*parts, b"\xff\xd9"])
-
-
-def decode_stripes(data: bytes, numbers: Array) -> Array | None:
-    """Decode only these stripes of a file that `encode` made, one below the other.
-
-    The answer is None if it has no stripes, or no end. Their top and bottom rows may take colour
-    from one another.
-    """
-    *header, scan, end = (segment for segment, _ in _segments(data))
-    if end.marker != _END or not any(segment.marker == _RESTART_INTERVAL for segment in header):
-        return None
-    coded = _coded_part(scan)
-    values = np.frombuffer(coded, np.uint8)
-    escapes = np.flatnonzero(values[:-1] == 0xFF)
-    markers = escapes[values[escapes + 1] != 0].tolist()
-    starts, ends = [0, *(place + 2 for place in markers)], [*markers, len(coded)]
-    parts = [*_for_height(header, len(numbers) * STRIPE_ROWS), scan.whole[: -len(coded)]]
-    for index, number in enumerate(numbers):
-        parts += [coded[starts[number] : ends[number]], _restart(index)]
-    return _by_libjpeg([*parts[:-1], b"\xff\xd9"])
-
-
-def _for_height(header: Iterable[_Segment], height: int) -> Iterator[bytes | memoryview]:
-    for marker, _, whole in header:
-        yield b"".join([whole[:5], height.to_bytes(2), whole[7:]]) if marker in _FRAMES else whole
-
-
-def _coded_part(scan: _Segment) -> memoryview:
-    return scan.whole[4 + len(scan.body) :]
-
-
-def _restart(number: int) -> bytes:
-    return bytes([0xFF, _RESTART + number % 8])
-
-
-def _padded(pixels: Array) -> Image.Image:
-    """Give the pixels to Pillow with a fourth byte.
-
-    Pillow uses four bytes a pixel in place, and would take longer to copy three.
-    """
-    padded = cv2.cvtColor(pixels, cv2.COLOR_RGB2RGBA)
-    return Image.frombuffer("RGBX", pixels.shape[1::-1], padded, "raw", "RGBX", 0, 1)
-
-
-def _segments(data: bytes) -> Iterator[tuple[_Segment, int]]:
-    """Each segment, a scan with its coded data, and where it ends."""
-    view, start = memoryview(data), 2
-    while match := _MARKER.search(data, start):
-        marker, body = match[0][1], match.end() + 2
-        if marker == _END:
-            yield _Segment(marker, view[:0], view[match.start() : match.end()]), match.end()
-            return
-        start = body_end = match.end() + max(int.from_bytes(data[match.end() : body]), 2)
-        if body_end > len(data):
-            raise CutShortError
-        if marker == _SCAN:
-            following = _MARKER.search(data, body_end)
-            start = following.start() if following else len(data)
-        yield _Segment(marker, view[body:body_end], view[match.start() : start]), start
-
-
-def _describes_colour(segment: _Segment) -> bool:
-    if segment.marker == _JFIF:
+def _describes_colour(segment: Segment) -> bool:
+    if segment.marker == JFIF:
         return segment.body[:5] == b"JFIF\0" and len(segment.body) >= 14
-    return segment.marker == _ADOBE and segment.body[:5] == b"Adobe" and len(segment.body) >= 12
+    return segment.marker == ADOBE and segment.body[:5] == b"Adobe" and len(segment.body) >= 12
 
 
-def _stream(coding: list[_Segment], frame: _Segment) -> bytes:
-    scans = sum(segment.marker == _SCAN for segment in coding)
+def _stream(coding: list[Segment], frame: Segment) -> bytes:
+    scans = sum(segment.marker == SCAN for segment in coding)
     if not scans:
         raise CutShortError
     parts: list[bytes | memoryview] = [b"\xff\xd8", *(segment.whole for segment in coding)]
     if scans == 1 and frame.marker in _SEQUENTIAL:
         # At an early end marker libjpeg paints the rest grey in silence. Without the marker it
         # asks for more data instead, and the zeros satisfy no more than its reading ahead.
-        parts[-1:] = [bytes(16)] if coding[-1].marker == _END else [parts[-1], bytes(16)]
+        parts[-1:] = [bytes(16)] if coding[-1].marker == END else [parts[-1], bytes(16)]
     return b"".join(parts)
 
 
-def _lacks_scans(coding: list[_Segment], pixels: Array) -> bool:
+def _lacks_scans(coding: list[Segment], pixels: Array) -> bool:
     """Tell whether a progressive file was cut short.
 
     A progressive file decodes without complaint from any part of its data.
     """
-    scans = [bytes(segment.body) for segment in coding if segment.marker == _SCAN]
+    scans = [bytes(segment.body) for segment in coding if segment.marker == SCAN]
     complete = {
         (component, coefficient)
         for scan in scans
@@ -239,12 +159,12 @@ def _lacks_scans(coding: list[_Segment], pixels: Array) -> bool:
     }
     if len(complete) < 64 * len({component for scan in scans for component in scan[1:-3:2]}):
         return True
-    if pixels.shape[2:] == (4,) or coding[-1].marker != _END:
+    if pixels.shape[2:] == (4,) or coding[-1].marker != END:
         return False
     # Bytes after a whole scan are skipped. After half of one, they are taken for the rest.
     longer = [*(segment.whole for segment in coding[:-1]), memoryview(_FILLER + b"\xff\xd9")]
     try:
-        return cv2.norm(_by_libjpeg(longer).reshape(pixels.shape), pixels, cv2.NORM_INF) > 0
+        return cv2.norm(by_libjpeg(longer).reshape(pixels.shape), pixels, cv2.NORM_INF) > 0
     except RuntimeError:
         return True
 
@@ -257,28 +177,22 @@ def _reduce(image: JpegImageFile, least_pixels: int, colour: bool) -> int:
     return round(max(width, height) / max(image.size))
 
 
-def _by_libjpeg(parts: Iterable[bytes | memoryview]) -> Array:
-    import imagecodecs
-
-    return imagecodecs.jpeg8_decode(b"".join([b"\xff\xd8", *parts]))
-
-
-def _decode_whole(coding: list[_Segment], frame: _Segment) -> Array:
+def _decode_whole(coding: list[Segment], frame: Segment) -> Array:
     if (samples := _decode_fast(coding)) is not None:
         return samples
     image = JpegImageFile(io.BytesIO(_stream(coding, frame)))
     return samples_of(image, image.mode)
 
 
-def _decode_fast(coding: list[_Segment]) -> Array | None:
+def _decode_fast(coding: list[Segment]) -> Array | None:
     """Twice as fast as Pillow, but blind to missing data: None if some may be missing.
 
     Where the data runs out, libjpeg paints the rest of the picture in middle grey.
     """
-    if coding[-1].marker != _END:
+    if coding[-1].marker != END:
         return None
     try:
-        samples = _by_libjpeg(segment.whole for segment in coding)
+        samples = by_libjpeg(segment.whole for segment in coding)
     except RuntimeError:
         return None
     top, left = ((side - 1) // 8 * 8 for side in samples.shape[:2])
@@ -286,16 +200,16 @@ def _decode_fast(coding: list[_Segment]) -> Array | None:
     return None if abs(last_block - _MIDDLE_GREY).max() < 1 else samples
 
 
-def _decode_unusual(found: Contents, coding: list[_Segment], bits: int) -> None:
+def _decode_unusual(found: Contents, coding: list[Segment], bits: int) -> None:
     """Decode 12-bit and lossless JPEG, which Pillow does not open."""
-    if coding[-1].marker != _END:
+    if coding[-1].marker != END:
         raise CutShortError
-    samples = _by_libjpeg(segment.whole for segment in coding)
+    samples = by_libjpeg(segment.whole for segment in coding)
     found.pixels = rescale(samples, bits, 8 * samples.itemsize)
     found.origin = Origin(bits=bits)
 
 
-def _origin(image: JpegImageFile, coding: list[_Segment]) -> Origin:
+def _origin(image: JpegImageFile, coding: list[Segment]) -> Origin:
     tables = [
         tuple(min(max(step, 1), 255) for step in image.quantization[table])
         for *_, table in image.layer
@@ -305,7 +219,7 @@ def _origin(image: JpegImageFile, coding: list[_Segment]) -> Origin:
         (_, across, down, _), (_, colour_across, colour_down, _), _ = image.layer
         ratios = across // max(colour_across, 1), down // max(colour_down, 1)
         sampling = _SUBSAMPLINGS.get(ratios, "4:4:4")
-    huffman = sum(len(segment.body) for segment in coding if segment.marker == _HUFFMAN)
+    huffman = sum(len(segment.body) for segment in coding if segment.marker == HUFFMAN)
     progressive = bool(image.info.get("progressive"))
     standard = huffman % _STANDARD_HUFFMAN_BYTES == 0 and not progressive
     return Origin(
