@@ -7,7 +7,7 @@ each sinusoid.
 import io
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import cv2
 import numpy as np
@@ -94,7 +94,10 @@ class Layer:
             values = keyed.sinusoid_values(self._key, replace(self._frame, payload=payload))
         values = (values - correction) * self._spectrum
         values = values * math.sqrt(2) / np.linalg.norm(values)
-        return self._mask.shaped(pattern.draw(values, self._placement, self.size), gain)
+        if np.any(correction):
+            return self._mask.shaped(pattern.draw(values, self._placement, self.size), gain)
+        drawn = _shared_pattern(tuple(values), tuple(self._placement.flat), self.size)
+        return self._mask.shaped(drawn, gain)
 
     @cached_property
     def usual_change(self) -> Array:
@@ -138,8 +141,7 @@ class Layer:
     def snr_after_camera(self, marked: Array) -> float:
         """Glare flattens the shadows, and the sensor adds its noise."""
         seen = cv2.sqrt(marked * marked + np.float32(_GLARE**2))
-        noise = np.random.default_rng(0).random(seen.shape, np.float32)
-        return self.snr(self.measure(seen + noise * np.float32(_SENSOR_NOISE * 12**0.5)).spectra)
+        return self.snr(self.measure(seen + _sensor_noise(seen.shape)).spectra)
 
     def snr_on_the_web(self, marked: Array) -> float:
         """Estimate the SNR that a web copy would have. `marked` is a plane of any size."""
@@ -148,6 +150,19 @@ class Layer:
         copy = geometry.resized(_coded(small, "WEBP", quality=_WEB_QUALITY, method=2), self.size)
         floor = FLOORS[0] if self._frame.is_coarse else _WEB_FLOOR
         return self.snr(tiles.fold(self.measure(copy, floor))[None])
+
+
+# The photos of a shoot have one size, upright or not, and each has two layers.
+@lru_cache(maxsize=4)
+def _shared_pattern(values: tuple[complex, ...], placement: tuple[float, ...], size: Size) -> Array:
+    drawn = pattern.draw(np.array(values), np.reshape(placement, (3, 3)), size)
+    drawn.flags.writeable = False
+    return drawn
+
+
+@lru_cache(maxsize=2)
+def _sensor_noise(shape: tuple[int, ...]) -> Array:
+    return np.random.default_rng(0).random(shape, np.float32) * np.float32(_SENSOR_NOISE * 12**0.5)
 
 
 def _coded(plane: Array, format: str, **options: int) -> Array:

@@ -108,7 +108,8 @@ class Mask:
     def shaped(self, pattern: Array, gain: float) -> Array:
         """The change for a pattern of unit variance, which may be finer than the plane."""
         size = geometry.size_of(pattern)
-        change = pattern * _stretched(self.amplitude(gain), size)
+        change = _stretched(self.amplitude(gain), size)
+        change *= pattern
         if self._extremes.size:
             change += _stretched(self._room(gain), size)
         return change

@@ -1,6 +1,8 @@
 """The layers that a picture gets, with their gains."""
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import iadd
 
 from wmcore.base import Array
 from wmcore.marks.detection import Detection
@@ -40,8 +42,7 @@ class LayerPlan:
 
     def change(self, payload: Payload) -> Array:
         """The sum of all layers."""
-        first, *others = (geometry.resized(each.change(payload), self.size) for each in self.layers)
-        return sum(others, first)
+        return reduce(iadd, (geometry.resized(e.change(payload), self.size) for e in self.layers))
 
     def with_erasure(self, change: Array) -> Array:
         if self.erasure is None:

@@ -105,7 +105,9 @@ def lattices(
 
 def whitened(residual: Array) -> Array:
     """Even out a residual's spectrum and its peaks, so that its windows need no whitening."""
-    (height, width), spectrum = residual.shape, _spectrum(residual, 0)
+    height, width = residual.shape
+    parts = cv2.dft(_padded(residual, 0), flags=cv2.DFT_COMPLEX_OUTPUT)
+    spectrum = parts.view(np.complex64)[..., 0]
     power = np.square(np.abs(spectrum))
     usual = cv2.blur(power, (25, 25))
     spectrum /= np.sqrt(np.abs(usual) + np.float32(_WHITENING_FLOOR * usual.mean() + 1e-12))
@@ -119,11 +121,11 @@ def whitened(residual: Array) -> Array:
 
 def straight_correlation(window: Array, step: float, longest: int, margin: int = 0) -> Array:
     """The autocorrelation of a window of a `whitened` residual, in standard deviations."""
-    spectrum = _spectrum(window, margin)
-    band = _band(*spectrum.shape, step, _STRAIGHT_BAND)
-    power = _half_power(spectrum, band)
+    padded = _padded(window, margin)
+    band = _band(*padded.shape, step, _STRAIGHT_BAND)
+    power = _half_power(padded, band)
     power *= np.float32(band.sum() / (np.vdot(power, band) + 1e-20))
-    return _at_lags((np.minimum(power, _STRONGEST_PEAK) - 1) * band, spectrum.shape, step, longest)
+    return _at_lags((np.minimum(power, _STRONGEST_PEAK) - 1) * band, padded.shape, step, longest)
 
 
 def straight_lattice(window: Array, step: float) -> tuple[float, Array]:
@@ -216,26 +218,34 @@ def _autocorrelation(window: Array, step: float, longest: int) -> Array:
     """
     # Lags that wrap around add only noise, and padding pays where the window is small.
     is_large = min(window.shape) * step > 500
-    spectrum = _spectrum(window, 0 if is_large else 24, int(longest / step) + 1)
-    band = _band(*spectrum.shape, step, _BAND)
-    power = _half_power(spectrum, band)
+    padded = _padded(window, 0 if is_large else 24, int(longest / step) + 1)
+    band = _band(*padded.shape, step, _BAND)
+    power = _half_power(padded, band)
     usual = cv2.blur(power, (25, 25))
     floor = _WHITENING_FLOOR * np.vdot(usual, band) / (band.sum() + 1e-12)
     power /= np.abs(usual) + np.float32(floor + 1e-12)
     power = np.minimum(power, _STRONGEST_PEAK)
-    return _at_lags((power - cv2.blur(power, (25, 25))) * band, spectrum.shape, step, longest)
+    return _at_lags((power - cv2.blur(power, (25, 25))) * band, padded.shape, step, longest)
 
 
-def _spectrum(window: Array, margin: int, least: int = 1) -> Array:
+def _padded(window: Array, margin: int, least: int = 1) -> Array:
     rows, columns = (cv2.getOptimalDFTSize(max(side + margin, least)) for side in window.shape)
-    padded = cv2.copyMakeBorder(window, 0, rows - len(window), 0, columns - window.shape[1], 0)
-    return cv2.dft(padded, flags=cv2.DFT_COMPLEX_OUTPUT).view(np.complex64)[..., 0]
+    return cv2.copyMakeBorder(window, 0, rows - len(window), 0, columns - window.shape[1], 0)
 
 
-def _half_power(spectrum: Array, band: Array) -> Array:
+def _half_power(window: Array, band: Array) -> Array:
+    """The power spectrum over the half-plane that `band` covers, with y = 0 in its middle row."""
     top, width = len(band) // 2, band.shape[1]
-    parts = spectrum[len(spectrum) - top :, :width], spectrum[: top + 1, :width]
-    return np.square(np.abs(np.vstack(parts)))
+    # OpenCV's packed spectrum takes less than half the time of a complex one. Real and imaginary
+    # parts alternate along each row, and for x = 0 down the first column.
+    packed = cv2.dft(window)
+    parts = np.square(packed[np.arange(-top, top + 1), 1 : 2 * width - 1])
+    first = np.square(packed[: 2 * top + 1, 0])
+    on_axis = first[1::2] + first[2::2]
+    power = np.empty_like(band)
+    power[:, 0] = np.concatenate([on_axis[::-1], first[:1], on_axis])
+    np.add(parts[:, ::2], parts[:, 1::2], out=power[:, 1:])
+    return power
 
 
 def _at_lags(power: Array, shape: tuple[int, ...], step: float, longest: int) -> Array:
@@ -263,10 +273,10 @@ def _waves(count: int, period: float, longest: int) -> tuple[Array, Array]:
 def _band(rows: int, columns: int, step: float, corners: tuple[float, ...]) -> Array:
     """The pattern's frequencies, less the axes, where text and frames put their energy."""
     top, right = (min(int(corners[-1] * side * step), (side - 1) // 2) for side in (rows, columns))
-    x = np.arange(right + 1) / (columns * step)
-    y = np.abs(np.arange(-top, top + 1))[:, None] / (rows * step)
-    ring = np.interp(np.hypot(x, y), corners, (0, 1, 1, 0))
-    return (ring * (np.minimum(x, y) > _AXIS_WIDTH)).astype(np.float32)
+    x, y = np.arange(right + 1) / (columns * step), np.arange(top + 1)[:, None] / (rows * step)
+    ring = np.interp(np.sqrt(x * x + y * y), corners, (0, 1, 1, 0))
+    lower = (ring * (np.minimum(x, y) > _AXIS_WIDTH)).astype(np.float32)
+    return np.vstack([lower[:0:-1], lower])
 
 
 def _peaks(correlation: Array, shapes: _Shapes) -> Array:
