@@ -117,37 +117,42 @@ class Repaints:
         pause(0.6)
         return time_of(change, lambda: self.shows(self.page.comparison), self.window)
 
-    def while_dragging(self, slider, values, every: float) -> list[float]:
-        """For each move, the time until that value or a later one is on the screen."""
-        page, moves, times, values = self.page, [], [], iter(values)
-        latest, numbers = {"charts": -1, "picture": -1}, {}
+    def while_dragging(self, slider, values) -> list[float]:
+        page = self.page
 
-        def move() -> None:
-            if (value := next(values, None)) is None:
-                hand.stop()
-                return
-            began = time.perf_counter()
-            slider.setValue(value)
-            numbers[id(page.comparison)] = len(moves)
-            moves.append((began, page.comparison))
+        def shown() -> list:
+            return [page.engine.shown.comparison, page.stages.shown.situation.comparison]
 
-        def is_done() -> bool:
-            for part, shown in (
-                ("charts", page.engine.shown),
-                ("picture", page.stages.shown.situation),
-            ):
-                latest[part] = numbers.get(id(shown.comparison), latest[part])
-            if (count := min(latest.values()) + 1) > len(times):
-                QApplication.sendPostedEvents()
-                now = time.perf_counter()
-                times.extend(now - began for began, _ in moves[len(times) : count])
-            return not hand.isActive() and len(times) == len(moves)
+        return dragged(slider, values, lambda: page.comparison, shown)
 
-        hand = QTimer(interval=round(1000 * every))
-        hand.timeout.connect(move)
-        hand.start()
-        wait(is_done)
-        return times
+
+def dragged(slider, values, wanted: Callable[[], object], shown: Callable[[], list]) -> list[float]:
+    """For each move, the time until every part of a page shows that setting or a later one."""
+    starts, settings, times, latest, values = [], [], [], {}, iter(values)
+
+    def move() -> None:
+        if (value := next(values, None)) is None:
+            hand.stop()
+            return
+        starts.append(time.perf_counter())
+        slider.setValue(value)
+        settings.append(wanted())
+
+    def is_done() -> bool:
+        for part, setting in enumerate(shown()):
+            matches = (count for count, each in enumerate(settings, 1) if each is setting)
+            latest[part] = max(matches, default=latest.get(part, 0))
+        if (count := min(latest.values())) > len(times):
+            QApplication.sendPostedEvents()
+            now = time.perf_counter()
+            times.extend(now - began for began in starts[len(times) : count])
+        return not hand.isActive() and len(times) == len(starts)
+
+    hand = QTimer(interval=33)
+    hand.timeout.connect(move)
+    hand.start()
+    wait(is_done)
+    return times
 
 
 def workbench(window: Window, stalls: Stalls, photo: Path, name: str, moves: int) -> None:
@@ -170,7 +175,7 @@ def workbench(window: Window, stalls: Stalls, photo: Path, name: str, moves: int
     for what, (slider, values) in sliders.items():
         start = slider.value()
         if moves > 10:
-            report(f"{name}: {what}, dragged", repaints.while_dragging(slider, values, 1 / 30))
+            report(f"{name}: {what}, dragged", repaints.while_dragging(slider, values))
         else:
             report(f"{name}: {what}", [repaints.after(partial(slider.setValue, v)) for v in values])
         repaints.after(partial(slider.setValue, start))
@@ -232,32 +237,15 @@ def lab(window: Window, stalls: Stalls) -> None:
 
 
 def _lab_drag(page, slider) -> list[float]:
-    """For each move, the time until that value's curves or a later one's are on the screen."""
-    moves, times, values = [], [], iter(range(slider.value() - 1, 0, -1)[:30])
     drawings = [page.plots.drawing]
 
-    def move() -> None:
-        if (value := next(values, None)) is None:
-            hand.stop()
-            return
-        began = time.perf_counter()
-        slider.setValue(value)
-        moves.append((began, page.panel))
+    def newly_drawn() -> list:
+        if page.plots.drawing is drawings[-1] or not page.runner.shown:
+            return [None]
+        drawings.append(page.plots.drawing)
+        return [page.runner.shown.panel]
 
-    def is_done() -> bool:
-        panels, shown = [panel for _, panel in moves], page.runner.shown
-        if page.plots.drawing is not drawings[-1] and shown and shown.panel in panels:
-            drawings.append(page.plots.drawing)
-            QApplication.sendPostedEvents()
-            count, now = panels.index(shown.panel) + 1, time.perf_counter()
-            times.extend(now - began for began, _ in moves[len(times) : count])
-        return not hand.isActive() and len(times) == len(moves)
-
-    hand = QTimer(interval=33)
-    hand.timeout.connect(move)
-    hand.start()
-    wait(is_done)
-    return times
+    return dragged(slider, range(slider.value() - 1, 0, -1)[:30], lambda: page.panel, newly_drawn)
 
 
 def _has_band(chart) -> bool:

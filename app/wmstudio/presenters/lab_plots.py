@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from wmcore.analysis import Axis, Densities, Panel, Series, Snapshot
-from wmcore.analysis.experiments import threshold_at
+from wmcore.analysis.experiments import fields, threshold_at
 from wmcore.analysis.figures import curve_styles, panel_drawing
 from wmcore.analysis.plots import (
-    ALL_KEYS,
     STROKES,
     Band,
     Drawing,
@@ -20,8 +19,6 @@ from wmcore.analysis.plots import (
     without_bounds,
 )
 
-# From the most trustworthy to the least.
-_TRUST = ("exact", ALL_KEYS, "theory", "simulated")
 _THRESHOLD, _GHOST = Style("text", "dashed"), Style("muted", "dotted")
 
 
@@ -84,12 +81,16 @@ def densities_drawing(snapshot: Snapshot, chosen: Densities, ink: int, threshold
 def best_densities(snapshot: Snapshot, curve: int) -> Densities | None:
     """The most trustworthy that there are for a curve."""
     by_source = {each.source: each for each in snapshot.densities if each.curve == curve}
-    return next((by_source[source] for source in _TRUST if source in by_source), None)
+    return next(
+        (by_source[source] for source in fields.SOURCES_BY_TRUST if source in by_source), None
+    )
 
 
 def _best_series(snapshot: Snapshot, curve: int) -> Series | None:
     by_source = {each.source: each for each in snapshot.series if each.curve == curve}
-    return next((by_source[source] for source in _TRUST if source in by_source), None)
+    return next(
+        (by_source[source] for source in fields.SOURCES_BY_TRUST if source in by_source), None
+    )
 
 
 def _threshold(densities: Densities, position: float, top: float) -> list[Line]:

@@ -23,6 +23,8 @@ DRAWN = ("ggd", "weibull")
 # TOML has no null, so a file writes this where a value is None.
 UNSET = ""
 SOURCES = ("theory", "exact", ALL_KEYS, "simulated")
+# The same, the most trustworthy first. Theory takes the statistic to be Gaussian.
+SOURCES_BY_TRUST = ("exact", ALL_KEYS, "theory", "simulated")
 STRENGTHS = ("dwr", "amplitude", "psnr", "watson")
 # Setting one of a group clears the others.
 _RIVALS = (STRENGTHS, ("wnr", "noise_sigma"))

@@ -13,8 +13,6 @@ from wmcore.analysis.laws import Hypotheses
 from wmcore.analysis.plots import ALL_KEYS, Series
 from wmcore.analysis.tallies import Sample, Scores, measured_miss, measured_thresholds
 
-# From the most trustworthy to the least. Theory takes the statistic to be Gaussian.
-_TRUST = ("exact", ALL_KEYS, "theory")
 _STEPS_TO_EQUALITY = 48
 
 
@@ -43,7 +41,7 @@ class Reading:
     def of(cls, point: Point, series: list[Series]) -> "Reading":
         """`series` are the point's lines of misses against false alarms, if it has any."""
         assert isinstance(point.tally, Scores)
-        laws = {source: each for source in _TRUST if (each := point.laws(source))}
+        laws = {source: each for source in fields.SOURCES_BY_TRUST if (each := point.laws(source))}
         shown = tuple(source for source in fields.SOURCES if point.shows(source))
         whole = [each for source, each in laws.items() if source in shown and each.marked]
         measured = [each for each in series if each.source == "simulated"]
