@@ -34,8 +34,9 @@ def shapes(drawing: Drawing) -> Iterator[Shape]:
     for line in (each for each in drawing.marks if isinstance(each, Line)):
         x, y = placed(line.x, drawing.x), placed(line.y, drawing.y)
         if line.style.stroke != "none" and len(x) > 1:
-            for run in _runs_within(x, y, *up):
-                yield Shape("path", run[0].clip(*across), run[1], line.style)
+            for xs, ys in _runs_within(x, y, *up):
+                for run_y, run_x in _runs_within(ys, xs, *across):
+                    yield Shape("path", run_x, run_y, line.style)
         if line.style.symbol and (seen := _within(x, *across) & _within(y, *up)).any():
             yield Shape("symbols", x[seen], y[seen], line.style)
 

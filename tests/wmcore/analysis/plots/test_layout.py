@@ -14,6 +14,12 @@ def test_a_line_is_cut_where_it_crosses_the_edge():
     np.testing.assert_allclose([up.x, up.y], [[1.25, 1.75], [0, 1]])
 
 
+def test_a_line_that_leaves_by_the_side_does_not_run_down_the_edge():
+    line = Line(np.array([-1.0, 1, 3, 4]), np.array([1, 0.8, 0.4, 0]), Style(0))
+    (path,) = shapes(Drawing("", Axis("", False, 0, 2), Axis("", False, 0, 1), [line]))
+    np.testing.assert_allclose([path.x, path.y], [[0, 1, 2], [0.9, 0.8, 0.6]])
+
+
 def test_on_probit_axes_the_roc_of_two_normal_laws_is_straight():
     axis, thresholds = Axis("", False, 1e-9, 0.99, probit=True), np.linspace(0, 4, 9)
     roc = Line(stats.norm.sf(thresholds), stats.norm.cdf(thresholds - 3), Style(0))
