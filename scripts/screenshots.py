@@ -25,11 +25,12 @@ EDITS = {
 
 
 def settle() -> None:
-    loop, poll = QEventLoop(), QTimer(interval=600)
-    poll.timeout.connect(lambda: Lane.any_busy() or loop.quit())
-    poll.start()
-    loop.exec()
-    poll.stop()
+    """Wait for two quiet looks in a row, since slower work starts only after a pause."""
+    loop, quiet = QEventLoop(), 0
+    while quiet < 2:
+        QTimer.singleShot(600, loop.quit)
+        loop.exec()
+        quiet = 0 if Lane.any_busy() else quiet + 1
 
 
 def mark(window: Window, folder: Path) -> None:

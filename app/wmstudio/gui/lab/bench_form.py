@@ -33,7 +33,6 @@ _TRUST = "Your file is run as a program, so name only one that you trust."
 _SWEEPS = "A chain a line. A range, as in jpeg:quality=90..10, is swept."
 _SUITES = {"": "No suite", **{name: f"The {name.upper()} suite" for name in SUITES}}
 _USUAL_ATTACKS = "\n".join(EVERYDAY)
-_LINES_SHOWN = 5
 
 
 class BenchForm(QWidget):
@@ -56,8 +55,8 @@ class BenchForm(QWidget):
         self.rates.setAccessibleName("False-alarm rates")
         self.counts = ParameterForm()
         self.counts.present((KEYS, TRIES, SEED, STEPS), {})
-        for box in (self.schemes, self.attacks):
-            fit_to_font(box, partial(_show_lines, box))
+        for box, lines in ((self.schemes, 9), (self.attacks, 5)):
+            fit_to_font(box, partial(_show_lines, box, lines))
         own = row(self.marker, button("Choose…", self._choose_marker))
         self.setLayout(
             column(
@@ -120,8 +119,8 @@ class BenchForm(QWidget):
             self.failed.emit(str(error))
 
 
-def _show_lines(box: QWidget) -> None:
-    box.setFixedHeight(_LINES_SHOWN * box.fontMetrics().height())
+def _show_lines(box: QWidget, count: int) -> None:
+    box.setFixedHeight(count * box.fontMetrics().height())
 
 
 def _is_scheme(spec: str) -> bool:

@@ -34,7 +34,9 @@ class BenchResults(QWidget):
         self._tables, self.notes = QStackedWidget(), label(role="hint", wrap=True)
         for table in (self.table, self.versus):
             self._tables.addWidget(table)
-        choices = row(self.shown, self.figure, None, grow=self.figure)
+        choices = row(self.shown, self.figure, None)
+        # A figure's title is long, and ends with its false-alarm rate.
+        choices.setStretch(1, 5)
         layout = column(row(self.trend, self.roc), choices, self._tables, self.notes)
         layout.setStretch(0, 5)
         layout.setStretch(2, 4)
