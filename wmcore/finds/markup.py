@@ -15,6 +15,8 @@ _MOST_STEPS = 4 * 10**9
 # Signs other than letters and digits in one style sheet, of which 3 MB have about this many. Each
 # takes the parser some hundred bytes.
 _MOST_STYLE_SIGNS = 1_000_000
+# Browsers read on after this tag. The parser in lxml's build for Windows stops there.
+_END_OF_PAGE = re.compile(rb"</html\s{0,99}>", re.IGNORECASE)
 _DECLARED_CHARSET = re.compile(rb"""charset\s*=\s*["']?([\w-]{1,30})""", re.IGNORECASE)
 
 
@@ -63,7 +65,7 @@ def elements(data: bytes, charset: str | None = None) -> Iterator[Element]:
     """
     from lxml import etree
 
-    if not (data := decoded(data, charset).encode(errors="replace")):
+    if not (data := _END_OF_PAGE.sub(b"", decoded(data, charset).encode(errors="replace"))):
         return
     found, steps = _Collector(), 0
     parser = etree.HTMLParser(target=found, encoding="utf-8", huge_tree=True)

@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import hashlib
 import io
@@ -64,7 +65,9 @@ def test_a_killed_batch_has_a_record_of_every_file_and_resumes_without_a_second(
         time.sleep(0.005)
     family = [batch, *batch.children(recursive=True)]
     for process in family:
-        process.kill()
+        # A worker ends by itself once its parent has gone.
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
     batch.wait()
 
     def hashes():

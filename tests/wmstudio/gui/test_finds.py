@@ -100,6 +100,9 @@ def test_a_new_computer_joins_in_one_step_and_keeps_up(
     user.wait(lambda: user.studio.library_state.clients == ["Ada"])
     desktop.hand_out(photo, tmp_path / "b.png", to="Bo")
     user.wait(lambda: user.studio.library_state.clients == ["Ada", "Bo"])
+    # Windows cannot remove a file that a sync has open.
+    user.window.close()
+    user.settle()
     library_path.unlink()
     user.launch()
     menu = user.window.current.key.safety.restorer.menu()
