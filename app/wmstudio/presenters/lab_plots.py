@@ -1,6 +1,8 @@
 """The Lab's two plots: the panel's own with its operating point, and one curve's densities."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from wmcore.analysis.plots import (
     without_bounds,
 )
 
+_Result = TypeVar("_Result", Densities, Series)
 _THRESHOLD, _GHOST = Style("text", "dashed"), Style("muted", "dotted")
 
 
@@ -29,7 +32,7 @@ def main_drawing(panel: Panel, snapshot: Snapshot, before: Snapshot | None, curv
         ghosts = [
             Line(old.x, without_bounds(old), replace(style, stroke="dotted", symbol=""))
             for index, style in enumerate(styles)
-            if (old := _best_series(before, index))
+            if (old := _most_trusted(before.series, index))
         ]
         # A sweep's axis fits its values, and would otherwise hide how far they have moved.
         low, high = min(drawing.y.low, before.y.low), max(drawing.y.high, before.y.high)
@@ -47,7 +50,7 @@ def main_drawing(panel: Panel, snapshot: Snapshot, before: Snapshot | None, curv
         marks = _threshold(chosen, threshold_at(chosen, rate), drawing.y.high) if chosen else []
     else:
         marks = [Line(np.full(2, rate), np.array([drawing.y.low, drawing.y.high]), _THRESHOLD)]
-        if (series := _best_series(snapshot, curve)) and series.x[0] <= rate:
+        if (series := _most_trusted(snapshot.series, curve)) and series.x[0] <= rate:
             marks.append(_star(series, rate, drawing.y, styles[curve]))
     return replace(drawing, marks=[*drawing.marks, *marks])
 
@@ -79,18 +82,12 @@ def densities_drawing(snapshot: Snapshot, chosen: Densities, ink: int, threshold
 
 
 def best_densities(snapshot: Snapshot, curve: int) -> Densities | None:
-    """The most trustworthy that there are for a curve."""
-    by_source = {each.source: each for each in snapshot.densities if each.curve == curve}
-    return next(
-        (by_source[source] for source in fields.SOURCES_BY_TRUST if source in by_source), None
-    )
+    return _most_trusted(snapshot.densities, curve)
 
 
-def _best_series(snapshot: Snapshot, curve: int) -> Series | None:
-    by_source = {each.source: each for each in snapshot.series if each.curve == curve}
-    return next(
-        (by_source[source] for source in fields.SOURCES_BY_TRUST if source in by_source), None
-    )
+def _most_trusted(results: Iterable[_Result], curve: int) -> _Result | None:
+    by_source = {each.source: each for each in results if each.curve == curve}
+    return next((by_source[name] for name in fields.SOURCES_BY_TRUST if name in by_source), None)
 
 
 def _threshold(densities: Densities, position: float, top: float) -> list[Line]:
